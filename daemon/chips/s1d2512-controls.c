@@ -1,0 +1,62 @@
+/*
+ * The S1D2512X01's controls. H drive, forced frequency, sync type, the X-ray reset and the test
+ * bits belong to the driver. So does the V ramp: without it the beam would burn one line into the
+ * phosphor.
+ */
+#include "chips/chip.h"
+#include "util/macro.h"
+
+static const char *const off_on[] = {"off", "on"};
+
+#define ENABLE(control, label, group, reg, mask, initial) \
+    { control "_enable", label, group, reg, mask, initial, CONTROL_SERVICE, .choices = off_on }
+
+/* clang-format off */
+static const struct control controls[] = {
+    {"h_position", "H position", "position", 0x01, 0x7f, 64, 0, "% of a line", -10, 10},
+    {"v_size", "V size", "position", 0x05, 0x7f, 64, 0, "V", 2.25, 3.75},
+    {"v_position", "V position", "position", 0x06, 0x7f, 64, 0, "V", 3.2, 3.8},
+    {"pincushion", "Pincushion", "shape", 0x0a, 0x7f, 64, 0, "V", 0, 1.7,
+     .enable = "pincushion_enable"},
+    {"keystone", "Keystone", "shape", 0x09, 0x3f, 32, 0, "V", -0.65, 0.65,
+     .enable = "keystone_enable"},
+    {"corner", "Corner", "shape", 0x0b, 0x7f, 64, 0, "V", -1.7, 1.7,
+     .enable = "corner_enable"},
+    {"pin_balance", "Pin balance", "shape", 0x0d, 0x3f, 32, 0, "% of a line", -1.4, 1.4,
+     .enable = "pin_balance_enable"},
+    {"parallelogram", "Parallelogram", "shape", 0x0e, 0x3f, 32, 0, "% of a line", -1.4, 1.4,
+     .enable = "parallelogram_enable"},
+    {"h_moire", "H moiré", "moire", 0x03, 0x1f, 0, 0, .enable = "h_moire_enable"},
+    {"v_moire", "V moiré", "moire", 0x0c, 0x1f, 0, 0, "mV", 0, 6, .enable = "v_moire_enable"},
+
+    {"b_plus", "B+", "deflection", 0x04, 0x7f, 64, CONTROL_SERVICE | CONTROL_RAMPED, "%", -20, 20},
+    {"h_duty", "H duty", "deflection", 0x00, 0x1f, 0, CONTROL_SERVICE, "%", 60, 30},
+    {"h_free_run", "H free run", "deflection", 0x02, 0x1f, 0, CONTROL_SERVICE | CONTROL_UNIT_WIDE,
+     "f0", 1.3, 0.8},
+    {"s_correction", "S linearity", "deflection", 0x07, 0x3f, 32, CONTROL_SERVICE, "%", 0, 4,
+     .enable = "s_correction_enable"},
+    {"c_correction", "C linearity", "deflection", 0x08, 0x3f, 32, CONTROL_SERVICE, "%", -3, 3,
+     .enable = "c_correction_enable"},
+    {"v_focus", "V focus", "deflection", 0x0f, 0x3f, 32, CONTROL_SERVICE, "V", 0, 1},
+
+    ENABLE("pincushion", "Pincushion on", "enables", 0x0a, 0x80, 1),
+    ENABLE("keystone", "Keystone on", "enables", 0x09, 0x80, 1),
+    ENABLE("corner", "Corner on", "enables", 0x0b, 0x80, 1),
+    ENABLE("pin_balance", "Pin balance on", "enables", 0x0d, 0x80, 1),
+    ENABLE("parallelogram", "Parallelogram on", "enables", 0x0e, 0x80, 1),
+    ENABLE("h_moire", "H moiré on", "enables", 0x03, 0x40, 0),
+    ENABLE("v_moire", "V moiré on", "enables", 0x0c, 0x40, 0),
+    ENABLE("s_correction", "S linearity on", "enables", 0x07, 0x80, 0),
+    ENABLE("c_correction", "C linearity on", "enables", 0x08, 0x80, 0),
+};
+/* clang-format on */
+
+const struct chip_type s1d2512_type = {
+    .name = "s1d2512",
+    .role = ROLE_DEFLECTION,
+    .addresses = {0x46},
+    .n_registers = 16,
+    .status_size = 1,
+    .controls = controls,
+    .n_controls = COUNT_OF(controls),
+};

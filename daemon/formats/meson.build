@@ -1,0 +1,12 @@
+formats_needs = [chips_dep]
+formats_lib = static_library(
+  'formats',
+  files('format.c'),
+  include_directories: daemon_include,
+  dependencies: formats_needs,
+)
+formats_dep = declare_dependency(
+  link_with: formats_lib,
+  include_directories: daemon_include,
+  dependencies: formats_needs,
+)

@@ -1,0 +1,12 @@
+# One static library a layer, lowest first. A layer links only against those listed before it.
+daemon_include = [top_include, include_directories('.')]
+
+subdir('util')
+subdir('i2c')
+subdir('sim')
+subdir('chips')
+subdir('formats')
+subdir('config')
+subdir('settings')
+subdir('display')
+subdir('service')

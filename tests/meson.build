@@ -1,0 +1,5 @@
+subdir('unit')
+subdir('preload')
+subdir('daemon')
+subdir('fuzz')
+subdir('bench')

@@ -1,0 +1,2 @@
+subdir('rasterctl')
+subdir('raster-osd')
