@@ -1,0 +1,122 @@
+/*
+ * A simulated board, at the level of I2C bytes. It is written from the datasheets and shares no
+ * table with the drivers, or it would agree with their mistakes.
+ */
+#pragma once
+
+#include <stdbool.h>
+
+#include "i2c/i2c.h"
+
+enum sim_chip {
+    SIM_TA1318,
+    SIM_S1D2512,
+    SIM_TA1270,
+    SIM_CHIPS
+};
+
+/* Without a TA1318, the S1D2512 is fed from SIM_DECODER if there is a TA1270, else from SIM_HD3. */
+enum sim_input {
+    SIM_SYNC1,
+    SIM_SYNC2,
+    SIM_HD3,
+    SIM_DECODER,
+    SIM_INPUTS
+};
+
+enum sim_color {
+    SIM_COLOR_NONE,
+    SIM_COLOR_NTSC,
+    SIM_COLOR_NTSC_443,
+    SIM_COLOR_PAL,
+    SIM_COLOR_PAL_M,
+    SIM_COLOR_PAL_N,
+    SIM_COLOR_SECAM,
+};
+
+struct sim_source {
+    double h_hz, v_hz;
+    bool h_positive, v_positive;
+    bool composite; /* V sync rides on the H line */
+    enum sim_color color;
+    bool noisy;
+};
+
+/* Every field may be changed while the board runs, through sim_params(). */
+struct sim_params {
+    uint8_t address[SIM_CHIPS]; /* 0: not fitted */
+    double drift;               /* the free-running time base's error, -0.01 to 0.01 */
+    double drag;                /* how far a source at a wrong rate pulls it, 0 to 0.06 */
+    double bad_readings;        /* the share of counter readings that are junk */
+    bool coin_dither;           /* the +1 of a count falls by coin, not by the read's phase */
+    bool steady_when_dragged;   /* the S1D2512 keeps its lock on a PLL that lost its own */
+    bool ng_package;            /* TA1318NG: the H count stops at 126, not 127 */
+    double f0_hz;               /* the S1D2512's oscillator, by R0 and C0 */
+    bool never_locks;           /* a broken deflection stage */
+    bool xray_held;             /* the X-ray input stays high, so the latch cannot be reset */
+};
+
+/* All three chips at 6C, 46 and 12; a drag of 5 %; f0 = 11.5 kHz; nothing else amiss. */
+struct sim_params sim_default_params(void);
+
+struct sim;
+
+/* `clock` NULL gives a virtual clock, which sim_advance() moves, as does each transfer, by its
+ * length at 100 kHz. Returns NULL when out of memory. */
+struct sim *sim_new(const struct sim_params *params, uint64_t seed, uint64_t (*clock)(void));
+void sim_free(struct sim *sim);
+struct sim_params *sim_params(struct sim *sim);
+struct i2c_bus *sim_bus(struct sim *sim); /* borrowed; its free() does nothing */
+
+uint64_t sim_now(const struct sim *sim);
+void sim_advance(struct sim *sim, uint64_t to_usec); /* never backwards */
+
+void sim_plug(struct sim *sim, enum sim_input input, const struct sim_source *source);
+void sim_unplug(struct sim *sim, enum sim_input input);
+const struct sim_source *sim_source(const struct sim *sim, enum sim_input input); /* or NULL */
+
+/* Faults */
+
+#define SIM_FOREVER UINT32_MAX
+
+struct sim_bus_fault {
+    int error;          /* a negative errno */
+    uint32_t transfers; /* how many fail; SIM_FOREVER; or 0, which ends the fault */
+    uint32_t after;     /* how many succeed first */
+    uint8_t address;    /* 0: every chip */
+    size_t delivered;   /* data bytes of each failing write that still reach the chip */
+};
+
+void sim_fail_bus(struct sim *sim, const struct sim_bus_fault *fault);
+void sim_reset_chip(struct sim *sim, enum sim_chip chip); /* a dip in its supply */
+void sim_trip_xray(struct sim *sim);
+void sim_drop_h_lock(struct sim *sim, uint64_t duration_usec);
+void sim_spoil_readings(struct sim *sim, unsigned count); /* the next counter readings are junk */
+
+/* Observation */
+
+struct sim_transfer {
+    enum sim_chip chip;
+    bool write;
+    uint8_t sub_address;
+    const uint8_t *data; /* what arrived, or what was read */
+    size_t size;
+};
+
+struct sim_stats {
+    uint64_t reads, writes, bytes; /* bytes: on the wire, with addresses and sub-addresses */
+    uint64_t bus_usec;             /* at 100 kHz */
+};
+
+/* Calls `observer` after each transfer that reached a chip. */
+void sim_observe(struct sim *sim, void (*observer)(void *, const struct sim_transfer *),
+                 void *userdata);
+const uint8_t *sim_registers(const struct sim *sim, enum sim_chip chip, size_t *ret_size);
+struct sim_stats sim_stats(const struct sim *sim);
+bool sim_drive_running(struct sim *sim);   /* the drive bit is on, and no X-ray latch stops it */
+double sim_deflection_hz(struct sim *sim); /* the line rate that the S1D2512 is fed; 0 for none */
+bool sim_picture_in_sync(struct sim *sim); /* every fitted stage is locked to the source itself */
+
+/* Breaches of datasheet rules: the total, and the text of each of the first few, else NULL. */
+size_t sim_breach_count(const struct sim *sim);
+const char *sim_breach(const struct sim *sim, size_t index);

@@ -1,0 +1,285 @@
+<!DOCTYPE node PUBLIC "-//freedesktop//DTD D-BUS Object Introspection 1.0//EN"
+  "http://www.freedesktop.org/standards/dbus/1.0/introspect.dtd">
+<!--
+  rasterd's D-Bus API, at name io.rasterd1. There is one interface for each level of trust, so
+  the bus policy alone decides who may do what. Later releases add members, dictionary keys and
+  values of enumerations; they never rename or remove one. Ignore what you do not know.
+
+  Errors are io.rasterd1.Error.NAME, with a text that says what to do:
+    InvalidArgument  an argument makes no sense          Busy           service work is under way
+    UnknownControl   not a control of this board         Bus            a chip did not acknowledge
+    UnknownInput     not a wired input                   Lockout        an X-ray lockout holds
+    UnknownProfile   not a profile for this source       Storage        the state was not stored
+    OutOfRange       beyond the chip or the board        InvalidConfig  one fault a line
+    ServiceControl   use the Service interface           NothingToDo    nothing to undo or end
+    NoSignal         there is no picture to adjust       TooLarge       beyond a stated size limit
+    NotSupported     this board cannot do that           Failed         anything else
+-->
+<node name="/io/rasterd1">
+  <!-- For anyone. Changes nothing. A steady source causes no message. -->
+  <interface name="io.rasterd1.Display">
+    <!-- no-signal, detecting, locked, out-of-range, standby, fault or service. -->
+    <property name="State" type="s" access="read"/>
+    <!-- The reason for the state and what to do about it, for people. May be empty. -->
+    <property name="Detail" type="s" access="read"/>
+    <!-- Empty while unknown; "unmeasured" on a board with only a deflection processor. -->
+    <property name="Format" type="s" access="read"/>
+    <!-- The profile in use. Empty if there is none. -->
+    <property name="Profile" type="s" access="read"/>
+    <!-- hd3, sync1 or sync2. Empty without a sync processor. -->
+    <property name="Input" type="s" access="read"/>
+    <!-- The wired inputs. -->
+    <property name="Inputs" type="as" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
+    <!-- Whether the other inputs are searched when this one has no signal. -->
+    <property name="AutoInput" type="b" access="read"/>
+    <!-- Hz, as measured when the format was identified, or 0. One count is 420 Hz. -->
+    <property name="HFrequency" type="d" access="read"/>
+    <!-- The same for the field rate. One count is 1.7 Hz at 60 Hz. -->
+    <property name="VFrequency" type="d" access="read"/>
+    <!-- Empty, x-ray, bus or no-lock. -->
+    <property name="Fault" type="s" access="read"/>
+    <!-- Whether this source has adjustments that a restart would lose. -->
+    <property name="Unsaved" type="b" access="read"/>
+    <!-- In the service state, calibrate or burn-in. Otherwise empty. -->
+    <property name="Activity" type="s" access="read"/>
+    <!-- The decoder's: empty, monochrome, ntsc, ntsc-4.43, pal, pal-m, pal-n or secam. -->
+    <property name="ColorSystem" type="s" access="read"/>
+    <!-- The format and profile of the decoder's own source. -->
+    <property name="DecoderFormat" type="s" access="read"/>
+    <property name="DecoderProfile" type="s" access="read"/>
+    <!-- The decoder's H lock, standard field length, noise, and self-check of its inputs. -->
+    <property name="DecoderLocked" type="b" access="read"/>
+    <property name="DecoderStandard" type="b" access="read"/>
+    <property name="DecoderNoisy" type="b" access="read"/>
+    <property name="DecoderLumaOk" type="b" access="read"/>
+    <property name="DecoderChromaOk" type="b" access="read"/>
+    <!-- The active bundle's id, derived from its content. Empty with none. -->
+    <property name="Bundle" type="s" access="read"/>
+    <!-- Whether that bundle will be rolled back unless Confirm comes. -->
+    <property name="Unconfirmed" type="b" access="read"/>
+    <!-- Lasting trouble that an operator should see, such as a broken or damaged file. -->
+    <property name="Warnings" type="as" access="read"/>
+    <!-- The chips on the board: ta1318, s1d2512, ta1270. -->
+    <property name="Chips" type="as" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
+    <!-- Whether the board is simulated, and the Simulator interface present. -->
+    <property name="Simulated" type="b" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
+    <!-- The daemon's release. -->
+    <property name="Version" type="s" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
+
+    <!-- The register code that each control is set to. -->
+    <method name="GetControls">
+      <arg name="values" type="a{si}" direction="out"/>
+    </method>
+    <!--
+      name, label, group, chip (s); class (s: viewer, service); value, default (i); min, max (i:
+      within the board's limits); choices (as: a name for each code from 0, or none); unit (s) with
+      low and high (d: the effect at code 0 and at the chip's top code, `top` (i)); unit_wide (b:
+      one value for all formats); origin (s: default, board, inherited, stock, site, bundle, saved,
+      unsaved).
+    -->
+    <method name="ListControls">
+      <arg name="controls" type="aa{sv}" direction="out"/>
+    </method>
+    <!--
+      name, alias (s); h_hz, v_hz (d); origin (s: standard, built-in, file, learnt); pll (b: false
+      if it only passes through from HD3); displayable (b: within the board's ranges).
+    -->
+    <method name="ListFormats">
+      <arg name="formats" type="aa{sv}" direction="out"/>
+    </method>
+    <!--
+      name, inherits, file (s); origin (s: stock, site, bundle); match (a{ss}); automatic (b: it
+      can be chosen unasked); selectable, active (b: for this source); controls (a{si}).
+    -->
+    <method name="ListProfiles">
+      <arg name="profiles" type="aa{sv}" direction="out"/>
+    </method>
+    <!-- The effective profiles, with saved adjustments and learnt formats, as a bundle. -->
+    <method name="Export">
+      <arg name="text" type="s" direction="out"/>
+    </method>
+    <!-- Totals since the daemon started. -->
+    <method name="GetCounters">
+      <arg name="counters" type="a{st}" direction="out"/>
+    </method>
+    <!-- The latest events, oldest first: microseconds since the epoch, kind, message. -->
+    <method name="GetEvents">
+      <arg name="events" type="a(tss)" direction="out"/>
+    </method>
+    <!--
+      For diagnosis; touches no chip. name, role (s); address (y); answers (b); error (s: the last
+      one); transfers, errors, resets (t); registers (ai: as acknowledged, -1 where unknown);
+      status (ay: the last read); fields (a{st}: that read, decoded).
+    -->
+    <method name="ListChips">
+      <arg name="chips" type="aa{sv}" direction="out"/>
+    </method>
+
+    <!-- A picture is up with another format or profile, or is back after none. -->
+    <signal name="FormatChanged">
+      <arg name="format" type="s"/>
+      <arg name="profile" type="s"/>
+    </signal>
+    <!-- The values that changed, and the caller's unique name; empty for the daemon itself. -->
+    <signal name="ControlsChanged">
+      <arg name="values" type="a{si}"/>
+      <arg name="sender" type="s"/>
+    </signal>
+    <!-- A fault began. -->
+    <signal name="Faulted">
+      <arg name="kind" type="s"/>
+      <arg name="message" type="s"/>
+    </signal>
+    <!-- Calibration is trying this code of h_free_run, on its way from 0 to max. -->
+    <signal name="CalibrationProgress">
+      <arg name="value" type="i"/>
+      <arg name="max" type="i"/>
+    </signal>
+    <!-- Calibration ended. Without success, value is -1 and the old code is back. -->
+    <signal name="CalibrationFinished">
+      <arg name="success" type="b"/>
+      <arg name="value" type="i"/>
+      <arg name="message" type="s"/>
+    </signal>
+  </interface>
+
+  <!-- For root and the groups rasterd-osd and rasterd-admin. The viewer's controls only. -->
+  <interface name="io.rasterd1.Adjust">
+    <!-- All or nothing. Replies once the chips have acknowledged. Never clamps. -->
+    <method name="SetControls">
+      <arg name="values" type="a{si}" direction="in"/>
+    </method>
+    <!-- Adds to a control, and stops at its limit. -->
+    <method name="StepControl">
+      <arg name="name" type="s" direction="in"/>
+      <arg name="delta" type="i" direction="in"/>
+      <arg name="value" type="i" direction="out"/>
+    </method>
+    <!-- Stores this source's adjustments. -->
+    <method name="Save"/>
+    <!-- Drops this source's unsaved adjustments. -->
+    <method name="Revert"/>
+    <!-- Returns to the profile's values: drops this source's saved adjustments too. -->
+    <method name="Reset"/>
+    <!-- A wired input, or "auto". -->
+    <method name="SelectInput">
+      <arg name="name" type="s" direction="in"/>
+    </method>
+    <!-- Picks and remembers a profile for this source. Empty returns to the best match. -->
+    <method name="SelectProfile">
+      <arg name="name" type="s" direction="in"/>
+    </method>
+    <!-- A signal does not end a standby that was asked for. -->
+    <method name="SetStandby">
+      <arg name="standby" type="b" direction="in"/>
+    </method>
+    <!-- Does nothing: succeeds for whoever may use this interface. -->
+    <method name="CheckAccess"/>
+  </interface>
+
+  <!-- For root and the group rasterd-admin. -->
+  <interface name="io.rasterd1.Service">
+    <!-- These five are Adjust's, for every control. B+ replies once its ramp has begun. -->
+    <method name="SetControls">
+      <arg name="values" type="a{si}" direction="in"/>
+    </method>
+    <method name="StepControl">
+      <arg name="name" type="s" direction="in"/>
+      <arg name="delta" type="i" direction="in"/>
+      <arg name="value" type="i" direction="out"/>
+    </method>
+    <method name="Save"/>
+    <method name="Revert"/>
+    <method name="Reset"/>
+    <!-- Forgets this unit's adjustments, for every source. -->
+    <method name="ClearTrim"/>
+    <!-- Reads the profile folders again, all or nothing. -->
+    <method name="Reload"/>
+    <!--
+      Checks a bundle against this board, then stores and applies it, or refuses it whole.
+      Options: dry_run (b), confirm_within (u: seconds), clear_trim (b), name (s: for messages).
+      An unknown option is an error. Result: changed (b); id, previous_id (s); warnings (as);
+      changes (aa{sv}: profile, control, note (s); from, to (i: -1 for none); hidden (b: by a
+      saved adjustment)).
+    -->
+    <method name="Deploy">
+      <arg name="text" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!-- Keeps a bundle that was deployed with confirm_within. -->
+    <method name="Confirm"/>
+    <!-- Returns to the bundle before. -->
+    <method name="Rollback"/>
+    <!-- Ends an X-ray lockout, or gives a format that did not lock another try. -->
+    <method name="ClearFault"/>
+    <!--
+      Starts the free-running frequency calibration, with the lowest line rate on the input.
+      CalibrationFinished ends it. It is cancelled if the caller leaves the bus.
+    -->
+    <method name="Calibrate"/>
+    <!-- Runs the deflection at 2 or 3 times f0. It ends by itself, whatever the caller does. -->
+    <method name="BurnIn">
+      <arg name="multiple" type="u" direction="in"/>
+      <arg name="seconds" type="u" direction="in"/>
+    </method>
+    <!-- Ends a calibration or a burn-in early. -->
+    <method name="Cancel"/>
+    <!-- Does nothing: succeeds for whoever may use this interface. -->
+    <method name="CheckAccess"/>
+  </interface>
+
+  <!-- Only with a simulated board. For root and the group rasterd-admin. -->
+  <interface name="io.rasterd1.Simulator">
+    <!--
+      Feeds an input: hd3, sync1, sync2 or decoder. Empty means the one that makes the main
+      picture. Options: h_positive, v_positive, composite, noisy (b); color_system (s).
+    -->
+    <method name="Plug">
+      <arg name="input" type="s" direction="in"/>
+      <arg name="h_hz" type="d" direction="in"/>
+      <arg name="v_hz" type="d" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+    </method>
+    <method name="Unplug">
+      <arg name="input" type="s" direction="in"/>
+    </method>
+    <!--
+      x-ray: a trip. reset-ta1318, reset-s1d2512, reset-ta1270: a dip in the supply. h-unlock: for
+      `amount` ms. bad-reading: `amount` of them. bus-error: `amount` failed transfers. bus-dead,
+      bus-ok. no-lock, lock-ok.
+    -->
+    <method name="Inject">
+      <arg name="fault" type="s" direction="in"/>
+      <arg name="amount" type="u" direction="in"/>
+    </method>
+    <!-- drift, drag and bad_readings (as fractions), or f0_hz. -->
+    <method name="SetParameter">
+      <arg name="name" type="s" direction="in"/>
+      <arg name="value" type="d" direction="in"/>
+    </method>
+    <!-- What each simulated chip really holds, by the chip's name. -->
+    <method name="GetRegisters">
+      <arg name="registers" type="a{say}" direction="out"/>
+    </method>
+    <!--
+      drive, muted, in_sync (b); h_hz, v_hz (d: the main picture's source, or 0); reads, writes,
+      bytes, bus_usec (t: totals).
+    -->
+    <method name="GetBoard">
+      <arg name="board" type="a{sv}" direction="out"/>
+    </method>
+    <!-- The breaches of datasheet rules so far. -->
+    <method name="GetBreaches">
+      <arg name="breaches" type="as" direction="out"/>
+    </method>
+  </interface>
+</node>
