@@ -1,0 +1,64 @@
+"""Fixtures for tests against the running daemon. harness.py describes what they return."""
+
+import contextlib
+import itertools
+
+import pytest
+
+pytest.register_assert_rewrite("harness")
+
+from harness import Bus, Daemon  # noqa: E402
+
+
+@pytest.fixture(autouse=True)
+def no_machine_bus(monkeypatch, tmp_path):
+    """A program that is started without a Bus's environment finds no bus at all."""
+    for name in ("DBUS_SYSTEM_BUS_ADDRESS", "DBUS_SESSION_BUS_ADDRESS"):
+        monkeypatch.setenv(name, f"unix:path={tmp_path}/no-bus")
+
+
+@pytest.fixture
+def make_bus():
+    """make_bus() starts a further private bus."""
+    with contextlib.ExitStack() as stack:
+        yield lambda **options: stack.enter_context(contextlib.closing(Bus(**options)))
+
+
+@pytest.fixture
+def bus(make_bus):
+    return make_bus()
+
+
+@pytest.fixture
+def make_daemon(bus, tmp_path):
+    """make_daemon(start=True, bus=bus, **options of Daemon). Each is checked as the test ends."""
+    numbers = itertools.count()
+
+    def make(start=True, bus=bus, **options):
+        daemon = Daemon(bus, tmp_path / f"daemon{next(numbers)}", **options)
+        stack.callback(daemon.close)
+        return daemon.start() if start else daemon
+
+    with contextlib.ExitStack() as stack:
+        yield make
+
+
+@pytest.fixture
+def daemon(make_daemon):
+    """A running daemon on the simulator's own board, with no profiles and nothing plugged."""
+    return make_daemon()
+
+
+@pytest.fixture
+def client(daemon):
+    return daemon.client
+
+
+@pytest.fixture
+def rasterctl(bus):
+    return bus.rasterctl
+
+
+@pytest.fixture
+def busctl(bus):
+    return bus.busctl
