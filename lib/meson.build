@@ -1,0 +1,22 @@
+client_include = include_directories('../include')
+client_map = meson.current_source_dir() / 'rasterd-client.map'
+
+client_lib = shared_library(
+  'rasterd-client',
+  files('client.c', 'events.c', 'failure.c', 'job.c', 'methods.c', 'request.c', 'value.c', 'wire.c'),
+  # From the daemon, only the header util/macro.h.
+  include_directories: [client_include, daemon_include],
+  dependencies: libsystemd,
+  link_args: '-Wl,--version-script=' + client_map,
+  link_depends: client_map,
+  version: '1.0.0',
+  install: true,
+)
+client_dep = declare_dependency(link_with: client_lib, include_directories: client_include)
+
+install_headers('../include/rasterd/client.h', subdir: 'rasterd')
+import('pkgconfig').generate(
+  client_lib,
+  name: 'rasterd-client',
+  description: 'Client library for rasterd, the multisync display controller',
+)

@@ -2,7 +2,7 @@
  * librasterd-client: talks to rasterd over D-Bus. Build with `pkg-config rasterd-client`.
  *
  * Errors. A function that can fail returns a negative errno, and otherwise 0 or more.
- * rasterd_client_error() then has the D-Bus name and a text for people.
+ * If it was given a client, rasterd_client_error() then has the D-Bus name and a text for people.
  *
  * Ownership. Arguments are copied. What comes back through a `ret` argument is yours to release;
  * it is set only on success, and `ret` may be NULL for a call to the daemon. Every pointer that is
@@ -113,8 +113,8 @@ int rasterd_client_new(unsigned flags, rasterd_client **ret);
  * be called from a callback. */
 void rasterd_client_free(rasterd_client *client);
 
-/* Why the latest call on this client failed; NULL if it did not. Valid until the next call to
- * the daemon. The failure of an `_async` call that had started goes to its callback instead. */
+/* Why a function has just failed; NULL after a call to the daemon that did not. Valid until the
+ * next call, dispatch or wait. Once an `_async` call has started, its callback gets the error. */
 const rasterd_error *rasterd_client_error(const rasterd_client *client);
 
 /* How long later calls wait for a reply. 0 is D-Bus's default of 25 s. */
@@ -158,11 +158,11 @@ typedef void (*rasterd_event_fn)(rasterd_client *client, enum rasterd_event even
                                  const rasterd_value *data, void *userdata);
 
 /* Sets the one callback for events; NULL removes it. The first event is APPEARED or VANISHED.
- * Never blocks, and needs neither the daemon nor the bus to be there yet. */
+ * Never blocks or starts the daemon, and needs neither it nor the bus to be there yet. */
 int rasterd_client_subscribe(rasterd_client *client, rasterd_event_fn callback, void *userdata);
 
 /* While subscribed, the status as of the latest event, at no cost; NULL while the daemon is away.
- * Valid until the next dispatch. */
+ * Valid until the next event or subscription. */
 const rasterd_value *rasterd_client_status(const rasterd_client *client);
 
 /* ---- Calls to the daemon ---- */

@@ -1,0 +1,295 @@
+/* The daemon's methods, in the order of its interfaces. */
+#include <stdarg.h>
+
+#include "internal.h"
+
+#define WAIT(result) ((struct reply_to){.blocking = true, .ret = (result)})
+#define LATER(function, data) ((struct reply_to){.callback = (function), .userdata = (data)})
+
+static int call(rasterd_client *client, struct reply_to to, const char *interface,
+                const char *member, const char *signature, ...) {
+    struct request request = {client, to, interface};
+    va_list arguments;
+    int r = request_begin(&request, member);
+
+    if (r < 0)
+        return r;
+    va_start(arguments, signature);
+    r = sd_bus_message_appendv(request.message, signature, arguments);
+    va_end(arguments);
+    return request_send(&request, r);
+}
+
+int rasterd_get_status(rasterd_client *client, rasterd_value **ret) {
+    return call(client, WAIT(ret), PROPERTIES, "GetAll", "s", DISPLAY);
+}
+
+int rasterd_get_status_async(rasterd_client *client, rasterd_reply_fn callback, void *userdata) {
+    return call(client, LATER(callback, userdata), PROPERTIES, "GetAll", "s", DISPLAY);
+}
+
+int rasterd_get_controls(rasterd_client *client, rasterd_value **ret) {
+    return call(client, WAIT(ret), DISPLAY, "GetControls", "");
+}
+
+int rasterd_get_controls_async(rasterd_client *client, rasterd_reply_fn callback, void *userdata) {
+    return call(client, LATER(callback, userdata), DISPLAY, "GetControls", "");
+}
+
+int rasterd_get_counters(rasterd_client *client, rasterd_value **ret) {
+    return call(client, WAIT(ret), DISPLAY, "GetCounters", "");
+}
+
+int rasterd_export(rasterd_client *client, rasterd_value **ret) {
+    return call(client, WAIT(ret), DISPLAY, "Export", "");
+}
+
+int rasterd_list_controls(rasterd_client *client, rasterd_value **ret) {
+    return call(client, WAIT(ret), DISPLAY, "ListControls", "");
+}
+
+int rasterd_list_controls_async(rasterd_client *client, rasterd_reply_fn callback, void *userdata) {
+    return call(client, LATER(callback, userdata), DISPLAY, "ListControls", "");
+}
+
+int rasterd_list_formats(rasterd_client *client, rasterd_value **ret) {
+    return call(client, WAIT(ret), DISPLAY, "ListFormats", "");
+}
+
+int rasterd_list_formats_async(rasterd_client *client, rasterd_reply_fn callback, void *userdata) {
+    return call(client, LATER(callback, userdata), DISPLAY, "ListFormats", "");
+}
+
+int rasterd_list_profiles(rasterd_client *client, rasterd_value **ret) {
+    return call(client, WAIT(ret), DISPLAY, "ListProfiles", "");
+}
+
+int rasterd_list_profiles_async(rasterd_client *client, rasterd_reply_fn callback, void *userdata) {
+    return call(client, LATER(callback, userdata), DISPLAY, "ListProfiles", "");
+}
+
+int rasterd_list_chips(rasterd_client *client, rasterd_value **ret) {
+    return call(client, WAIT(ret), DISPLAY, "ListChips", "");
+}
+
+int rasterd_get_events(rasterd_client *client, rasterd_value **ret) {
+    return call(client, WAIT(ret), DISPLAY, "GetEvents", "");
+}
+
+static const char *interface_of(enum rasterd_level level) {
+    if (level == RASTERD_LEVEL_ADJUST)
+        return ADJUST;
+    return level == RASTERD_LEVEL_SERVICE ? SERVICE : NULL;
+}
+
+static int set_controls(rasterd_client *client, struct reply_to to, enum rasterd_level level,
+                        const struct rasterd_setting *settings, size_t count) {
+    struct request request = {client, to, interface_of(level)};
+    int r = request_begin(&request, "SetControls");
+
+    if (r < 0)
+        return r;
+    if (!settings && count > 0)
+        return request_send(&request, -EINVAL);
+    r = sd_bus_message_open_container(request.message, SD_BUS_TYPE_ARRAY, "{si}");
+    for (size_t i = 0; r >= 0 && i < count; i++)
+        r = sd_bus_message_append(request.message, "{si}", settings[i].name, settings[i].value);
+    return request_send(&request, r < 0 ? r : sd_bus_message_close_container(request.message));
+}
+
+int rasterd_check_access(rasterd_client *client, enum rasterd_level level) {
+    return call(client, WAIT(NULL), interface_of(level), "CheckAccess", "");
+}
+
+int rasterd_check_access_async(rasterd_client *client, enum rasterd_level level,
+                               rasterd_reply_fn callback, void *userdata) {
+    return call(client, LATER(callback, userdata), interface_of(level), "CheckAccess", "");
+}
+
+int rasterd_save(rasterd_client *client, enum rasterd_level level) {
+    return call(client, WAIT(NULL), interface_of(level), "Save", "");
+}
+
+int rasterd_save_async(rasterd_client *client, enum rasterd_level level, rasterd_reply_fn callback,
+                       void *userdata) {
+    return call(client, LATER(callback, userdata), interface_of(level), "Save", "");
+}
+
+int rasterd_revert(rasterd_client *client, enum rasterd_level level) {
+    return call(client, WAIT(NULL), interface_of(level), "Revert", "");
+}
+
+int rasterd_revert_async(rasterd_client *client, enum rasterd_level level,
+                         rasterd_reply_fn callback, void *userdata) {
+    return call(client, LATER(callback, userdata), interface_of(level), "Revert", "");
+}
+
+int rasterd_reset(rasterd_client *client, enum rasterd_level level) {
+    return call(client, WAIT(NULL), interface_of(level), "Reset", "");
+}
+
+int rasterd_reset_async(rasterd_client *client, enum rasterd_level level, rasterd_reply_fn callback,
+                        void *userdata) {
+    return call(client, LATER(callback, userdata), interface_of(level), "Reset", "");
+}
+
+int rasterd_set_controls(rasterd_client *client, enum rasterd_level level,
+                         const struct rasterd_setting *settings, size_t count) {
+    return set_controls(client, WAIT(NULL), level, settings, count);
+}
+
+int rasterd_set_controls_async(rasterd_client *client, enum rasterd_level level,
+                               const struct rasterd_setting *settings, size_t count,
+                               rasterd_reply_fn callback, void *userdata) {
+    return set_controls(client, LATER(callback, userdata), level, settings, count);
+}
+
+int rasterd_step_control(rasterd_client *client, enum rasterd_level level, const char *name,
+                         int32_t delta, int32_t *ret) {
+    AUTO_VALUE rasterd_value *value = NULL;
+    int r = call(client, WAIT(&value), interface_of(level), "StepControl", "si", name, delta);
+
+    if (r >= 0 && ret)
+        *ret = (int32_t)rasterd_value_int(value);
+    return r;
+}
+
+int rasterd_step_control_async(rasterd_client *client, enum rasterd_level level, const char *name,
+                               int32_t delta, rasterd_reply_fn callback, void *userdata) {
+    return call(client, LATER(callback, userdata), interface_of(level), "StepControl", "si", name,
+                delta);
+}
+
+int rasterd_select_input(rasterd_client *client, const char *name) {
+    return call(client, WAIT(NULL), ADJUST, "SelectInput", "s", name);
+}
+
+int rasterd_select_input_async(rasterd_client *client, const char *name, rasterd_reply_fn callback,
+                               void *userdata) {
+    return call(client, LATER(callback, userdata), ADJUST, "SelectInput", "s", name);
+}
+
+int rasterd_select_profile(rasterd_client *client, const char *name) {
+    return call(client, WAIT(NULL), ADJUST, "SelectProfile", "s", name);
+}
+
+int rasterd_select_profile_async(rasterd_client *client, const char *name,
+                                 rasterd_reply_fn callback, void *userdata) {
+    return call(client, LATER(callback, userdata), ADJUST, "SelectProfile", "s", name);
+}
+
+int rasterd_set_standby(rasterd_client *client, bool standby) {
+    return call(client, WAIT(NULL), ADJUST, "SetStandby", "b", (int)standby);
+}
+
+int rasterd_set_standby_async(rasterd_client *client, bool standby, rasterd_reply_fn callback,
+                              void *userdata) {
+    return call(client, LATER(callback, userdata), ADJUST, "SetStandby", "b", (int)standby);
+}
+
+int rasterd_clear_trim(rasterd_client *client) {
+    return call(client, WAIT(NULL), SERVICE, "ClearTrim", "");
+}
+
+int rasterd_reload(rasterd_client *client) {
+    return call(client, WAIT(NULL), SERVICE, "Reload", "");
+}
+
+int rasterd_confirm(rasterd_client *client) {
+    return call(client, WAIT(NULL), SERVICE, "Confirm", "");
+}
+
+int rasterd_rollback(rasterd_client *client) {
+    return call(client, WAIT(NULL), SERVICE, "Rollback", "");
+}
+
+int rasterd_clear_fault(rasterd_client *client) {
+    return call(client, WAIT(NULL), SERVICE, "ClearFault", "");
+}
+
+int rasterd_clear_fault_async(rasterd_client *client, rasterd_reply_fn callback, void *userdata) {
+    return call(client, LATER(callback, userdata), SERVICE, "ClearFault", "");
+}
+
+int rasterd_calibrate(rasterd_client *client) {
+    return call(client, WAIT(NULL), SERVICE, "Calibrate", "");
+}
+
+int rasterd_cancel(rasterd_client *client) {
+    return call(client, WAIT(NULL), SERVICE, "Cancel", "");
+}
+
+int rasterd_burn_in(rasterd_client *client, uint32_t multiple, uint32_t seconds) {
+    return call(client, WAIT(NULL), SERVICE, "BurnIn", "uu", multiple, seconds);
+}
+
+int rasterd_deploy(rasterd_client *client, const char *text, const rasterd_value *options,
+                   rasterd_value **ret) {
+    struct request request = {client, WAIT(ret), SERVICE};
+    int r = request_begin(&request, "Deploy");
+
+    if (r < 0)
+        return r;
+    r = text ? sd_bus_message_append(request.message, "s", text) : -EINVAL;
+    return request_send(&request, r < 0 ? r : wire_append_options(request.message, options));
+}
+
+static int plug(rasterd_client *client, struct reply_to to, const char *input, double h_hz,
+                double v_hz, const rasterd_value *options) {
+    struct request request = {client, to, SIMULATOR};
+    int r = request_begin(&request, "Plug");
+
+    if (r < 0)
+        return r;
+    r = sd_bus_message_append(request.message, "sdd", input, h_hz, v_hz);
+    return request_send(&request, r < 0 ? r : wire_append_options(request.message, options));
+}
+
+int rasterd_sim_plug(rasterd_client *client, const char *input, double h_hz, double v_hz,
+                     const rasterd_value *options) {
+    return plug(client, WAIT(NULL), input, h_hz, v_hz, options);
+}
+
+int rasterd_sim_plug_async(rasterd_client *client, const char *input, double h_hz, double v_hz,
+                           const rasterd_value *options, rasterd_reply_fn callback,
+                           void *userdata) {
+    return plug(client, LATER(callback, userdata), input, h_hz, v_hz, options);
+}
+
+int rasterd_sim_unplug(rasterd_client *client, const char *input) {
+    return call(client, WAIT(NULL), SIMULATOR, "Unplug", "s", input);
+}
+
+int rasterd_sim_unplug_async(rasterd_client *client, const char *input, rasterd_reply_fn callback,
+                             void *userdata) {
+    return call(client, LATER(callback, userdata), SIMULATOR, "Unplug", "s", input);
+}
+
+int rasterd_sim_inject(rasterd_client *client, const char *fault, uint32_t amount) {
+    return call(client, WAIT(NULL), SIMULATOR, "Inject", "su", fault, amount);
+}
+
+int rasterd_sim_set_parameter(rasterd_client *client, const char *name, double value) {
+    return call(client, WAIT(NULL), SIMULATOR, "SetParameter", "sd", name, value);
+}
+
+int rasterd_sim_get_registers(rasterd_client *client, rasterd_value **ret) {
+    return call(client, WAIT(ret), SIMULATOR, "GetRegisters", "");
+}
+
+int rasterd_sim_get_registers_async(rasterd_client *client, rasterd_reply_fn callback,
+                                    void *userdata) {
+    return call(client, LATER(callback, userdata), SIMULATOR, "GetRegisters", "");
+}
+
+int rasterd_sim_get_board(rasterd_client *client, rasterd_value **ret) {
+    return call(client, WAIT(ret), SIMULATOR, "GetBoard", "");
+}
+
+int rasterd_sim_get_board_async(rasterd_client *client, rasterd_reply_fn callback, void *userdata) {
+    return call(client, LATER(callback, userdata), SIMULATOR, "GetBoard", "");
+}
+
+int rasterd_sim_get_breaches(rasterd_client *client, rasterd_value **ret) {
+    return call(client, WAIT(ret), SIMULATOR, "GetBreaches", "");
+}

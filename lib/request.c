@@ -1,0 +1,112 @@
+/* One call. A blocking call is a non-blocking one that is waited for, so both behave alike. */
+#include "internal.h"
+
+int request_begin(struct request *request, const char *member) {
+    rasterd_client *client = request->client;
+    int r;
+
+    failure_clear(&client->error);
+    if (!request->interface)
+        return failure_set(&client->error, -EINVAL, RASTERD_ERROR("InvalidArgument"),
+                           "The level is not one of enum rasterd_level.");
+
+    /* A script has no loop that would have noticed a restart of the bus. */
+    if (request->to.blocking)
+        client_pump(client);
+    r = client_connect(client, &client->error);
+    if (r < 0)
+        return r;
+
+    r = sd_bus_message_new_method_call(client->bus, &request->message, BUS_NAME, OBJECT_PATH,
+                                       request->interface, member);
+    if (r < 0)
+        return failure_set_errno(&client->error, r, "prepare the call");
+    sd_bus_message_set_auto_start(request->message, !(client->flags & RASTERD_CLIENT_NO_START));
+    return 0;
+}
+
+static int on_reply(sd_bus_message *reply, void *userdata, sd_bus_error *unused) {
+    const sd_bus_error *error = sd_bus_message_get_error(reply);
+    struct job *job = userdata;
+    int r;
+
+    if (error)
+        failure_set_reply(&job->error, error, job->interface);
+    else if ((r = wire_read(reply, &job->value)) < 0)
+        failure_set_errno(&job->error, r, "read rasterd's reply");
+    job_finish(job);
+    return 1;
+}
+
+/* sd-bus times a call out only once the bus has said hello, hence a deadline of our own. */
+static void await(struct job *job) {
+    rasterd_client *client = job->client;
+    uint64_t deadline_usec = monotonic_usec() + client->call_timeout_usec;
+
+    while (job->slot) {
+        uint64_t now_usec = monotonic_usec();
+        int r;
+
+        if (now_usec >= deadline_usec) {
+            failure_set(&job->error, -ETIMEDOUT, RASTERD_ERROR_NO_REPLY,
+                        "rasterd did not reply in time.");
+            job_finish(job);
+            return;
+        }
+        r = sd_bus_wait(client->bus, deadline_usec - now_usec);
+        if (r < 0 && r != -EINTR)
+            client_disconnect(client);
+        client_pump(client);
+    }
+}
+
+static int take_result(struct job *job, rasterd_value **ret) {
+    if (job->error.code < 0) {
+        job->client->error = job->error;
+        job->error = (rasterd_error){0};
+        return job->client->error.code;
+    }
+    if (ret)
+        *ret = TAKE(job->value);
+    return 0;
+}
+
+int request_send(struct request *request, int appended) {
+    AUTO_MESSAGE sd_bus_message *message = TAKE(request->message);
+    CLEANUP(job_freep) struct job *job = NULL;
+    rasterd_client *client = request->client;
+    int r;
+
+    if (appended == -EINVAL)
+        return failure_set(&client->error, appended, RASTERD_ERROR("InvalidArgument"),
+                           "An argument is not valid. Text must be UTF-8.");
+    if (appended < 0)
+        return failure_set_errno(&client->error, appended, "prepare the call");
+
+    job = malloc(sizeof(*job));
+    if (!job)
+        return failure_set_errno(&client->error, -ENOMEM, "prepare the call");
+    *job = (struct job){.client = client,
+                        .interface = request->interface,
+                        .blocking = request->to.blocking,
+                        .callback = request->to.callback,
+                        .userdata = request->to.userdata};
+
+    r = sd_bus_call_async(client->bus, &job->slot, message, on_reply, job,
+                          client->call_timeout_usec);
+    if (r == -ENOTCONN || r == -ECONNRESET) {
+        client_disconnect(client);
+        return failure_set(&client->error, -ENOTCONN, RASTERD_ERROR_NO_BUS,
+                           "The connection to the bus was lost.");
+    }
+    if (r < 0)
+        return failure_set_errno(&client->error, r, "send the call");
+
+    if (!job->blocking) {
+        queue_push(&client->sent, TAKE(job));
+        return 0;
+    }
+    queue_push(&client->sent, job);
+    await(job);
+    return take_result(job, request->to.ret);
+}
