@@ -1,1 +1,7 @@
-sim_dep = declare_dependency(dependencies: [i2c_dep, libm])
+sim_needs = [i2c_dep, libm]
+sim_lib = static_library(
+  'sim',
+  files('bus.c', 's1d2512.c', 'sim.c', 'ta1270.c', 'ta1318-counter.c', 'ta1318.c'),
+  dependencies: sim_needs,
+)
+sim_dep = declare_dependency(link_with: sim_lib, dependencies: sim_needs)

@@ -1,0 +1,162 @@
+/* The simulated I2C bus: addressing, the time that bytes take, and injected failures. */
+#include <errno.h>
+
+#include "sim/board.h"
+
+#define BIT_USEC 10              /* 100 kHz */
+#define BYTE_USEC (9 * BIT_USEC) /* with its acknowledge */
+#define IDLE_BYTE 0xff           /* what the master reads when no chip pulls the line down */
+
+static struct sim *sim_of(struct i2c_bus *bus) {
+    return (struct sim *)bus;
+}
+
+static void spend(struct sim *sim, uint64_t usec) {
+    sim->stats.bus_usec += usec;
+    sim->virtual_usec += usec;
+}
+
+static void clock_bytes(struct sim *sim, size_t count) {
+    sim->stats.bytes += count;
+    spend(sim, (uint64_t)count * BYTE_USEC);
+}
+
+/* SIM_CHIPS when nothing answers. */
+static enum sim_chip chip_at(const struct sim *sim, uint8_t address) {
+    enum sim_chip chip = 0;
+
+    while (chip < SIM_CHIPS && !(sim_fitted(sim, chip) && sim->params.address[chip] == address))
+        chip++;
+    return chip;
+}
+
+static int take_fault(struct sim_bus_fault *fault, uint8_t address) {
+    if (fault->transfers == 0 || (fault->address != 0 && fault->address != address))
+        return 0;
+    if (fault->after > 0) {
+        fault->after--;
+        return 0;
+    }
+    if (fault->transfers != SIM_FOREVER)
+        fault->transfers--;
+    return fault->error;
+}
+
+/* The start condition and the address. Returns the error that the transfer will end in. */
+static int start(struct sim *sim, uint8_t address, enum sim_chip *ret_chip) {
+    int r = take_fault(&sim->fault, address);
+
+    spend(sim, BIT_USEC);
+    clock_bytes(sim, 1);
+    *ret_chip = chip_at(sim, address);
+    return r == 0 && *ret_chip == SIM_CHIPS ? -ENXIO : r;
+}
+
+/* The stop condition. `transfer` is NULL if nothing reached a chip. */
+static int stop(struct sim *sim, const struct sim_transfer *transfer, int result) {
+    spend(sim, BIT_USEC);
+    if (result < 0)
+        sim_s1d2512_transfer_failed(sim);
+    else if (transfer->chip == SIM_S1D2512)
+        sim_s1d2512_transfer_done(sim, transfer);
+    if (transfer && sim->observer)
+        sim->observer(sim->observer_userdata, transfer);
+    return result;
+}
+
+/* Each byte takes effect as it arrives, so the order within a burst matters. */
+static void deliver(struct sim *sim, const struct sim_transfer *transfer) {
+    const struct sim_model *model = sim_models[transfer->chip];
+    size_t last = transfer->sub_address + MAX(transfer->size, 1) - 1;
+
+    clock_bytes(sim, 1);
+    if (last >= model->n_registers)
+        sim_record_breach(sim, transfer->chip, "sub-address %02zX does not exist", last);
+    for (size_t i = 0; i < transfer->size; i++) {
+        size_t sub_address = transfer->sub_address + i;
+
+        clock_bytes(sim, 1);
+        if (sub_address >= model->n_registers)
+            continue;
+
+        bool changes = sim->registers[transfer->chip][sub_address] != transfer->data[i];
+
+        if (changes)
+            sim_update(sim);
+        model->write(sim, sub_address, transfer->data[i]);
+        if (changes)
+            sim_update(sim);
+    }
+}
+
+static int bus_write(struct i2c_bus *bus, uint8_t address, uint8_t sub_address, const uint8_t *data,
+                     size_t size) {
+    struct sim *sim = sim_of(bus);
+    struct sim_transfer transfer = {.write = true, .sub_address = sub_address, .data = data};
+    int r = start(sim, address, &transfer.chip);
+
+    sim->stats.writes++;
+    transfer.size = r < 0 ? MIN(size, sim->fault.delivered) : size;
+    if (r < 0 && (transfer.chip == SIM_CHIPS || transfer.size == 0))
+        return stop(sim, NULL, r);
+    deliver(sim, &transfer);
+    return stop(sim, &transfer, r);
+}
+
+static int bus_read(struct i2c_bus *bus, uint8_t address, uint8_t *data, size_t size) {
+    struct sim *sim = sim_of(bus);
+    struct sim_transfer transfer = {.data = data, .size = size};
+    uint8_t reply[SIM_READ_SIZE_MAX];
+    int r = start(sim, address, &transfer.chip);
+
+    sim->stats.reads++;
+    if (r < 0)
+        return stop(sim, NULL, r);
+
+    const struct sim_model *model = sim_models[transfer.chip];
+
+    clock_bytes(sim, size);
+    if (size != model->read_size)
+        sim_record_breach(sim, transfer.chip, "a %zu-byte read; it must be %zu", size,
+                          model->read_size);
+    sim_update(sim);
+    model->read(sim, reply);
+    for (size_t i = 0; i < size; i++)
+        data[i] = i < model->read_size ? reply[i] : IDLE_BYTE;
+    return stop(sim, &transfer, 0);
+}
+
+static uint64_t bus_now_usec(struct i2c_bus *bus) {
+    return sim_now(sim_of(bus));
+}
+
+static int bus_reconnect(struct i2c_bus *bus, struct error *error) {
+    return 0;
+}
+
+static void bus_free(struct i2c_bus *bus) {
+}
+
+const struct i2c_ops sim_bus_ops = {
+    .write = bus_write,
+    .read = bus_read,
+    .now_usec = bus_now_usec,
+    .reconnect = bus_reconnect,
+    .free = bus_free,
+};
+
+void sim_fail_bus(struct sim *sim, const struct sim_bus_fault *fault) {
+    sim->fault = *fault;
+    if (sim->fault.error >= 0)
+        sim->fault.error = -EIO;
+}
+
+void sim_observe(struct sim *sim, void (*observer)(void *, const struct sim_transfer *),
+                 void *userdata) {
+    sim->observer = observer;
+    sim->observer_userdata = userdata;
+}
+
+struct sim_stats sim_stats(const struct sim *sim) {
+    return sim->stats;
+}
