@@ -1,0 +1,202 @@
+#include "menu.h"
+
+#include <errno.h>
+
+static struct place *here(struct menu *menu) {
+    return &menu->path[menu->depth - 1];
+}
+
+size_t menu_selected(const struct menu *menu) {
+    return menu->path[menu->depth - 1].selected;
+}
+
+static int rebuild(struct menu *menu) {
+    int r;
+
+    while (menu->depth > 1 && !page_exists(&here(menu)->id, &menu->facts))
+        menu->depth--;
+    if (menu->depth == 0)
+        return 0;
+    r = page_build(&menu->page, &here(menu)->id, &menu->facts);
+    if (r < 0)
+        return r;
+    if (here(menu)->selected >= menu->page.count)
+        here(menu)->selected = 0;
+    if (menu->page.count == 0 || !menu->page.rows[here(menu)->selected].control)
+        menu->small = false;
+    return 0;
+}
+
+static int push(struct menu *menu, struct page_id id) {
+    int r;
+
+    menu->depth = MIN(menu->depth + 1, MENU_DEPTH_MAX);
+    *here(menu) = (struct place){id};
+    r = rebuild(menu);
+    for (size_t i = 0; i < menu->page.count; i++)
+        if (menu->page.rows[i].chosen)
+            here(menu)->selected = i;
+    return r;
+}
+
+static bool is_warning(struct menu *menu) {
+    return menu->depth > 0 && here(menu)->id.kind == PAGE_UNSAVED;
+}
+
+static void leave_now(struct menu *menu) {
+    menu->quit = menu->leaving == LEAVING_PROGRAM;
+    menu->depth = 0;
+}
+
+static int leave(struct menu *menu, enum leaving leaving) {
+    const struct model *model = menu->facts.model;
+    /* A step that is still in flight is about to be an unsaved change. */
+    bool unsaved = model_flag(model, "Unsaved") || sender_is_stepping(menu->sender);
+
+    menu->leaving = leaving;
+    if (unsaved && (model->may_adjust || model->may_service))
+        return is_warning(menu) ? 0 : push(menu, (struct page_id){PAGE_UNSAVED});
+    leave_now(menu);
+    return 0;
+}
+
+static void run_command(struct menu *menu, const struct row *row) {
+    menu->failures = menu->sender->failures;
+    if (row->command != COMMAND_NONE)
+        sender_command(menu->sender, row->command, row->argument);
+
+    if (is_warning(menu))
+        menu->answered = true;
+    else if (menu->page.question)
+        menu->depth--;
+}
+
+static void next_pattern(struct menu *menu, int delta) {
+    menu->facts.pattern = (menu->facts.pattern + PATTERNS + delta) % PATTERNS;
+}
+
+static int activate(struct menu *menu, const struct row *row) {
+    if (row->kind == ROW_CONTROL)
+        menu->small = !menu->small;
+    if (!row->enabled)
+        return 0;
+    if (row->kind == ROW_PATTERN)
+        next_pattern(menu, 1);
+    if (row->kind == ROW_COMMAND)
+        run_command(menu, row);
+    if (row->kind == ROW_QUIT)
+        return leave(menu, LEAVING_PROGRAM);
+    return row->kind == ROW_PAGE ? push(menu, row->target) : 0;
+}
+
+static int go_back(struct menu *menu) {
+    menu->answered = false;
+    if (menu->small)
+        menu->small = false;
+    else if (menu->depth > 1 || is_warning(menu))
+        menu->depth--;
+    else
+        return leave(menu, LEAVING_MENU);
+    return 0;
+}
+
+/* A held key stops at the end of the page; a new press goes round. */
+static void move(struct menu *menu, int delta, bool repeat) {
+    size_t count = menu->page.count, from = here(menu)->selected;
+    size_t to = (from + count + delta) % count;
+
+    if (!repeat || to == from + delta)
+        here(menu)->selected = to;
+}
+
+/* A held key only ever adjusts. Otherwise it would run on into the page that it opened. */
+static int go_sideways(struct menu *menu, const struct row *row, int delta, bool repeat) {
+    if (row->kind == ROW_CONTROL) {
+        if (row->enabled && (!repeat || menu->adjusting))
+            sender_step(menu->sender, row->control, delta);
+        menu->adjusting |= !repeat;
+    } else if (repeat) {
+        return 0;
+    } else if (row->kind == ROW_PATTERN) {
+        next_pattern(menu, delta);
+    } else if (delta < 0) {
+        return menu->depth > 1 ? go_back(menu) : 0;
+    } else if (row->kind == ROW_PAGE) {
+        return activate(menu, row);
+    }
+    return 0;
+}
+
+static int press_on_row(struct menu *menu, enum key key, bool repeat) {
+    const struct row *row = &menu->page.rows[here(menu)->selected];
+
+    if (key == KEY_LEFT || key == KEY_RIGHT)
+        return go_sideways(menu, row, key == KEY_LEFT ? -1 : 1, repeat);
+    if (key == KEY_ENTER)
+        return activate(menu, row);
+    move(menu, key == KEY_UP ? -1 : 1, repeat);
+    return 0;
+}
+
+static int press(struct menu *menu, enum key key, bool repeat) {
+    if (repeat && (key >= KEY_ENTER || menu->depth == 0))
+        return 0;
+    menu->adjusting &= repeat;
+
+    if (key == KEY_PATTERN) {
+        next_pattern(menu, 1);
+        return 0;
+    }
+    if (key == KEY_QUIT)
+        return leave(menu, LEAVING_PROGRAM);
+    if (menu->depth == 0)
+        return push(menu, (struct page_id){PAGE_MAIN});
+    if (key == KEY_BACK)
+        return go_back(menu);
+    return menu->page.count > 0 && !menu->answered ? press_on_row(menu, key, repeat) : 0;
+}
+
+int menu_press(struct menu *menu, enum key key, bool repeat) {
+    int r = press(menu, key, repeat);
+
+    return r < 0 ? r : menu_update(menu);
+}
+
+int menu_update(struct menu *menu) {
+    /* A save that failed leaves the warning up. */
+    if (menu->answered && !menu->sender->requests) {
+        menu->answered = false;
+        if (menu->failures == menu->sender->failures)
+            leave_now(menu);
+    }
+    return rebuild(menu);
+}
+
+int menu_open(struct menu *menu, const char *name) {
+    struct page_id id;
+    int r;
+
+    if (!page_find(name, &menu->facts, &id))
+        return -ENOENT;
+    menu->depth = 0;
+    r = push(menu, (struct page_id){PAGE_MAIN});
+    if (r < 0 || id.kind == PAGE_MAIN)
+        return r;
+    r = push(menu, id);
+    /* "color" is both a group and a control, and means the group. */
+    for (size_t i = 0; i < menu->page.count && !equal(id.group, name); i++) {
+        if (equal(rasterd_dict_string(menu->page.rows[i].control, "name"), name)) {
+            here(menu)->selected = i;
+            menu->small = true;
+        }
+    }
+    return r;
+}
+
+void menu_init(struct menu *menu, struct sender *sender, enum pattern pattern, bool preview) {
+    *menu = (struct menu){sender, {sender->model, sender, pattern, .preview = preview}};
+}
+
+void menu_release(struct menu *menu) {
+    page_release(&menu->page);
+}

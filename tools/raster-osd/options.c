@@ -1,0 +1,132 @@
+#include "options.h"
+
+#include <err.h>
+#include <errno.h>
+#include <getopt.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "build-config.h"
+#include "util.h"
+
+#define SIDE_MAX 8192
+
+static const char help[] =
+    "Usage: raster-osd [OPTION...]\n"
+    "The on-screen menu and test patterns of rasterd.\n"
+    "\n"
+    "  --pattern NAME       crosshatch (the default), dots, moire, bars, white or black\n"
+    "  --page NAME          start at a page (main, shape, input, service, ...), at one\n"
+    "                       control, or with the menu closed (none)\n"
+    "  --size WxH           a window or a snapshot of this size; otherwise full screen\n"
+    "  --preview            show the pattern as the simulated tube would\n"
+    "  --snapshot FILE.png  write one picture and end; needs no display\n"
+    "  --beside FILE.png    put an earlier snapshot at the left of this one\n"
+    "  --session            find rasterd on the session bus\n"
+    "  -h, --help           print this text\n"
+    "  --version            print the version\n"
+    "\n"
+    "Keys: the arrows, Enter and Escape do everything. P changes the pattern and Q quits.\n"
+    "With --preview, 1 to 9 plug in a simulated source and 0 unplugs it.\n";
+
+static int parse_size(const char *text, struct options *options) {
+    char *end;
+    long width = strtol(text, &end, 10);
+    long height = *end == 'x' || *end == 'X' ? strtol(end + 1, &end, 10) : 0;
+
+    if (*end || width < WIDTH_MIN || height < HEIGHT_MIN || MAX(width, height) > SIDE_MAX) {
+        warnx("--size takes WIDTHxHEIGHT, from %dx%d to %dx%d, not \"%s\"", WIDTH_MIN, HEIGHT_MIN,
+              SIDE_MAX, SIDE_MAX, text);
+        return -EINVAL;
+    }
+    options->width = (int)width;
+    options->height = (int)height;
+    return 1;
+}
+
+static int parse_pattern(const char *name, struct options *options) {
+    int pattern = pattern_find(name);
+
+    if (pattern >= 0) {
+        options->pattern = pattern;
+        return 1;
+    }
+    warnx("there is no pattern \"%s\"; the patterns are:", name);
+    for (pattern = 0; pattern < PATTERNS; pattern++)
+        fprintf(stderr, "  %s\n", pattern_name(pattern));
+    return -EINVAL;
+}
+
+static int parse_option(int option, struct options *options) {
+    switch (option) {
+    case 'a':
+        options->page = optarg;
+        return 1;
+    case 'b':
+        options->beside = optarg;
+        return 1;
+    case 'o':
+        options->snapshot = optarg;
+        return 1;
+    case 'p':
+        options->preview = true;
+        return 1;
+    case 'u':
+        options->session_bus = true;
+        return 1;
+    case 's':
+        return parse_size(optarg, options);
+    case 't':
+        return parse_pattern(optarg, options);
+    case 'h':
+        fputs(help, stdout);
+        return 0;
+    case 'v':
+        puts("raster-osd " RASTERD_VERSION);
+        return 0;
+    default:
+        warnx("see raster-osd --help");
+        return -EINVAL;
+    }
+}
+
+static void fill_defaults(struct options *options) {
+    if (!options->page && !options->snapshot)
+        options->page = "main";
+    else if (options->page && equal(options->page, "none"))
+        options->page = NULL;
+
+    if (options->width == 0 && (options->snapshot || options->preview)) {
+        options->width = options->snapshot ? 800 : 1152;
+        options->height = options->snapshot ? 600 : 648;
+    }
+}
+
+int options_parse(int argc, char **argv, struct options *ret) {
+    static const struct option known[] = {
+        {"beside", required_argument, NULL, 'b'}, {"help", no_argument, NULL, 'h'},
+        {"page", required_argument, NULL, 'a'},   {"pattern", required_argument, NULL, 't'},
+        {"preview", no_argument, NULL, 'p'},      {"session", no_argument, NULL, 'u'},
+        {"size", required_argument, NULL, 's'},   {"snapshot", required_argument, NULL, 'o'},
+        {"version", no_argument, NULL, 'v'},      {0},
+    };
+    int option;
+
+    *ret = (struct options){.pattern = PATTERN_CROSSHATCH};
+    while ((option = getopt_long(argc, argv, "h", known, NULL)) >= 0) {
+        int r = parse_option(option, ret);
+
+        if (r <= 0)
+            return r;
+    }
+    if (optind < argc) {
+        warnx("unexpected argument \"%s\"; see raster-osd --help", argv[optind]);
+        return -EINVAL;
+    }
+    if (ret->beside && !ret->snapshot) {
+        warnx("--beside needs --snapshot");
+        return -EINVAL;
+    }
+    fill_defaults(ret);
+    return 1;
+}

@@ -1,0 +1,368 @@
+#include "page.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "source.h"
+
+#define FIXED_ROWS_MAX 24 /* on any page, beside those for the items of the daemon's lists */
+
+struct builder {
+    struct page *page;
+    const struct page_facts *facts;
+    const struct model *model;
+};
+
+static const struct {
+    const char *name, *title, *question;
+} pages[] = {
+    [PAGE_MAIN] = {"main", "Display"},
+    [PAGE_SERVICE] = {"service", "Service"},
+    [PAGE_INPUT] = {"input", "Input"},
+    [PAGE_PROFILE] = {"profile", "Profile"},
+    [PAGE_SOURCE] = {"source", "Simulated source"},
+    [PAGE_INFORMATION] = {"information", "Information"},
+    [PAGE_RESET] = {"reset", "Reset",
+                    "Return this source to its profile? Its saved adjustments will be lost."},
+    [PAGE_RESET_ALL] = {"reset-all", "Reset all",
+                        "Return this source to its profile? Its saved service values will be lost "
+                        "too."},
+    [PAGE_CLEAR_FAULT] = {"clear-fault", "Clear fault",
+                          "This starts the deflection again. After an X-ray trip, find and mend "
+                          "the cause first."},
+    [PAGE_UNSAVED] = {"unsaved", "Unsaved changes",
+                      "Changes that are not saved are lost at the next restart."},
+};
+
+/* "picture_tone" becomes "Picture tone". */
+static void humanise(char label[NAME_SIZE], const char *name) {
+    snprintf(label, NAME_SIZE, "%s", name);
+    for (char *c = label; (c = strpbrk(c, "_-")); c++)
+        *c = ' ';
+    label[0] = (char)toupper((unsigned char)label[0]);
+}
+
+static void name_group(char label[NAME_SIZE], const char *group) {
+    static const char *const titles[][2] = {
+        {"position", "Size and position"},  {"moire", "Moiré"}, {"color", "Colour"},
+        {"enables", "Corrections on, off"}, {"", "Other"},
+    };
+
+    for (size_t i = 0; i < COUNT_OF(titles); i++)
+        if (equal(titles[i][0], group))
+            group = titles[i][1];
+    humanise(label, group);
+}
+
+static bool is_on_page(const rasterd_value *control, const struct page_id *id) {
+    return control_is_service(control) == (id->kind == PAGE_SERVICE_GROUP) &&
+           strncmp(rasterd_dict_string(control, "group"), id->group, NAME_SIZE - 1) == 0;
+}
+
+static struct page_id page_of(const rasterd_value *control) {
+    struct page_id id = {control_is_service(control) ? PAGE_SERVICE_GROUP : PAGE_GROUP};
+
+    snprintf(id.group, sizeof(id.group), "%s", rasterd_dict_string(control, "group"));
+    return id;
+}
+
+static const rasterd_value *first_on_page(const struct model *model, const struct page_id *id) {
+    for (size_t i = 0; i < rasterd_value_count(model->controls); i++)
+        if (is_on_page(rasterd_value_at(model->controls, i), id))
+            return rasterd_value_at(model->controls, i);
+    return NULL;
+}
+
+static size_t count_selectable(const rasterd_value *profiles) {
+    size_t count = 0;
+
+    for (size_t i = 0; i < rasterd_value_count(profiles); i++)
+        count += rasterd_dict_bool(rasterd_value_at(profiles, i), "selectable");
+    return count;
+}
+
+bool page_exists(const struct page_id *id, const struct page_facts *facts) {
+    const struct model *model = facts->model;
+
+    switch (id->kind) {
+    case PAGE_GROUP:
+        return first_on_page(model, id);
+    case PAGE_SERVICE_GROUP:
+        return model->may_service && first_on_page(model, id);
+    case PAGE_SERVICE:
+    case PAGE_RESET_ALL:
+    case PAGE_CLEAR_FAULT:
+        return model->may_service;
+    case PAGE_INPUT:
+        return rasterd_value_count(model->inputs) > 1;
+    case PAGE_PROFILE:
+        return count_selectable(model->profiles) > 1;
+    case PAGE_SOURCE:
+        return facts->preview && model->may_service;
+    default:
+        return true;
+    }
+}
+
+bool page_find(const char *name, const struct page_facts *facts, struct page_id *ret) {
+    const rasterd_value *controls = facts->model->controls;
+
+    for (size_t kind = 0; kind < COUNT_OF(pages); kind++) {
+        *ret = (struct page_id){kind};
+        if (pages[kind].name && equal(pages[kind].name, name))
+            return page_exists(ret, facts);
+    }
+    for (size_t i = 0; i < rasterd_value_count(controls); i++) {
+        const rasterd_value *control = rasterd_value_at(controls, i);
+
+        *ret = page_of(control);
+        if ((equal(ret->group, name) || equal(rasterd_dict_string(control, "name"), name)) &&
+            page_exists(ret, facts))
+            return true;
+    }
+    return false;
+}
+
+static struct row *add_row(struct builder *b, enum row_kind kind, const char *icon,
+                           const char *label, const char *value) {
+    struct row *row = &b->page->rows[b->page->count++];
+
+    *row = (struct row){kind, icon, .enabled = true};
+    snprintf(row->label, sizeof(row->label), "%s", label);
+    snprintf(row->value, sizeof(row->value), "%s", value);
+    return row;
+}
+
+static bool may_change(const struct builder *b) {
+    return b->model->present && (b->model->may_adjust || b->model->may_service);
+}
+
+static void add_link(struct builder *b, enum page_kind kind, const char *icon, const char *value,
+                     bool enabled) {
+    struct page_id id = {kind};
+    struct row *row;
+
+    if (!page_exists(&id, b->facts))
+        return;
+    row = add_row(b, ROW_PAGE, icon, pages[kind].title, value);
+    row->target = id;
+    row->enabled = enabled;
+}
+
+static struct row *add_command(struct builder *b, const char *icon, const char *label,
+                               enum command command) {
+    struct row *row = add_row(b, ROW_COMMAND, icon, label, "");
+
+    row->command = command;
+    row->enabled = command == COMMAND_NONE || may_change(b);
+    return row;
+}
+
+static struct row *add_choice(struct builder *b, const char *label, enum command command,
+                              const char *argument, bool chosen) {
+    struct row *row = add_command(b, chosen ? "chosen" : "", label, command);
+
+    row->argument = argument;
+    row->chosen = chosen;
+    return row;
+}
+
+static void add_groups(struct builder *b, enum page_kind kind) {
+    for (size_t i = 0; i < rasterd_value_count(b->model->controls); i++) {
+        const rasterd_value *control = rasterd_value_at(b->model->controls, i);
+        struct page_id id = page_of(control);
+        struct row *row;
+
+        if (id.kind != kind || first_on_page(b->model, &id) != control)
+            continue;
+        row = add_row(b, ROW_PAGE, "", "", "");
+        name_group(row->label, id.group);
+        row->target = id;
+        row->icon = id.group[0] ? row->target.group : "other";
+    }
+}
+
+static void add_control(struct builder *b, const rasterd_value *control) {
+    const char *name = rasterd_dict_string(control, "name");
+    int code = sender_code(b->facts->sender, control);
+    const rasterd_value *choice = rasterd_value_at(rasterd_dict_get(control, "choices"), code);
+    struct row *row = add_row(b, ROW_CONTROL, name, rasterd_dict_string(control, "label"),
+                              rasterd_value_string(choice));
+
+    if (!row->label[0])
+        humanise(row->label, name);
+    if (!choice)
+        snprintf(row->value, sizeof(row->value), "%d", code);
+    row->control = control;
+    row->code = code;
+    row->enabled = may_change(b);
+    row->unsaved = equal(rasterd_dict_string(control, "origin"), "unsaved");
+}
+
+static void add_controls(struct builder *b, const struct page_id *id) {
+    name_group(b->page->title, id->group);
+    for (size_t i = 0; i < rasterd_value_count(b->model->controls); i++)
+        if (is_on_page(rasterd_value_at(b->model->controls, i), id))
+            add_control(b, rasterd_value_at(b->model->controls, i));
+}
+
+static void add_save_and_revert(struct builder *b) {
+    add_command(b, "save", "Save", COMMAND_SAVE);
+    add_command(b, "revert", "Revert", COMMAND_REVERT);
+}
+
+static void add_main(struct builder *b) {
+    const struct model *model = b->model;
+
+    add_groups(b, PAGE_GROUP);
+    add_row(b, ROW_PATTERN, "pattern", "Test pattern", pattern_label(b->facts->pattern));
+    add_link(b, PAGE_SOURCE, "source", "", model->present);
+    add_link(b, PAGE_INPUT, "input", model_text(model, "Input"), model->present);
+    add_link(b, PAGE_PROFILE, "profile", model_text(model, "Profile"), model->present);
+    add_save_and_revert(b);
+    add_link(b, PAGE_RESET, "reset", "", may_change(b));
+    add_link(b, PAGE_INFORMATION, "information", "", model->present);
+    add_link(b, PAGE_SERVICE, "service", "", true);
+    add_row(b, ROW_QUIT, "quit", "Quit", "");
+}
+
+static void add_service(struct builder *b) {
+    const char *fault = model_text(b->model, "Fault");
+
+    add_groups(b, PAGE_SERVICE_GROUP);
+    add_save_and_revert(b);
+    add_link(b, PAGE_RESET_ALL, "reset", "", may_change(b));
+    add_link(b, PAGE_CLEAR_FAULT, "warning", fault, fault[0]);
+}
+
+static void add_inputs(struct builder *b) {
+    bool automatic = model_flag(b->model, "AutoInput");
+
+    for (size_t i = 0; i < rasterd_value_count(b->model->inputs); i++) {
+        const char *name = rasterd_value_string(rasterd_value_at(b->model->inputs, i));
+
+        add_choice(b, name, COMMAND_SELECT_INPUT, name,
+                   !automatic && equal(name, model_text(b->model, "Input")));
+    }
+    add_choice(b, "Automatic", COMMAND_SELECT_INPUT, "auto", automatic);
+}
+
+static void add_profiles(struct builder *b) {
+    for (size_t i = 0; i < rasterd_value_count(b->model->profiles); i++) {
+        const rasterd_value *profile = rasterd_value_at(b->model->profiles, i);
+        const char *name = rasterd_dict_string(profile, "name");
+
+        if (rasterd_dict_bool(profile, "selectable"))
+            add_choice(b, name, COMMAND_SELECT_PROFILE, name,
+                       equal(name, model_text(b->model, "Profile")));
+    }
+    add_choice(b, "Best match", COMMAND_SELECT_PROFILE, "", false);
+}
+
+static void add_sources(struct builder *b) {
+    const struct source *source;
+
+    for (size_t i = 0; (source = source_at(i)); i++) {
+        struct row *row = add_choice(b, source->label, COMMAND_PLUG, source->key,
+                                     source->h_hz == b->facts->source_h_hz &&
+                                         source->v_hz == b->facts->source_v_hz);
+
+        snprintf(row->value, sizeof(row->value), "key %s", source->key);
+    }
+}
+
+static void add_information(struct builder *b) {
+    static const char *const facts[][2] = {
+        {"State", "State"},
+        {"Fault", "Fault"},
+        {"Format", "Format"},
+        {"Measured", NULL},
+        {"Profile", "Profile"},
+        {"Input", "Input"},
+        {"Colour system", "ColorSystem"},
+        {"Bundle", "Bundle"},
+        {"rasterd", "Version"},
+    };
+    char rates[NAME_SIZE];
+
+    model_describe_rates(b->model, rates);
+    for (size_t i = 0; i < COUNT_OF(facts); i++) {
+        const char *value = facts[i][1] ? model_text(b->model, facts[i][1]) : rates;
+
+        if (value[0])
+            add_row(b, ROW_FACT, NULL, facts[i][0], value);
+    }
+    if (rasterd_value_count(model_property(b->model, "Warnings")) > 0)
+        add_row(b, ROW_FACT, NULL, "Warnings", "see rasterctl status");
+}
+
+/* The harmless answer comes first, where one press of Enter too many lands. */
+static void add_confirmation(struct builder *b, const char *icon, enum command command) {
+    add_command(b, "cancel", "Cancel", COMMAND_NONE);
+    add_command(b, icon, b->page->title, command);
+}
+
+static void add_rows(struct builder *b, const struct page_id *id) {
+    switch (id->kind) {
+    case PAGE_MAIN:
+        add_main(b);
+        break;
+    case PAGE_GROUP:
+    case PAGE_SERVICE_GROUP:
+        add_controls(b, id);
+        break;
+    case PAGE_SERVICE:
+        add_service(b);
+        break;
+    case PAGE_INPUT:
+        add_inputs(b);
+        break;
+    case PAGE_PROFILE:
+        add_profiles(b);
+        break;
+    case PAGE_SOURCE:
+        add_sources(b);
+        break;
+    case PAGE_INFORMATION:
+        add_information(b);
+        break;
+    case PAGE_RESET:
+    case PAGE_RESET_ALL:
+        add_confirmation(b, "reset", id->kind == PAGE_RESET ? COMMAND_RESET : COMMAND_RESET_ALL);
+        break;
+    case PAGE_CLEAR_FAULT:
+        add_confirmation(b, "warning", COMMAND_CLEAR_FAULT);
+        break;
+    case PAGE_UNSAVED:
+        add_save_and_revert(b);
+        add_command(b, "chosen", "Keep for now", COMMAND_NONE);
+        break;
+    }
+}
+
+int page_build(struct page *page, const struct page_id *id, const struct page_facts *facts) {
+    const struct model *model = facts->model;
+    size_t needed = FIXED_ROWS_MAX + rasterd_value_count(model->controls) +
+                    rasterd_value_count(model->inputs) + count_selectable(model->profiles);
+
+    page->count = 0;
+    if (needed > page->capacity) {
+        struct row *rows = reallocarray(page->rows, needed, sizeof(*rows));
+
+        if (!rows)
+            return -ENOMEM;
+        page->rows = rows;
+        page->capacity = needed;
+    }
+    snprintf(page->title, sizeof(page->title), "%s",
+             pages[id->kind].name ? pages[id->kind].title : "");
+    page->question = pages[id->kind].question;
+    add_rows(&(struct builder){page, facts, model}, id);
+    return 0;
+}
+
+void page_release(struct page *page) {
+    free(page->rows);
+}

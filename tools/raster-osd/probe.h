@@ -1,0 +1,29 @@
+/*
+ * Watches the simulated board. Its registers announce nothing, so they are read after each event
+ * from the daemon, and then for as long as they keep moving, as they do while B+ ramps.
+ */
+#pragma once
+
+#include "model.h"
+#include "tube.h"
+
+struct probe {
+    struct model *model;
+    struct tube tube;
+    bool has_deflection;
+    unsigned changes; /* of the tube */
+    char error[TEXT_SIZE];
+
+    struct tube reading;
+    unsigned seen_events;
+    int readings_left;
+    bool in_flight;
+    int64_t next_msec;
+};
+
+void probe_init(struct probe *probe, struct model *model);
+void probe_update(struct probe *probe); /* by probe->next_msec */
+bool probe_settled(const struct probe *probe);
+
+/* Why there is no tube to show; NULL if there is one, or it is too early to tell. */
+const char *probe_obstacle(const struct probe *probe);

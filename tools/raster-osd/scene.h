@@ -1,0 +1,17 @@
+/* Lays out a whole frame: the pattern or the tube, the banner and the menu. */
+#pragma once
+
+#include "app.h"
+
+/* What was last drawn behind the menu, which seldom changes. Starts as zero. */
+struct scene {
+    cairo_surface_t *pattern_image, *tube_image;
+    enum pattern pattern;
+    unsigned tube_changes;
+    struct box face;
+};
+
+void scene_release(struct scene *scene);
+
+/* `frame` is an RGB24 image. Failures are reported on standard error. */
+int scene_draw(struct scene *scene, const struct app *app, cairo_surface_t *frame);

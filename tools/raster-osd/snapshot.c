@@ -1,0 +1,132 @@
+#include "snapshot.h"
+
+#include <err.h>
+#include <errno.h>
+#include <stdio.h>
+
+#include "scene.h"
+
+/* A source that never settles is drawn as it is by then. */
+#define SETTLE_MSEC 15000
+
+static void release_image(cairo_surface_t **image) {
+    cairo_surface_destroy(*image);
+}
+
+static bool is_settled(const struct app *app) {
+    if (!app->model.present)
+        return app->model.known;
+    return model_ready(&app->model) && probe_settled(&app->probe) &&
+           !equal(model_text(&app->model, "State"), "detecting");
+}
+
+static int settle(struct app *app) {
+    int64_t deadline_msec = now_msec() + SETTLE_MSEC;
+
+    for (;;) {
+        int r = app_update(app), wait_msec;
+        int64_t left_msec = deadline_msec - now_msec();
+        struct pollfd fd;
+
+        if (r < 0 || is_settled(app) || left_msec <= 0)
+            return r;
+        wait_msec = app_next_wait(app, &fd);
+        poll(&fd, 1, wait_msec >= 0 && wait_msec < left_msec ? wait_msec : (int)left_msec);
+    }
+}
+
+static int draw_app(const struct options *options, cairo_surface_t *frame) {
+    CLEANUP(scene_release) struct scene scene = {0};
+    CLEANUP(app_close) struct app app;
+    int r = app_open(&app, options);
+
+    if (r >= 0)
+        r = settle(&app);
+    if (r < 0)
+        return r;
+    if (!app.model.present || !app.model.controls) {
+        warnx("rasterd does not answer on the %s bus; is it running?",
+              options->session_bus ? "session" : "system");
+        return -EHOSTUNREACH;
+    }
+    if (app.preview && probe_obstacle(&app.probe)) {
+        warnx("%s", probe_obstacle(&app.probe));
+        return -EOPNOTSUPP;
+    }
+    app.format_banner_until_msec = NEVER;
+    return scene_draw(&scene, &app, frame);
+}
+
+/* A bare pattern needs no daemon. */
+static int draw_frame(const struct options *options, cairo_surface_t *frame) {
+    cairo_t *cr;
+
+    if (options->preview || options->page)
+        return draw_app(options, frame);
+    cr = cairo_create(frame);
+    pattern_draw(cr, options->pattern, options->width, options->height);
+    cairo_destroy(cr);
+    return 0;
+}
+
+static cairo_surface_t *join(cairo_surface_t *left, cairo_surface_t *right) {
+    int left_width = cairo_image_surface_get_width(left);
+    cairo_surface_t *both = cairo_image_surface_create(
+        CAIRO_FORMAT_RGB24, left_width + cairo_image_surface_get_width(right),
+        MAX(cairo_image_surface_get_height(left), cairo_image_surface_get_height(right)));
+    cairo_t *cr = cairo_create(both);
+
+    cairo_set_source_surface(cr, left, 0, 0);
+    cairo_paint(cr);
+    cairo_set_source_surface(cr, right, left_width, 0);
+    cairo_paint(cr);
+    cairo_destroy(cr);
+    return both;
+}
+
+static cairo_status_t write_bytes(void *file, const unsigned char *bytes, unsigned size) {
+    return fwrite(bytes, 1, size, file) == size ? CAIRO_STATUS_SUCCESS : CAIRO_STATUS_WRITE_ERROR;
+}
+
+/* Through a stream of our own, since cairo would not say why a file cannot be written. */
+static int write_png(cairo_surface_t *image, const char *path) {
+    FILE *file = fopen(path, "we");
+    cairo_status_t status;
+
+    if (!file) {
+        warn("cannot write %s", path);
+        return -EIO;
+    }
+    status = cairo_surface_write_to_png_stream(image, write_bytes, file);
+    if (fclose(file) != 0 || status == CAIRO_STATUS_WRITE_ERROR)
+        warn("cannot write %s", path);
+    else if (status != CAIRO_STATUS_SUCCESS)
+        warnx("cannot write %s: %s", path, cairo_status_to_string(status));
+    else
+        return 0;
+    return -EIO;
+}
+
+static int write_beside(cairo_surface_t *frame, const struct options *options) {
+    CLEANUP(release_image) cairo_surface_t *both = NULL;
+    CLEANUP(release_image) cairo_surface_t *left = NULL;
+
+    left = cairo_image_surface_create_from_png(options->beside);
+    if (cairo_surface_status(left) != CAIRO_STATUS_SUCCESS) {
+        warnx("cannot read %s as a PNG picture", options->beside);
+        return -EIO;
+    }
+    both = join(left, frame);
+    return write_png(both, options->snapshot);
+}
+
+int snapshot_run(const struct options *options) {
+    CLEANUP(release_image) cairo_surface_t *frame = NULL;
+    int r;
+
+    frame = cairo_image_surface_create(CAIRO_FORMAT_RGB24, options->width, options->height);
+    r = draw_frame(options, frame);
+    if (r < 0)
+        return r;
+    return options->beside ? write_beside(frame, options) : write_png(frame, options->snapshot);
+}

@@ -1,0 +1,53 @@
+/* The figures here are invented. They vary smoothly with the rates, as a real yoke's faults do, so
+ * that each format needs its own profile and the nearest one is nearly right. */
+#include "tube.h"
+
+#include <math.h>
+
+#include "util.h"
+
+#define WIDTH_PER_EW_V 0.17
+#define HALF_WIDTHS_PER_LINE 2.5 /* the picture takes 80 % of a line */
+
+struct faults {
+    double b_plus;                       /* the reference that gives the right width */
+    double height, v_offset_v;           /* gain, and the ramp voltage at the face's centre */
+    double stretch, sag;                 /* cubic and square terms of the vertical deflection */
+    double pincushion, keystone, corner; /* the E/W volts that would cancel each */
+    double delay, bow, lean;             /* in lines */
+};
+
+static struct faults faults_at(double h_hz, double v_hz) {
+    double line = CLAMP(log2(h_hz / 15734), 0, 2); /* octaves above television */
+    double field = CLAMP(v_hz / 60 - 1, -0.25, 0.5);
+
+    return (struct faults){
+        .b_plus = 0.925 + 0.07 * line,
+        .height = 0.90 + 0.035 * line - 0.30 * field,
+        .v_offset_v = 0.07 - 0.09 * line + 0.25 * field,
+        .stretch = 0.10 - 0.015 * line,
+        .sag = 0.03 - 0.02 * line + 0.08 * field,
+        .pincushion = 1.35 + 0.15 * line + 0.3 * field,
+        .keystone = -0.20 + 0.30 * line + 0.3 * field - 0.03 * line * line,
+        .corner = 0.35 - 0.10 * line,
+        .delay = 0.020 - 0.032 * line,
+        .bow = -0.007 + 0.010 * line,
+        .lean = 0.010 - 0.003 * line + 0.03 * field,
+    };
+}
+
+struct scan_line tube_scan_line(const struct tube *tube, double phase) {
+    struct faults f = faults_at(tube->h_hz, tube->v_hz);
+    struct deflection chip = deflection_at(&tube->registers, phase);
+    double angle = (chip.ramp_v - f.v_offset_v) / RAMP_TYPICAL_V;
+    double x = chip.ramp_v / RAMP_FULL_V;
+    double needed_v = f.keystone * x + f.pincushion * x * x + f.corner * x * x * x * x;
+    double width = deflection_b_plus(&tube->registers) / f.b_plus;
+    double delay = chip.delay + f.delay + f.bow * x * x + f.lean * x;
+
+    return (struct scan_line){
+        .y = TUBE_FILL * f.height * angle * (1 + f.sag * angle + f.stretch * angle * angle),
+        .centre = TUBE_FILL * width * -delay * HALF_WIDTHS_PER_LINE,
+        .half_width = TUBE_FILL * width * (1 + WIDTH_PER_EW_V * (needed_v - chip.ew_v)),
+    };
+}
