@@ -219,10 +219,10 @@ int i2c_adapter_find_again(const char *class_path, const struct i2c_known_adapte
         return 0;
     }
     if (matches == 0)
-        return error_set_errno(error, ERROR_BUS, -ENODEV,
-                               "The I2C adapter \"%.*s\" has gone. Plug it in again%s",
-                               stem_length(name), name,
-                               known->twin ? " where it was, since another has its name" : "");
+        return error_set_errno(
+            error, ERROR_BUS, -ENODEV, "The I2C adapter \"%.*s\" has gone. Plug it in again%s",
+            stem_length(name), name,
+            known->twin ? " where it was, since another has its name, or restart rasterd" : "");
     list.count = matches;
     return error_set_errno(error, ERROR_BUS, -ENOTUNIQ,
                            "The I2C adapter \"%.*s\" has gone, and several could be it: %s. Plug "

@@ -1,0 +1,213 @@
+/* Finding adapters in a sysfs tree. tests/daemon/test_i2c_dev.py covers the device nodes. */
+#include <errno.h>
+#include <ftw.h>
+#include <limits.h>
+#include <stdio.h>
+#include <sys/stat.h>
+
+#include "unit.h"
+
+#include "i2c/adapter.h"
+
+#define TINY_USB(device) "i2c-tiny-usb at bus 001 device " device
+
+struct tree {
+    char root[64];
+    struct i2c_known_adapter known;
+    struct error error;
+};
+
+static int remove_one(const char *path, const struct stat *status, int kind, struct FTW *where) {
+    return remove(path);
+}
+
+static int setup(void **state) {
+    struct tree *tree = *state = calloc(1, sizeof(*tree));
+
+    if (!tree)
+        return -1;
+    *tree = (struct tree){.root = "/tmp/rasterd-sysfs-XXXXXX"};
+    return mkdtemp(tree->root) ? chdir(tree->root) + mkdir("class", 0700) : -1;
+}
+
+static int teardown(void **state) {
+    AUTO_FREE struct tree *tree = *state;
+
+    error_clear(&tree->error);
+    return nftw(tree->root, remove_one, 8, FTW_DEPTH | FTW_PHYS);
+}
+
+static void plug(unsigned number, const char *port, const char *name) {
+    char folder[256], path[PATH_MAX], entry[32];
+
+    snprintf(folder, sizeof(folder), "devices/%s/i2c-%u/i2c-dev/i2c-%u", port, number, number);
+    snprintf(path, sizeof(path), "%s/name", folder);
+    for (char *slash = path; (slash = strchr(slash, '/')); *slash++ = '/') {
+        *slash = '\0';
+        assert_true(mkdir(path, 0700) == 0 || errno == EEXIST);
+    }
+
+    FILE *file = fopen(path, "we");
+    assert_non_null(file);
+    fprintf(file, "%s\n", name);
+    assert_int_equal(fclose(file), 0);
+
+    snprintf(path, sizeof(path), "../%s", folder);
+    snprintf(entry, sizeof(entry), "class/i2c-%u", number);
+    assert_int_equal(symlink(path, entry), 0);
+}
+
+static void unplug(unsigned number) {
+    char entry[32];
+
+    snprintf(entry, sizeof(entry), "class/i2c-%u", number);
+    assert_int_equal(unlink(entry), 0);
+}
+
+static void use(struct tree *tree, unsigned number) {
+    assert_int_equal(i2c_adapter_read("class", number, &tree->known.adapter), 0);
+    i2c_adapter_note_twins("class", &tree->known);
+}
+
+/* As the transport does when it notices. */
+static void lose(struct tree *tree) {
+    unplug(tree->known.adapter.number);
+    i2c_adapter_note_twins("class", &tree->known);
+}
+
+/* These two return the adapter's number, or the error. */
+static int find(struct tree *tree, const char *name) {
+    struct i2c_adapter found;
+    int r = i2c_adapter_find("class", name, &found, &tree->error);
+
+    return r < 0 ? r : (int)found.number;
+}
+
+static int find_again(struct tree *tree) {
+    struct i2c_adapter found;
+    int r = i2c_adapter_find_again("class", &tree->known, &found, &tree->error);
+
+    return r < 0 ? r : (int)found.number;
+}
+
+static const char *message(const struct tree *tree) {
+    return error_text(&tree->error);
+}
+
+static void a_name_must_match_whole(void **state) {
+    plug(1, "soc/a", "bcm2835 (i2c@7e804000)");
+    plug(10, "soc/b", "bcm2835 (i2c@7e205000)");
+    assert_int_equal(find(*state, "bcm2835 (i2c@7e205000)"), 10);
+    assert_int_equal(find(*state, "bcm2835"), -ENODEV);
+    assert_contains(message(*state), "/dev/i2c-1 \"bcm2835 (i2c@7e804000)\", /dev/i2c-10 ");
+}
+
+static void a_usb_name_may_leave_out_the_part_that_changes(void **state) {
+    plug(3, "usb1/1-1", TINY_USB("005"));
+    assert_int_equal(find(*state, "i2c-tiny-usb"), 3);
+    assert_int_equal(find(*state, TINY_USB("005")), 3);
+    assert_int_equal(find(*state, TINY_USB("004")), -ENODEV);
+}
+
+static void a_shared_name_is_refused_with_a_list(void **state) {
+    plug(10, "pci/a", "DesignWare");
+    plug(2, "pci/b", "DesignWare");
+    plug(5, "pci/c", "other");
+    assert_int_equal(find(*state, "DesignWare"), -ENOTUNIQ);
+    assert_contains(message(*state), ": /dev/i2c-2 \"DesignWare\", /dev/i2c-10 \"DesignWare\".");
+}
+
+static void a_long_list_is_cut_short(void **state) {
+    for (unsigned number = 0; number < 100; number++)
+        plug(number, "mux", "a channel of a large multiplexer");
+    assert_int_equal(find(*state, "none of these"), -ENODEV);
+    assert_contains(message(*state), "correct `adapter`");
+}
+
+static void without_the_module_nothing_is_present(void **state) {
+    assert_int_equal(rmdir("class"), 0);
+    assert_int_equal(find(*state, "any"), -ENODEV);
+    assert_contains(message(*state), "present: none");
+    assert_contains(message(*state), "modprobe i2c-dev");
+}
+
+static void it_is_found_again_under_another_number_and_port(void **state) {
+    plug(3, "usb1/1-1", TINY_USB("005"));
+    use(*state, 3);
+    lose(*state);
+    plug(3, "gpu", "HDMI DDC");
+    assert_int_equal(find_again(*state), -ENODEV);
+    assert_contains(message(*state), "\"i2c-tiny-usb\" has gone");
+    plug(4, "usb1/1-2", TINY_USB("006"));
+    assert_int_equal(find_again(*state), 4);
+}
+
+static void a_twin_is_never_taken_for_it(void **state) {
+    plug(3, "usb1/1-1", TINY_USB("005"));
+    plug(4, "usb1/1-2", TINY_USB("006"));
+    use(*state, 3);
+    lose(*state);
+    unplug(4);
+    plug(3, "usb1/1-2", TINY_USB("007"));
+    assert_int_equal(find_again(*state), -ENODEV);
+    assert_contains(message(*state), "where it was");
+    plug(4, "usb1/1-1", TINY_USB("008"));
+    assert_int_equal(find_again(*state), 4);
+}
+
+static void a_twin_that_came_later_is_not_taken_either(void **state) {
+    plug(3, "usb1/1-1", TINY_USB("005"));
+    use(*state, 3);
+    plug(4, "usb1/1-2", TINY_USB("006"));
+    lose(*state);
+    assert_int_equal(find_again(*state), -ENODEV);
+}
+
+static void twins_on_one_port_are_told_by_number(void **state) {
+    plug(3, "usb1/1-1", "two-channel bridge");
+    plug(4, "usb1/1-1", "two-channel bridge");
+    use(*state, 4);
+    lose(*state);
+    assert_int_equal(find_again(*state), -ENODEV);
+    plug(4, "usb1/1-1", "two-channel bridge");
+    assert_int_equal(find_again(*state), 4);
+}
+
+static void a_hid_bridge_keeps_its_port(void **state) {
+    plug(3, "usb1/1-1/0003:10C4:EA90.0001", "CP2112 SMBus Bridge on hidraw0");
+    plug(4, "usb1/1-2/0003:10C4:EA90.0002", "CP2112 SMBus Bridge on hidraw1");
+    use(*state, 3);
+    lose(*state);
+    plug(5, "usb1/1-1/0003:10C4:EA90.0003", "CP2112 SMBus Bridge on hidraw2");
+    assert_int_equal(find_again(*state), 5);
+}
+
+static void two_newcomers_are_not_guessed_between(void **state) {
+    plug(3, "usb1/1-1", TINY_USB("005"));
+    use(*state, 3);
+    lose(*state);
+    plug(4, "usb1/1-2", TINY_USB("006"));
+    plug(5, "usb1/1-3", TINY_USB("007"));
+    assert_int_equal(find_again(*state), -ENOTUNIQ);
+    assert_contains(message(*state), "/dev/i2c-5");
+}
+
+#define TREE_TEST(test) cmocka_unit_test_setup_teardown(test, setup, teardown)
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        TREE_TEST(a_name_must_match_whole),
+        TREE_TEST(a_usb_name_may_leave_out_the_part_that_changes),
+        TREE_TEST(a_shared_name_is_refused_with_a_list),
+        TREE_TEST(a_long_list_is_cut_short),
+        TREE_TEST(without_the_module_nothing_is_present),
+        TREE_TEST(it_is_found_again_under_another_number_and_port),
+        TREE_TEST(a_twin_is_never_taken_for_it),
+        TREE_TEST(a_twin_that_came_later_is_not_taken_either),
+        TREE_TEST(twins_on_one_port_are_told_by_number),
+        TREE_TEST(a_hid_bridge_keeps_its_port),
+        TREE_TEST(two_newcomers_are_not_guessed_between),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
