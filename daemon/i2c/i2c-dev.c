@@ -185,6 +185,13 @@ static bool still_present(const struct i2c_adapter *adapter) {
            now.inode == adapter->inode;
 }
 
+static int take_fd(int *fd) {
+    int taken = *fd;
+
+    *fd = -1;
+    return taken;
+}
+
 /* `expected` is what a search found, or NULL to take whatever is at `path`. */
 static int attach(struct i2c_dev *dev, const char *path, const struct i2c_adapter *expected,
                   struct error *error) {
@@ -217,8 +224,7 @@ static int attach(struct i2c_dev *dev, const char *path, const struct i2c_adapte
     if (dev->identified)
         i2c_adapter_note_twins(I2C_ADAPTER_CLASS, &dev->known);
     dev->selected = NO_ADDRESS;
-    dev->fd = fd;
-    fd = -1;
+    dev->fd = take_fd(&fd);
     return 0;
 }
 

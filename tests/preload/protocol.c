@@ -171,18 +171,17 @@ static void do_set(struct request *request) {
     };
     const char *name = word(request);
     double value = real(request);
-    size_t i = 0;
 
-    while (i < COUNT_OF(fields) && strcmp(fields[i].name, name) != 0)
-        i++;
-    if (i == COUNT_OF(fields))
-        request->malformed = true;
-    else if (!accept_request(request))
+    for (size_t i = 0; i < COUNT_OF(fields); i++) {
+        if (strcmp(fields[i].name, name) != 0 || !accept_request(request))
+            continue;
+        if (fields[i].number)
+            *fields[i].number = value;
+        if (fields[i].flag)
+            *fields[i].flag = value != 0;
         return;
-    else if (fields[i].number)
-        *fields[i].number = value;
-    else
-        *fields[i].flag = value != 0;
+    }
+    request->malformed = true;
 }
 
 static void do_fail(struct request *request) {
