@@ -1,7 +1,18 @@
 chips_needs = [i2c_dep, libm]
 chips_lib = static_library(
   'chips',
-  files('chip.c', 'signal.c', 's1d2512-controls.c', 'ta1270-controls.c', 'ta1318-controls.c', 'ta1318-counter.c'),
+  files(
+    'chip.c',
+    'device.c',
+    's1d2512-controls.c',
+    's1d2512.c',
+    'signal.c',
+    'ta1270-controls.c',
+    'ta1270.c',
+    'ta1318-controls.c',
+    'ta1318-counter.c',
+    'ta1318.c',
+  ),
   include_directories: daemon_include,
   dependencies: chips_needs,
 )

@@ -1,0 +1,140 @@
+#include "chips/device.h"
+
+#include <errno.h>
+#include <string.h>
+
+#define ATTEMPTS 3
+#define DEAD_AFTER_FAILURES 3
+#define DEAD_AFTER_USEC (100 * USEC_PER_MSEC)
+
+/* A new burst costs an address and a sub-address, so a shorter gap is cheaper written through. */
+#define GAP_MAX 2
+
+void device_init(struct device *device, const struct chip_type *type, struct i2c_bus *bus,
+                 uint8_t address) {
+    *device = (struct device){.type = type, .bus = bus, .address = address};
+    for (size_t i = 0; i < type->n_controls; i++)
+        device_stage_control(device, &type->controls[i], type->controls[i].initial);
+}
+
+uint64_t device_now(const struct device *device) {
+    return device->bus->ops->now_usec(device->bus);
+}
+
+void device_stage(struct device *device, uint8_t reg, uint8_t mask, int code) {
+    device->want[reg] = (device->want[reg] & ~mask) | ((code << __builtin_ctz(mask)) & mask);
+}
+
+void device_stage_control(struct device *device, const struct control *control, int code) {
+    device_stage(device, control->reg, control->mask, code);
+}
+
+void device_stage_values(struct device *device, const struct values *values) {
+    const int16_t *codes = values->code + control_first(device->type);
+
+    for (size_t i = 0; i < device->type->n_controls; i++)
+        if (codes[i] != VALUE_UNSET)
+            device_stage_control(device, &device->type->controls[i], codes[i]);
+}
+
+void device_forget(struct device *device) {
+    device->known = 0;
+}
+
+unsigned device_pending(const struct device *device) {
+    unsigned pending = ~device->known & ((1U << device->type->n_registers) - 1);
+
+    if (memcmp(device->want, device->have, REGISTERS_MAX) == 0)
+        return pending;
+    for (unsigned reg = 0; reg < device->type->n_registers; reg++)
+        if (device->want[reg] != device->have[reg])
+            pending |= 1U << reg;
+    return pending;
+}
+
+/* Counts an attempt, and says whether another is worth making at once. A timeout has already
+ * held up the loop for long, and an adapter that is gone stays gone for a while. */
+static bool try_again(struct device *device, int result, unsigned attempt) {
+    device->transfers++;
+    if (result >= 0)
+        return false;
+    device->errors++;
+    device->last_error = result;
+    return attempt < ATTEMPTS && result != -ETIMEDOUT && result != -ENODEV;
+}
+
+static int conclude(struct device *device, struct failures *failures, int result) {
+    if (result >= 0)
+        failures->count = 0;
+    else if (failures->count == 0)
+        *failures = (struct failures){1, device_now(device)};
+    else
+        failures->count = MIN(failures->count + 1, DEAD_AFTER_FAILURES);
+    return result;
+}
+
+int device_write(struct device *device, uint8_t first, const uint8_t *data, size_t size) {
+    unsigned registers = ((1U << size) - 1) << first, attempt = 0;
+    int r;
+
+    device->known &= ~registers;
+    do
+        r = device->bus->ops->write(device->bus, device->address, first, data, size);
+    while (try_again(device, r, ++attempt));
+
+    if (r >= 0) {
+        memcpy(device->have + first, data, size);
+        device->known |= registers;
+    }
+    return conclude(device, &device->writes, r);
+}
+
+int device_flush(struct device *device, unsigned registers) {
+    unsigned pending;
+
+    while ((pending = device_pending(device) & registers)) {
+        int first = __builtin_ctz(pending), last = first, r;
+
+        for (int reg = first + 1; (registers >> reg & 1) && reg - last <= GAP_MAX + 1; reg++)
+            if (pending >> reg & 1)
+                last = reg;
+        r = device_write(device, first, device->want + first, last - first + 1);
+        if (r < 0)
+            return r;
+    }
+    return 0;
+}
+
+int device_flush_field(struct device *device, uint8_t reg, uint8_t mask) {
+    uint8_t byte = device->want[reg];
+
+    if (device->known >> reg & 1) {
+        byte = (device->have[reg] & ~mask) | (byte & mask);
+        if (byte == device->have[reg])
+            return 0;
+    }
+    return device_write(device, reg, &byte, 1);
+}
+
+int device_read(struct device *device, bool repeatable) {
+    uint8_t status[sizeof(device->status)] = {0};
+    unsigned attempt = 0;
+    int r;
+
+    do
+        r = device->bus->ops->read(device->bus, device->address, status, device->type->status_size);
+    while (try_again(device, r, ++attempt) && repeatable);
+
+    if (r >= 0)
+        memcpy(device->status, status, sizeof(status));
+    return conclude(device, &device->reads, r);
+}
+
+static bool lasting(const struct device *device, const struct failures *failures) {
+    return failures->count >= DEAD_AFTER_FAILURES &&
+           device_now(device) - failures->since_usec >= DEAD_AFTER_USEC;
+}
+
+bool device_dead(const struct device *device) {
+    return lasting(device, &device->reads) || lasting(device, &device->writes);
+}

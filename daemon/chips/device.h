@@ -1,0 +1,58 @@
+/*
+ * One chip on the bus, and the image of its registers. None can be read back, so the image is all
+ * that is known of them, and it holds only what the chip acknowledged.
+ */
+#pragma once
+
+#include "chips/chip.h"
+#include "i2c/i2c.h"
+
+#define REGISTERS_MAX 16
+#define ALL_REGISTERS 0xffffU
+
+/* Calls that failed in a row, and since when. */
+struct failures {
+    unsigned count;
+    uint64_t since_usec;
+};
+
+struct device {
+    const struct chip_type *type;
+    struct i2c_bus *bus;
+    uint8_t address;
+
+    uint8_t want[REGISTERS_MAX]; /* what the registers should hold */
+    uint8_t have[REGISTERS_MAX]; /* what they do hold, where `known` has the register's bit */
+    unsigned known;
+    uint8_t status[2];
+
+    struct failures reads, writes;
+    int last_error;
+    uint64_t transfers, errors, resets;
+};
+
+void device_init(struct device *device, const struct chip_type *type, struct i2c_bus *bus,
+                 uint8_t address);
+uint64_t device_now(const struct device *device);
+
+/* These change only what is wanted. */
+void device_stage(struct device *device, uint8_t reg, uint8_t mask, int code);
+void device_stage_control(struct device *device, const struct control *control, int code);
+void device_stage_values(struct device *device, const struct values *values);
+void device_forget(struct device *device);
+
+/* A bit for each register that may differ from what is wanted. */
+unsigned device_pending(const struct device *device);
+
+/* Writes, with retries. After a failure the registers are unknown. */
+int device_write(struct device *device, uint8_t first, const uint8_t *data, size_t size);
+/* Writes those of `registers` that are pending, in as few bursts as pays. */
+int device_flush(struct device *device, unsigned registers);
+/* Writes one field if it is pending, and holds back the others in its register. */
+int device_flush_field(struct device *device, uint8_t reg, uint8_t mask);
+
+/* Reads into `status`. Only a read without side effects may be repeated at once. */
+int device_read(struct device *device, bool repeatable);
+
+/* Whether reads or writes have failed for too long to be a glitch. */
+bool device_dead(const struct device *device);
