@@ -1,7 +1,7 @@
 formats_needs = [chips_dep]
 formats_lib = static_library(
   'formats',
-  files('format.c'),
+  files('format.c', 'match.c', 'tally.c'),
   include_directories: daemon_include,
   dependencies: formats_needs,
 )
