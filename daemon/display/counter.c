@@ -1,0 +1,117 @@
+#include "display/counter.h"
+
+#include <limits.h>
+
+/* Reads must be more than 60 ms and more than three fields apart. */
+#define INTERVAL_MIN_USEC (61 * USEC_PER_MSEC)
+#define FIELDS_APART 3
+
+/* What an early read returns is not stated. While readings disagree the source may be slow, so
+ * wait as for 30 Hz, and then as for the slowest that can be counted. */
+static const struct {
+    unsigned misses;
+    uint64_t interval_usec;
+} patience[] = {{3, 104 * USEC_PER_MSEC}, {5, 186 * USEC_PER_MSEC}};
+
+void counter_init(struct counter *counter, struct ta1318 *chip, uint64_t now_usec) {
+    /* Whoever had the bus before may have read just now. */
+    *counter =
+        (struct counter){.chip = chip, .read_usec = now_usec, .interval_usec = INTERVAL_MIN_USEC};
+}
+
+void counter_restart(struct counter *counter) {
+    counter->run.n = 0;
+    counter->silent = 0;
+}
+
+uint64_t counter_due(const struct counter *counter) {
+    uint64_t interval = counter->interval_usec;
+
+    for (size_t i = 0; i < COUNT_OF(patience); i++)
+        if (counter->misses >= patience[i].misses)
+            interval = MAX(interval, patience[i].interval_usec);
+    return counter->read_usec + interval;
+}
+
+static uint64_t three_fields_usec(const struct counter *counter, double v_count) {
+    double v_hz = ta1318_v_hz(counter->chip->route.setting.mode, v_count);
+
+    return (uint64_t)(FIELDS_APART * (double)USEC_PER_SEC / v_hz);
+}
+
+static void count_up(unsigned *count) {
+    *count += *count < UINT_MAX;
+}
+
+static void note_miss(struct counter *counter) {
+    count_up(&counter->misses);
+    counter->odd_readings++;
+}
+
+static void note_signal(struct counter *counter, const struct sample *sample) {
+    uint64_t needed;
+
+    if (!tally_add(&counter->run, sample->h, sample->v))
+        note_miss(counter);
+    if (counter->run.n < 2)
+        return;
+
+    /* A locked PLL's time base follows its source, so it may only lengthen what parking found. */
+    needed = three_fields_usec(counter, (counter->run.v.low + 1) * (1 + TA1318_DRIFT));
+    counter->interval_usec =
+        MAX(needed, ta1318_parked(counter->chip) ? INTERVAL_MIN_USEC : counter->interval_usec);
+    counter->misses = 0;
+}
+
+static void note(struct counter *counter, const struct sample *sample) {
+    if (sample->kind == COUNT_INVALID) {
+        note_miss(counter);
+    } else if (sample->kind != COUNT_SILENT) {
+        counter->silent = 0;
+        note_signal(counter, sample);
+    } else {
+        count_up(&counter->silent);
+        if (counter->silent < 2)
+            return;
+        counter->run.n = 0;
+        counter->misses = 0;
+    }
+}
+
+int counter_read(struct counter *counter, struct sample *ret) {
+    struct ta1318_reading reading;
+    uint64_t previous_usec = counter->read_usec;
+    int r = ta1318_read(counter->chip, &reading);
+
+    counter->read_usec = device_now(&counter->chip->device);
+    counter->was_reset = r >= 0 && reading.power_on && counter->readings > 0;
+    if (r < 0)
+        return r;
+    counter->readings++;
+    if (reading.unsettled)
+        return 0;
+
+    *ret = (struct sample){
+        .kind = ta1318_count_kind(reading.h, reading.v),
+        .h = MIN(reading.h, TA1318_H_COUNT_TOP),
+        .v = reading.v,
+        .pll_has_signal = reading.pll_has_signal,
+    };
+
+    if (ta1318_parked(counter->chip) && reading.pll_has_signal) {
+        /* The idle input is not idle, so the time base may be dragged. */
+        count_up(&counter->park_busy);
+        ret->kind = COUNT_INVALID;
+        return 1;
+    }
+    counter->park_busy = 0;
+
+    /* A count that says that its own read came too early cannot be trusted. */
+    if (ret->kind != COUNT_SILENT && ret->kind != COUNT_INVALID &&
+        three_fields_usec(counter, (ret->v - 1) * (1 - TA1318_DRIFT)) >
+            counter->read_usec - previous_usec)
+        ret->kind = COUNT_INVALID;
+
+    note(counter, ret);
+    return 1;
+}

@@ -1,0 +1,33 @@
+/* Reads the TA1318's counter at a pace that it can keep, and drops readings that prove nothing. */
+#pragma once
+
+#include "chips/ta1318.h"
+#include "formats/tally.h"
+
+struct sample {
+    enum count_kind kind;
+    int h, v; /* an H count at the top is TA1318_H_COUNT_TOP, whatever the package */
+    bool pll_has_signal;
+};
+
+struct counter {
+    struct ta1318 *chip;
+    uint64_t read_usec;     /* when the last read ended */
+    uint64_t interval_usec; /* what the last steady source needed */
+    struct tally run;       /* the latest readings that agree */
+    unsigned silent;        /* silent readings in a row */
+    unsigned misses;        /* readings in a row that agreed with nothing */
+    unsigned park_busy;     /* readings in a row with a signal on the parked PLL */
+    bool was_reset;         /* the last read showed a power-on after the first */
+    uint64_t readings, odd_readings;
+};
+
+void counter_init(struct counter *counter, struct ta1318 *chip, uint64_t now_usec);
+
+/* Forgets the readings so far, but not the pace. */
+void counter_restart(struct counter *counter);
+
+uint64_t counter_due(const struct counter *counter);
+
+/* Returns 1 with a sample, 0 for a reading that had to be discarded, or a negative errno. */
+int counter_read(struct counter *counter, struct sample *ret);

@@ -1,0 +1,185 @@
+/* What the S1D2512's status says: X-ray, lock, and the kind of sync. */
+#include <string.h>
+
+#include "display/internal.h"
+
+/* Three polls just span a counter interval, and two with a recheck stay within 50 ms. */
+#define POLL_USEC 21500
+#define RECHECK_USEC (5 * USEC_PER_MSEC)
+#define PROBE_USEC (25 * USEC_PER_MSEC) /* the detection bits need 20 ms and a whole field */
+
+/* The chip may be reset unseen, and then runs its drive. Both fall on a poll. */
+#define GUARD_USEC (60 * USEC_PER_MSEC)
+#define REWRITE_USEC (850 * USEC_PER_MSEC)
+
+/* Polls in a row. A short loss of V lock harms nothing, and a source may just have switched
+ * between interlaced and progressive, so alone it gets longer. */
+#define H_UNLOCKED_POLLS 2
+#define V_UNLOCKED_POLLS 6
+#define V_DOUBT_USEC (200 * USEC_PER_MSEC)
+#define ODD_POLARITY_POLLS 3
+#define SAME_PROBES 3
+
+#define DETECTION_BITS 0x1f
+
+static bool stands_alone(const struct display *d) {
+    return !has(d, ROLE_SYNC) && !has(d, ROLE_DECODER);
+}
+
+static bool sees_polarity(const struct display *d) {
+    return stands_alone(d) || (has(d, ROLE_SYNC) && d->outputs.sync.route.pass_through);
+}
+
+static enum polarity polarity(bool negative) {
+    return negative ? POLARITY_NEGATIVE : POLARITY_POSITIVE;
+}
+
+/* The source's own polarities. Left to itself, the sync processor inverts H and not V. */
+static void read_polarity(const struct display *d, enum polarity *h, enum polarity *v) {
+    bool h_flipped = has(d, ROLE_SYNC) && !main_value(d, control_find("hd1_invert"));
+    bool v_flipped = has(d, ROLE_SYNC) && main_value(d, control_find("vd1_invert"));
+
+    *h = polarity(d->deflection.status.h_negative != h_flipped);
+    *v = polarity(d->deflection.status.v_negative != v_flipped);
+}
+
+static bool polarity_changed(const struct display *d) {
+    enum polarity h, v;
+
+    read_polarity(d, &h, &v);
+    return h != d->candidate.h_polarity || v != d->candidate.v_polarity;
+}
+
+static bool signal_present(const struct s1d2512_status *status) {
+    return status->h_present && (status->v_present || status->v_extracted);
+}
+
+static void choose_sync_type(struct display *d) {
+    struct source *source = &d->sources[CHANNEL_MAIN];
+
+    if (!signal_present(&d->deflection.status))
+        return;
+    s1d2512_stage_composite(&d->outputs.deflection, !d->deflection.status.v_present);
+    d->candidate.sync_type_known = true;
+
+    if (sees_polarity(d)) {
+        read_polarity(d, &d->candidate.h_polarity, &d->candidate.v_polarity);
+        source->h_polarity = d->candidate.h_polarity;
+        source->v_polarity = d->candidate.v_polarity;
+        sequence_resolve(d, CHANNEL_MAIN);
+    }
+}
+
+/* With no counter and no decoder, the detection bits are all there is to find a source by. */
+static void sense(struct display *d) {
+    struct deflection *self = &d->deflection;
+    uint8_t bits = d->outputs.deflection.device.status[0] & DETECTION_BITS;
+    struct candidate candidate = {.format = {FORMAT_UNMEASURED, .origin = FORMAT_BUILT_IN}};
+    bool present = signal_present(&self->status);
+
+    self->same_probes = bits == self->last_probe ? MIN(self->same_probes + 1, SAME_PROBES) : 1;
+    self->last_probe = bits;
+    if (self->same_probes < SAME_PROBES)
+        return;
+
+    if (d->phase == PHASE_REJECTED) {
+        if (!present || polarity_changed(d))
+            sequence_lost(d, !present);
+    } else if (present) {
+        read_polarity(d, &candidate.h_polarity, &candidate.v_polarity);
+        sequence_found(d, &candidate);
+    } else {
+        sequence_no_signal(d);
+    }
+}
+
+static bool wants_probe(const struct display *d) {
+    if (d->phase == PHASE_SETTLE)
+        return !d->candidate.sync_type_known;
+    return stands_alone(d) && (searching(d) || d->phase == PHASE_REJECTED);
+}
+
+static void watch_lock(struct display *d) {
+    struct deflection *self = &d->deflection;
+    bool by_polarity = sees_polarity(d) && (d->candidate.polarity_matters || stands_alone(d));
+
+    self->odd_polarity = by_polarity && polarity_changed(d) ? self->odd_polarity + 1 : 0;
+    if (self->v_unlocked)
+        self->v_doubt_usec = d->now_usec + V_DOUBT_USEC;
+
+    if (self->h_unlocked >= H_UNLOCKED_POLLS || self->v_unlocked >= V_UNLOCKED_POLLS ||
+        self->odd_polarity >= ODD_POLARITY_POLLS) {
+        self->odd_polarity = 0;
+        d->totals.lock_losses++;
+        sequence_lost(d, false);
+    } else if (self->h_unlocked) {
+        self->poll_usec = d->now_usec + RECHECK_USEC;
+    }
+}
+
+/* A lockout takes a service visit to end, so one garbled byte must not start it. A second read
+ * costs 0.2 ms, and the chip's own latch has stopped the drive meanwhile. */
+static int read_status(struct display *d) {
+    struct s1d2512_status *status = &d->deflection.status;
+    int r = s1d2512_read(&d->outputs.deflection, status);
+
+    if (r < 0 || !status->x_ray || d->protection.locked_out)
+        return r;
+    r = s1d2512_read(&d->outputs.deflection, status);
+    if (status->x_ray)
+        protect_trip(d);
+    return r;
+}
+
+void deflection_check_x_ray(struct display *d) {
+    read_status(d);
+}
+
+static unsigned streak(unsigned count, bool goes_on) {
+    return goes_on ? MIN(count + 1, V_UNLOCKED_POLLS) : 0;
+}
+
+void deflection_poll(struct display *d) {
+    struct deflection *self = &d->deflection;
+
+    if (d->now_usec < self->poll_usec)
+        return;
+    self->poll_usec = d->now_usec + POLL_USEC;
+    if (read_status(d) < 0)
+        return;
+
+    self->h_unlocked = streak(self->h_unlocked, !self->status.h_locked);
+    self->v_unlocked = streak(self->v_unlocked, !self->status.v_locked);
+    if (self->h_unlocked || self->v_unlocked)
+        d->candidate.confirmations = 0;
+    else if (stands_alone(d))
+        sequence_confirmed(d);
+
+    if (showing(d))
+        watch_lock(d);
+
+    if (self->probing) {
+        self->probing = false;
+        if (d->phase == PHASE_SETTLE)
+            choose_sync_type(d);
+        else
+            sense(d);
+    } else if (d->written && wants_probe(d)) {
+        self->probing = s1d2512_refresh(&d->outputs.deflection) >= 0;
+        self->poll_usec = device_now(&d->outputs.deflection.device) + PROBE_USEC;
+    }
+}
+
+/* Failures here leave registers pending, which commit() then takes up. */
+void deflection_refresh_registers(struct display *d) {
+    struct deflection *self = &d->deflection;
+
+    if (d->written && d->now_usec >= self->rewrite_usec) {
+        self->rewrite_usec = d->now_usec + REWRITE_USEC;
+        self->guard_usec = d->now_usec + GUARD_USEC;
+        s1d2512_rewrite(&d->outputs.deflection);
+    } else if (!d->drive && d->now_usec >= self->guard_usec) {
+        self->guard_usec = d->now_usec + GUARD_USEC;
+        s1d2512_force_drive_off(&d->outputs.deflection);
+    }
+}

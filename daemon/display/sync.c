@@ -1,0 +1,126 @@
+/* What the TA1318's counter says of the source: searching for one, and watching the one found. */
+#include "display/internal.h"
+
+#define SILENT_FOR_NO_SIGNAL 3
+#define MISSES_FOR_STIRRING 3
+#define BUSY_FOR_NEW_PARK 2
+#define READINGS_AT_TOP 4 /* a count at the top is invalid unless it persists */
+
+static enum input next_input(const struct board *board, enum input input) {
+    for (size_t i = 0; i + 1 < board->n_inputs; i++)
+        if (board->inputs[i] == input)
+            return board->inputs[i + 1];
+    return board->inputs[0];
+}
+
+/* Of three inputs, one is counted and one has turned out not to be idle: try the third. */
+static void move_park(struct display *d) {
+    struct ta1318_route route = d->outputs.sync.route;
+
+    for (int input = INPUT_SYNC1; input < INPUTS; input++)
+        if (input != (int)route.counted && input != (int)route.pll)
+            d->park_input = input;
+    route.pll = d->park_input;
+    ta1318_route(&d->outputs.sync, &route);
+}
+
+static void identify(struct display *d) {
+    const struct tally *run = &d->counter.run;
+    struct candidate candidate = {.counts = *run, .mode = d->outputs.sync.route.setting.mode};
+    bool beyond = run->h.high >= TA1318_H_COUNT_TOP || run->v.high <= TA1318_V_COUNT_MIN;
+
+    if (beyond ? run->n < READINGS_AT_TOP : !match_ready(&d->matcher, candidate.mode, run))
+        return;
+    if (!beyond)
+        candidate.format = match_format(&d->matcher, candidate.mode, run);
+    sequence_found(d, &candidate);
+}
+
+static void search(struct display *d, const struct sample *sample) {
+    const struct counter *counter = &d->counter;
+    enum input counted = d->outputs.sync.route.counted;
+    bool empty = d->phase == PHASE_NO_SIGNAL || d->phase == PHASE_ASLEEP;
+
+    if (counter->silent >= SILENT_FOR_NO_SIGNAL) {
+        /* The longest count that means no V sync may be a field rate just beyond the counter. */
+        if (sample->v == TA1318_V_COUNT_MIN - 1 && d->drive) {
+            d->drive = false;
+            d->write_usec = 0;
+        }
+        sequence_no_signal(d);
+        if (d->auto_input && d->board->n_inputs > 1)
+            route_park(d, next_input(d->board, counted));
+        return;
+    }
+
+    /* Such a rate dithers between no signal and the counter's limit, and must not flap. */
+    if (empty && sample->v <= TA1318_V_COUNT_MIN)
+        return;
+    if (counter->run.n >= 2 || counter->misses >= MISSES_FOR_STIRRING || counter->park_busy > 1) {
+        d->input = counted;
+        sequence_stirring(d);
+    }
+    if (sample->kind == COUNT_VALID || sample->kind == COUNT_AT_TOP)
+        identify(d);
+}
+
+/* The watch waits for three departures. Fewer will do when something else points the same way. */
+static bool corroborated(const struct display *d) {
+    const struct watch *watch = &d->watch;
+
+    if (!watch->strange || !watch->away.n || !watch->verified)
+        return false;
+    if (has(d, ROLE_DEFLECTION))
+        return showing(d) && d->now_usec < d->deflection.v_doubt_usec;
+    return watch->away.n >= 2 && watch->strange >= 2 &&
+           match_plausible(&d->matcher, d->outputs.sync.route.setting.mode, &watch->away);
+}
+
+static void watch(struct display *d, const struct sample *sample) {
+    enum watch_result result = watch_sample(&d->watch, &d->counter, sample);
+
+    if (result == WATCH_SAME)
+        sequence_confirmed(d);
+    else if (result == WATCH_UNSURE && !corroborated(d))
+        d->candidate.confirmations = 0;
+    else if (d->phase == PHASE_CALIBRATE)
+        service_abort(d, "the signal changed");
+    else
+        sequence_lost(d, result == WATCH_GONE);
+}
+
+/* While the chip lacks its route, what it counts is anyone's guess. */
+static uint64_t due(const struct display *d) {
+    return device_pending(&d->outputs.sync.device) ? USEC_NEVER : counter_due(&d->counter);
+}
+
+uint64_t sync_deadline(const struct display *d) {
+    bool hurried =
+        d->phase == PHASE_SEARCH || d->phase == PHASE_SETTLE || (showing(d) && d->watch.strange);
+
+    /* At rest the read waits for the deflection's next poll, which saves a wake-up. */
+    return hurried || !has(d, ROLE_DEFLECTION) ? due(d) : USEC_NEVER;
+}
+
+void sync_poll(struct display *d) {
+    struct sample sample;
+    int r;
+
+    if (d->now_usec < due(d))
+        return;
+    r = counter_read(&d->counter, &sample);
+    if (d->counter.was_reset) {
+        d->outputs.sync.device.resets++;
+        status_notice(d, "The ta1318 was reset, and is being programmed again.");
+    }
+    if (r <= 0)
+        return;
+
+    if (d->counter.park_busy && d->counter.park_busy % BUSY_FOR_NEW_PARK == 0)
+        move_park(d);
+    d->matcher.listed = settings_formats(d->settings);
+    if (searching(d))
+        search(d, &sample);
+    else if (tuned(d) || d->phase == PHASE_REJECTED)
+        watch(d, &sample);
+}
