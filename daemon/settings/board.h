@@ -62,3 +62,6 @@ int board_find_control(const struct board *board, const char *name, struct error
 
 /* Fails unless `code` is within the control's range and the board's limits. */
 int board_check_value(const struct board *board, int id, int code, struct error *error);
+
+/* Every chip with its own ranges and no mute, for checking files without a board file. */
+void board_unlimited(struct board *ret);

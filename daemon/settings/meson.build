@@ -1,1 +1,37 @@
-settings_dep = declare_dependency(dependencies: [config_dep, formats_dep])
+settings_needs = [config_dep, formats_dep]
+settings_lib = static_library(
+  'settings',
+  files(
+    'adjust.c',
+    'board.c',
+    'board-file.c',
+    'catalog.c',
+    'catalog-formats.c',
+    'changes.c',
+    'check.c',
+    'choose.c',
+    'control-values.c',
+    'deploy.c',
+    'export.c',
+    'export-sources.c',
+    'layers.c',
+    'load.c',
+    'lockout.c',
+    'match.c',
+    'profile-file.c',
+    'resolve.c',
+    'settings.c',
+    'site-copy.c',
+    'state.c',
+    'state-file.c',
+    'store.c',
+    'trim.c',
+  ),
+  include_directories: daemon_include,
+  dependencies: settings_needs,
+)
+settings_dep = declare_dependency(
+  link_with: settings_lib,
+  include_directories: daemon_include,
+  dependencies: settings_needs,
+)

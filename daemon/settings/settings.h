@@ -58,6 +58,7 @@ struct settings_paths {
     const char *const *profile_dirs; /* in rising priority */
     size_t n_profile_dirs;
     const char *state_dir; /* NULL keeps everything in memory */
+    const char *stock_dir; /* which of profile_dirs is the stock one; NULL for the installed one */
 };
 
 struct settings;
@@ -125,6 +126,7 @@ struct profile_info {
     enum polarity h_polarity, v_polarity;
     bool selectable;      /* for the source that was asked about */
     struct values values; /* what it and its ancestors state */
+    int priority;         /* of its match; 0 unless stated */
 };
 
 /* False past the last. Strings are valid until the next call that changes the settings. */

@@ -1,0 +1,306 @@
+/* Reading the board file. */
+#include <limits.h>
+
+#include "settings/board.h"
+#include "settings/control-values.h"
+
+#define BOARD_VERSION 1
+#define STANDBY_DEFAULT_SEC 300
+
+/* Wide enough for any deflection, and narrow enough to catch Hz written for kHz. */
+#define H_MIN_KHZ 1.0
+#define H_MAX_KHZ 200.0
+#define V_MIN_HZ 10.0
+#define V_MAX_HZ 500.0
+
+static const char simulated[] =
+    "version = 1;\n"
+    "adapter = \"simulator\";\n"
+    "sync = { chip = \"ta1318\"; address = 0x6c;\n"
+    "  inputs = [ \"hd3\", \"sync1\" ]; idle_input = \"sync2\"; };\n"
+    "deflection = { chip = \"s1d2512\"; address = 0x46; f0_khz = 11.5; b_plus_safe = 16;\n"
+    "  h_range_khz = [ 15.0, 50.0 ]; v_range_hz = [ 49.0, 125.0 ]; };\n"
+    "decoder = { chip = \"ta1270\"; address = 0x12; };\n"
+    "mute = { control = \"sync_dac3\"; value = 1; };\n"
+    "limits = { b_plus = [ 16, 96 ]; };\n";
+
+static void read_bus(struct document *document, struct board *board) {
+    const config_setting_t *bus = node_member(document->root, "bus");
+    const config_setting_t *adapter = node_member(document->root, "adapter");
+
+    if (bus && adapter)
+        document_fault(document, adapter, "both bus and adapter are set; keep one of them");
+    else if (!bus && !adapter)
+        document_fault(document, document->root,
+                       "the I2C bus is not named; add bus = \"/dev/i2c-N\"; or adapter = \"NAME\"; "
+                       "as `i2cdetect -l` prints them");
+    if (document_string(document, bus, board->bus, sizeof(board->bus)) && !*board->bus)
+        document_fault(document, bus, "bus is empty; give a path such as \"/dev/i2c-1\"");
+    if (document_string(document, adapter, board->adapter, sizeof(board->adapter)) &&
+        !*board->adapter)
+        document_fault(document, adapter, "adapter is empty; `i2cdetect -l` prints the names");
+}
+
+static void read_address(struct document *document, const config_setting_t *node,
+                         struct board_chip *chip) {
+    char list[64] = "";
+    size_t used = 0;
+    int address;
+
+    if (!document_int(document, node, 0, INT_MAX, &address))
+        return;
+    for (const uint8_t *valid = chip->type->addresses; *valid; valid++) {
+        if (address == *valid) {
+            chip->address = *valid;
+            return;
+        }
+        if (address >> 1 == *valid) {
+            document_fault(document, node,
+                           "0x%02X is an 8-bit address, as datasheets print them; write 0x%02x",
+                           address, *valid);
+            return;
+        }
+        used += snprintf(list + used, sizeof(list) - used, "%s0x%02x", used ? " or " : "", *valid);
+    }
+    document_fault(document, node, "the %s has no address 0x%02x (%d); use %s", chip->type->name,
+                   address, address, list);
+}
+
+/* Returns the role's group, or NULL if there is none. */
+static const config_setting_t *read_chip(struct document *document, struct board *board,
+                                         enum chip_role role, const char *const *keys) {
+    const config_setting_t *group = node_member(document->root, chip_role_name(role));
+    const char *names[8];
+    size_t count = 0;
+    int index;
+
+    if (!document_group(document, group, keys))
+        return NULL;
+    for (; count < COUNT_OF(names) && chip_type_at(count); count++)
+        names[count] = chip_type_at(count)->role == role ? chip_type_at(count)->name : "";
+    if (!document_choice(document, document_require(document, group, "chip"), names, count, &index))
+        return group;
+    board->chips[role].type = chip_type_at(index);
+    read_address(document, document_require(document, group, "address"), &board->chips[role]);
+    FOREACH_CONTROL(id)
+        if (control_chip(id) == board->chips[role].type) {
+            board->min.code[id] = 0;
+            board->max.code[id] = (int16_t)control_max(control_at(id));
+        }
+    return group;
+}
+
+static bool is_wired(const struct board *board, int input) {
+    for (size_t i = 0; i < board->n_inputs; i++)
+        if ((int)board->inputs[i] == input)
+            return true;
+    return false;
+}
+
+static void read_idle_input(struct document *document, const config_setting_t *sync,
+                            struct board *board) {
+    const config_setting_t *node = node_member(sync, "idle_input");
+    int input = INPUT_NONE;
+
+    for (int other = INPUT_NONE + 1; other < INPUTS && !input; other++)
+        if (!is_wired(board, other))
+            input = other;
+    if (!input)
+        document_fault(
+            document, node_member(sync, "inputs"),
+            "all three inputs are wired, so there is no idle input: the counter is only "
+            "true while the PLL is parked on an input with no signal; leave one unwired");
+    else if (document_choice(document, node, input_names, INPUTS, &input) && is_wired(board, input))
+        document_fault(document, node,
+                       "idle_input \"%s\" is also in inputs; the PLL must park on an input that "
+                       "never has a signal",
+                       input_names[input]);
+    board->idle_input = input;
+}
+
+static void read_sync(struct document *document, struct board *board) {
+    const config_setting_t *sync = read_chip(
+        document, board, ROLE_SYNC, KEYS("chip", "address", "inputs", "idle_input", "auto_input"));
+    const config_setting_t *inputs = document_require(document, sync, "inputs");
+    int input;
+
+    document_bool(document, node_member(sync, "auto_input"), &board->auto_input);
+    if (!document_list(document, inputs))
+        return;
+    if (config_setting_length(inputs) == 0)
+        document_fault(document, inputs, "inputs is empty; list those that are wired");
+    NODE_FOREACH(item, inputs) {
+        if (!document_choice(document, item, input_names, INPUTS, &input))
+            continue;
+        if (is_wired(board, input))
+            document_fault(document, item, "inputs lists \"%s\" twice", input_names[input]);
+        else
+            board->inputs[board->n_inputs++] = input;
+    }
+    read_idle_input(document, sync, board);
+}
+
+static bool in_order(struct document *document, const config_setting_t *node, double low,
+                     double high) {
+    return low <= high || document_fault(document, node,
+                                         "%s runs from %g down to %g; put the "
+                                         "lower value first",
+                                         node_key(node), low, high);
+}
+
+static void read_range(struct document *document, const config_setting_t *node, double min,
+                       double max, double *low, double *high) {
+    const config_setting_t *ends[2];
+
+    if (document_pair(document, node, ends) && document_number(document, ends[0], min, max, low) &&
+        document_number(document, ends[1], min, max, high))
+        in_order(document, node, *low, *high);
+}
+
+static void read_deflection(struct document *document, struct board *board) {
+    const config_setting_t *group =
+        read_chip(document, board, ROLE_DEFLECTION,
+                  KEYS("chip", "address", "h_range_khz", "v_range_hz", "b_plus_safe", "f0_khz"));
+
+    read_range(document, document_require(document, group, "h_range_khz"), H_MIN_KHZ, H_MAX_KHZ,
+               &board->h_min_hz, &board->h_max_hz);
+    read_range(document, document_require(document, group, "v_range_hz"), V_MIN_HZ, V_MAX_HZ,
+               &board->v_min_hz, &board->v_max_hz);
+    document_number(document, node_member(group, "f0_khz"), H_MIN_KHZ, H_MAX_KHZ, &board->f0_hz);
+    board->h_min_hz *= 1000;
+    board->h_max_hz *= 1000;
+    board->f0_hz *= 1000;
+}
+
+/* After the limits, which bind it too. */
+static void read_safe_b_plus(struct document *document, struct board *board) {
+    const config_setting_t *group = node_member(document->root, "deflection");
+    int id = control_find("b_plus"), min = board->min.code[id], max = board->max.code[id];
+
+    if (!board_has_control(board, id))
+        return;
+
+    const config_setting_t *node = document_require(document, group, "b_plus_safe");
+
+    if (control_read_code(document, node, id, &board->b_plus_safe) &&
+        (board->b_plus_safe < min || board->b_plus_safe > max))
+        document_fault(document, node, "b_plus_safe = %d is outside limits.b_plus, %d to %d",
+                       board->b_plus_safe, min, max);
+}
+
+static void read_limits(struct document *document, struct board *board) {
+    const config_setting_t *limits = node_member(document->root, "limits"), *ends[2];
+    int low, high;
+
+    if (!document_group(document, limits, NULL))
+        return;
+    NODE_FOREACH(node, limits) {
+        int id = control_read_name(document, node, node_key(node));
+
+        if (id >= 0 && document_pair(document, node, ends) &&
+            control_read_code(document, ends[0], id, &low) &&
+            control_read_code(document, ends[1], id, &high) &&
+            in_order(document, node, low, high) && board_has_control(board, id)) {
+            board->min.code[id] = (int16_t)low;
+            board->max.code[id] = (int16_t)high;
+        }
+    }
+}
+
+static int read_mute_control(struct document *document, const config_setting_t *node,
+                             const struct board *board) {
+    AUTO_ERROR struct error error = {0};
+    char name[NAME_SIZE];
+
+    if (!document_string(document, node, name, sizeof(name)))
+        return -1;
+
+    int id = board_find_control(board, name, &error);
+
+    if (id < 0)
+        document_fault(document, node, "%s", error_text(&error));
+    else if (!(control_at(id)->flags & CONTROL_RAMPED))
+        return id;
+    else
+        document_fault(document, node, "%s cannot be the mute; name an output such as sync_dac3",
+                       name);
+    return -1;
+}
+
+static void read_mute(struct document *document, struct board *board) {
+    const config_setting_t *mute = node_member(document->root, "mute");
+    int *muted = &board->muted_code, *unmuted = &board->unmuted_code;
+
+    if (!document_group(document, mute, KEYS("control", "value", "unmuted")))
+        return;
+
+    int id = read_mute_control(document, document_require(document, mute, "control"), board);
+
+    if (id < 0 ||
+        !control_read_code(document, document_require(document, mute, "value"), id, muted))
+        return;
+
+    const struct control *control = control_at(id);
+
+    *unmuted = *muted != control->initial ? control->initial : *muted ? 0 : control_max(control);
+    control_read_code(document, node_member(mute, "unmuted"), id, unmuted);
+    if (*muted == *unmuted)
+        document_fault(document, mute, "the mute's value and unmuted are both %d", *muted);
+    if (MIN(*muted, *unmuted) < board->min.code[id] || MAX(*muted, *unmuted) > board->max.code[id])
+        document_fault(document, mute, "the mute's codes, %d and %d, are outside limits.%s", *muted,
+                       *unmuted, control->name);
+    board->mute_control = id;
+    board->min.code[id] = board->max.code[id] = VALUE_UNSET;
+}
+
+static void read_board(struct document *document, struct board *board) {
+    const config_setting_t *root = document->root;
+    int standby_sec = STANDBY_DEFAULT_SEC;
+
+    document_group(document, root,
+                   KEYS("version", "bus", "adapter", "sync", "deflection", "decoder", "mute",
+                        "limits", "standby_after_sec"));
+    read_bus(document, board);
+    read_sync(document, board);
+    read_deflection(document, board);
+    read_chip(document, board, ROLE_DECODER, KEYS("chip", "address"));
+    if (!node_member(root, "sync") && !node_member(root, "deflection") &&
+        !node_member(root, "decoder"))
+        document_fault(document, root, "the board has no chip; add sync, deflection or decoder");
+    read_limits(document, board);
+    read_safe_b_plus(document, board);
+    read_mute(document, board);
+    document_int(document, node_member(root, "standby_after_sec"), 0, INT_MAX, &standby_sec);
+    board->standby_after_usec = standby_sec ? standby_sec * USEC_PER_SEC : USEC_NEVER;
+}
+
+static int finish(struct document *document, struct board *ret, struct error *error) {
+    struct board board = {.mute_control = -1, .min = values_none(), .max = values_none()};
+
+    if (document->root && document_version(document, BOARD_VERSION))
+        read_board(document, &board);
+    if (document->diagnostics->count == 0)
+        *ret = board;
+    return diagnostics_to_error(document->diagnostics, error);
+}
+
+int board_load(const char *path, struct board *ret, struct error *error) {
+    AUTO_DIAGNOSTICS struct diagnostics faults = {0};
+    AUTO_DOCUMENT struct document document = {path, &faults};
+
+    document_load(&document, true);
+    return finish(&document, ret, error);
+}
+
+int board_parse(const char *name, const char *text, size_t size, struct board *ret,
+                struct error *error) {
+    AUTO_DIAGNOSTICS struct diagnostics faults = {0};
+    AUTO_DOCUMENT struct document document = {name, &faults};
+
+    document_parse(&document, text, size, FILE_SIZE_MAX);
+    return finish(&document, ret, error);
+}
+
+int board_load_simulated(struct board *ret, struct error *error) {
+    return board_parse("the simulated board", simulated, sizeof(simulated) - 1, ret, error);
+}
