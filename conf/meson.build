@@ -1,0 +1,7 @@
+install_data('profiles/stock.conf', install_dir: data_dir / 'profiles')
+install_data(
+  'boards/multisync-monitor.conf',
+  'boards/pip-television.conf',
+  'boards/set-top-box.conf',
+  install_dir: get_option('datadir') / 'doc' / 'rasterd' / 'examples',
+)
