@@ -20,3 +20,9 @@ import('pkgconfig').generate(
   name: 'rasterd-client',
   description: 'Client library for rasterd, the multisync display controller',
 )
+
+# For the programs that use the library: the dynamic linker searches only the usual prefixes.
+client_rpath = ''
+if get_option('prefix') not in ['/usr', '/usr/local']
+  client_rpath = get_option('prefix') / get_option('libdir')
+endif

@@ -1,0 +1,243 @@
+rasterctl(1)
+
+# NAME
+
+rasterctl - look at, adjust and service a display that rasterd controls
+
+# SYNOPSIS
+
+*rasterctl* _command_ [_argument_...] [_option_...]
+
+# OPTIONS
+
+Options go before or after the command. *--* ends them.
+
+*--json*
+	Print the result, or the error, as one line of JSON. See *JSON*.
+
+*--session*
+	Use the session bus, for *rasterd --session*.
+
+*-h*, *--help*
+	Describe rasterctl, or one command.
+
+*--version*
+	Print rasterctl's version.
+
+# LOOKING
+
+Anyone may use these.
+
+*status*
+	Show the state and its reason, the format, the profile, the input and any
+	warnings. The rates are the counter's: one count is about 0.4 kHz and 2 Hz.
+
+*controls*
+	List this board's controls, with their values, their ranges within the
+	board's limits, and where each value comes from.
+
+*get* [*--value*] [_control_...]
+	Print _control_=_value_ lines, as *set* takes them, or only the values.
+
+*formats*
+	List the formats that can be identified.
+
+*profiles*
+	List the profiles. \* marks one in use, and + one that *profile* can pick.
+
+*events*
+	Print the daemon's latest events.
+
+*monitor*
+	Print changes as they happen, across restarts of the daemon, until Ctrl-C.
+
+*wait* [_state_] [*--format* _name_] [*--timeout* _seconds_]
+	Wait for a state: locked (the default), no-signal, detecting, out-of-range,
+	standby, fault or service. It fails after 30 seconds, or never with a
+	timeout of 0.
+
+# ADJUSTING
+
+These need root, or the group rasterd-osd or rasterd-admin. Service controls
+need root or rasterd-admin; for those users *save*, *revert* and *reset* cover
+them too.
+
+*set* _control_=_value_ | _control_+=_n_ | _control_-=_n_ ...
+	Change all of these controls or none, and print their new values. A value is
+	a register code, in decimal or after 0x, or the name of a choice. Letter case
+	does not matter. A value out of range is an error; a step stops at the limit.
+
+*save*
+	Store this source's adjustments.
+
+*revert*
+	Drop this source's unsaved adjustments.
+
+*reset*
+	Return this source to its profile's values, dropping saved adjustments too.
+
+*input* _name_|*auto*
+	Select a wired input. *auto* stays while there is a signal, and otherwise
+	looks for one.
+
+*profile* _name_|*auto*
+	Pick and remember a profile for this source, where sources look alike, as
+	240p and 480i do. *auto* returns to the best match.
+
+*standby* *on*|*off*
+	Turn the deflection off or on. A signal does not end this standby.
+
+# DEPLOYING
+
+Anyone may *check* and *export*. The others need root or the group
+rasterd-admin. A _file_ of - is standard input.
+
+*check* [*--config* _board_] [*--stock* _dir_] [_file_...]
+	Check profile files with no daemon, and print what each profile resolves to.
+	The files form one layer above the stock profiles, which are the installed
+	ones or those in _dir_. A folder is a layer of its own. With a board file,
+	its chips and limits apply, and it is checked too.
+
+*deploy* [*--dry-run*] [*--confirm-within* _seconds_] [*--clear-trim*] _file_
+	Store and apply a bundle of profiles in place of the one before, or refuse it
+	whole. *--dry-run* only prints what would change. With *--confirm-within*, it
+	is rolled back after that time, or at a restart, unless *confirm* came.
+	*--clear-trim* also forgets this unit's adjustments.
+
+*confirm*
+	Keep a bundle that awaits confirmation.
+
+*rollback*
+	Return to the bundle before.
+
+*export*
+	Print the effective profiles as a bundle, with saved adjustments and learnt
+	formats.
+
+*reload*
+	Read the profile folders again. A broken file leaves the running set in
+	place.
+
+*clear-trim*
+	Forget this unit's adjustments, for every source.
+
+# SERVICING
+
+Anyone may use *doctor*. The others need root or the group rasterd-admin.
+
+*doctor* [*--config* _board_] [*--root* _dir_]
+	Show which chips answer, their status, registers and error counts, and the
+	likely cause of any trouble. With no daemon, look for the reason in the
+	installation, the board file and the list of adapters, all under _dir_ if it
+	is given. It never starts the daemon or touches the I2C bus. It fails if it
+	finds an error.
+
+*clear-fault*
+	End an X-ray lockout, or give a format that did not lock another try. Find
+	the cause of an X-ray trip first.
+
+*calibrate*
+	With the lowest line rate on the input, find and store h_free_run. Progress
+	goes to standard error. A failure or Ctrl-C restores the old value.
+
+*burn-in* *2*|*3* _seconds_, *burn-in stop*
+	Run the deflection at two or three times the board's f0, or stop doing so.
+	It returns at once, and the daemon ends the burn-in by itself.
+
+# SIMULATING
+
+These need *rasterd --simulate*, and root or the group rasterd-admin.
+
+*sim plug* _format_ | _h_hz_ _v_hz_
+	Feed an input with a source. *--input* is hd3, sync1, sync2 or decoder; the
+	default is the main picture's. *--color* is monochrome, ntsc, ntsc-4.43, pal,
+	pal-m, pal-n or secam. *--h-positive*, *--v-positive*, *--composite* and
+	*--noisy* describe the signal.
+
+*sim unplug* [*--input* _input_]
+	Take a source away.
+
+*sim inject* _fault_ [_amount_]
+	Cause a fault: x-ray, reset-ta1318, reset-s1d2512, reset-ta1270, h-unlock (in
+	ms), bad-reading and bus-error (a count), bus-dead, bus-ok, no-lock, lock-ok.
+
+*sim set* _name_ _value_
+	Set drift, drag or bad_readings, as a fraction, or f0_hz.
+
+*sim registers*
+	Print what the chips really hold.
+
+*sim board*
+	Show the drive, the mute and the bus traffic.
+
+*sim breaches*
+	List the breaches of datasheet rules. It fails if there are any.
+
+# JSON
+
+The result is one object. Later releases add keys, and never rename or remove
+one. The text for people may change. Inside lists, the keys are those of the
+D-Bus API, io.rasterd1.xml.
+
+*status*, *wait*
+	The D-Bus properties in snake case: state, format, h_frequency (in Hz), ...
+
+*controls*, *formats*, *profiles*, *events*, *sim registers*, *sim board*, *sim breaches*
+	One key, which is the command's last word.
+
+*get*, *set*
+	values: each control's code by its name.
+
+*monitor*
+	An object a line, with time_usec and event: appeared, status_changed (both
+	with status), vanished, format_changed (format, profile), controls_changed
+	(values, sender), faulted (kind, message), calibration_progress (value, max)
+	or calibration_finished (success, value, message).
+
+*check*
+	ok, warnings, and profiles: name, inherits, file, automatic, match, controls,
+	origins.
+
+*deploy*
+	changed, dry_run, id, previous_id, warnings, and changes: profile, control,
+	from, to, hidden, note.
+
+*export*
+	text.
+
+*doctor*
+	ok, version, and findings: severity (error, warning or note), id, message.
+	With a daemon, also status, chips, counters and events.
+
+*calibrate*
+	success, value, message.
+
+*burn-in*
+	multiple, seconds.
+
+The other commands print an empty object. A command that could not do its work
+adds error, with the D-Bus error's name and a message, which also goes to
+standard error.
+
+# EXIT STATUS
+
+0 for success, 1 for a failure, 2 for wrong usage.
+
+# EXAMPLES
+
+Adjust the picture and keep it:
+
+```
+rasterctl set v_size=70 pincushion+=2
+rasterctl save
+```
+
+Copy one unit's calibration to another:
+
+```
+rasterctl export | ssh other rasterctl deploy -
+```
+
+# SEE ALSO
+
+*rasterd*(8), *rasterd.conf*(5), *rasterd-profiles*(5), *raster-osd*(1)

@@ -1,0 +1,90 @@
+/* The commands that are one call to the daemon. */
+#include <strings.h>
+
+#include "arguments.h"
+#include "commands.h"
+
+/* Covers as many controls as the caller may change. */
+static int call_at_highest_level(struct ctl *ctl,
+                                 int (*function)(rasterd_client *, enum rasterd_level)) {
+    int r = function(ctl->client, RASTERD_LEVEL_SERVICE);
+
+    if (rasterd_error_is(rasterd_client_error(ctl->client), RASTERD_ERROR_ACCESS_DENIED))
+        r = function(ctl->client, RASTERD_LEVEL_ADJUST);
+    return called(ctl, r);
+}
+
+int run_save(struct ctl *ctl) {
+    return call_at_highest_level(ctl, rasterd_save);
+}
+
+int run_revert(struct ctl *ctl) {
+    return call_at_highest_level(ctl, rasterd_revert);
+}
+
+int run_reset(struct ctl *ctl) {
+    return call_at_highest_level(ctl, rasterd_reset);
+}
+
+int run_input(struct ctl *ctl) {
+    return called(ctl, rasterd_select_input(ctl->client, ctl->args[0]));
+}
+
+int run_profile(struct ctl *ctl) {
+    const char *name = strcasecmp(ctl->args[0], "auto") == 0 ? "" : ctl->args[0];
+
+    return called(ctl, rasterd_select_profile(ctl->client, name));
+}
+
+int run_standby(struct ctl *ctl) {
+    bool on = strcasecmp(ctl->args[0], "on") == 0;
+
+    if (!on && strcasecmp(ctl->args[0], "off") != 0)
+        return fail_usage(ctl, "standby takes on or off, not \"%s\".", ctl->args[0]);
+    return called(ctl, rasterd_set_standby(ctl->client, on));
+}
+
+int run_confirm(struct ctl *ctl) {
+    return called(ctl, rasterd_confirm(ctl->client));
+}
+
+int run_rollback(struct ctl *ctl) {
+    return called(ctl, rasterd_rollback(ctl->client));
+}
+
+int run_reload(struct ctl *ctl) {
+    return called(ctl, rasterd_reload(ctl->client));
+}
+
+int run_clear_trim(struct ctl *ctl) {
+    return called(ctl, rasterd_clear_trim(ctl->client));
+}
+
+int run_clear_fault(struct ctl *ctl) {
+    return called(ctl, rasterd_clear_fault(ctl->client));
+}
+
+int run_burn_in(struct ctl *ctl) {
+    int64_t multiple;
+    uint32_t seconds = 0;
+    int status;
+
+    if (ctl->n_args == 1 && strcasecmp(ctl->args[0], "stop") == 0)
+        return called(ctl, rasterd_cancel(ctl->client));
+    if (ctl->n_args != 2 || parse_integer(ctl->args[0], 2, 3, &multiple) < 0)
+        return fail_usage(ctl, "burn-in needs 2 or 3 and the seconds, or stop.");
+    status = argument_uint(ctl, "SECONDS", ctl->args[1], 1, &seconds);
+    if (!status)
+        status = called(ctl, rasterd_burn_in(ctl->client, (uint32_t)multiple, seconds));
+    if (status)
+        return status;
+    put_int(ctl->result, "multiple", multiple);
+    put_int(ctl->result, "seconds", seconds);
+    return EXIT_SUCCESS;
+}
+
+void show_burn_in(const struct ctl *ctl, json_object *result) {
+    if (member(result, "seconds"))
+        print_line("Running at %s f0 for %s s. `rasterctl burn-in stop` ends it early.",
+                   text_of(result, "multiple"), text_of(result, "seconds"));
+}

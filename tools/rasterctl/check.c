@@ -1,0 +1,113 @@
+/* check: the daemon's verdict on files, from the daemon's own code, with no daemon. */
+#include "settings/check.h"
+
+#include <string.h>
+
+#include "commands.h"
+
+static void add_profile(json_object *profiles, const struct check_profile *profile) {
+    json_object *entry = append(profiles, new_object()), *match, *controls, *origins;
+    const struct profile_info *info = &profile->info;
+    const char *const conditions[][2] = {
+        {"format", info->format},
+        {"input", input_names[info->input]},
+        {"color_system", color_system_names[info->color_system]},
+        {"h_polarity", polarity_names[info->h_polarity]},
+        {"v_polarity", polarity_names[info->v_polarity]},
+    };
+
+    put_string(entry, "name", info->name);
+    put_string(entry, "inherits", info->inherits);
+    put_string(entry, "file", info->file);
+    put_bool(entry, "automatic", info->automatic);
+    match = put(entry, "match", new_object());
+    for (size_t i = 0; i < COUNT_OF(conditions); i++)
+        if (*conditions[i][1])
+            put_string(match, conditions[i][0], conditions[i][1]);
+
+    controls = put(entry, "controls", new_object());
+    origins = put(entry, "origins", new_object());
+    for (int id = 0; id < control_count(); id++)
+        if (profile->values.code[id] != VALUE_UNSET) {
+            put_int(controls, control_at(id)->name, profile->values.code[id]);
+            put_string(origins, control_at(id)->name, origin_name(profile->origin[id]));
+        }
+}
+
+static int report(struct ctl *ctl, const struct check *check) {
+    AUTO_JSON json_object *errors = new_array();
+    json_object *warnings = member(ctl->result, "warnings");
+    struct check_profile profile;
+    const char *line;
+
+    for (size_t i = 0; (line = check_warning(check, i)); i++)
+        append(warnings, new_string(line));
+    for (size_t i = 0; (line = check_error(check, i)); i++)
+        append(errors, new_string(line));
+    print_warnings(ctl);
+    if (length(errors) > 0) {
+        AUTO_FREE char *text = join(errors, "\n");
+
+        return fail(ctl, INVALID_CONFIG, "%s", text);
+    }
+
+    for (size_t i = 0; check_profile(check, i, &profile); i++)
+        if (profile.info.origin != ORIGIN_STOCK)
+            add_profile(member(ctl->result, "profiles"), &profile);
+    put_bool(ctl->result, "ok", true);
+    return EXIT_SUCCESS;
+}
+
+int run_check(struct ctl *ctl) {
+    const char *board_file = ctl->option[OPTION_CONFIG];
+    CLEANUP(check_freep) struct check *check = NULL;
+    AUTO_ERROR struct error error = {0};
+    struct board board;
+    struct check_options options = {
+        .board = board_file ? &board : NULL,
+        .stock_dir = ctl->option[OPTION_STOCK],
+        .paths = (const char *const *)ctl->args,
+        .n_paths = (size_t)ctl->n_args,
+    };
+
+    if (!board_file && ctl->n_args == 0)
+        return fail_usage(ctl, "check needs FILE..., or --config BOARD.");
+    put_bool(ctl->result, "ok", false);
+    put(ctl->result, "warnings", new_array());
+    put(ctl->result, "profiles", new_array());
+    if (board_file && board_load(board_file, &board, &error) < 0)
+        return fail(ctl, INVALID_CONFIG, "%s", error_text(&error));
+    if (check_run(&options, &check, &error) < 0)
+        return fail(ctl, RASTERD_ERROR("Failed"), "%s", error_text(&error));
+    return report(ctl, check);
+}
+
+static void show_profile(json_object *profile) {
+    AUTO_FREE char *match = join(member(profile, "match"), " ");
+    const char *parent = text_of(profile, "inherits");
+    struct table table = {0};
+
+    print_line("%s%s%s%s%s", text_of(profile, "name"), *match ? ", for " : "", match,
+               *parent ? ", inherits " : "", parent);
+    json_object_object_foreach(member(profile, "controls"), name, value) {
+        const char *origin = text_of(member(profile, "origins"), name);
+
+        if (strcmp(origin, "default") != 0)
+            TABLE_ROW(&table, name, json_object_get_string(value),
+                      strcmp(origin, "site") == 0 ? "" : origin);
+    }
+    table_print(&table, "  ");
+}
+
+void show_check(const struct ctl *ctl, json_object *result) {
+    size_t count = length(member(result, "profiles"));
+    json_object *profile;
+
+    FOR_EACH(profile, member(result, "profiles"))
+    show_profile(profile);
+    if (ctl->n_args == 0)
+        puts("The board file is valid.");
+    else
+        printf("Valid: %zu profile%s. Controls that are not shown keep their defaults.\n", count,
+               count == 1 ? "" : "s");
+}

@@ -1,0 +1,155 @@
+/* `rasterctl --complete WORD...`, which only the shell's completion calls. */
+#include <string.h>
+
+#include "arguments.h"
+#include "chips/chip.h"
+#include "commands.h"
+
+#define TIMEOUT_USEC (2 * USEC_PER_SEC)
+
+/* Tells the shell to complete a file name itself. */
+#define FILES "@files"
+
+struct completion {
+    const char *start; /* what has been typed of the word */
+    rasterd_client *client;
+};
+
+static void offer(const struct completion *completion, const char *word) {
+    if (*word && strncasecmp(word, completion->start, strlen(completion->start)) == 0)
+        print_line("%s", word);
+}
+
+static void offer_names(const struct completion *completion, query_fn list) {
+    AUTO_VALUE rasterd_value *items = NULL;
+
+    list(completion->client, &items);
+    for (size_t i = 0; i < rasterd_value_count(items); i++)
+        offer(completion, rasterd_dict_string(rasterd_value_at(items, i), "name"));
+}
+
+static void offer_inputs(const struct completion *completion) {
+    AUTO_VALUE rasterd_value *status = NULL;
+    const rasterd_value *inputs;
+
+    rasterd_get_status(completion->client, &status);
+    inputs = rasterd_dict_get(status, "Inputs");
+    for (size_t i = 0; i < rasterd_value_count(inputs); i++)
+        offer(completion, rasterd_value_string(rasterd_value_at(inputs, i)));
+}
+
+static void offer_setting(const struct completion *completion, const struct control *control) {
+    bool has_name = strchr(completion->start, '=');
+    int count = !has_name ? 1 : control->choices ? control_max(control) + 1 : 0;
+
+    for (int code = 0; code < count; code++) {
+        AUTO_FREE char *word =
+            text_format("%s=%s", control->name, has_name ? control->choices[code] : "");
+
+        offer(completion, word);
+    }
+}
+
+/* This board's controls, or every chip's while the daemon is away. */
+static void offer_controls(const struct completion *completion, bool as_settings) {
+    AUTO_VALUE rasterd_value *values = NULL;
+
+    rasterd_get_controls(completion->client, &values);
+    for (int id = 0; id < control_count(); id++) {
+        const struct control *control = control_at(id);
+
+        if (values && !rasterd_dict_get(values, control->name))
+            continue;
+        if (as_settings)
+            offer_setting(completion, control);
+        else
+            offer(completion, control->name);
+    }
+}
+
+static void offer_all(const struct completion *completion, const char *sources) {
+    AUTO_FREE char *copy = must(strdup(sources ? sources : ""));
+
+    for (char *rest = copy, *word; (word = strsep(&rest, " "));) {
+        if (strcmp(word, "@controls") == 0 || strcmp(word, "@settings") == 0)
+            offer_controls(completion, strcmp(word, "@settings") == 0);
+        else if (strcmp(word, "@formats") == 0)
+            offer_names(completion, rasterd_list_formats);
+        else if (strcmp(word, "@profiles") == 0)
+            offer_names(completion, rasterd_list_profiles);
+        else if (strcmp(word, "@inputs") == 0)
+            offer_inputs(completion);
+        else if (strcmp(word, FILES) == 0)
+            puts(FILES);
+        else
+            offer(completion, word);
+    }
+}
+
+/* The first words of the commands, or the second words of those that begin with `first`. */
+static void offer_commands(const struct completion *completion, const char *first) {
+    for (const struct command_group *group = command_groups; group->title; group++)
+        for (const struct command *command = group->commands; command->name; command++) {
+            AUTO_FREE char *name = must(strdup(command->name));
+            char *second = name;
+
+            strsep(&second, " ");
+            if (!first)
+                offer(completion, name);
+            else if (second && strcmp(name, first) == 0)
+                offer(completion, second);
+        }
+}
+
+static void offer_options(const struct completion *completion, unsigned wanted) {
+    for (int id = 0; id < OPTIONS; id++) {
+        AUTO_FREE char *word = text_format("--%s", option_specs[id].name);
+
+        if (wanted & (1U << id))
+            offer(completion, word);
+    }
+}
+
+static void offer_for(const struct completion *completion, char **words, int count) {
+    int used;
+    const struct command *command = command_find(words, count, &used);
+
+    if (completion->start[0] == '-')
+        offer_options(completion, COMMON_OPTIONS | (command ? command->options : 0));
+    else if (!command && count <= 1)
+        offer_commands(completion, count ? words[0] : NULL);
+    else if (command && (count == used || command->max_args == ANY_NUMBER))
+        offer_all(completion, command->completes);
+}
+
+void complete(char **words, int count) {
+    static const char *const option_values[OPTIONS] = {
+        [OPTION_FORMAT] = "@formats",
+        [OPTION_CONFIG] = FILES,
+        [OPTION_STOCK] = FILES,
+        [OPTION_ROOT] = FILES,
+        [OPTION_INPUT] = "hd3 sync1 sync2 decoder",
+        [OPTION_COLOR] = "monochrome ntsc ntsc-4.43 pal pal-m pal-n secam",
+    };
+    struct completion completion = {count > 0 ? words[count - 1] : ""};
+    unsigned flags = RASTERD_CLIENT_NO_START;
+    int plain = 0, awaiting = -1; /* the option whose value comes next */
+
+    for (int i = 0; i < count - 1; i++) {
+        int id = option_find(words[i]);
+
+        if (id == OPTION_SESSION)
+            flags |= RASTERD_CLIENT_SESSION;
+        if (id < 0 && awaiting < 0)
+            words[plain++] = words[i];
+        awaiting = id >= 0 && option_specs[id].argument && !strchr(words[i], '=') ? id : -1;
+    }
+    if (rasterd_client_new(flags, &completion.client) < 0)
+        return;
+    rasterd_client_set_call_timeout(completion.client, TIMEOUT_USEC);
+    if (awaiting >= 0)
+        offer_all(&completion, option_values[awaiting]);
+    else
+        offer_for(&completion, words, plain);
+    rasterd_client_free(completion.client);
+}

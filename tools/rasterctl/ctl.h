@@ -1,0 +1,97 @@
+/* What a command is, and what it is given. */
+#pragma once
+
+#include <errno.h>
+#include <rasterd/client.h>
+
+#include "output.h"
+
+#define EXIT_USAGE 2
+#define INVALID_CONFIG RASTERD_ERROR("InvalidConfig")
+
+#define AUTO_VALUE CLEANUP(rasterd_value_unrefp)
+DEFINE_CLEANUP(rasterd_value *, rasterd_value_unref)
+
+enum option_id {
+    OPTION_JSON,
+    OPTION_SESSION,
+    OPTION_HELP,
+    OPTION_VERSION,
+    OPTION_VALUE,
+    OPTION_FORMAT,
+    OPTION_TIMEOUT,
+    OPTION_CONFIG,
+    OPTION_STOCK,
+    OPTION_ROOT,
+    OPTION_DRY_RUN,
+    OPTION_CONFIRM_WITHIN,
+    OPTION_CLEAR_TRIM,
+    OPTION_INPUT,
+    OPTION_COLOR,
+    OPTION_H_POSITIVE,
+    OPTION_V_POSITIVE,
+    OPTION_COMPOSITE,
+    OPTION_NOISY,
+    OPTIONS
+};
+
+#define WITH(name) (1U << OPTION_##name)
+#define COMMON_OPTIONS (WITH(JSON) | WITH(SESSION) | WITH(HELP) | WITH(VERSION))
+
+struct option_spec {
+    const char *name;
+    const char *argument; /* its name in the help; NULL for a flag */
+    const char *help;
+};
+
+extern const struct option_spec option_specs[OPTIONS];
+
+struct ctl {
+    const struct command *command;
+    const char *option[OPTIONS]; /* NULL if it was not given; "" for a flag */
+    char **args;                 /* the words after the command */
+    int n_args;
+
+    rasterd_client *client;
+    json_object *result; /* what --json prints; starts as an empty object */
+    bool streamed;       /* the command has printed its own objects, so there is no result */
+};
+
+#define ANY_NUMBER (-1)
+
+struct command {
+    const char *name; /* one word or two; NULL ends a group */
+    const char *arguments;
+    const char *summary;
+    int min_args, max_args;
+    unsigned options; /* beside the common ones */
+
+    /* Fills ctl->result, and returns the exit status. */
+    int (*run)(struct ctl *ctl);
+    /* Prints the result for people, unless an error was reported. May be NULL. */
+    void (*show)(const struct ctl *ctl, json_object *result);
+
+    const char *details;
+    const char *completes; /* its first argument: words, and the sources that complete.c names */
+};
+
+struct command_group {
+    const char *title;
+    const struct command *commands;
+};
+
+extern const struct command_group command_groups[]; /* ends with a NULL title */
+
+/* Each reports a failure, in ctl->result too, and returns the exit status. */
+int fail(struct ctl *ctl, const char *name, const char *format, ...) PRINTF(3, 4);
+int fail_usage(struct ctl *ctl, const char *format, ...) PRINTF(2, 3);
+
+/* The exit status for what the library returned. */
+int called(struct ctl *ctl, int r);
+
+/* Asks the daemon, and puts the answer in ctl->result under `key`. Returns the exit status. */
+typedef int (*query_fn)(rasterd_client *client, rasterd_value **ret);
+int query(struct ctl *ctl, query_fn function, const char *key);
+
+/* Prints the result's "warnings" on standard error, unless the output is JSON. */
+void print_warnings(const struct ctl *ctl);

@@ -1,0 +1,163 @@
+/* deploy and export. */
+#include "settings/deploy.h"
+
+#include <fcntl.h>
+#include <string.h>
+
+#include "arguments.h"
+#include "commands.h"
+#include "config/decode.h"
+#include "util/text.h"
+
+#define AUTO_BYTES CLEANUP(bytes_clear)
+
+static bool is_stdin(const struct ctl *ctl) {
+    return strcmp(ctl->args[0], "-") == 0;
+}
+
+static const char *file_name(const struct ctl *ctl) {
+    return is_stdin(ctl) ? "(standard input)" : ctl->args[0];
+}
+
+static int read_file(const struct ctl *ctl, struct bytes *ret) {
+    AUTO_CLOSE int fd = -1;
+
+    if (is_stdin(ctl))
+        return file_read_fd(STDIN_FILENO, BUNDLE_SIZE_MAX, ret);
+    fd = open(ctl->args[0], O_RDONLY | O_CLOEXEC | O_NOCTTY);
+    return fd < 0 ? -errno : file_read_fd(fd, BUNDLE_SIZE_MAX, ret);
+}
+
+/*
+ * D-Bus carries only UTF-8. What it cannot carry is replaced by something that the daemon judges
+ * as it would the byte in a file: Windows-1252's blank and quotes by themselves, and the rest by
+ * DEL, which is harmless in a comment and refused anywhere else.
+ */
+static const char *stand_in(unsigned char byte) {
+    static const char *const quotes[] = {"\u2018", "\u2019", "\u201c", "\u201d"};
+
+    if (byte >= 0x91 && byte <= 0x94)
+        return quotes[byte - 0x91];
+    return byte == 0xa0 ? "\u00a0" : "\x7f";
+}
+
+static bool is_non_character(uint32_t code) {
+    return (code >= 0xfdd0 && code <= 0xfdef) || (code & 0xfffe) == 0xfffe;
+}
+
+static char *for_the_bus(const struct bytes *text) {
+    char *all = must(calloc(3, text->size + 1)), *end = all;
+
+    for (size_t at = 0, size; at < text->size; at += MAX(size, 1)) {
+        uint32_t code = 0;
+
+        size = utf8_decode(text->data + at, text->size - at, &code);
+        if (size > 0 && !is_non_character(code))
+            end = mempcpy(end, text->data + at, size);
+        else
+            end = stpcpy(end, stand_in((unsigned char)text->data[at]));
+    }
+    return all;
+}
+
+static int load_bundle(struct ctl *ctl, char **ret) {
+    AUTO_BYTES struct bytes raw = {0}, text = {0};
+    int r = read_file(ctl, &raw);
+
+    if (r == -EFBIG)
+        return fail(ctl, RASTERD_ERROR("TooLarge"), "%s is larger than a bundle's limit of %d KiB.",
+                    file_name(ctl), BUNDLE_SIZE_MAX / 1024);
+    if (r >= 0)
+        r = decode_text(raw.data, raw.size, &text);
+    if (r < 0)
+        return fail(ctl, RASTERD_ERROR("Failed"), "Cannot read %s: %s.", file_name(ctl),
+                    strerror(-r));
+    /* The bus would cut the text there, and what is left might pass. */
+    if (strlen(text.data) < text.size) {
+        unsigned line = 1;
+
+        for (const char *at = text.data; (at = strchr(at, '\n')); at++)
+            line++;
+        return fail(ctl, INVALID_CONFIG, "%s:%u: a zero byte; the file is damaged, or is not text",
+                    file_name(ctl), line);
+    }
+    *ret = for_the_bus(&text);
+    return EXIT_SUCCESS;
+}
+
+static rasterd_value *deploy_options(const struct ctl *ctl, uint32_t confirm_seconds) {
+    rasterd_value *options = NULL;
+    int r = rasterd_dict_new(&options);
+
+    if (r >= 0)
+        r = rasterd_dict_set_string(options, "name", TEXT_ESCAPED(file_name(ctl)));
+    if (r >= 0 && ctl->option[OPTION_DRY_RUN])
+        r = rasterd_dict_set_bool(options, "dry_run", true);
+    if (r >= 0 && ctl->option[OPTION_CLEAR_TRIM])
+        r = rasterd_dict_set_bool(options, "clear_trim", true);
+    if (r >= 0 && confirm_seconds)
+        r = rasterd_dict_set_uint(options, "confirm_within", confirm_seconds);
+    return must(r < 0 ? NULL : options);
+}
+
+int run_deploy(struct ctl *ctl) {
+    const char *within = ctl->option[OPTION_CONFIRM_WITHIN];
+    AUTO_VALUE rasterd_value *options = NULL, *report = NULL;
+    AUTO_FREE char *text = NULL;
+    uint32_t seconds = 0;
+
+    if (within && argument_uint(ctl, "--confirm-within", within, 1, &seconds))
+        return EXIT_USAGE;
+    options = deploy_options(ctl, seconds);
+    if (load_bundle(ctl, &text) || called(ctl, rasterd_deploy(ctl->client, text, options, &report)))
+        return EXIT_FAILURE;
+    put_items(ctl->result, report);
+    put_bool(ctl->result, "dry_run", ctl->option[OPTION_DRY_RUN]);
+    print_warnings(ctl);
+    return EXIT_SUCCESS;
+}
+
+static const char *code_text(json_object *change, const char *key) {
+    if (!*text_of(change, "control"))
+        return "";
+    return int_of(change, key) < 0 ? "-" : text_of(change, key);
+}
+
+static void show_changes(json_object *changes) {
+    struct table table = {0};
+    json_object *change;
+
+    if (length(changes) > 0)
+        TABLE_ROW(&table, "PROFILE", "CONTROL", "FROM", "TO", "NOTE");
+    FOR_EACH(change, changes)
+    TABLE_ROW(&table, text_of(change, "profile"), text_of(change, "control"),
+              code_text(change, "from"), code_text(change, "to"),
+              bool_of(change, "hidden") ? "hidden by a saved adjustment" : text_of(change, "note"));
+    table_print(&table, "");
+}
+
+void show_deploy(const struct ctl *ctl, json_object *result) {
+    const char *id = text_of(result, "id"), *within = ctl->option[OPTION_CONFIRM_WITHIN];
+
+    show_changes(member(result, "changes"));
+    if (!bool_of(result, "changed"))
+        print_line("No change: bundle %s is already in place.", id);
+    else if (bool_of(result, "dry_run"))
+        print_line("Would deploy bundle %s. Nothing was changed.", id);
+    else if (within)
+        print_line("Deployed bundle %s. Run `rasterctl confirm` within %s s to keep it.", id,
+                   within);
+    else
+        print_line("Deployed bundle %s.", id);
+}
+
+int run_export(struct ctl *ctl) {
+    return query(ctl, rasterd_export, "text");
+}
+
+void show_export(const struct ctl *ctl, json_object *result) {
+    if (isatty(STDOUT_FILENO))
+        print_lines(stdout, "", text_of(result, "text"));
+    else
+        fputs(text_of(result, "text"), stdout);
+}
