@@ -1,0 +1,23 @@
+# Deploys a bundle of profiles to a fleet. See docs/deployment.md.
+#
+#   ansible-playbook -i inventory.ini deploy.yml -e rasterd_bundle=$PWD/bundle.conf
+---
+- name: Check the bundle on every display, before any of them changes
+  hosts: "{{ rasterd_hosts | default('displays') }}"
+  gather_facts: false
+  any_errors_fatal: true
+  tags: [preflight]
+  tasks:
+    - name: Check the bundle
+      ansible.builtin.import_role:
+        name: rasterd_deploy
+        tasks_from: check
+
+- name: Deploy in rolling batches
+  hosts: "{{ rasterd_hosts | default('displays') }}"
+  gather_facts: false
+  serial: "{{ rasterd_batches | default([1, '10%', '50%']) }}"
+  # The role reports a failure only as its last step, so the rest of the batch is confirmed first.
+  any_errors_fatal: true
+  roles:
+    - rasterd_deploy
