@@ -10,3 +10,11 @@ subdir('config')
 subdir('settings')
 subdir('display')
 subdir('service')
+
+rasterd = executable(
+  'rasterd',
+  'main.c',
+  dependencies: service_dep,
+  install: true,
+  install_dir: get_option('sbindir'),
+)

@@ -1,0 +1,91 @@
+/* rasterd: the microcontroller of a multisync display, as a Linux service. */
+#include <errno.h>
+#include <stdio.h>
+#include <sysexits.h>
+
+#include "build-config.h"
+#include "display/display.h"
+#include "service/hardware.h"
+#include "service/options.h"
+#include "service/process.h"
+#include "service/service.h"
+
+#define EXIT_USAGE 2
+
+static int fail(struct log *log, const struct error *error, int status) {
+    log_lines(log, LOG_ERR, error_text(error));
+    return status;
+}
+
+static int load_board(const struct options *options, struct log *log, struct board *ret) {
+    AUTO_ERROR struct error error = {0};
+    const char *path = options->board_file;
+
+    if (!path)
+        return board_load_simulated(ret, &error) < 0 ? fail(log, &error, EXIT_FAILURE) : 0;
+    if (access(path, F_OK) < 0 && errno == ENOENT) {
+        log_print(log, LOG_ERR,
+                  "There is no board file at %s, and rasterd never probes a bus on a guess. "
+                  "Describe your board there, as rasterd.conf(5) shows, or try --simulate.",
+                  path);
+        return EX_CONFIG;
+    }
+    if (board_load(path, ret, &error) < 0) {
+        log_lines(log, LOG_ERR, error_text(&error));
+        log_print(log, LOG_ERR, "Mend the board file %s and start again; see rasterd.conf(5).",
+                  path);
+        return EX_CONFIG;
+    }
+    return 0;
+}
+
+static int make_safe(const struct options *options, const struct board *board, struct log *log) {
+    CLEANUP(hardware_close) struct hardware hardware = {0};
+    AUTO_ERROR struct error error = {0};
+    int r = hardware_open(board, options->simulate, false, &hardware, &error);
+
+    if (r == -EWOULDBLOCK) {
+        log_print(log, LOG_NOTICE, "Another process holds the bus, so the chips are left to it.");
+        return EXIT_SUCCESS;
+    }
+    if (r < 0 || display_make_safe(board, hardware.bus, &error) < 0)
+        return fail(log, &error, EXIT_FAILURE);
+    return EXIT_SUCCESS;
+}
+
+static int serve(const struct options *options, const struct board *board, struct log *log) {
+    AUTO_CLOSE int state_lock = -1;
+    CLEANUP(hardware_close) struct hardware hardware = {0};
+    AUTO_ERROR struct error error = {0};
+
+    /* Both locks, and then the bus name, come before any change to a file or a chip. */
+    if (process_lock_folder(options->paths.state_dir, &state_lock, &error) < 0 ||
+        hardware_open(board, options->simulate, options->wait_for_bus, &hardware, &error) < 0 ||
+        service_run(options, board, &hardware, log, &error) < 0)
+        return fail(log, &error, EXIT_FAILURE);
+    return EXIT_SUCCESS;
+}
+
+int main(int argc, char **argv) {
+    CLEANUP(options_clear) struct options options = {0};
+    AUTO_ERROR struct error error = {0};
+    struct board board;
+    struct log log;
+    int status;
+
+    log_init(&log);
+    if (options_parse(argc, argv, &options, &error) < 0) {
+        log_print(&log, LOG_ERR, "%s Try 'rasterd --help'.", error_text(&error));
+        return EXIT_USAGE;
+    }
+    if (options.help || options.version) {
+        fputs(options.help ? options_help : "rasterd " RASTERD_VERSION "\n", stdout);
+        return fflush(stdout) == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
+    }
+
+    status = load_board(&options, &log, &board);
+    if (status != 0)
+        return status;
+    process_prepare();
+    return options.safe_state ? make_safe(&options, &board, &log) : serve(&options, &board, &log);
+}

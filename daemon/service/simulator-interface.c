@@ -1,0 +1,325 @@
+/* io.rasterd1.Simulator: the world around a simulated board. */
+#include <errno.h>
+#include <string.h>
+#include <strings.h>
+
+#include "service/context.h"
+#include "service/message.h"
+#include "service/writer.h"
+
+/* Far beyond what any of the chips can follow. A field rate of 0 is a source without V sync. */
+#define H_MIN_HZ 1000.0
+#define H_MAX_HZ 500000.0
+#define V_MIN_HZ 1.0
+#define V_MAX_HZ 1000.0
+
+/* False for NaN. */
+static bool within(double value, double low, double high) {
+    return value >= low && value <= high;
+}
+
+static enum sim_input sync_input(enum input input) {
+    return input == INPUT_SYNC1 ? SIM_SYNC1 : input == INPUT_SYNC2 ? SIM_SYNC2 : SIM_HD3;
+}
+
+static enum sim_input main_input(const struct service *service) {
+    if (board_has(service->board, ROLE_SYNC))
+        return sync_input(display_status(service->display)->input);
+    return board_has(service->board, ROLE_DECODER) ? SIM_DECODER : SIM_HD3;
+}
+
+/* Returns an enum sim_input. */
+static int read_input(const struct service *service, sd_bus_message *call, struct error *error) {
+    const char *name;
+    enum input input;
+    int r = message_read_name(call, &name, error);
+
+    if (r < 0)
+        return r;
+    if (!name[0])
+        return (int)main_input(service);
+    if (strcasecmp(name, "decoder") == 0 && board_has(service->board, ROLE_DECODER))
+        return SIM_DECODER;
+    input = signal_name_find(input_names, INPUTS, name);
+    if (input != INPUT_NONE &&
+        (board_has(service->board, ROLE_SYNC) || sync_input(input) == main_input(service)))
+        return (int)sync_input(input);
+    return error_set(error, ERROR_UNKNOWN_INPUT,
+                     "This board has no input \"%s\". A sync processor has hd3, sync1 and sync2, "
+                     "and a decoder has decoder; an empty name means the main picture's.",
+                     name);
+}
+
+static int read_source(sd_bus_message *call, struct sim_source *ret, struct error *error) {
+    static const enum sim_color colors[COLOR_SYSTEMS] = {
+        [COLOR_MONOCHROME] = SIM_COLOR_NONE,   [COLOR_NTSC] = SIM_COLOR_NTSC,
+        [COLOR_NTSC_443] = SIM_COLOR_NTSC_443, [COLOR_PAL] = SIM_COLOR_PAL,
+        [COLOR_PAL_M] = SIM_COLOR_PAL_M,       [COLOR_PAL_N] = SIM_COLOR_PAL_N,
+        [COLOR_SECAM] = SIM_COLOR_SECAM,
+    };
+    int h_positive = false, v_positive = false, composite = false, noisy = false;
+    const char *color = "";
+    struct message_option known[] = {
+        {"h_positive", 'b', &h_positive}, {"v_positive", 'b', &v_positive},
+        {"composite", 'b', &composite},   {"noisy", 'b', &noisy},
+        {"color_system", 's', &color},    {0},
+    };
+    enum color_system system;
+    double h_hz, v_hz;
+    int r = message_read(call, error, "dd", &h_hz, &v_hz);
+
+    if (r >= 0)
+        r = message_read_options(call, known, error);
+    if (r < 0)
+        return r;
+    if (!within(h_hz, H_MIN_HZ, H_MAX_HZ) || (v_hz != 0 && !within(v_hz, V_MIN_HZ, V_MAX_HZ)))
+        return error_set(error, ERROR_INVALID_ARGUMENT,
+                         "Give a line rate of %g to %g Hz, and a field rate of %g to %g Hz, or 0 "
+                         "for no V sync.",
+                         H_MIN_HZ, H_MAX_HZ, V_MIN_HZ, V_MAX_HZ);
+
+    if (!color[0])
+        color = v_hz < 55 ? "pal" : "ntsc";
+    system = signal_name_find(color_system_names, COLOR_SYSTEMS, color);
+    if (system == COLOR_UNKNOWN)
+        return error_set(error, ERROR_INVALID_ARGUMENT,
+                         "There is no colour system \"%s\". Give monochrome, ntsc, ntsc-4.43, pal, "
+                         "pal-m, pal-n or secam.",
+                         color);
+
+    *ret = (struct sim_source){
+        .h_hz = h_hz,
+        .v_hz = v_hz,
+        .h_positive = h_positive,
+        .v_positive = v_positive,
+        .composite = composite,
+        .color = colors[system],
+        .noisy = noisy,
+    };
+    return 0;
+}
+
+static int method_plug(sd_bus_message *call, void *userdata, sd_bus_error *unused) {
+    struct service *service = userdata;
+    AUTO_ERROR struct error error = {0};
+    struct sim_source source;
+    int input = read_input(service, call, &error);
+    int r = input < 0 ? input : read_source(call, &source, &error);
+
+    if (r >= 0)
+        sim_plug(service->sim, input, &source);
+    return service_reply(service, call, r, &error);
+}
+
+static int method_unplug(sd_bus_message *call, void *userdata, sd_bus_error *unused) {
+    struct service *service = userdata;
+    AUTO_ERROR struct error error = {0};
+    int input = read_input(service, call, &error);
+
+    if (input >= 0)
+        sim_unplug(service->sim, input);
+    return service_reply(service, call, input, &error);
+}
+
+static int lacks_chip(const char *fault, struct error *error) {
+    return error_set(error, ERROR_NOT_SUPPORTED, "This board has no chip for the fault \"%s\".",
+                     fault);
+}
+
+static int inject_reset(struct service *service, const char *fault, const char *chip,
+                        struct error *error) {
+    for (enum chip_role role = 0; role < ROLES; role++)
+        if (board_has(service->board, role) &&
+            strcmp(service->board->chips[role].type->name, chip) == 0) {
+            sim_reset_chip(service->sim, hardware_sim_chip(role));
+            return 0;
+        }
+    return lacks_chip(fault, error);
+}
+
+/* These return whether the fault is one of theirs. */
+
+static bool inject_bus_fault(struct sim *sim, const char *fault, uint32_t amount) {
+    struct sim_bus_fault failure = {.error = -ENXIO};
+
+    if (strcmp(fault, "bus-error") == 0)
+        failure.transfers = amount;
+    else if (strcmp(fault, "bus-dead") == 0)
+        failure.transfers = SIM_FOREVER;
+    else if (strcmp(fault, "bus-ok") != 0)
+        return false;
+    sim_fail_bus(sim, &failure);
+    return true;
+}
+
+static bool inject_deflection_fault(struct sim *sim, const char *fault, uint32_t amount) {
+    if (strcmp(fault, "x-ray") == 0)
+        sim_trip_xray(sim);
+    else if (strcmp(fault, "h-unlock") == 0)
+        sim_drop_h_lock(sim, amount * USEC_PER_MSEC);
+    else if (strcmp(fault, "no-lock") == 0)
+        sim_params(sim)->never_locks = true;
+    else if (strcmp(fault, "lock-ok") == 0)
+        sim_params(sim)->never_locks = false;
+    else
+        return false;
+    return true;
+}
+
+static int inject(struct service *service, const char *fault, uint32_t amount,
+                  struct error *error) {
+    static const char reset[] = "reset-";
+
+    if (strncmp(fault, reset, strlen(reset)) == 0)
+        return inject_reset(service, fault, fault + strlen(reset), error);
+    if (inject_bus_fault(service->sim, fault, amount))
+        return 0;
+    if (inject_deflection_fault(service->sim, fault, amount))
+        return board_has(service->board, ROLE_DEFLECTION) ? 0 : lacks_chip(fault, error);
+    if (strcmp(fault, "bad-reading") == 0) {
+        sim_spoil_readings(service->sim, amount);
+        return board_has(service->board, ROLE_SYNC) ? 0 : lacks_chip(fault, error);
+    }
+    return error_set(error, ERROR_INVALID_ARGUMENT,
+                     "There is no fault \"%s\". Give x-ray, reset-CHIP, h-unlock, bad-reading, "
+                     "bus-error, bus-dead, bus-ok, no-lock or lock-ok.",
+                     fault);
+}
+
+static int method_inject(sd_bus_message *call, void *userdata, sd_bus_error *unused) {
+    AUTO_ERROR struct error error = {0};
+    const char *fault;
+    uint32_t amount;
+    int r = message_read_name(call, &fault, &error);
+
+    if (r >= 0)
+        r = message_read(call, &error, "u", &amount);
+    if (r >= 0)
+        r = inject(userdata, fault, amount, &error);
+    return service_reply(userdata, call, r, &error);
+}
+
+static int set_parameter(struct sim_params *params, const char *name, double value,
+                         struct error *error) {
+    const struct {
+        const char *name;
+        double *value;
+        double low, high;
+    } parameters[] = {
+        {"drift", &params->drift, -0.01, 0.01},
+        {"drag", &params->drag, 0, 0.06},
+        {"bad_readings", &params->bad_readings, 0, 1},
+        {"f0_hz", &params->f0_hz, H_MIN_HZ, H_MAX_HZ},
+    };
+
+    for (size_t i = 0; i < COUNT_OF(parameters); i++) {
+        if (strcmp(parameters[i].name, name) != 0)
+            continue;
+        if (!within(value, parameters[i].low, parameters[i].high))
+            return error_set(error, ERROR_OUT_OF_RANGE, "%s must be from %g to %g.", name,
+                             parameters[i].low, parameters[i].high);
+        *parameters[i].value = value;
+        return 0;
+    }
+    return error_set(error, ERROR_INVALID_ARGUMENT,
+                     "There is no parameter \"%s\". Give drift, drag, bad_readings or f0_hz.",
+                     name);
+}
+
+static int method_set_parameter(sd_bus_message *call, void *userdata, sd_bus_error *unused) {
+    struct service *service = userdata;
+    AUTO_ERROR struct error error = {0};
+    const char *name;
+    double value;
+    int r = message_read_name(call, &name, &error);
+
+    if (r >= 0)
+        r = message_read(call, &error, "d", &value);
+    if (r >= 0)
+        r = set_parameter(sim_params(service->sim), name, value, &error);
+    return service_reply(service, call, r, &error);
+}
+
+static int method_get_registers(sd_bus_message *call, void *userdata, sd_bus_error *unused) {
+    const struct service *service = userdata;
+    struct writer writer = writer_for_reply(call);
+
+    writer_open(&writer, 'a', "{say}");
+    for (enum chip_role role = 0; role < ROLES; role++) {
+        const uint8_t *registers;
+        size_t size;
+
+        if (!board_has(service->board, role))
+            continue;
+        registers = sim_registers(service->sim, hardware_sim_chip(role), &size);
+        writer_open(&writer, 'e', "say");
+        writer_append(&writer, "s", service->board->chips[role].type->name);
+        writer_bytes(&writer, registers, size);
+        writer_close(&writer);
+    }
+    writer_close(&writer);
+    return writer_send(&writer);
+}
+
+/* By what the simulated chip holds, not by what the display believes. */
+static bool muted(const struct service *service) {
+    int id = service->board->mute_control;
+    const struct control *control;
+    const uint8_t *registers;
+    size_t size;
+
+    if (id < 0)
+        return false;
+    control = control_at(id);
+    registers = sim_registers(service->sim, hardware_sim_chip(control_chip(id)->role), &size);
+    return (registers[control->reg] & control->mask) >> __builtin_ctz(control->mask) ==
+           service->board->muted_code;
+}
+
+static int method_get_board(sd_bus_message *call, void *userdata, sd_bus_error *unused) {
+    const struct service *service = userdata;
+    const struct sim_source *source = sim_source(service->sim, main_input(service));
+    struct sim_stats stats = sim_stats(service->sim);
+    struct writer writer = writer_for_reply(call);
+
+    writer_open(&writer, 'a', "{sv}");
+    writer_entry(&writer, "drive", "b", sim_drive_running(service->sim));
+    writer_entry(&writer, "muted", "b", muted(service));
+    writer_entry(&writer, "in_sync", "b", sim_picture_in_sync(service->sim));
+    writer_entry(&writer, "h_hz", "d", source ? source->h_hz : 0.0);
+    writer_entry(&writer, "v_hz", "d", source ? source->v_hz : 0.0);
+    writer_entry(&writer, "reads", "t", stats.reads);
+    writer_entry(&writer, "writes", "t", stats.writes);
+    writer_entry(&writer, "bytes", "t", stats.bytes);
+    writer_entry(&writer, "bus_usec", "t", stats.bus_usec);
+    writer_close(&writer);
+    return writer_send(&writer);
+}
+
+static int method_get_breaches(sd_bus_message *call, void *userdata, sd_bus_error *unused) {
+    const struct service *service = userdata;
+    struct writer writer = writer_for_reply(call);
+    const char *text;
+
+    writer_open(&writer, 'a', "s");
+    for (size_t i = 0; (text = sim_breach(service->sim, i)); i++)
+        writer_text(&writer, text);
+    writer_close(&writer);
+    return writer_send(&writer);
+}
+
+const sd_bus_vtable simulator_vtable[] = {
+    SD_BUS_VTABLE_START(0),
+    SD_BUS_METHOD_WITH_ARGS("Plug", SD_BUS_ARGS("s", input, "d", h_hz, "d", v_hz, "a{sv}", options),
+                            SD_BUS_NO_RESULT, method_plug, BY_POLICY),
+    SD_BUS_METHOD_WITH_ARGS("Unplug", SD_BUS_ARGS("s", input), SD_BUS_NO_RESULT, method_unplug,
+                            BY_POLICY),
+    SD_BUS_METHOD_WITH_ARGS("Inject", SD_BUS_ARGS("s", fault, "u", amount), SD_BUS_NO_RESULT,
+                            method_inject, BY_POLICY),
+    SD_BUS_METHOD_WITH_ARGS("SetParameter", SD_BUS_ARGS("s", name, "d", value), SD_BUS_NO_RESULT,
+                            method_set_parameter, BY_POLICY),
+    QUERY("GetRegisters", "a{say}", registers, method_get_registers),
+    QUERY("GetBoard", "a{sv}", board, method_get_board),
+    QUERY("GetBreaches", "as", breaches, method_get_breaches),
+    SD_BUS_VTABLE_END,
+};
