@@ -44,7 +44,7 @@ static int make_safe(const struct options *options, const struct board *board, s
     AUTO_ERROR struct error error = {0};
     int r = hardware_open(board, options->simulate, false, &hardware, &error);
 
-    if (r == -EWOULDBLOCK) {
+    if (r == -EBUSY) {
         log_print(log, LOG_NOTICE, "Another process holds the bus, so the chips are left to it.");
         return EXIT_SUCCESS;
     }

@@ -9,7 +9,7 @@ struct hardware {
     struct sim *sim; /* NULL on a real board */
 };
 
-/* Touches no chip. -EWOULDBLOCK if another process holds the adapter. */
+/* Touches no chip. -EBUSY if another process holds the adapter. */
 int hardware_open(const struct board *board, bool simulate, bool may_be_absent,
                   struct hardware *ret, struct error *error);
 void hardware_close(struct hardware *hardware);

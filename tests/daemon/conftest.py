@@ -8,6 +8,7 @@ import pytest
 pytest.register_assert_rewrite("harness")
 
 from harness import Bus, Daemon  # noqa: E402
+from samples import start_showing  # noqa: E402
 
 
 @pytest.fixture(autouse=True)
@@ -47,6 +48,12 @@ def make_daemon(bus, tmp_path):
 def daemon(make_daemon):
     """A running daemon on the simulator's own board, with no profiles and nothing plugged."""
     return make_daemon()
+
+
+@pytest.fixture
+def showing(make_daemon):
+    """A running daemon with the board and profiles of samples.py, locked to 480p."""
+    return start_showing(make_daemon)
 
 
 @pytest.fixture

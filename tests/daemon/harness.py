@@ -325,7 +325,7 @@ class Daemon:
         """All that it has printed, over all of its runs."""
         return self.log_file.read_text(errors="replace")
 
-    def _on_bus(self):
+    def on_bus(self):
         return self._probe.request(message_bus.NameHasOwner(NAME))
 
     def spawn(self):
@@ -338,7 +338,7 @@ class Daemon:
 
     def start(self):
         self.spawn()
-        wait_for(lambda: self.process.poll() is not None or self._on_bus(), "the bus name")
+        wait_for(lambda: self.process.poll() is not None or self.on_bus(), "the bus name")
         assert self.process.poll() is None, f"rasterd did not start:\n{self.log()}"
         return self
 
@@ -351,7 +351,7 @@ class Daemon:
             process.kill()
             process.wait()
         if self.bus.process.poll() is None:
-            wait_for(lambda: not self._on_bus(), "the bus name to be released")
+            wait_for(lambda: not self.on_bus(), "the bus name to be released")
         return process.returncode
 
     def _end(self, number):

@@ -1,0 +1,169 @@
+"""Extreme arguments, many clients at once, and clients that do not read."""
+
+import itertools
+import math
+import re
+import signal
+import xml.etree.ElementTree as ET
+from pathlib import Path
+
+import pytest
+from harness import BUS_CONFIG, NAME, RASTERD, ROOT, CallError, refused, wait_for
+from jeepney import HeaderFields
+from jeepney.bus_messages import message_bus
+from samples import V_SIZE, bundle, code, start_showing
+
+INTS = [0, -1, 64, 2**31 - 1, -2**31]
+NAMES = ["", "v_size", "hd3", "drag", "h-unlock", "%n%s\n\x1b[2J", "../../x", "\ufffe", "é" * 127,
+         "x" * 2**21]
+VARIANTS = [("b", True), ("u", 2**32 - 1), ("s", "x" * 2**16), ("s", "\ufffe"), ("d", math.nan),
+            ("av", []), ("v", ("v", ("b", True))), ("(ii)", (1, 2))]
+EXTREMES = {
+    "s": NAMES,
+    "i": INTS,
+    "u": [0, 1, 3, 2**31, 2**32 - 1],
+    "b": [True, False],
+    "d": [0, -1, 5e-324, 60, 31469, 1e308, math.inf, -math.inf, math.nan],
+    "a{si}": [{}, {f"c{i}": i for i in range(20000)},
+              *({name: value} for name in NAMES for value in INTS)],
+    "a{sv}": [{}, {f"o{i}": ("b", True) for i in range(20000)},
+              *({key: value} for value in VARIANTS
+                for key in ("dry_run", "confirm_within", "name", "noisy", "color_system", ""))],
+}
+# While one argument is extreme the others are sound, or their refusal would hide it.
+SOUND = {
+    "Adjust.StepControl": ["v_size", 1],
+    "Service.StepControl": ["b_plus", 1],
+    "Service.Deploy": [bundle(90), {}],
+    "Service.BurnIn": [2, 1],
+    "Simulator.Plug": ["", 31469, 60, {}],
+    "Simulator.Inject": ["h-unlock", 1],
+    "Simulator.SetParameter": ["drag", 0.05],
+}
+
+METHODS = {
+    f"{interface.get('name').removeprefix(NAME + '.')}.{method.get('name')}":
+        [arg.get("type") for arg in method.findall("arg[@direction='in']")]
+    for interface in ET.parse(ROOT / "dbus/io.rasterd1.xml").getroot()
+    for method in interface.findall("method")
+}
+
+
+def proc_status(daemon, field):
+    status = Path(f"/proc/{daemon.process.pid}/status").read_text()
+    return int(re.search(rf"^{field}:\s*(\d+)", status, re.MULTILINE)[1])
+
+
+def wake_ups(daemon):
+    return proc_status(daemon, "voluntary_ctxt_switches")
+
+
+def assert_memory_below(daemon, kib):
+    """A sanitizer's own memory swamps ours, so that build checks only the behaviour."""
+    if b"__asan_init" not in RASTERD.read_bytes():
+        assert proc_status(daemon, "RssAnon") < kib
+
+
+def extreme_calls(method):
+    types = METHODS[method]
+    if not types:
+        yield []
+    for index, type in enumerate(types):
+        for value in EXTREMES[type]:
+            args = list(SOUND.get(method, [None]))
+            args[index] = value
+            yield args
+
+
+@pytest.mark.parametrize("interface", ["Display", "Adjust", "Service", "Simulator"])
+def test_every_method_takes_extreme_arguments(showing, interface):
+    client = showing.client
+    for method in (name for name in METHODS if name.startswith(interface)):
+        signature = "".join(METHODS[method])
+        for args in extreme_calls(method):
+            try:
+                client.call(method, signature or None, *args)
+            except CallError as error:
+                assert error.name.startswith(f"{NAME}.Error."), (method, error)
+                assert error.kind != "Failed" and 0 < len(error.text) < 8192, (method, error)
+                assert "\x1b" not in error.text
+        with refused("InvalidArgs"):
+            client.call(method, "x", 1)
+    assert_memory_below(showing, 1024)
+
+
+@pytest.mark.parametrize("rates", [(math.nan, 60), (31469, math.nan), (math.inf, 60), (0, 60),
+                                   (31469, -60), (31469, 1e-9)], ids=str)
+def test_a_source_must_have_rates_that_could_exist(client, rates):
+    with refused("InvalidArgument", "line rate"):
+        client.plug(rates)
+
+
+def test_a_bundle_has_a_size_limit(client):
+    with refused("TooLarge"):
+        client.deploy(bundle(90) + " " * 2**20)
+    assert client.deploy(bundle(90).ljust(2**20))["changed"]
+
+
+def test_an_option_may_be_given_only_once(client):
+    class Twice(dict):
+        def items(self):
+            return list(super().items()) * 2
+
+    with refused("InvalidArgument", "twice"):
+        client.call("Service.Deploy", "sa{sv}", bundle(90), Twice(dry_run=("b", True)))
+
+
+def test_a_call_without_an_interface_does_nothing(showing):
+    message = showing.client.message("Service.SetControls", "a{si}", {"b_plus": 90})
+    del message.header.fields[HeaderFields.interface]
+    with refused("Unknown(Method|Object)"):
+        showing.client.request(message)
+    assert showing.client.heard() == []
+
+
+def test_fifty_clients_at_once_lose_no_step(showing, bus):
+    clients = [bus.client(listen=False) for _ in range(50)]
+    step = clients[0].message("Adjust.StepControl", "si", "v_size", 1)
+    serials = [(c.send(c.message("Display.ListControls")), c.send(step)) for c in clients]
+    replies = [[c.reply(serial) for serial in pair] for c, pair in zip(clients, serials)]
+    assert sorted(value for _, value in replies) == list(range(71, 121))
+    assert code(showing.client, V_SIZE) == 120
+    assert {sender for _, sender in showing.client.heard("ControlsChanged")} == {
+        c.unique_name for c in clients}
+
+
+def test_the_display_comes_before_a_queue_of_calls(showing, bus):
+    """An X-ray trip heads the queue, and is due to be seen by the time that the daemon wakes."""
+    clients = [bus.client(listen=False) for _ in range(50)]
+    last = showing.client
+    last.inject("x-ray")
+    showing.process.send_signal(signal.SIGSTOP)
+    try:
+        for client, value in itertools.product(clients, range(20, 60)):
+            client.send(client.message("Adjust.SetControls", "a{si}", {"v_size": value}))
+        for client in clients:
+            client.request(message_bus.GetId())
+    finally:
+        showing.process.send_signal(signal.SIGCONT)
+    last.wait_until(Fault="x-ray")
+    members = [s.member for s in last.heard()]
+    assert members[:members.index("Faulted")].count("ControlsChanged") < 100
+
+
+def test_a_client_that_never_reads_costs_no_memory_and_stops_no_display(make_daemon, make_bus):
+    # Once this much of the daemon's replies is undelivered, the bus stops reading from it.
+    limit = '<limit name="max_incoming_bytes">500000</limit></busconfig>'
+    bus = make_bus(config=BUS_CONFIG.replace("</busconfig>", limit))
+    daemon = start_showing(make_daemon, bus=bus)
+    client, deaf = daemon.client, bus.client(listen=False)
+    for _ in range(1500):
+        deaf.send(deaf.message("Display.ListControls"))
+
+    # The bus is jammed, so only /proc can show that the display goes on.
+    wakes = wake_ups(daemon)
+    wait_for(lambda: wake_ups(daemon) > wakes + 100, "the daemon to poll")
+    assert_memory_below(daemon, 1024)
+    deaf.close()
+    client.adjust(v_size=80)
+    assert client.wait_signal("ControlsChanged") == ({"v_size": 80}, client.unique_name)
