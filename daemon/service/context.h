@@ -157,6 +157,10 @@ int method_list_formats(sd_bus_message *call, void *userdata, sd_bus_error *unus
 int method_list_profiles(sd_bus_message *call, void *userdata, sd_bus_error *unused);
 int method_list_chips(sd_bus_message *call, void *userdata, sd_bus_error *unused);
 
+/* simulator-faults.c */
+
+int method_inject(sd_bus_message *call, void *userdata, sd_bus_error *unused);
+
 /* The interfaces, one a file. Their userdata is the service, except the log's, which is the log. */
 
 extern const sd_bus_vtable display_vtable[], adjust_vtable[], service_vtable[], simulator_vtable[],

@@ -17,6 +17,7 @@ service_lib = static_library(
     'process.c',
     'service-interface.c',
     'service.c',
+    'simulator-faults.c',
     'simulator-interface.c',
     'sleep.c',
     'warnings.c',

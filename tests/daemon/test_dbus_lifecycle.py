@@ -10,7 +10,7 @@ import tempfile
 
 import pytest
 from fake_adapter import Machine
-from harness import NAME, RASTERD, RATES, TIMEOUT, need, refused, wait_for
+from harness import NAME, RASTERD, RATES, TIMEOUT, cannot_run, need, refused, wait_for
 from jeepney.bus_messages import message_bus
 from samples import BOARD, PROFILES, bundle, let_it_poll
 
@@ -220,6 +220,27 @@ def test_the_watchdog_is_fed(make_daemon):
         manager.until("READY=1")
         for _ in range(5):
             manager.until("WATCHDOG=1")
+
+
+def test_the_journal_gets_fields(make_daemon, bus):
+    if bus.run(need("unshare"), "-cm", "true", status=None).returncode != 0:
+        cannot_run("no mount namespace in which to stand in for the journal")
+    # In a namespace of the daemon's own, /run is a folder of this test.
+    script = ('mount --bind "$0" /run && export JOURNAL_STREAM=$(stat -Lc %d:%i /proc/$$/fd/2) '
+              '&& exec "$@"')
+    with tempfile.TemporaryDirectory() as run, \
+            socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as journal:
+        os.makedirs(f"{run}/systemd/journal")
+        journal.bind(f"{run}/systemd/journal/socket")
+        journal.settimeout(TIMEOUT)
+        daemon = make_daemon(wrapper=["unshare", "-cm", "--keep-caps", "sh", "-c", script, run])
+        daemon.client.inject("x-ray")
+        entry = []
+        while "RASTERD_EVENT=fault" not in entry:
+            entry = journal.recv(8192).decode().splitlines()
+        assert {"PRIORITY=2", "RASTERD_FAULT=x-ray", "SYSLOG_IDENTIFIER=rasterd",
+                f"MESSAGE={daemon.client.wait_signal('Faulted')[1]}"} <= set(entry)
+        assert daemon.log() == ""
 
 
 def test_a_flood_of_messages_is_cut_short_and_hides_no_fault(showing):
