@@ -36,7 +36,7 @@ static int process(struct service *service) {
     int r = sd_bus_process(service->bus, NULL);
 
     if (sd_bus_is_open(service->bus) <= 0)
-        return service_abort(service, -ECONNRESET);
+        return service_fail(service, -ECONNRESET);
     if (r < 0)
         log_print(service->log, LOG_WARNING, "A D-Bus message was not handled: %s", strerror(-r));
     if (service->announced.behind)
@@ -59,14 +59,14 @@ static int before_waiting(sd_event_source *source, void *userdata) {
     int r = 0;
 
     if (sd_bus_is_open(service->bus) <= 0)
-        return service_abort(service, -ECONNRESET);
+        return service_fail(service, -ECONNRESET);
     if (!writing)
         r = sd_bus_get_timeout(service->bus, &usec);
     if (r >= 0)
         r = service_set_timer(service->bus_timer, usec);
     if (r >= 0)
         r = sd_event_source_set_io_events(source, writing ? EPOLLOUT : EPOLLIN);
-    return r < 0 ? service_abort(service, r) : 0;
+    return r < 0 ? service_fail(service, r) : 0;
 }
 
 static int attach(struct service *service) {

@@ -110,7 +110,7 @@ void service_record(struct service *service, int priority, const char *kind, con
 /* Turns the deflection off; a failure is recorded, since nothing more can be done. */
 void service_halt(struct service *service);
 /* Ends the loop for a failure. */
-int service_abort(struct service *service, int negative_errno);
+int service_fail(struct service *service, int negative_errno);
 /* A timer that is off until service_set_timer() gives it a time other than USEC_NEVER. */
 int service_add_timer(struct service *service, enum priority priority,
                       sd_event_time_handler_t handler, sd_event_source **ret);

@@ -15,7 +15,7 @@ static void set_confirm_timer(struct service *service, uint64_t usec) {
 
     /* The next start rolls the bundle back, which is the promise that the timer was to keep. */
     if (r < 0)
-        service_abort(service, r);
+        service_fail(service, r);
 }
 
 static void end_probation(struct service *service) {

@@ -98,9 +98,12 @@ static int read_dictionary(sd_bus_message *call, value_reader read_value, void *
                            struct error *error) {
     int r = sd_bus_message_enter_container(call, 'a', NULL);
 
-    while (r > 0 && (r = sd_bus_message_enter_container(call, 'e', NULL)) > 0) {
+    while (r >= 0 && (r = sd_bus_message_at_end(call, false)) == 0) {
         const char *key;
 
+        r = sd_bus_message_enter_container(call, 'e', NULL);
+        if (r < 0)
+            break;
         r = message_read_name(call, &key, error);
         if (r >= 0)
             r = read_value(call, key, userdata, error);

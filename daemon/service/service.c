@@ -35,7 +35,7 @@ void service_record(struct service *service, int priority, const char *kind, con
     log_write(service->log, priority, message, fields);
 }
 
-int service_abort(struct service *service, int negative_errno) {
+int service_fail(struct service *service, int negative_errno) {
     if (service->failure == 0)
         service->failure = negative_errno;
     return sd_event_exit(service->event, 0);
@@ -72,7 +72,7 @@ void service_update(struct service *service, const char *sender) {
 
         /* Without its timer, nothing watches over the tube. */
         if (r < 0)
-            service_abort(service, r);
+            service_fail(service, r);
         service->step_usec = deadline;
     }
     if (service->sim)
@@ -208,11 +208,11 @@ int service_run(const struct options *options, const struct board *board,
     process_trim_memory();
 
     r = sd_event_loop(service.event);
+    if (r >= 0)
+        r = service.failure;
 
     service_halt(&service);
     sd_notify(false, "STOPPING=1");
-    if (r >= 0)
-        r = service.failure;
     if (r == -ECONNRESET)
         return error_set_errno(error, ERROR_FAILED, r, "Stopped: the D-Bus connection was lost.");
     if (r < 0)

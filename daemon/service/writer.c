@@ -37,9 +37,12 @@ void writer_close(struct writer *writer) {
 void writer_text(struct writer *writer, const char *text) {
     AUTO_FREE char *escaped = NULL;
 
-    if (!text_is_clean(text, strlen(text)) && !(text = escaped = text_escape_lines(text)))
-        writer->result = -ENOMEM;
-    writer_append(writer, "s", text);
+    if (!text_is_clean(text, strlen(text))) {
+        escaped = text_escape_lines(text);
+        if (!escaped)
+            writer->result = -ENOMEM;
+    }
+    writer_append(writer, "s", escaped ? escaped : text);
 }
 
 void writer_bytes(struct writer *writer, const uint8_t *bytes, size_t size) {
