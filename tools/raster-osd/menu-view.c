@@ -124,7 +124,7 @@ static void describe_effect(const struct row *row, char text[NAME_SIZE]) {
     double top = rasterd_dict_double(control, "top");
 
     text[0] = '\0';
-    if (unit[0] && top > 0 && control_is_service(control))
+    if (control && unit[0] && top > 0 && control_is_service(control))
         snprintf(text, NAME_SIZE, "%.*f %s", fabs(high - low) < 5 ? 2 : 1,
                  low + (high - low) * row->code / top, unit);
 }

@@ -13,7 +13,7 @@ size_t menu_selected(const struct menu *menu) {
 static int rebuild(struct menu *menu) {
     int r;
 
-    while (menu->depth > 1 && !page_exists(&here(menu)->id, &menu->facts))
+    while (menu->depth > 1 && !catalog_has(&here(menu)->id, &menu->facts))
         menu->depth--;
     if (menu->depth == 0)
         return 0;
@@ -176,7 +176,7 @@ int menu_open(struct menu *menu, const char *name) {
     struct page_id id;
     int r;
 
-    if (!page_find(name, &menu->facts, &id))
+    if (!catalog_find(name, &menu->facts, &id))
         return -ENOENT;
     menu->depth = 0;
     r = push(menu, (struct page_id){PAGE_MAIN});

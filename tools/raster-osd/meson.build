@@ -9,6 +9,7 @@ raster_osd = executable(
   files(
     'app.c',
     'banner.c',
+    'catalog.c',
     'deflection.c',
     'draw.c',
     'icon.c',

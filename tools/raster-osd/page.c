@@ -1,6 +1,5 @@
 #include "page.h"
 
-#include <ctype.h>
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -14,116 +13,6 @@ struct builder {
     const struct page_facts *facts;
     const struct model *model;
 };
-
-static const struct {
-    const char *name, *title, *question;
-} pages[] = {
-    [PAGE_MAIN] = {"main", "Display"},
-    [PAGE_SERVICE] = {"service", "Service"},
-    [PAGE_INPUT] = {"input", "Input"},
-    [PAGE_PROFILE] = {"profile", "Profile"},
-    [PAGE_SOURCE] = {"source", "Simulated source"},
-    [PAGE_INFORMATION] = {"information", "Information"},
-    [PAGE_RESET] = {"reset", "Reset",
-                    "Return this source to its profile? Its saved adjustments will be lost."},
-    [PAGE_RESET_ALL] = {"reset-all", "Reset all",
-                        "Return this source to its profile? Its saved service values will be lost "
-                        "too."},
-    [PAGE_CLEAR_FAULT] = {"clear-fault", "Clear fault",
-                          "This starts the deflection again. After an X-ray trip, find and mend "
-                          "the cause first."},
-    [PAGE_UNSAVED] = {"unsaved", "Unsaved changes",
-                      "Changes that are not saved are lost at the next restart."},
-};
-
-/* "picture_tone" becomes "Picture tone". */
-static void humanise(char label[NAME_SIZE], const char *name) {
-    snprintf(label, NAME_SIZE, "%s", name);
-    for (char *c = label; (c = strpbrk(c, "_-")); c++)
-        *c = ' ';
-    label[0] = (char)toupper((unsigned char)label[0]);
-}
-
-static void name_group(char label[NAME_SIZE], const char *group) {
-    static const char *const titles[][2] = {
-        {"position", "Size and position"},  {"moire", "Moiré"}, {"color", "Colour"},
-        {"enables", "Corrections on, off"}, {"", "Other"},
-    };
-
-    for (size_t i = 0; i < COUNT_OF(titles); i++)
-        if (equal(titles[i][0], group))
-            group = titles[i][1];
-    humanise(label, group);
-}
-
-static bool is_on_page(const rasterd_value *control, const struct page_id *id) {
-    return control_is_service(control) == (id->kind == PAGE_SERVICE_GROUP) &&
-           strncmp(rasterd_dict_string(control, "group"), id->group, NAME_SIZE - 1) == 0;
-}
-
-static struct page_id page_of(const rasterd_value *control) {
-    struct page_id id = {control_is_service(control) ? PAGE_SERVICE_GROUP : PAGE_GROUP};
-
-    snprintf(id.group, sizeof(id.group), "%s", rasterd_dict_string(control, "group"));
-    return id;
-}
-
-static const rasterd_value *first_on_page(const struct model *model, const struct page_id *id) {
-    for (size_t i = 0; i < rasterd_value_count(model->controls); i++)
-        if (is_on_page(rasterd_value_at(model->controls, i), id))
-            return rasterd_value_at(model->controls, i);
-    return NULL;
-}
-
-static size_t count_selectable(const rasterd_value *profiles) {
-    size_t count = 0;
-
-    for (size_t i = 0; i < rasterd_value_count(profiles); i++)
-        count += rasterd_dict_bool(rasterd_value_at(profiles, i), "selectable");
-    return count;
-}
-
-bool page_exists(const struct page_id *id, const struct page_facts *facts) {
-    const struct model *model = facts->model;
-
-    switch (id->kind) {
-    case PAGE_GROUP:
-        return first_on_page(model, id);
-    case PAGE_SERVICE_GROUP:
-        return model->may_service && first_on_page(model, id);
-    case PAGE_SERVICE:
-    case PAGE_RESET_ALL:
-    case PAGE_CLEAR_FAULT:
-        return model->may_service;
-    case PAGE_INPUT:
-        return rasterd_value_count(model->inputs) > 1;
-    case PAGE_PROFILE:
-        return count_selectable(model->profiles) > 1;
-    case PAGE_SOURCE:
-        return facts->preview && model->may_service;
-    default:
-        return true;
-    }
-}
-
-bool page_find(const char *name, const struct page_facts *facts, struct page_id *ret) {
-    const rasterd_value *controls = facts->model->controls;
-
-    for (size_t kind = 0; kind < COUNT_OF(pages); kind++) {
-        *ret = (struct page_id){kind};
-        if (pages[kind].name && equal(pages[kind].name, name))
-            return page_exists(ret, facts);
-    }
-    for (size_t i = 0; i < rasterd_value_count(controls); i++) {
-        const rasterd_value *control = rasterd_value_at(controls, i);
-
-        *ret = page_of(control);
-        if ((equal(ret->group, name) || equal(rasterd_dict_string(control, "name"), name)) &&
-            page_exists(ret, facts))
-            return true;
-    }
-    return false;
-}
 
 static struct row *add_row(struct builder *b, enum row_kind kind, const char *icon,
                            const char *label, const char *value) {
@@ -144,9 +33,10 @@ static void add_link(struct builder *b, enum page_kind kind, const char *icon, c
     struct page_id id = {kind};
     struct row *row;
 
-    if (!page_exists(&id, b->facts))
+    if (!catalog_has(&id, b->facts))
         return;
-    row = add_row(b, ROW_PAGE, icon, pages[kind].title, value);
+    row = add_row(b, ROW_PAGE, icon, "", value);
+    catalog_title(&id, row->label);
     row->target = id;
     row->enabled = enabled;
 }
@@ -172,13 +62,13 @@ static struct row *add_choice(struct builder *b, const char *label, enum command
 static void add_groups(struct builder *b, enum page_kind kind) {
     for (size_t i = 0; i < rasterd_value_count(b->model->controls); i++) {
         const rasterd_value *control = rasterd_value_at(b->model->controls, i);
-        struct page_id id = page_of(control);
+        struct page_id id = catalog_page_of(control);
         struct row *row;
 
-        if (id.kind != kind || first_on_page(b->model, &id) != control)
+        if (id.kind != kind || catalog_first_on(&id, b->model) != control)
             continue;
         row = add_row(b, ROW_PAGE, "", "", "");
-        name_group(row->label, id.group);
+        catalog_title(&id, row->label);
         row->target = id;
         row->icon = id.group[0] ? row->target.group : "other";
     }
@@ -188,11 +78,9 @@ static void add_control(struct builder *b, const rasterd_value *control) {
     const char *name = rasterd_dict_string(control, "name");
     int code = sender_code(b->facts->sender, control);
     const rasterd_value *choice = rasterd_value_at(rasterd_dict_get(control, "choices"), code);
-    struct row *row = add_row(b, ROW_CONTROL, name, rasterd_dict_string(control, "label"),
-                              rasterd_value_string(choice));
+    struct row *row = add_row(b, ROW_CONTROL, name, "", rasterd_value_string(choice));
 
-    if (!row->label[0])
-        humanise(row->label, name);
+    catalog_label(control, row->label);
     if (!choice)
         snprintf(row->value, sizeof(row->value), "%d", code);
     row->control = control;
@@ -202,9 +90,8 @@ static void add_control(struct builder *b, const rasterd_value *control) {
 }
 
 static void add_controls(struct builder *b, const struct page_id *id) {
-    name_group(b->page->title, id->group);
     for (size_t i = 0; i < rasterd_value_count(b->model->controls); i++)
-        if (is_on_page(rasterd_value_at(b->model->controls, i), id))
+        if (catalog_is_on(id, rasterd_value_at(b->model->controls, i)))
             add_control(b, rasterd_value_at(b->model->controls, i));
 }
 
@@ -345,7 +232,7 @@ static void add_rows(struct builder *b, const struct page_id *id) {
 int page_build(struct page *page, const struct page_id *id, const struct page_facts *facts) {
     const struct model *model = facts->model;
     size_t needed = FIXED_ROWS_MAX + rasterd_value_count(model->controls) +
-                    rasterd_value_count(model->inputs) + count_selectable(model->profiles);
+                    rasterd_value_count(model->inputs) + rasterd_value_count(model->profiles);
 
     page->count = 0;
     if (needed > page->capacity) {
@@ -356,9 +243,8 @@ int page_build(struct page *page, const struct page_id *id, const struct page_fa
         page->rows = rows;
         page->capacity = needed;
     }
-    snprintf(page->title, sizeof(page->title), "%s",
-             pages[id->kind].name ? pages[id->kind].title : "");
-    page->question = pages[id->kind].question;
+    catalog_title(id, page->title);
+    page->question = catalog_question(id);
     add_rows(&(struct builder){page, facts, model}, id);
     return 0;
 }
