@@ -164,7 +164,7 @@ int wire_append_options(sd_bus_message *message, const rasterd_value *options) {
     if (options && options->type != RASTERD_TYPE_DICT)
         return -EINVAL;
     r = sd_bus_message_open_container(message, SD_BUS_TYPE_ARRAY, "{sv}");
-    for (size_t i = 0; r >= 0 && i < rasterd_value_count(options); i++)
+    for (size_t i = 0; r >= 0 && options && i < options->count; i++)
         r = append_option(message, options->items[i].key, options->items[i].value);
     return r < 0 ? r : sd_bus_message_close_container(message);
 }

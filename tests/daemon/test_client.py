@@ -85,7 +85,8 @@ def test_the_library_calls_every_method_of_the_api():
     assert members and [member for member in members if f'"{member}"' not in source] == []
 
 
-@pytest.mark.parametrize("compiler, language, standard", [("cc", "c", "c99"), ("c++", "c++", "c++11")])
+@pytest.mark.parametrize("compiler, language, standard",
+                         [("cc", "c", "c99"), ("c++", "c++", "c++11")])
 def test_the_header_compiles_alone(bus, compiler, language, standard):
     bus.run(need(compiler), "-x", language, f"-std={standard}", "-Wall", "-Wextra", "-pedantic",
             "-Werror", "-fsyntax-only", HEADER)

@@ -220,7 +220,7 @@ def test_monitor_ends_when_its_reader_has_left(daemon, bus):
 
 def test_wait_returns_with_the_picture_or_says_why_not(daemon, bus):
     bus.rasterctl("sim", "plug", "240P")
-    assert bus.rasterctl_json("wait", "--format", "480i")["state"] == "locked"
+    assert bus.rasterctl_json("wait", "--format", "240p")["format"] == "480i"
     assert "locked, with 480i" in bus.rasterctl("wait", "fault", "--timeout=1", status=1).stderr
 
 

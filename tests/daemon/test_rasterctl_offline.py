@@ -9,7 +9,8 @@ from test_rasterctl import BOARD, PROFILES, error_of
 
 
 def commands(bus):
-    listed = re.findall(r"^  ((?:sim )?[a-z][a-z-]*) ", bus.rasterctl("--help").stdout, re.MULTILINE)
+    overview = bus.rasterctl("--help").stdout
+    listed = re.findall(r"^  ((?:sim )?[a-z][a-z-]*) ", overview, re.MULTILINE)
     assert len(listed) > 25
     return listed
 
@@ -100,7 +101,7 @@ def test_check_applies_the_board_and_lists_every_fault(check, tmp_path):
     path.write_text(PROFILES.replace("60", "120").replace("80;", "110;"))
     check(path)
     result = check("--config", tmp_path / "board.conf", path, "--json", status=1)
-    assert [line.split(" ")[0] for line in result.stderr.splitlines()] == [f"{path}:3:", f"{path}:4:"]
+    assert re.findall(r"^\S+", result.stderr, re.MULTILINE) == [f"{path}:3:", f"{path}:4:"]
     assert json.loads(result.stdout)["ok"] is False
 
 
@@ -141,7 +142,8 @@ def test_doctor_says_why_there_is_no_daemon(bus, tmp_path, without, files, wante
         for name, text in contents.items():
             (root / name).parent.mkdir(parents=True, exist_ok=True)
             (root / name).write_text(text)
-        report = bus.rasterctl_json("doctor", "--root", root, "--config", root / "board.conf", status=1)
+        report = bus.rasterctl_json("doctor", "--root", root, "--config", root / "board.conf",
+                                    status=1)
         return {entry["id"] for entry in report["findings"]}
 
     whole = findings(tmp_path / "whole", INSTALLED)

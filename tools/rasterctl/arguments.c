@@ -95,11 +95,11 @@ static int fail_unknown(struct ctl *ctl) {
 int arguments_parse(struct ctl *ctl, int argc, char **argv) {
     const char *bad_word = NULL, *problem = NULL;
     bool options_ended = false;
-    int used;
+    int used = 0;
 
     /* It reads on past a mistake, since a later --json says how to report it. */
     ctl->args = argv + 1;
-    for (char **next = argv + 1; next < argv + argc;) {
+    for (char **next = argv + MIN(argc, 1); *next;) {
         const char *word = *next, *found;
 
         if (options_ended || !is_option(word))

@@ -14,7 +14,8 @@ const struct option_spec option_specs[OPTIONS] = {
     [OPTION_STOCK] = {"stock", "DIR", "The stock profiles, in place of the installed ones"},
     [OPTION_ROOT] = {"root", "DIR", "With no daemon, look at the system under DIR"},
     [OPTION_DRY_RUN] = {"dry-run", NULL, "Show what would change, and change nothing"},
-    [OPTION_CONFIRM_WITHIN] = {"confirm-within", "SECONDS", "Roll back unless `confirm` comes in time"},
+    [OPTION_CONFIRM_WITHIN] = {"confirm-within", "SECONDS",
+                               "Roll back unless confirmed in time"},
     [OPTION_CLEAR_TRIM] = {"clear-trim", NULL, "Also forget this unit's adjustments"},
     [OPTION_INPUT] = {"input", "INPUT", "hd3, sync1, sync2 or decoder (default: the main picture's)"},
     [OPTION_COLOR] = {"color", "SYSTEM", "monochrome, ntsc, ntsc-4.43, pal, pal-m, pal-n or secam"},
@@ -38,11 +39,12 @@ static const struct command looking[] = {
      "* marks a profile in use, and + one that `rasterctl profile` can pick now."},
     {"events", "", "Print the daemon's latest events", 0, 0, 0, run_events, show_events},
     {"monitor", "", "Print changes as they happen", 0, 0, 0, run_monitor, NULL,
-     "Runs until Ctrl-C, across restarts of the daemon. With --json, one object a line."},
+     "Runs until Ctrl-C, across restarts of the daemon. With --json, one object a\n"
+     "line."},
     {"wait", "[STATE]", "Wait for a picture, or for another state", 0, 1,
      WITH(FORMAT) | WITH(TIMEOUT), run_wait, NULL,
-     "STATE is locked (the default), no-signal, detecting, out-of-range, standby, fault\n"
-     "or service. It also waits for a daemon that has not started yet.\n\n"
+     "STATE is locked (the default), no-signal, detecting, out-of-range, standby,\n"
+     "fault or service. It also waits for a daemon that has not started yet.\n\n"
      "  rasterctl sim plug 480p && rasterctl wait --format 480p", STATES},
     {0},
 };
@@ -51,8 +53,8 @@ static const struct command adjusting[] = {
     {"set", "CONTROL=VALUE...", "Change controls; += and -= step them", 1, ANY_NUMBER, 0,
      run_set, show_values,
      "A value is a register code or the name of a choice. Either all the controls\n"
-     "change or none does. A value out of range is an error; a step stops at the limit.\n"
-     "Service controls need the group rasterd-admin. `save` keeps the changes.\n\n"
+     "change or none does. A value out of range is an error; a step stops at the\n"
+     "limit. Service controls need the group rasterd-admin. `save` keeps the changes.\n\n"
      "  rasterctl set v_size=70 pincushion+=2 sync_dac1=5v", "@settings"},
     {"save", "", "Store this source's adjustments", 0, 0, 0, run_save, NULL,
      "Covers the service controls too if you may change them."},
@@ -62,11 +64,13 @@ static const struct command adjusting[] = {
      "Drops its saved adjustments as well. Covers the service controls too if you may\n"
      "change them."},
     {"input", "NAME|auto", "Select an input", 1, 1, 0, run_input, NULL,
-     "auto stays on an input while it has a signal, and otherwise looks for one that has.",
+     "auto stays on an input while it has a signal, and otherwise looks for one that\n"
+     "has.",
      "auto @inputs"},
     {"profile", "NAME|auto", "Pick and remember a profile for this source", 1, 1, 0,
      run_profile, NULL,
-     "For sources that look alike, such as 240p and 480i. auto returns to the best match.",
+     "For sources that look alike, such as 240p and 480i. auto returns to the best\n"
+     "match.",
      "auto @profiles"},
     {"standby", "on|off", "Turn the deflection off, or back on", 1, 1, 0, run_standby, NULL,
      "A signal does not end a standby that was asked for.", "on off"},
@@ -77,12 +81,12 @@ static const struct command deploying[] = {
     {"check", "FILE...", "Check profile files, with no daemon", 0, ANY_NUMBER,
      WITH(CONFIG) | WITH(STOCK), run_check, show_check,
      "Prints what each profile resolves to. The files form one layer above the stock\n"
-     "profiles; a folder is a layer of its own, and - is standard input. With --config,\n"
-     "the board's chips and limits apply, and FILE may be left out.", "@files"},
+     "profiles; a folder is a layer of its own, and - is standard input. With\n"
+     "--config, the board's chips and limits apply, and FILE may be left out.", "@files"},
     {"deploy", "FILE", "Store and apply a bundle of profiles", 1, 1,
      WITH(DRY_RUN) | WITH(CONFIRM_WITHIN) | WITH(CLEAR_TRIM), run_deploy, show_deploy,
-     "The bundle is checked against this board, and taken or refused whole. It replaces\n"
-     "the bundle before. FILE may be - for standard input.", "@files"},
+     "The bundle is checked against this board, and taken or refused whole. It\n"
+     "replaces the bundle before. FILE may be - for standard input.", "@files"},
     {"confirm", "", "Keep a bundle deployed with --confirm-within", 0, 0, 0, run_confirm},
     {"rollback", "", "Return to the bundle before", 0, 0, 0, run_rollback},
     {"export", "", "Print the effective profiles as a bundle", 0, 0, 0, run_export, show_export,
@@ -99,22 +103,23 @@ static const struct command servicing[] = {
      WITH(CONFIG) | WITH(ROOT), run_doctor, show_doctor,
      "For bring-up and bug reports. With no daemon, it looks for the reason. It never\n"
      "starts the daemon or touches the I2C bus. Exit status 1 if it finds an error."},
-    {"clear-fault", "", "End an X-ray lockout, or try to lock again", 0, 0, 0, run_clear_fault, NULL,
+    {"clear-fault", "", "End an X-ray lockout, or try to lock again", 0, 0, 0,
+     run_clear_fault, NULL,
      "An X-ray trip means that the high voltage was too high. Find the cause first."},
     {"calibrate", "", "Find the free-running frequency", 0, 0, 0, run_calibrate, show_calibrate,
      "Feed the lowest line rate that the display must show, then run this. It stores\n"
      "h_free_run. A failure or Ctrl-C restores the old value."},
     {"burn-in", "2|3 SECONDS | stop", "Run the deflection at 2 or 3 times f0", 1, 2, 0,
      run_burn_in, show_burn_in,
-     "Returns at once; the daemon ends the burn-in by itself. The board file must state\n"
-     "f0, and the rate must be within the board's range.", "2 3 stop"},
+     "Returns at once; the daemon ends the burn-in by itself. The board file must\n"
+     "state f0, and the rate must be within the board's range.", "2 3 stop"},
     {0},
 };
 
 static const struct command simulating[] = {
     {"sim plug", "FORMAT | H_HZ V_HZ", "Feed an input with a source", 1, 2,
-     WITH(INPUT) | WITH(COLOR) | WITH(H_POSITIVE) | WITH(V_POSITIVE) | WITH(COMPOSITE) | WITH(NOISY),
-     run_sim_plug, NULL,
+     WITH(INPUT) | WITH(COLOR) | WITH(H_POSITIVE) | WITH(V_POSITIVE) | WITH(COMPOSITE) |
+     WITH(NOISY), run_sim_plug, NULL,
      "Returns at once; `rasterctl wait` waits for the picture.\n\n"
      "  rasterctl sim plug 480p\n"
      "  rasterctl sim plug 15150 57.5 --input sync1", "@formats"},
@@ -127,8 +132,8 @@ static const struct command simulating[] = {
      "  bus-error COUNT    failed transfers\n"
      "  bus-dead, bus-ok   a bus that stays dead, and its return\n"
      "  no-lock, lock-ok   a deflection that never locks, and its repair",
-     "x-ray reset-ta1318 reset-s1d2512 reset-ta1270 h-unlock bad-reading bus-error bus-dead "
-     "bus-ok no-lock lock-ok"},
+     "x-ray reset-ta1318 reset-s1d2512 reset-ta1270 h-unlock bad-reading bus-error\n"
+     "bus-dead bus-ok no-lock lock-ok"},
     {"sim set", "NAME VALUE", "Change a parameter of the board", 1, 2, 0, run_sim_set, NULL,
      "NAME is drift, drag or bad_readings (fractions, such as 0.01), or f0_hz.",
      "drift drag bad_readings f0_hz"},

@@ -37,10 +37,13 @@ static int run(struct ctl *ctl) {
 
 /* `rasterctl export >bundle.conf` on a full disk must not pass for a success. */
 static bool flush_output(void) {
-    if (fflush(stdout) == 0 && !ferror(stdout))
+    int cause = fflush(stdout) == 0 ? 0 : errno;
+
+    if (!cause && !ferror(stdout))
         return true;
-    if (errno != EPIPE)
-        fprintf(stderr, "rasterctl: Cannot write the output: %s.\n", strerror(errno));
+    if (cause != EPIPE)
+        fprintf(stderr, "rasterctl: Cannot write the output%s%s.\n", cause ? ": " : "",
+                cause ? strerror(cause) : "");
     return false;
 }
 

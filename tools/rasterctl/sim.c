@@ -9,23 +9,17 @@ static const char *input_of(const struct ctl *ctl) {
 }
 
 static int rates_of_format(struct ctl *ctl, const char *name, double *h_hz, double *v_hz) {
-    AUTO_VALUE rasterd_value *formats = NULL;
+    AUTO_VALUE rasterd_value *format = NULL;
 
-    if (called(ctl, rasterd_list_formats(ctl->client, &formats)))
+    if (called(ctl, find_format(ctl->client, name, &format)))
         return EXIT_FAILURE;
-    for (size_t i = 0; *name && i < rasterd_value_count(formats); i++) {
-        const rasterd_value *format = rasterd_value_at(formats, i);
-
-        if (strcasecmp(rasterd_dict_string(format, "name"), name) == 0 ||
-            strcasecmp(rasterd_dict_string(format, "alias"), name) == 0) {
-            *h_hz = rasterd_dict_double(format, "h_hz");
-            *v_hz = rasterd_dict_double(format, "v_hz");
-            return EXIT_SUCCESS;
-        }
-    }
-    return fail(
-        ctl, RASTERD_ERROR("InvalidArgument"),
-        "There is no format \"%s\". Give one that `rasterctl formats` lists, or both rates.", name);
+    if (!format)
+        return fail(ctl, RASTERD_ERROR("InvalidArgument"),
+                    "There is no format \"%s\". Give one from `rasterctl formats`, or both rates.",
+                    name);
+    *h_hz = rasterd_dict_double(format, "h_hz");
+    *v_hz = rasterd_dict_double(format, "v_hz");
+    return EXIT_SUCCESS;
 }
 
 static int read_rates(struct ctl *ctl, double *h_hz, double *v_hz) {

@@ -1,4 +1,6 @@
 /* status, formats, profiles and events. */
+#include <strings.h>
+
 #include "commands.h"
 
 int run_status(struct ctl *ctl) {
@@ -67,6 +69,21 @@ void show_status(const struct ctl *ctl, json_object *status) {
 
 int run_formats(struct ctl *ctl) {
     return query(ctl, rasterd_list_formats, "formats");
+}
+
+int find_format(rasterd_client *client, const char *name, rasterd_value **ret) {
+    AUTO_VALUE rasterd_value *formats = NULL;
+    int r = rasterd_list_formats(client, &formats);
+
+    *ret = NULL;
+    for (size_t i = 0; *name && !*ret && i < rasterd_value_count(formats); i++) {
+        const rasterd_value *format = rasterd_value_at(formats, i);
+
+        if (strcasecmp(rasterd_dict_string(format, "name"), name) == 0 ||
+            strcasecmp(rasterd_dict_string(format, "alias"), name) == 0)
+            *ret = rasterd_value_ref(format);
+    }
+    return r;
 }
 
 static const char *format_note(json_object *format) {

@@ -162,6 +162,16 @@ static bool is_state(const char *name) {
     return !strchr(name, ' ') && strcasestr(" " STATES " ", word);
 }
 
+static bool has_format(rasterd_client *client, const char *wanted) {
+    const char *name = rasterd_dict_string(rasterd_client_status(client), "Format");
+    AUTO_VALUE rasterd_value *format = NULL;
+
+    if (strcasecmp(name, wanted) == 0)
+        return true;
+    find_format(client, wanted, &format);
+    return format && strcmp(rasterd_dict_string(format, "name"), name) == 0;
+}
+
 static void on_wait_event(rasterd_client *client, enum rasterd_event event,
                           const rasterd_value *data, void *userdata) {
     const rasterd_value *status = rasterd_client_status(client);
@@ -170,7 +180,7 @@ static void on_wait_event(rasterd_client *client, enum rasterd_event event,
 
     if (watch->done ||
         strcasecmp(rasterd_dict_string(status, "State"), awaited_state(watch->ctl)) != 0 ||
-        (format && strcasecmp(rasterd_dict_string(status, "Format"), format) != 0))
+        (format && !has_format(client, format)))
         return;
     put_properties(watch->ctl->result, status);
     finish(watch, EXIT_SUCCESS);
