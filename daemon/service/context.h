@@ -52,16 +52,9 @@ struct announced {
     bool behind; /* news is held back, since the bus is not taking it */
 };
 
-/* Trouble that this layer keeps in the Warnings property. */
-enum own_warning {
-    WARNING_RELOAD,
-    WARNING_ROLLBACK,
-    OWN_WARNINGS
-};
-
+/* A copy of every layer's warnings, as last seen. */
 struct warnings {
-    char *own[OWN_WARNINGS];
-    char **all; /* a copy of every layer's, as last seen */
+    char **all;
     size_t count;
 };
 
@@ -130,9 +123,6 @@ void announce_current_values(const struct service *service, struct values *ret);
 
 /* warnings.c */
 
-/* Replaces one of this layer's warnings with "`what`: `why`"; a NULL `what` ends it. */
-void warnings_set(struct service *service, enum own_warning which, const char *what,
-                  const char *why);
 /* Gathers every layer's warnings, and returns whether they changed. */
 bool warnings_refresh(struct service *service);
 void warnings_clear(struct warnings *warnings);

@@ -7,7 +7,6 @@
 #include "service/message.h"
 #include "service/writer.h"
 
-/* After a rollback that could not be stored. */
 #define ROLLBACK_RETRY_USEC (2 * USEC_PER_SEC)
 
 static void set_confirm_timer(struct service *service, uint64_t usec) {
@@ -18,14 +17,9 @@ static void set_confirm_timer(struct service *service, uint64_t usec) {
         service_fail(service, r);
 }
 
-static void end_probation(struct service *service) {
-    set_confirm_timer(service, USEC_NEVER);
-    warnings_set(service, WARNING_ROLLBACK, NULL, NULL);
-}
-
 static void apply(struct service *service) {
     if (!deploy_unconfirmed(service->settings))
-        end_probation(service);
+        set_confirm_timer(service, USEC_NEVER);
     display_settings_changed(service->display, process_now_usec());
     process_trim_memory();
 }
@@ -36,13 +30,10 @@ int deployment_reload(struct service *service, struct error *error) {
     sd_notifyf(false, "RELOADING=1\nMONOTONIC_USEC=%" PRIu64, process_now_usec());
     r = settings_reload(service->settings, error);
     if (r < 0) {
+        /* The settings keep the causes among their warnings, which are logged in turn. */
         service_record(service, LOG_ERR, "settings", "The profiles were not reloaded.");
-        warnings_set(service, WARNING_RELOAD,
-                     "The last reload failed, so the profiles from before it are still in use",
-                     error_text(error));
     } else {
         service_record(service, LOG_INFO, "settings", "The profiles were reloaded.");
-        warnings_set(service, WARNING_RELOAD, NULL, NULL);
         apply(service);
     }
     sd_notify(false, "READY=1");
@@ -68,9 +59,9 @@ static int on_confirm_timer(sd_event_source *source, uint64_t usec, void *userda
 
     if (deploy_unconfirmed(service->settings) &&
         roll_back(service, "since no confirmation came in time", &error) < 0) {
-        warnings_set(service, WARNING_ROLLBACK,
-                     "The bundle was not confirmed in time, and rolling it back keeps failing",
-                     error_text(&error));
+        service_record(service, LOG_ERR, "settings",
+                       "The unconfirmed bundle was not rolled back, and will be tried again: %s",
+                       error_text(&error));
         set_confirm_timer(service, process_now_usec() + ROLLBACK_RETRY_USEC);
     }
     service_update(service, NULL);
@@ -83,7 +74,7 @@ int deployment_start(struct service *service) {
 
 static int deploy(struct service *service, sd_bus_message *call, struct deploy_report *report,
                   struct error *error) {
-    struct deploy_options options = {.name = "bundle"};
+    struct deploy_options options = {.name = ""};
     int dry_run = false, clear_trim = false;
     uint32_t seconds = 0;
     struct message_option known[] = {
@@ -109,13 +100,11 @@ static int deploy(struct service *service, sd_bus_message *call, struct deploy_r
         return r;
 
     if (report->changed)
-        service_record(service, LOG_NOTICE, "settings", "Deployed bundle %s from %s%s.", report->id,
-                       options.name,
+        service_record(service, LOG_NOTICE, "settings", "Deployed bundle %s%s%s%s.", report->id,
+                       options.name[0] ? " from " : "", options.name,
                        deploy_unconfirmed(service->settings) ? ", to be confirmed" : "");
-    if (seconds > 0) {
-        end_probation(service);
+    if (seconds > 0)
         set_confirm_timer(service, process_now_usec() + seconds * USEC_PER_SEC);
-    }
     apply(service);
     return 0;
 }
@@ -185,7 +174,7 @@ int method_confirm(sd_bus_message *call, void *userdata, sd_bus_error *unused) {
     if (r >= 0) {
         service_record(service, LOG_NOTICE, "settings", "Bundle %s was confirmed.",
                        deploy_active_id(service->settings));
-        end_probation(service);
+        set_confirm_timer(service, USEC_NEVER);
     }
     return service_reply(service, call, r, &error);
 }

@@ -9,7 +9,8 @@ const char options_help[] =
     "Keeps a display's sync, deflection and decoder chips in step with its source.\n"
     "\n"
     "  --config FILE    the board file (" RASTERD_BOARD_FILE ")\n"
-    "  --profiles DIR   a folder of profiles; repeat it, in rising priority\n"
+    "  --profiles DIR   a folder of profiles; repeat it, in rising priority; of several,\n"
+    "                   the first is the stock one\n"
     "                   (" RASTERD_STOCK_PROFILES ", " RASTERD_SITE_PROFILES ")\n"
     "  --state-dir DIR  where adjustments and bundles are kept (" RASTERD_STATE_DIR ")\n"
     "  --simulate       drive a simulated board; without --config it has all three chips,\n"
@@ -91,6 +92,9 @@ static void fill_defaults(struct options *options) {
         options->paths.profile_dirs = profile_dirs;
         options->paths.n_profile_dirs = COUNT_OF(profile_dirs);
     }
+    /* As with the defaults, so that a broken site file still leaves profiles to run on. */
+    if (options->paths.n_profile_dirs > 1)
+        options->paths.stock_dir = options->paths.profile_dirs[0];
 
     /* A simulation must never reach a real unit's board file or state unasked. */
     if (options->simulate)

@@ -1,11 +1,10 @@
 /* The Warnings property: the lasting trouble of every layer, in one list. */
-#include <stdio.h>
 #include <string.h>
 
 #include "service/context.h"
 
 struct cursor {
-    size_t settings, own, display;
+    size_t settings, display;
 };
 
 static const char *next_warning(const struct service *service, struct cursor *cursor) {
@@ -15,9 +14,6 @@ static const char *next_warning(const struct service *service, struct cursor *cu
         cursor->settings++;
         return text;
     }
-    while (cursor->own < OWN_WARNINGS)
-        if ((text = service->warnings.own[cursor->own++]))
-            return text;
     return display_warning(service->display, cursor->display++);
 }
 
@@ -77,19 +73,7 @@ bool warnings_refresh(struct service *service) {
     return true;
 }
 
-void warnings_set(struct service *service, enum own_warning which, const char *what,
-                  const char *why) {
-    char *text = NULL;
-
-    if (what && asprintf(&text, "%s: %s", what, why) < 0)
-        return;
-    free(service->warnings.own[which]);
-    service->warnings.own[which] = text;
-}
-
 void warnings_clear(struct warnings *warnings) {
-    for (size_t i = 0; i < OWN_WARNINGS; i++)
-        free(warnings->own[i]);
     free_list(warnings->all, warnings->count);
     *warnings = (struct warnings){0};
 }

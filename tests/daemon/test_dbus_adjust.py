@@ -102,21 +102,19 @@ def test_a_steady_source_causes_no_message_and_no_log(showing):
     assert client.heard() == [] and showing.log() == log
 
 
-@pytest.mark.parametrize("values, error, text", [
-    ({"v_size": 121}, "OutOfRange", "10 to 120"),
-    ({"v_size": -1}, "OutOfRange", "v_size"),
-    ({"v_size": 65536 + 64}, "OutOfRange", "v_size"),
-    ({"v_sise": 60}, "UnknownControl", "v_size"),
-    ({"sync_dac3": 0}, "UnknownControl", "mute"),
-    ({"b_plus": 61}, "ServiceControl", "b_plus"),
-    ({"v_size": 60, "V_SIZE": 60}, "InvalidArgument", "twice"),
-    ({"x" * 256: 60}, "TooLarge", "255"),
-], ids=lambda value: str(value)[:24])
-def test_one_bad_value_refuses_the_whole_set(showing, values, error, text):
+def test_one_bad_value_refuses_the_whole_set(showing):
     client = showing.client
-    with refused(error, text):
-        client.adjust(pincushion=10, **values)
-    assert code(client, PINCUSHION) == 58 and client.heard() == []
+    for values, error, text in (({"v_size": 121}, "OutOfRange", "10 to 120"),
+                                ({"v_size": -1}, "OutOfRange", "v_size"),
+                                ({"v_size": 65536 + 64}, "OutOfRange", "v_size"),
+                                ({"v_sise": 60}, "UnknownControl", "v_size"),
+                                ({"sync_dac3": 0}, "UnknownControl", "mute"),
+                                ({"b_plus": 61}, "ServiceControl", "b_plus"),
+                                ({"v_size": 60, "V_SIZE": 60}, "InvalidArgument", "twice"),
+                                ({"x" * 256: 60}, "TooLarge", "255")):
+        with refused(error, text):
+            client.adjust(pincushion=10, **values)
+        assert code(client, PINCUSHION) == 58 and client.heard() == []
 
 
 def test_there_is_nothing_to_adjust_without_a_signal(client):

@@ -118,14 +118,15 @@ def test_a_restart_rolls_back_only_what_was_not_confirmed(showing):
     assert code(client, V_SIZE) == 90
 
 
-def test_a_rollback_that_cannot_be_stored_is_reported_and_tried_again(showing):
+def test_an_unconfirmed_bundle_goes_even_if_that_cannot_be_stored(showing):
     client = showing.client
     first = client.deploy(bundle(90))["id"]
     client.deploy(bundle(91), confirm_within=2)
     with full_disk(showing):
-        wait_for(lambda: client.get("Warnings") or client.get("Bundle") == first)
-        assert "not confirmed in time" in client.get("Warnings")[0]
-    client.wait_until(Bundle=first, Unconfirmed=False, Warnings=[])
+        client.wait_until(Bundle=first, Unconfirmed=False)
+    assert code(client, V_SIZE) == 90 and "not stored" in client.get("Warnings")[0]
+    showing.restart()
+    assert client.get("Bundle") == first
 
 
 def test_a_full_disk_is_an_error_and_loses_nothing(showing):
