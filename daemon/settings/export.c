@@ -115,22 +115,38 @@ static bool draft_profiles(struct export *export) {
     return true;
 }
 
+/* The profile that wins over this one by its layer alone; NULL if there is none. */
+static const struct match *find_rival(const struct catalog *catalog, size_t index) {
+    const struct match *match = &catalog->automatic.items[index]->merged.match;
+
+    while (index-- > 0) {
+        const struct match *other = &catalog->automatic.items[index]->merged.match;
+
+        if (match_rank(other, CHANNEL_MAIN) != match_rank(match, CHANNEL_MAIN) ||
+            strcmp(other->format, match->format) != 0)
+            break;
+        if (matches_overlap(other, match))
+            return other;
+    }
+    return NULL;
+}
+
 /* A bundle is one layer, so a profile that loses only by its layer would now tie. */
 static void settle_ties(struct export *export) {
     const struct catalog *catalog = export->settings->catalog;
-    const struct profile *const *ranked = catalog->automatic.items;
+    int lowest_stated = export->lowest, priority = lowest_stated;
 
     for (size_t i = 1; i < catalog->automatic.count; i++) {
-        const struct match *match = &ranked[i]->merged.match;
-        int64_t rank = match_rank(match, CHANNEL_MAIN);
+        const struct profile *profile = catalog->automatic.items[i];
+        const struct match *match = &profile->merged.match, *rival = find_rival(catalog, i);
 
-        for (size_t j = i; j-- > 0 && match_rank(&ranked[j]->merged.match, CHANNEL_MAIN) == rank &&
-                           strcmp(ranked[j]->merged.match.format, match->format) == 0;)
-            if (matches_overlap(&ranked[j]->merged.match, match)) {
-                draft_of(export, ranked[i])->match.priority = --export->lowest;
-                export->reordered |= !matches_equal(&ranked[j]->merged.match, match);
-                break;
-            }
+        if (strcmp(match->format, catalog->automatic.items[i - 1]->merged.match.format) != 0)
+            priority = lowest_stated;
+        if (!rival)
+            continue;
+        draft_of(export, profile)->match.priority = --priority;
+        export->lowest = MIN(export->lowest, priority);
+        export->reordered |= !matches_equal(rival, match);
     }
 }
 
@@ -206,11 +222,27 @@ static bool draft_formats(struct export *export) {
     return true;
 }
 
-static char *format_draft(const struct layers *draft) {
+static int profiles_by_name(const void *a, const void *b) {
+    return strcasecmp(((const struct definition *)a)->name, ((const struct definition *)b)->name);
+}
+
+static int formats_by_name(const void *a, const void *b) {
+    return strcasecmp(((const struct format_definition *)a)->format.name,
+                      ((const struct format_definition *)b)->format.name);
+}
+
+/* In name order, so that a unit which was given an export exports the same text. */
+static char *format_draft(struct layers *draft) {
     CLEANUP(text_stream_clear) struct text_stream out = {0};
 
     if (text_stream_open(&out) < 0)
         return NULL;
+    if (draft->profiles.count > 0)
+        qsort(draft->profiles.items, draft->profiles.count, sizeof(struct definition),
+              profiles_by_name);
+    if (draft->formats.count > 0)
+        qsort(draft->formats.items, draft->formats.count, sizeof(struct format_definition),
+              formats_by_name);
     fprintf(out.file,
             "# Exported by rasterd: one unit's profiles, with its saved adjustments.\n"
             "version = %d;\n",

@@ -150,16 +150,18 @@ static size_t edit_distance(const char *a, size_t n_a, const char *b, size_t n_b
 
 void suggestion_offer(struct suggestion *suggestion, const char *name) {
     size_t n_word = strnlen(suggestion->word, WORD_MAX + 1), n_name = strlen(name);
-    size_t shorter = MIN(n_word, n_name), longer = MAX(n_word, n_name);
+    size_t longer = MAX(n_word, n_name);
 
-    if (longer > WORD_MAX || shorter == 0)
+    if (longer > WORD_MAX || n_word == 0 || n_name == 0)
         return;
 
-    size_t reach = MIN(1 + longer / 4, 4);
-    size_t distance = edit_distance(suggestion->word, n_word, name, n_name);
+    /* In half edits: a word that was cut short, such as 720p, lies between one slip and two. */
+    size_t reach = 2 * MIN(1 + longer / 4, 4);
+    size_t distance = 2 * edit_distance(suggestion->word, n_word, name, n_name);
 
-    /* A name with its unit left off, such as h_range, is near however much is missing. */
-    if (distance > reach && (shorter < 4 || strncasecmp(suggestion->word, name, shorter) != 0))
+    if (n_word >= 4 && strncasecmp(suggestion->word, name, n_word) == 0)
+        distance = MIN(distance, 3);
+    if (distance > reach)
         return;
     if (!suggestion->best || distance < suggestion->distance) {
         suggestion->best = name;
