@@ -1,0 +1,27 @@
+# The rig stands between our code and these calls, to count them and to make them fail.
+settings_rig_args = []
+foreach call : ['write', 'fsync', 'renameat', 'malloc', 'calloc', 'reallocarray', 'strdup']
+  settings_rig_args += '-Wl,--wrap=' + call
+endforeach
+
+settings_rig = declare_dependency(
+  link_whole: static_library(
+    'settings-rig',
+    'rig.c',
+    include_directories: tests_include,
+    dependencies: [settings_dep, cmocka],
+  ),
+  compile_args: '-DSOURCE_ROOT="@0@"'.format(meson.project_source_root()),
+  link_args: settings_rig_args,
+  include_directories: tests_include,
+  dependencies: [settings_dep, cmocka],
+)
+
+foreach name : ['adjust', 'board', 'deploy', 'export', 'files', 'profiles', 'storage']
+  test(
+    'settings-' + name,
+    executable('test-' + name, 'test-' + name + '.c', dependencies: settings_rig),
+    suite: 'unit',
+    timeout: 300,
+  )
+endforeach

@@ -1,0 +1,203 @@
+/* Export from one unit and deploy to a blank one gives the same values for every source. */
+#include "rig.h"
+#include "settings/match.h"
+
+#define UNITS 150
+
+static const char *const format_names[] = {"480i", "240p", "576i", "480p", FORMAT_UNMEASURED,
+                                           "ega"};
+static const char *const profile_names[] = {"base", "480i",        "480p", "p",
+                                            "q",    "a \\\"b\\\\", "é;#",  "s"};
+static const char *const control_names[] = {
+    "v_size",     "b_plus",    "s_correction", "s_correction_enable", "h_moire",
+    "h_free_run", "sync_dac1", "tint",         "color_mode"};
+
+static unsigned pick(unsigned *seed, unsigned count) {
+    *seed = *seed * 1664525 + 1013904223;
+    return (*seed >> 16) % count;
+}
+
+#define PICK(seed, array) ((array)[pick(seed, COUNT_OF(array))])
+
+static int pick_code(const struct board *board, unsigned *seed, const char *control) {
+    int id = control_find(control);
+
+    return board->min.code[id] + (int)pick(seed, board->max.code[id] - board->min.code[id] + 1);
+}
+
+static void write_match(FILE *out, unsigned *seed) {
+    fputs("match = {", out);
+    if (pick(seed, 4))
+        fprintf(out, "format = \"%s\";", PICK(seed, format_names));
+    for (enum trait trait = 0; trait < TRAITS; trait++)
+        if (pick(seed, 5) == 0)
+            fprintf(out, "%s = \"%s\";", trait_types[trait].key,
+                    trait_types[trait].names[1 + pick(seed, 2)]);
+    if (pick(seed, 10) == 0)
+        fprintf(out, "priority = %d;", (int)pick(seed, 3) - 1);
+    fputs("};", out);
+}
+
+static void write_random_file(const char *path, const struct board *board, unsigned *seed) {
+    FILE *out = fopen(path, "w");
+
+    assert_non_null(out);
+    fputs("version = 1; profiles = (", out);
+    for (size_t i = 0; i < COUNT_OF(profile_names); i++) {
+        if (pick(seed, 2))
+            continue;
+        fprintf(out, "{ name = \"%s\";", profile_names[i]);
+        if (i > 0 && pick(seed, 2))
+            fprintf(out, "inherits = \"%s\";", pick(seed, 5) ? profile_names[pick(seed, i)] : "");
+        if (pick(seed, 4))
+            write_match(out, seed);
+        fputs("controls = {", out);
+        for (size_t j = 0; j < COUNT_OF(control_names); j++)
+            if (pick(seed, 4) == 0)
+                fprintf(out, "%s = %d;", control_names[j],
+                        pick_code(board, seed, control_names[j]));
+        fputs("}; },", out);
+    }
+    fputs(");", out);
+    assert_int_equal(fclose(out), 0);
+}
+
+/* Random files may tie or lack a parent, so it tries until one is accepted. */
+static void add_layer(struct rig *rig, const char *path, const struct board *board,
+                      unsigned *seed) {
+    do
+        write_random_file(path, board, seed);
+    while (settings_reload(rig->settings, NULL) < 0);
+}
+
+static void use_at_random(struct rig *rig, unsigned *seed) {
+    const char *control = PICK(seed, control_names);
+    struct source source = pick(seed, 4)   ? named(PICK(seed, format_names))
+                           : pick(seed, 2) ? unlisted("slow", 15120, 57.5)
+                                           : unlisted("mid", 29000, 65);
+    struct profile_info info;
+
+    for (enum trait trait = 0; trait < TRAITS; trait++)
+        source_set_trait(&source, trait, (int)pick(seed, 3));
+    if (pick(seed, 4))
+        trim(rig, source, control, pick_code(&rig->board, seed, control));
+    else if (settings_profile(rig->settings, pick(seed, COUNT_OF(profile_names)), &source, &info) &&
+             info.selectable)
+        assert_ok(rig, settings_select_profile(rig->settings, pick(seed, CHANNELS), &source,
+                                               info.name, &rig->error));
+}
+
+static struct settings *new_unit(struct rig *rig, size_t n_folders) {
+    static const char *const folders[] = {"stock", "site"};
+    struct settings *settings = NULL;
+
+    assert_ok(rig,
+              settings_new(&rig->board, &(struct settings_paths){folders, n_folders, NULL, "stock"},
+                           &settings, &rig->error));
+    return settings;
+}
+
+static void assert_same_for(const struct settings *a, const struct settings *b, const char *format,
+                            const char *context) {
+    const struct format *in_a = formats_find(settings_formats(a), format);
+    const struct format *in_b = formats_find(settings_formats(b), format);
+    struct source source = named(format);
+    struct resolution from_a, from_b;
+
+    assert_int_equal(in_a != NULL, in_b != NULL);
+    for (int variant = 0; variant < 81 * CHANNELS; variant++) {
+        for (int trait = 0, rest = variant / CHANNELS; trait < TRAITS; trait++, rest /= 3)
+            source_set_trait(&source, trait, rest % 3);
+        source.format = in_a ? *in_a : source.format;
+        settings_resolve(a, variant % CHANNELS, &source, &from_a);
+        source.format = in_b ? *in_b : source.format;
+        settings_resolve(b, variant % CHANNELS, &source, &from_b);
+        if (memcmp(&from_a.values, &from_b.values, sizeof(from_a.values)) != 0)
+            fail_msg("%s, variant %d: \"%s\" differs from \"%s\" in\n%s", format, variant,
+                     from_a.profile, from_b.profile, context);
+    }
+}
+
+static void assert_export_carries_over(struct rig *rig, size_t n_folders) {
+    static const char *const formats[] = {"480i", "576i", "480p", "720p60",
+                                          "ega",  "slow", "mid",  FORMAT_UNMEASURED};
+    CLEANUP(settings_freep) struct settings *blank = new_unit(rig, n_folders);
+    AUTO_FREE char *text = NULL;
+
+    assert_ok(rig, settings_export(rig->settings, &text, &rig->error));
+    deploy_report_clear(&rig->report);
+    assert_ok(rig, deploy_bundle(blank, text, strlen(text), &PLAIN, &rig->report, &rig->error));
+    for (size_t i = 0; i < COUNT_OF(formats); i++)
+        assert_same_for(rig->settings, blank, formats[i], text);
+}
+
+static void any_unit_can_be_copied(void **state) {
+    struct rig *rig = *state;
+    struct board unlimited;
+
+    board_unlimited(&unlimited);
+    for (unsigned unit = 0; unit < UNITS; unit++) {
+        unsigned seed = unit;
+
+        remove_tree("stock/a.conf");
+        remove_tree("site/a.conf");
+        settings_free(rig->settings);
+        rig->settings = new_unit(rig, 2);
+        add_layer(rig, "stock/a.conf", &unlimited, &seed);
+        /* Some trims are made under profiles that the site then renames, splits or joins. */
+        for (int round = 0; round < 2; round++) {
+            for (unsigned n = pick(&seed, 8); n > 0; n--)
+                use_at_random(rig, &seed);
+            if (round == 0)
+                add_layer(rig, "site/a.conf", &rig->board, &seed);
+        }
+        assert_export_carries_over(rig, unit % 3); /* no files, the same stock, or all the same */
+    }
+}
+
+static void an_export_reads_like_a_file_that_a_person_wrote(void **state) {
+    struct rig *rig = *state;
+    AUTO_FREE char *text = NULL;
+
+    start_with_site(rig, PROFILES("{ name = \"base\"; controls = { sync_dac1 = 3; }; },"
+                                  "{ name = \"vga\"; inherits = \"base\"; match = { " FORMAT(
+                                      "480p") " }; controls = { v_size = 1; }; }"));
+    trim(rig, named("480p"), "v_size", 70);
+    adjust(rig, named("480p"), "corner", 5);
+    assert_ok(rig, settings_export(rig->settings, &text, &rig->error));
+    assert_string_equal(strstr(text, "version"),
+                        "version = 1;\n\nprofiles = (\n"
+                        "  {\n    name = \"base\";\n"
+                        "    controls = {\n      sync_dac1 = \"7v\";\n    };\n  },\n"
+                        "  {\n    name = \"vga\";\n    inherits = \"base\";\n"
+                        "    match = { format = \"480p\"; };\n"
+                        "    controls = {\n      v_size = 70;\n    };\n  }\n);\n");
+}
+
+static void a_unit_that_was_given_an_export_exports_the_same_text(void **state) {
+    struct rig *rig = *state;
+    AUTO_FREE char *first = NULL;
+    AUTO_FREE char *second = NULL;
+
+    put_file("stock/s.conf", PROFILES(FOR("480p", "") "," FOR("480i", "")));
+    start_with_site(rig, PROFILES(PROFILE("vga", FORMAT("480p"), "v_size = 1;")));
+    trim(rig, unlisted("15k", 15120, 57.5), "corner", 2);
+    trim(rig, named("480p"), "h_free_run", 3);
+    assert_ok(rig, settings_export(rig->settings, &first, &rig->error));
+    settings_free(rig->settings);
+    rig->settings = new_unit(rig, 1);
+    assert_ok(rig, deploy(rig, first, PLAIN));
+    assert_int_equal(value_of(rig, (struct source){0}, "h_free_run"), 3);
+    assert_ok(rig, settings_export(rig->settings, &second, &rig->error));
+    assert_string_equal(first, second);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        RIG_TEST(any_unit_can_be_copied),
+        RIG_TEST(an_export_reads_like_a_file_that_a_person_wrote),
+        RIG_TEST(a_unit_that_was_given_an_export_exports_the_same_text),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
