@@ -1,0 +1,19 @@
+# tests/fuzz/run links these with libFuzzer. Here they replay their seeds, so that they keep building.
+fuzz_seeds = {
+  'board': files(
+    '../../conf/boards/multisync-monitor.conf',
+    '../../conf/boards/pip-television.conf',
+    '../../conf/boards/set-top-box.conf',
+  ),
+  'profiles': files('../../conf/profiles/stock.conf', 'seeds/profiles.conf'),
+  'state': files('../unit/settings/state-v1/state.conf', '../unit/settings/state-v1/site.conf'),
+}
+
+foreach name, seeds : fuzz_seeds
+  test(
+    'fuzz-' + name,
+    executable('fuzz-' + name, 'fuzz-' + name + '.c', 'fuzz.c', 'replay.c', dependencies: settings_dep),
+    args: seeds,
+    suite: 'unit',
+  )
+endforeach
