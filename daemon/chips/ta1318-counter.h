@@ -11,6 +11,9 @@
 #define TA1318_V_COUNT_MIN 13  /* below it there is no V sync; at it, V may be too fast to count */
 #define TA1318_H_COUNT_TOP 126 /* the NG stops at 126, the AF at 127 */
 
+/* A count at the top is invalid unless it comes this often in a row. */
+#define TA1318_TOP_PERSISTS 4
+
 /* The codes of H-FREQUENCY. */
 enum pll_mode {
     PLL_15K,

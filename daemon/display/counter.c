@@ -7,11 +7,12 @@
 #define FIELDS_APART 3
 
 /* What an early read returns is not stated. While readings disagree the source may be slow, so
- * wait as for 30 Hz, and then as for the slowest that can be counted. */
-static const struct {
-    unsigned misses;
-    uint64_t interval_usec;
-} patience[] = {{3, 104 * USEC_PER_MSEC}, {5, 186 * USEC_PER_MSEC}};
+ * wait as for the slowest that can be counted. */
+#define MISSES_FOR_PATIENCE 4
+#define INTERVAL_PATIENT_USEC (186 * USEC_PER_MSEC)
+
+#define EMPTY_READINGS 3
+#define SILENT_READINGS 6 /* enough to include some at the patient pace */
 
 void counter_init(struct counter *counter, struct ta1318 *chip, uint64_t now_usec) {
     /* Whoever had the bus before may have read just now. */
@@ -21,16 +22,13 @@ void counter_init(struct counter *counter, struct ta1318 *chip, uint64_t now_use
 
 void counter_restart(struct counter *counter) {
     counter->run.n = 0;
-    counter->silent = 0;
+    counter->silent = counter->empty = counter->heard = 0;
 }
 
 uint64_t counter_due(const struct counter *counter) {
-    uint64_t interval = counter->interval_usec;
+    bool patient = counter->misses >= MISSES_FOR_PATIENCE;
 
-    for (size_t i = 0; i < COUNT_OF(patience); i++)
-        if (counter->misses >= patience[i].misses)
-            interval = MAX(interval, patience[i].interval_usec);
-    return counter->read_usec + interval;
+    return counter->read_usec + (patient ? INTERVAL_PATIENT_USEC : counter->interval_usec);
 }
 
 static uint64_t three_fields_usec(const struct counter *counter, double v_count) {
@@ -43,16 +41,10 @@ static void count_up(unsigned *count) {
     *count += *count < UINT_MAX;
 }
 
-static void note_miss(struct counter *counter) {
-    count_up(&counter->misses);
-    counter->odd_readings++;
-}
-
 static void note_signal(struct counter *counter, const struct sample *sample) {
     uint64_t needed;
 
-    if (!tally_add(&counter->run, sample->h, sample->v))
-        note_miss(counter);
+    counter->odd_readings += !tally_add(&counter->run, sample->h, sample->v);
     if (counter->run.n < 2)
         return;
 
@@ -63,19 +55,40 @@ static void note_signal(struct counter *counter, const struct sample *sample) {
     counter->misses = 0;
 }
 
-static void note(struct counter *counter, const struct sample *sample) {
-    if (sample->kind == COUNT_INVALID) {
-        note_miss(counter);
-    } else if (sample->kind != COUNT_SILENT) {
-        counter->silent = 0;
-        note_signal(counter, sample);
-    } else {
-        count_up(&counter->silent);
-        if (counter->silent < 2)
-            return;
+static void note_silence(struct counter *counter, const struct sample *sample) {
+    counter->heard = 0;
+    count_up(&counter->silent);
+    if (counter->silent >= 2)
         counter->run.n = 0;
+
+    /* The false pairs are no proof of an empty input: an early read may give them too. */
+    if (sample->v >= TA1318_V_COUNT_MIN)
+        return;
+    count_up(&counter->empty);
+    if (counter->empty >= EMPTY_READINGS) {
+        counter->interval_usec = INTERVAL_MIN_USEC;
         counter->misses = 0;
     }
+}
+
+bool counter_no_signal(const struct counter *counter) {
+    return counter->empty >= EMPTY_READINGS || counter->silent >= SILENT_READINGS;
+}
+
+static void note(struct counter *counter, const struct sample *sample) {
+    count_up(&counter->misses);
+    if (sample->kind == COUNT_SILENT) {
+        note_silence(counter, sample);
+        return;
+    }
+    count_up(&counter->heard);
+ counter->empty = 0;
+    if (sample->kind == COUNT_INVALID) {
+        counter->odd_readings++;
+        return;
+    }
+    counter->silent = 0;
+ note_signal(counter, sample);
 }
 
 int counter_read(struct counter *counter, struct sample *ret) {

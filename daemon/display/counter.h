@@ -15,8 +15,9 @@ struct counter {
     uint64_t read_usec;     /* when the last read ended */
     uint64_t interval_usec; /* what the last steady source needed */
     struct tally run;       /* the latest readings that agree */
-    unsigned silent;        /* silent readings in a row */
-    unsigned misses;        /* readings in a row that agreed with nothing */
+    unsigned silent, heard; /* readings in a row that were silent, and that were not */
+    unsigned empty; /* those of the silent ones that were not false pairs */
+unsigned misses;        /* readings in a row that agreed with nothing */
     unsigned park_busy;     /* readings in a row with a signal on the parked PLL */
     bool was_reset;         /* the last read showed a power-on after the first */
     uint64_t readings, odd_readings;
@@ -28,6 +29,7 @@ void counter_init(struct counter *counter, struct ta1318 *chip, uint64_t now_use
 void counter_restart(struct counter *counter);
 
 uint64_t counter_due(const struct counter *counter);
+bool counter_no_signal(const struct counter *counter);
 
 /* Returns 1 with a sample, 0 for a reading that had to be discarded, or a negative errno. */
 int counter_read(struct counter *counter, struct sample *ret);

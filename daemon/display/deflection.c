@@ -3,9 +3,8 @@
 
 #include "display/internal.h"
 
-/* Three polls just span a counter interval, and two with a recheck stay within 50 ms. */
+/* Three polls just span a counter interval, and two stay within 50 ms. */
 #define POLL_USEC 21500
-#define RECHECK_USEC (5 * USEC_PER_MSEC)
 #define PROBE_USEC (25 * USEC_PER_MSEC) /* the detection bits need 20 ms and a whole field */
 
 /* The chip may be reset unseen, and then runs its drive. Both fall on a poll. */
@@ -14,9 +13,8 @@
 
 /* Polls in a row. A short loss of V lock harms nothing, and a source may just have switched
  * between interlaced and progressive, so alone it gets longer. */
-#define H_UNLOCKED_POLLS 2
 #define V_UNLOCKED_POLLS 6
-#define V_DOUBT_USEC (200 * USEC_PER_MSEC)
+#define DOUBT_USEC (200 * USEC_PER_MSEC)
 #define ODD_POLARITY_POLLS 3
 #define SAME_PROBES 3
 
@@ -104,39 +102,35 @@ static void watch_lock(struct display *d) {
     bool by_polarity = sees_polarity(d) && (d->candidate.polarity_matters || stands_alone(d));
 
     self->odd_polarity = by_polarity && polarity_changed(d) ? self->odd_polarity + 1 : 0;
+    self->v_unlocked = self->status.v_locked ? 0 : self->v_unlocked + 1;
     if (self->v_unlocked)
-        self->v_doubt_usec = d->now_usec + V_DOUBT_USEC;
+        self->doubt_usec = d->now_usec + DOUBT_USEC;
 
-    if (self->h_unlocked >= H_UNLOCKED_POLLS || self->v_unlocked >= V_UNLOCKED_POLLS ||
+    if (!self->status.h_locked || self->v_unlocked >= V_UNLOCKED_POLLS ||
         self->odd_polarity >= ODD_POLARITY_POLLS) {
-        self->odd_polarity = 0;
+        self->odd_polarity = self->v_unlocked = 0;
         d->totals.lock_losses++;
         sequence_lost(d, false);
-    } else if (self->h_unlocked) {
-        self->poll_usec = d->now_usec + RECHECK_USEC;
     }
 }
 
-/* A lockout takes a service visit to end, so one garbled byte must not start it. A second read
- * costs 0.2 ms, and the chip's own latch has stopped the drive meanwhile. */
+/* One garbled byte must not take the picture away, let alone start a lockout that needs a service
+ * visit. So bad news is read twice, which costs 0.2 ms. If the second read fails, it stands. */
 static int read_status(struct display *d) {
     struct s1d2512_status *status = &d->deflection.status;
     int r = s1d2512_read(&d->outputs.deflection, status);
+    bool trips = status->x_ray && !d->protection.locked_out;
 
-    if (r < 0 || !status->x_ray || d->protection.locked_out)
+    if (r < 0 || !(trips || (showing(d) && !status->h_locked)))
         return r;
-    r = s1d2512_read(&d->outputs.deflection, status);
-    if (status->x_ray)
+    s1d2512_read(&d->outputs.deflection, status);
+    if (status->x_ray && !d->protection.locked_out)
         protect_trip(d);
-    return r;
+    return 0;
 }
 
 void deflection_check_x_ray(struct display *d) {
     read_status(d);
-}
-
-static unsigned streak(unsigned count, bool goes_on) {
-    return goes_on ? MIN(count + 1, V_UNLOCKED_POLLS) : 0;
 }
 
 void deflection_poll(struct display *d) {
@@ -148,9 +142,7 @@ void deflection_poll(struct display *d) {
     if (read_status(d) < 0)
         return;
 
-    self->h_unlocked = streak(self->h_unlocked, !self->status.h_locked);
-    self->v_unlocked = streak(self->v_unlocked, !self->status.v_locked);
-    if (self->h_unlocked || self->v_unlocked)
+    if (!self->status.h_locked || !self->status.v_locked)
         d->candidate.confirmations = 0;
     else if (stands_alone(d))
         sequence_confirmed(d);

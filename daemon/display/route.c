@@ -35,7 +35,7 @@ void route_tune(struct display *d) {
 
     if (!has(d, ROLE_SYNC))
         return;
-    if (!prefers_pass_through(d) && ta1318_pll_for(format->h_hz, format->v_hz, &route.setting)) {
+    if (!prefers_pass_through(d) && format_pll_setting(format, &route.setting)) {
         watch_locked(&d->watch, format, route.setting.mode, d->tries.failed > 0);
     } else {
         route.pll = idle_beside(d, d->input);
@@ -47,10 +47,21 @@ void route_tune(struct display *d) {
     counter_restart(&d->counter);
 }
 
+/* A measured format takes in sources a count to either side of it, which the board may not bear. */
+static struct format rates_to_bear(const struct candidate *candidate) {
+    struct format format = candidate->format;
+
+    if (format_was_measured(&format)) {
+        format.h_hz = ta1318_h_hz(candidate->mode, span_middle(candidate->counts.h));
+        format.v_hz = ta1318_v_hz(candidate->mode, span_middle(candidate->counts.v));
+    }
+    return format;
+}
+
 /* Says why the candidate cannot be shown, or returns false. */
-bool route_refusal(const struct display *d, char *ret, size_t size) {
-    const struct format *format = &d->candidate.format;
-    const struct tally *counts = &d->candidate.counts;
+bool route_refusal(const struct display *d, const struct candidate *candidate, char *ret, size_t size) {
+    const struct format rates = rates_to_bear(candidate), *format = &rates;
+    const struct tally *counts = &candidate->counts;
     const struct board *board = d->board;
 
     if (counts->n && counts->h.high >= TA1318_H_COUNT_TOP)
@@ -61,7 +72,7 @@ bool route_refusal(const struct display *d, char *ret, size_t size) {
         snprintf(ret, size, "%.1f kHz at %.0f Hz is outside the board's %g to %g kHz, %g to %g Hz.",
                  format->h_hz / 1000, format->v_hz, board->h_min_hz / 1000, board->h_max_hz / 1000,
                  board->v_min_hz, board->v_max_hz);
-    else if (counts->n && d->input != INPUT_HD3 && !format_uses_pll(format))
+    else if (counts->n && d->input != INPUT_HD3 && !format_uses_pll(&candidate->format))
         snprintf(ret, size,
                  "The PLL cannot serve %.1f kHz at %.0f Hz, and %s has no way round it. Connect "
                  "this source to hd3, which passes through.",

@@ -146,7 +146,7 @@ void sequence_found(struct display *d, const struct candidate *candidate) {
     d->candidate = *candidate;
     d->candidate.polarity_matters = settings_match_polarity(d->settings, &candidate->format);
 
-    if (route_refusal(d, refusal, sizeof(refusal))) {
+    if (route_refusal(d, candidate, refusal, sizeof(refusal))) {
         d->tries.given_up = false;
         reject(d, USEC_NEVER);
         memcpy(d->detail, refusal, sizeof(refusal));

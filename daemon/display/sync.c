@@ -1,10 +1,9 @@
 /* What the TA1318's counter says of the source: searching for one, and watching the one found. */
 #include "display/internal.h"
 
-#define SILENT_FOR_NO_SIGNAL 3
-#define MISSES_FOR_STIRRING 3
+#define HEARD_FOR_STIRRING 5
 #define BUSY_FOR_NEW_PARK 2
-#define READINGS_AT_TOP 4 /* a count at the top is invalid unless it persists */
+#define READINGS_TO_REFUSE 12
 
 static enum input next_input(const struct board *board, enum input input) {
     for (size_t i = 0; i + 1 < board->n_inputs; i++)
@@ -29,10 +28,14 @@ static void identify(struct display *d) {
     struct candidate candidate = {.counts = *run, .mode = d->outputs.sync.route.setting.mode};
     bool beyond = run->h.high >= TA1318_H_COUNT_TOP || run->v.high <= TA1318_V_COUNT_MIN;
 
-    if (beyond ? run->n < READINGS_AT_TOP : !match_ready(&d->matcher, candidate.mode, run))
+    if (beyond ? run->n < TA1318_TOP_PERSISTS : !match_ready(&d->matcher, candidate.mode, run))
         return;
     if (!beyond)
         candidate.format = match_format(&d->matcher, candidate.mode, run);
+    /* At the edge of the board's range, one more value of a count may let the source in. */
+    if (format_was_measured(&candidate.format) && run->n < READINGS_TO_REFUSE &&
+        route_refusal(d, &candidate, NULL, 0))
+        return;
     sequence_found(d, &candidate);
 }
 
@@ -41,7 +44,7 @@ static void search(struct display *d, const struct sample *sample) {
     enum input counted = d->outputs.sync.route.counted;
     bool empty = d->phase == PHASE_NO_SIGNAL || d->phase == PHASE_ASLEEP;
 
-    if (counter->silent >= SILENT_FOR_NO_SIGNAL) {
+    if (counter_no_signal(counter)) {
         /* The longest count that means no V sync may be a field rate just beyond the counter. */
         if (sample->v == TA1318_V_COUNT_MIN - 1 && d->drive) {
             d->drive = false;
@@ -54,9 +57,9 @@ static void search(struct display *d, const struct sample *sample) {
     }
 
     /* Such a rate dithers between no signal and the counter's limit, and must not flap. */
-    if (empty && sample->v <= TA1318_V_COUNT_MIN)
-        return;
-    if (counter->run.n >= 2 || counter->misses >= MISSES_FOR_STIRRING || counter->park_busy > 1) {
+    if (empty && sample->kind != COUNT_SILENT && sample->v <= TA1318_V_COUNT_MIN)
+        counter_restart(&d->counter);
+    if (counter->run.n >= 2 || counter->heard >= HEARD_FOR_STIRRING || counter->park_busy > 1) {
         d->input = counted;
         sequence_stirring(d);
     }
@@ -70,10 +73,22 @@ static bool corroborated(const struct display *d) {
 
     if (!watch->strange || !watch->away.n || !watch->verified)
         return false;
-    if (has(d, ROLE_DEFLECTION))
-        return showing(d) && d->now_usec < d->deflection.v_doubt_usec;
+    if (showing(d) && d->now_usec < d->deflection.doubt_usec)
+        return true;
     return watch->away.n >= 2 && watch->strange >= 2 &&
            match_plausible(&d->matcher, d->outputs.sync.route.setting.mode, &watch->away);
+}
+
+static void lose(struct display *d, bool signal_gone) {
+    struct tally run = d->counter.run;
+    bool counts_true = d->watch.parked && !signal_gone && run.n <= d->watch.strange;
+
+    sequence_lost(d, signal_gone);
+    /* With the PLL parked already, the readings that showed the change may name the new source. */
+    if (counts_true) {
+        d->counter.run = run;
+        identify(d);
+    }
 }
 
 static void watch(struct display *d, const struct sample *sample) {
@@ -86,7 +101,7 @@ static void watch(struct display *d, const struct sample *sample) {
     else if (d->phase == PHASE_CALIBRATE)
         service_abort(d, "the signal changed");
     else
-        sequence_lost(d, result == WATCH_GONE);
+        lose(d, result == WATCH_GONE);
 }
 
 /* While the chip lacks its route, what it counts is anyone's guess. */

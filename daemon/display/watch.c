@@ -84,12 +84,13 @@ static enum watch_result depart(struct watch *watch, const struct counter *count
     watch->proof.n = 0;
     watch->unplugged =
         silent && !watch->parked && !sample->pll_has_signal ? watch->unplugged + 1 : 0;
-    if (!silent && sample->kind != COUNT_INVALID)
+    if (sample->kind == COUNT_VALID)
         tally_add(&watch->away, sample->h, sample->v);
 
     if (watch->unplugged >= SILENCES_UNPLUGGED || MIN(counter->silent, watch->strange) >= SILENCES)
         return WATCH_GONE;
-    if (watch->away.n >= DEPARTURES || watch->strange >= STRANGE_MAX)
+    if (watch->away.n >= DEPARTURES || watch->strange >= STRANGE_MAX ||
+ (sample->kind == COUNT_AT_TOP && MIN(counter->run.n, watch->strange) >= TA1318_TOP_PERSISTS))
         return WATCH_CHANGED;
     return WATCH_UNSURE;
 }

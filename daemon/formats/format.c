@@ -3,8 +3,10 @@
 #include <math.h>
 #include <strings.h>
 
-#include "chips/ta1318-counter.h"
 #include "util/macro.h"
+
+/* The pull-in range must hold a field whose two rates were each measured a count too low. */
+#define MEASURED_LINES_MARGIN 1.08
 
 /* Rates from CTA-861 and VESA DMT. A mode that gives the same counts as one here is left out:
  * 640x480 at 60 Hz is 480p, and at 72 Hz it is 640x480@75. */
@@ -62,8 +64,16 @@ bool format_measurable(const struct format *format) {
            format->v_hz <= TA1318_V_MAX_HZ;
 }
 
-bool format_uses_pll(const struct format *format) {
-    struct pll_setting setting;
+bool format_was_measured(const struct format *format) {
+    return format->origin == FORMAT_LEARNT || format->origin == FORMAT_UNLISTED;
+}
 
-    return ta1318_pll_for(format->h_hz, format->v_hz, &setting);
+bool format_pll_setting(const struct format *format, struct pll_setting *ret) {
+    double margin = format_was_measured(format) ? MEASURED_LINES_MARGIN : 1;
+
+    return ta1318_pll_for(format->h_hz, format->v_hz / margin, ret);
+}
+
+bool format_uses_pll(const struct format *format) {
+    return format_pll_setting(format, &(struct pll_setting){0});
 }

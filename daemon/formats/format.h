@@ -4,6 +4,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "chips/ta1318-counter.h"
+
 /* The size of a buffer for the name of a format or a profile. */
 #define NAME_SIZE 64
 
@@ -44,3 +46,7 @@ bool format_measurable(const struct format *format);
 
 /* Whether the sync processor's PLL serves it. Other formats pass through from HD3 only. */
 bool format_uses_pll(const struct format *format);
+bool format_pll_setting(const struct format *format, struct pll_setting *ret);
+
+/* Whether its rates come from the counter, and so may be off by a count. */
+bool format_was_measured(const struct format *format);

@@ -10,6 +10,9 @@
 #define H_STRAY_HZ 320.0
 #define V_STRAY 0.0125
 
+/* A value this near the exact count is at least a tenth of a source's readings. */
+#define OWN_DITHER 0.9
+
 /* The furthest that a source at a wrong rate is taken to pull the time base. */
 #define DRAG_MAX 0.07
 
@@ -18,18 +21,13 @@
 #define READINGS_MEASURED 4
 #define READINGS_MAX 12
 
-static bool was_measured(const struct format *format) {
-    return format->origin == FORMAT_LEARNT || format->origin == FORMAT_UNLISTED;
-}
-
 /* How far the counts are from the format's, or INFINITY if it cannot have given them. */
 static double distance(const struct format *format, enum pll_mode mode, struct span h,
                        struct span v) {
     double h_exact = ta1318_h_count(mode, format->h_hz);
     double v_exact = ta1318_v_count(mode, format->v_hz);
-    /* Rates that were themselves measured may be off by a count. */
-    double h_stray = was_measured(format) ? 1 : ta1318_h_count(mode, H_STRAY_HZ);
-    double v_stray = was_measured(format) ? 1 : v_exact * V_STRAY;
+    double h_stray = format_was_measured(format) ? 1 : ta1318_h_count(mode, H_STRAY_HZ);
+    double v_stray = format_was_measured(format) ? 1 : v_exact * V_STRAY;
 
     if (!span_holds(span_around(h_exact, h_stray + h_exact * TA1318_DRIFT), h) ||
         !span_holds(span_around(v_exact, v_stray + v_exact * TA1318_DRIFT), v))
@@ -60,11 +58,22 @@ static const struct format *nearest(const struct matcher *matcher, enum pll_mode
     return best;
 }
 
-/* What a span may yet become: one that has shown a single value can grow down (-1) or up (1). */
-static struct span grown(struct span span, int way) {
-    if (span.low == span.high)
-        return span_join(span, (struct span){span.low + way, span.low + way});
-    return span;
+/* Whether a count that has shown a single value could, by showing a neighbour, change the verdict.
+ * Where the format's own dither explains the value, only another format is worth the wait. */
+static bool may_tip(const struct matcher *matcher, enum pll_mode mode, const struct tally *tally,
+                    const struct format *format, bool vertical) {
+    struct span span = vertical ? tally->v : tally->h;
+    double exact = vertical ? ta1318_v_count(mode, format->v_hz) : ta1318_h_count(mode, format->h_hz);
+
+    for (int way = -1; span.low == span.high && way <= 1; way += 2) {
+        struct span grown = span_join(span, (struct span){span.low + way, span.low + way});
+        const struct format *other =
+            nearest(matcher, mode, vertical ? tally->h : grown, vertical ? grown : tally->v);
+
+        if (other != format && (other || fabs(span.low - exact) > OWN_DITHER))
+            return true;
+    }
+    return false;
 }
 
 bool match_ready(const struct matcher *matcher, enum pll_mode mode, const struct tally *tally) {
@@ -74,17 +83,13 @@ bool match_ready(const struct matcher *matcher, enum pll_mode mode, const struct
         return tally->n >= READINGS_MAX;
 
     format = nearest(matcher, mode, tally->h, tally->v);
-    if (tally->n < READINGS_MEASURED && (!format || was_measured(format)))
+    if (tally->n < READINGS_MEASURED && (!format || format_was_measured(format)))
         return false;
     /* A new name deserves the best rates that can be had: both neighbours of each count. */
     if (!format)
         return tally->h.low < tally->h.high && tally->v.low < tally->v.high;
 
-    for (int h_way = -1; h_way <= 1; h_way++)
-        for (int v_way = -1; v_way <= 1; v_way++)
-            if (nearest(matcher, mode, grown(tally->h, h_way), grown(tally->v, v_way)) != format)
-                return false;
-    return true;
+    return !may_tip(matcher, mode, tally, format, false) && !may_tip(matcher, mode, tally, format, true);
 }
 
 struct format match_format(struct matcher *matcher, enum pll_mode mode, const struct tally *tally) {

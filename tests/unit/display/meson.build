@@ -1,0 +1,14 @@
+rig_needs = [display_dep, sim_dep, cmocka]
+rig_dep = declare_dependency(
+  link_with: static_library('rig', 'rig.c', include_directories: tests_include, dependencies: rig_needs),
+  include_directories: [tests_include, include_directories('.')],
+  dependencies: rig_needs,
+)
+
+foreach name : ['switching', 'sources', 'boards', 'adjusting', 'faults', 'chaos']
+  program = executable('test-' + name, 'test-' + name + '.c', dependencies: rig_dep)
+  test('display-' + name, program, suite: 'unit', timeout: 900)
+  if name == 'chaos'
+    benchmark('thirty-days', program, args: '30', timeout: 1800, verbose: true)
+  endif
+endforeach

@@ -1,0 +1,279 @@
+#include "rig.h"
+
+#include <ftw.h>
+#include <stdio.h>
+#include <sys/stat.h>
+
+#define PATIENCE_USEC SEC(10)
+
+const struct known known_sources[KNOWN_COUNT] = {
+    {"480i", 15734, 59.94, 70, 30},         {"576i", 15625, 50, 71, 29},
+    {"480p", 31469, 59.94, 72, 60},         {"576p", 31250, 50, 73, 59},
+    {"720p60", 45000, 60, 74, 86},          {"1080i60", 33750, 60, 75, 65},
+    {"1080p30", 33750, 30, 76, 64},         {"480i120", 31469, 119.88, 77, 61},
+    {"576i100", 31250, 100, 78, 58},        {"720p50", 37500, 50, 79, 72},
+    {"1080i50", 28125, 50, 80, 54},         {"800x600@60", 37879, 60.317, 81, 73},
+    {"1024x768@60", 48363, 60.004, 82, 92},
+};
+
+const struct known *known(const char *format) {
+    for (size_t i = 0; i < KNOWN_COUNT; i++)
+        if (strcmp(known_sources[i].format, format) == 0)
+            return &known_sources[i];
+    abort();
+}
+
+uint32_t random_below(uint64_t *state, uint32_t bound) {
+    *state = *state * UINT64_C(6364136223846793005) + UINT64_C(1442695040888963407);
+    return (uint32_t)((*state >> 32) * bound >> 32);
+}
+
+double random_between(uint64_t *state, double low, double high) {
+    return low + (high - low) * random_below(state, 1000001) / 1e6;
+}
+
+unsigned effort(unsigned count) {
+    const char *percent = getenv("RASTERD_TEST_EFFORT");
+
+    return percent ? MAX(1, (uint64_t)count * strtoul(percent, NULL, 10) / 100) : count;
+}
+
+int rig_register(const struct rig *rig, enum sim_chip chip, unsigned reg) {
+    size_t size;
+
+    return sim_registers(rig->sim, chip, &size)[reg];
+}
+
+int rig_v_size(const struct rig *rig) {
+    return rig_register(rig, SIM_S1D2512, 0x05) & 0x7f;
+}
+
+int rig_b_plus(const struct rig *rig) {
+    return rig_register(rig, SIM_S1D2512, 0x04) & 0x7f;
+}
+
+bool rig_muted(const struct rig *rig) {
+    return rig_register(rig, SIM_TA1318, 0x01) & 0x08;
+}
+
+bool rig_drive_bit(const struct rig *rig) {
+    return rig_register(rig, SIM_S1D2512, 0x00) & 0x40;
+}
+
+static void check_deflection_write(struct rig *rig, unsigned reg, uint8_t byte) {
+    bool locked_out = rig->display && rig_status(rig)->fault == FAULT_X_RAY;
+
+    /* Clearing the fault writes no drive bit either, so the status can be trusted here. */
+    if (reg == 0x00 && (byte & 0x40) && locked_out)
+        fail_msg("the drive was turned on in a lockout");
+    if (reg == 0x00 && !(byte & 0x40)) {
+        rig->drive_off_gap_usec = MAX(rig->drive_off_gap_usec, rig_now(rig) - rig->drive_off_usec);
+        rig->drive_off_usec = rig_now(rig);
+    }
+    if (reg == 0x04)
+        assert_in_range(byte & 0x7f, 16, 96);
+    if (reg == 0x06)
+        assert_in_range(byte, 20, 110);
+    if (reg == 0x05) {
+        rig->v_sizes[byte & 0x7f] = true;
+        if (byte != rig->last[SIM_S1D2512][reg])
+            rig->v_size_usec = rig_now(rig);
+    }
+}
+
+static void on_transfer(void *userdata, const struct sim_transfer *transfer) {
+    struct rig *rig = userdata;
+
+    for (size_t i = 0; transfer->write && i < transfer->size; i++) {
+        unsigned reg = transfer->sub_address + i;
+        uint8_t byte = transfer->data[i], *last = &rig->last[transfer->chip][reg];
+
+        if (transfer->chip == SIM_S1D2512)
+            check_deflection_write(rig, reg, byte);
+        rig->mutes += transfer->chip == SIM_TA1318 && reg == 0x01 && (byte & ~*last & 0x08);
+        rig->changes += byte != *last;
+        *last = byte;
+    }
+    if (rig->trace && transfer->chip == SIM_TA1318 && !transfer->write)
+        print_message("%10.4f H %d, V %d\n", rig_now(rig) / 1e6, transfer->data[1] & 0x7f,
+                      transfer->data[0] & 0x7f);
+    if (sim_breach_count(rig->sim) > 0)
+        fail_msg("breach at %.4f s: %s", rig_now(rig) / 1e6, sim_breach(rig->sim, 0));
+    if (rig->on_transfer)
+        rig->on_transfer(rig, transfer);
+}
+
+static void on_event(void *userdata, const struct display_event *event) {
+    struct rig *rig = userdata;
+
+    rig->events[event->kind]++;
+    snprintf(rig->message, sizeof(rig->message), "%s", event->message);
+    if (event->kind == EVENT_FORMAT)
+        rig->format_usec = rig_now(rig);
+    if (event->kind == EVENT_CALIBRATED)
+        rig->calibrated = event->value;
+    if (rig->trace)
+        print_message("%10.4f %s\n", rig_now(rig) / 1e6, event->message);
+}
+
+void rig_write_profiles(struct rig *rig, const char *profiles) {
+    char path[128];
+    FILE *file;
+
+    snprintf(path, sizeof(path), "%s/profiles/test.conf", rig->dir);
+    file = fopen(path, "we");
+    assert_non_null(file);
+    fprintf(file, "version = 1;\n%s", profiles ? profiles : "profiles = (\n");
+    for (size_t i = 0; !profiles && i < KNOWN_COUNT; i++)
+        fprintf(file,
+                "{ name = \"%s\"; match = { format = \"%s\"; };"
+                "  controls = { v_size = %d; b_plus = %d; h_duty = 12; }; }%s\n",
+                known_sources[i].format, known_sources[i].format, known_sources[i].v_size,
+                known_sources[i].b_plus, i + 1 < KNOWN_COUNT ? "," : ");");
+    assert_int_equal(fclose(file), 0);
+}
+
+void rig_restart(struct rig *rig) {
+    char profiles[128], state[128];
+    const char *dirs[] = {profiles};
+    struct settings_paths paths = {dirs, 1, state};
+
+    snprintf(profiles, sizeof(profiles), "%s/profiles", rig->dir);
+    snprintf(state, sizeof(state), "%s/state", rig->dir);
+    display_free(TAKE(rig->display));
+    settings_free(TAKE(rig->settings));
+    assert_int_equal(settings_new(&rig->board, &paths, &rig->settings, &rig->error), 0);
+    assert_int_equal(
+        display_new(&rig->board, rig->settings, sim_bus(rig->sim), on_event, rig, &rig->display),
+        0);
+}
+
+static void make_folders(struct rig *rig) {
+    char path[128];
+
+    /* In memory where possible: thousands of rigs each sync a state file. */
+    snprintf(rig->dir, sizeof(rig->dir), "%s/rasterd-rig-XXXXXX",
+             access("/dev/shm", W_OK) == 0 ? "/dev/shm" : "/tmp");
+    assert_non_null(mkdtemp(rig->dir));
+    snprintf(path, sizeof(path), "%s/profiles", rig->dir);
+    assert_int_equal(mkdir(path, 0700), 0);
+    snprintf(path, sizeof(path), "%s/state", rig->dir);
+    assert_int_equal(mkdir(path, 0700), 0);
+}
+
+struct rig *rig_new(const char *board, const char *profiles, uint64_t seed) {
+    static const enum sim_chip chips[ROLES] = {
+        [ROLE_SYNC] = SIM_TA1318, [ROLE_DEFLECTION] = SIM_S1D2512, [ROLE_DECODER] = SIM_TA1270};
+    struct sim_params params = sim_default_params();
+    struct rig *rig = calloc(1, sizeof(*rig));
+    char text[1024];
+
+    assert_non_null(rig);
+    snprintf(text, sizeof(text), "version = 1; bus = \"/dev/null\"; %s\n", board);
+    if (board_parse("board", text, strlen(text), &rig->board, &rig->error) < 0)
+        fail_msg("%s", error_text(&rig->error));
+    for (int role = 0; role < ROLES; role++)
+        params.address[chips[role]] =
+            board_has(&rig->board, role) ? rig->board.chips[role].address : 0;
+    rig->input = params.address[SIM_TA1270] && !params.address[SIM_TA1318] ? SIM_DECODER : SIM_HD3;
+    rig->sim = sim_new(&params, seed, NULL);
+    assert_non_null(rig->sim);
+    sim_observe(rig->sim, on_transfer, rig);
+
+    rig->trace = getenv("RASTERD_TEST_TRACE");
+    make_folders(rig);
+    rig_write_profiles(rig, profiles);
+    rig_restart(rig);
+    if (settings_warning(rig->settings, 0) && !profiles)
+        fail_msg("%s", settings_warning(rig->settings, 0));
+    return rig;
+}
+
+static int remove_entry(const char *path, const struct stat *info, int type, struct FTW *walk) {
+    return remove(path);
+}
+
+void rig_free(struct rig *rig) {
+    size_t breaches = sim_breach_count(rig->sim);
+
+    nftw(rig->dir, remove_entry, 4, FTW_DEPTH | FTW_PHYS);
+    display_free(rig->display);
+    settings_free(rig->settings);
+    sim_free(rig->sim);
+    error_clear(&rig->error);
+    free(rig);
+    assert_int_equal(breaches, 0);
+}
+
+uint64_t rig_now(const struct rig *rig) {
+    return sim_now(rig->sim);
+}
+
+const struct display_status *rig_status(const struct rig *rig) {
+    return display_status(rig->display);
+}
+
+bool rig_step(struct rig *rig, uint64_t end_usec) {
+    uint64_t deadline = MAX(display_deadline(rig->display), rig_now(rig));
+
+    if (deadline > end_usec)
+        return false;
+    /* A real wake-up is never early, and never takes no time. */
+    sim_advance(rig->sim, deadline + 1);
+    display_step(rig->display, rig_now(rig));
+    return true;
+}
+
+void rig_run(struct rig *rig, uint64_t duration_usec) {
+    uint64_t end_usec = rig_now(rig) + duration_usec;
+
+    while (rig_step(rig, end_usec))
+        continue;
+    sim_advance(rig->sim, MAX(end_usec, rig_now(rig)));
+}
+
+static void await(struct rig *rig, enum state state, const char *format) {
+    const struct display_status *status = rig_status(rig);
+    uint64_t end_usec = rig_now(rig) + PATIENCE_USEC;
+
+    while (status->state != state || (format && strcmp(status->format, format) != 0))
+        if (!rig_step(rig, end_usec))
+            fail_msg("waited for %s %s, but it is %s %s. %s", state_name(state),
+                     format ? format : "", state_name(status->state), status->format,
+                     status->detail);
+}
+
+void rig_await(struct rig *rig, enum state state) {
+    await(rig, state, NULL);
+}
+
+void rig_await_picture(struct rig *rig, const char *format) {
+    await(rig, STATE_LOCKED, format);
+}
+
+void rig_plug(struct rig *rig, double h_hz, double v_hz) {
+    if (rig->trace)
+        print_message("%10.4f Plugged %.0f Hz, %.2f Hz\n", rig_now(rig) / 1e6, h_hz, v_hz);
+    sim_plug(rig->sim, rig->input, &(struct sim_source){h_hz, v_hz});
+}
+
+void rig_select(struct rig *rig, const char *input) {
+    rig->input = strcmp(input, "hd3") == 0     ? SIM_HD3
+                 : strcmp(input, "sync1") == 0 ? SIM_SYNC1
+                                               : SIM_SYNC2;
+    assert_int_equal(display_select_input(rig->display, rig_now(rig), input, &rig->error), 0);
+}
+
+void rig_show(struct rig *rig, const char *format) {
+    rig_plug(rig, known(format)->h_hz, known(format)->v_hz);
+    rig_await_picture(rig, format);
+}
+
+int rig_set(struct rig *rig, const char *control, int code) {
+    struct values changes;
+
+    assert_true(control_find(control) >= 0);
+    values_clear(&changes);
+    changes.code[control_find(control)] = (int16_t)code;
+    return display_set_controls(rig->display, rig_now(rig), &changes, SCOPE_SERVICE, &rig->error);
+}

@@ -1,0 +1,218 @@
+/*
+ * Seeded storms of faults and calls. The rig checks each write; this checks that the right picture
+ * is back after each storm. `test-chaos DAYS` runs that many simulated days instead.
+ */
+#include <errno.h>
+#include <malloc.h>
+
+#include "rig.h"
+
+#define STORM_EVENTS 50
+#define CALM_USEC SEC(40) /* longer than the wait for a quiet try after no-lock */
+
+struct chaos {
+    struct rig *rig;
+    uint64_t random;
+};
+
+static uint32_t roll(struct chaos *chaos, uint32_t bound) {
+    return random_below(&chaos->random, bound);
+}
+
+static void change_source(struct chaos *chaos) {
+    const struct known *source = &known_sources[roll(chaos, KNOWN_COUNT)];
+    struct sim_source signal = {source->h_hz,        source->v_hz,
+                                roll(chaos, 2),      roll(chaos, 2),
+                                roll(chaos, 4) == 0, roll(chaos, SIM_COLOR_SECAM + 1)};
+    static const enum sim_input inputs[] = {SIM_HD3, SIM_HD3, SIM_SYNC1, SIM_DECODER};
+    enum sim_input input = inputs[roll(chaos, COUNT_OF(inputs))];
+
+    if (roll(chaos, 5) == 0) {
+        signal.h_hz = random_between(&chaos->random, 14e3, 70e3);
+        signal.v_hz = random_between(&chaos->random, 45, 170);
+    }
+    if (roll(chaos, 6) == 0)
+        sim_unplug(chaos->rig->sim, input);
+    else
+        sim_plug(chaos->rig->sim, input, &signal);
+}
+
+static void break_something(struct chaos *chaos) {
+    static const int errors[] = {-ENXIO, -EREMOTEIO, -EAGAIN, -ETIMEDOUT};
+    static const uint8_t addresses[] = {0, 0, 0x6c, 0x46, 0x12};
+    struct sim *sim = chaos->rig->sim;
+    uint32_t kind = roll(chaos, 20);
+
+    if (kind < 9)
+        sim_fail_bus(sim, &(struct sim_bus_fault){errors[roll(chaos, 4)],
+                                                  roll(chaos, kind < 7 ? 6 : 200), roll(chaos, 30),
+                                                  addresses[roll(chaos, 5)], roll(chaos, 4)});
+    else if (kind < 14)
+        sim_reset_chip(sim, roll(chaos, SIM_CHIPS));
+    else if (kind < 16)
+        sim_drop_h_lock(sim, MSEC(roll(chaos, 5000)));
+    else if (kind < 19)
+        sim_spoil_readings(sim, roll(chaos, 4));
+    else
+        sim_trip_xray(sim);
+}
+
+static void adjust(struct chaos *chaos) {
+    struct rig *rig = chaos->rig;
+    static const char *const hot[] = {"b_plus", "v_position", "sync_dac1", "h_free_run"};
+    int id = roll(chaos, 2) ? control_find(hot[roll(chaos, 4)]) : (int)roll(chaos, control_count());
+
+    if (roll(chaos, 2))
+        rig_set(rig, control_at(id)->name, (int)roll(chaos, control_max(control_at(id)) + 3));
+    else
+        CALL(display_step_control, id, (int)roll(chaos, 200) - 100, SCOPE_SERVICE, NULL);
+}
+
+static void call_something(struct chaos *chaos) {
+    static const char *const inputs[] = {"hd3", "hd3", "sync1", "auto"};
+    struct rig *rig = chaos->rig;
+
+    switch (roll(chaos, 16)) {
+    case 0:
+        CALL(display_select_input, inputs[roll(chaos, 4)], NULL);
+        break;
+    case 1:
+        CALL(display_set_standby, roll(chaos, 3) == 0, NULL);
+        break;
+    case 2:
+        CALL(display_calibrate, NULL);
+        break;
+    case 3:
+        CALL(display_burn_in, 2 + roll(chaos, 2), MSEC(roll(chaos, 3000)), NULL);
+        break;
+    case 4:
+        CALL(display_cancel_service, NULL);
+        break;
+    case 5:
+        CALL(display_save, SCOPE_SERVICE, NULL);
+        break;
+    case 6:
+        CALL(display_revert, SCOPE_SERVICE, NULL);
+        break;
+    case 7:
+        CALL(display_reset, SCOPE_VIEWER, NULL);
+        break;
+    case 8:
+        CALL(display_halt, NULL);
+        rig_run(rig, MSEC(roll(chaos, 50)));
+        display_resume(rig->display, rig_now(rig));
+        break;
+    case 9:
+        if (roll(chaos, 4) == 0)
+            rig_restart(rig);
+        break;
+    default:
+        CALL(display_clear_fault, NULL);
+    }
+}
+
+/* Whenever the picture shows, B+ aside, the deflection holds what the display says it does. */
+static void expect_values_written(const struct rig *rig) {
+    const struct values *values = &display_resolution(rig->display, CHANNEL_MAIN)->values;
+
+    for (int id = 0; id < control_count(); id++) {
+        const struct control *control = control_at(id);
+        enum sim_chip chip = control_chip(id) == &ta1318_type ? SIM_TA1318 : SIM_S1D2512;
+        int code =
+            (rig_register(rig, chip, control->reg) & control->mask) >> __builtin_ctz(control->mask);
+
+        if (values->code[id] != VALUE_UNSET && values->code[id] != code)
+            fail_msg("%s is %d, not %d", control->name, code, values->code[id]);
+    }
+}
+
+static void calm_down(struct chaos *chaos, const struct known *source) {
+    struct rig *rig = chaos->rig;
+    const struct display_status *status;
+
+    sim_fail_bus(rig->sim, &(struct sim_bus_fault){0});
+    rig_run(rig, SEC(8));
+    assert_int_equal(CALL(display_set_standby, false, &rig->error), 0);
+    if (rig_status(rig)->fault == FAULT_X_RAY)
+        assert_int_equal(CALL(display_clear_fault, &rig->error), 0);
+    /* A storm may have trimmed the oscillator out of the source's reach. */
+    if (board_has(&rig->board, ROLE_DEFLECTION) && rig_register(rig, SIM_S1D2512, 0x02) != 0)
+        assert_int_equal(rig_set(rig, "h_free_run", 0), 0);
+    rig_select(rig, "hd3");
+    rig_run(rig, CALM_USEC);
+
+    status = rig_status(rig);
+    if (status->state != STATE_LOCKED || strcmp(status->profile, source->format) != 0 ||
+        !sim_picture_in_sync(rig->sim))
+        fail_msg("at %.3f s, %s is %s as %s. %s", rig_now(rig) / 1e6, source->format,
+                 state_name(status->state), status->format, status->detail);
+    assert_false(rig_muted(rig));
+    assert_int_equal(sim_drive_running(rig->sim), board_has(&rig->board, ROLE_DEFLECTION));
+    expect_values_written(rig);
+}
+
+static void storm(struct chaos *chaos) {
+    static void (*const events[])(struct chaos *) = {change_source, break_something, adjust,
+                                                     call_something};
+    struct sim_params *params = sim_params(chaos->rig->sim);
+    const struct known *last = &known_sources[roll(chaos, KNOWN_COUNT)];
+    unsigned last_change = STORM_EVENTS - roll(chaos, 10);
+
+    if (last->v_hz < 49)
+        last = &known_sources[0];
+    params->drift = random_between(&chaos->random, -0.01, 0.01);
+    params->drag = random_between(&chaos->random, 0, 0.06);
+    params->bad_readings = 0.02;
+
+    /* The source that must show at the end arrives within the storm, and may be missed there. */
+    for (unsigned i = 1; i <= STORM_EVENTS; i++) {
+        void (*event)(struct chaos *) = events[roll(chaos, COUNT_OF(events))];
+
+        if (i == last_change)
+            sim_plug(chaos->rig->sim, SIM_HD3, &(struct sim_source){last->h_hz, last->v_hz});
+        else
+            (i > last_change && event == change_source ? break_something : event)(chaos);
+        rig_run(chaos->rig, roll(chaos, roll(chaos, 3) ? MSEC(900) : MSEC(20)));
+    }
+    calm_down(chaos, last);
+}
+
+static void the_picture_returns_after_every_storm(void **state) {
+    for (uint64_t seed = 0; seed < effort(100); seed++) {
+        AUTO_RIG struct rig *rig = rig_new(seed % 5 == 4 ? SET_TOP : MONITOR DECODER, NULL, seed);
+        struct chaos chaos = {rig, seed};
+
+        for (int i = 0; i < 25; i++)
+            storm(&chaos);
+    }
+}
+
+/* One storm an hour. Memory may grow with the adjustments that are kept, so each day drops them. */
+static void memory_stays_flat_for_days(void **state) {
+    unsigned days = *(unsigned *)*state;
+    AUTO_RIG struct rig *rig = rig_new(MONITOR DECODER, NULL, 1);
+    struct chaos chaos = {rig, 1};
+    size_t first = 0, used = 0;
+
+    for (unsigned day = 1; day <= days; day++) {
+        while (rig_now(rig) < SEC(day) * 24 * 3600) {
+            storm(&chaos);
+            rig_run(rig, SEC(3600));
+        }
+        assert_int_equal(settings_clear_trim(rig->settings, &rig->error), 0);
+        display_settings_changed(rig->display, rig_now(rig));
+        used = mallinfo2().uordblks;
+        first = first ? first : used;
+        print_message("day %u: %zu bytes in use\n", day, used);
+    }
+    assert_true(used <= first + 32 * 1024);
+}
+
+int main(int argc, char **argv) {
+    unsigned days = argc > 1 ? strtoul(argv[1], NULL, 10) : 0;
+    const struct CMUnitTest storms[] = {cmocka_unit_test(the_picture_returns_after_every_storm)};
+    const struct CMUnitTest soak[] = {cmocka_unit_test_prestate(memory_stays_flat_for_days, &days)};
+
+    return days ? cmocka_run_group_tests(soak, NULL, NULL)
+                : cmocka_run_group_tests(storms, NULL, NULL);
+}
