@@ -12,7 +12,7 @@ from harness import BUS_CONFIG, RASTERCTL, TIMEOUT, assert_no_sanitizer_report, 
 BOARD = """version = 1;
 bus = "/nonexistent/i2c-1";
 sync = { chip = "ta1318"; address = 0x6c; inputs = [ "hd3", "sync1" ]; idle_input = "sync2"; };
-deflection = { chip = "s1d2512"; address = 0x46; b_plus_safe = 16; f0_khz = 15.0;
+deflection = { chip = "s1d2512"; address = 0x46; b_plus_safe = 16; f0_khz = 11.5;
                h_range_khz = [ 15.0, 50.0 ]; v_range_hz = [ 49.0, 125.0 ]; };
 decoder = { chip = "ta1270"; address = 0x12; };
 limits = { b_plus = [ 16, 96 ]; v_size = [ 10, 100 ]; };
@@ -41,6 +41,7 @@ def shown(client):
 def spawn(bus, tmp_path):
     """spawn(*args) starts rasterctl, and gives the process and a reader of all it has printed."""
     path = tmp_path / "output"
+    path.touch()
 
     def start(*args):
         with path.open("w") as file:
@@ -127,6 +128,11 @@ def test_set_is_all_or_nothing(shown, bus, word, status, kind, text):
     name, message = error_of(bus, "set", "keystone=5", word, status=status)
     assert name == kind and text in message
     assert shown.controls() == before
+
+
+def test_a_control_that_the_board_lacks_is_not_taken_for_a_misspelling(make_daemon, bus):
+    make_daemon(board=BOARD + 'mute = { control = "sync_dac3"; value = 1; };')
+    assert "as its mute" in error_of(bus, "get", "sync_dac3")[1]
 
 
 def test_save_revert_reset_and_clear_trim_cover_service_controls(shown, bus):
@@ -224,13 +230,18 @@ def test_wait_returns_with_the_picture_or_says_why_not(daemon, bus):
     assert "locked, with 480i" in bus.rasterctl("wait", "fault", "--timeout=1", status=1).stderr
 
 
-def test_calibrate_shows_progress_and_stores_the_result(daemon, client, bus):
-    client.show("480i")
+def test_calibrate_shows_progress_and_mends_a_board_that_does_not_lock(make_daemon, bus):
+    daemon = make_daemon(board=BOARD.replace("11.5", "15.0"))
+    client = daemon.client
+    client.plug("480i")
+    client.wait_until(Fault="no-lock")
+    assert "no-lock" in findings(bus, 1)
     result = bus.rasterctl("calibrate", "--json")
     outcome = json.loads(result.stdout)
     assert outcome["success"] and "Trying h_free_run=" in result.stderr
     daemon.restart()
-    assert client.controls()["h_free_run"] == outcome["value"]
+    client.show("480i")
+    assert client.controls()["h_free_run"] == outcome["value"] > 0
 
 
 def test_ctrl_c_cancels_a_calibration_and_restores_the_value(client, spawn):

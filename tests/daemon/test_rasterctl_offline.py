@@ -105,6 +105,13 @@ def test_check_applies_the_board_and_lists_every_fault(check, tmp_path):
     assert json.loads(result.stdout)["ok"] is False
 
 
+def test_check_shows_the_safe_b_plus_only_with_a_board(check, tmp_path):
+    text = PROFILES.replace("b_plus = 60;", "")
+    assert "b_plus" not in check("-", input=text).stdout
+    result = check("-", "--config", tmp_path / "board.conf", input=text)
+    assert re.search("b_plus +16 +board", result.stdout)
+
+
 def test_check_takes_a_board_file_alone(check, tmp_path):
     check("--config", tmp_path / "board.conf")
     (tmp_path / "board.conf").write_text(BOARD.replace("0x6c", "0xd8"))

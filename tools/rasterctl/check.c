@@ -5,8 +5,9 @@
 
 #include "commands.h"
 
-static void add_profile(json_object *profiles, const struct check_profile *profile) {
-    json_object *entry = append(profiles, new_object()), *match, *controls, *origins;
+static void add_profile(struct ctl *ctl, const struct check_profile *profile) {
+    json_object *entry = append(member(ctl->result, "profiles"), new_object());
+    json_object *match, *controls, *origins;
     const struct profile_info *info = &profile->info;
     const char *const conditions[][2] = {
         {"format", info->format},
@@ -27,8 +28,10 @@ static void add_profile(json_object *profiles, const struct check_profile *profi
 
     controls = put(entry, "controls", new_object());
     origins = put(entry, "origins", new_object());
+    /* With no board file, what a board would supply, such as the safe B+, is not known. */
     for (int id = 0; id < control_count(); id++)
-        if (profile->values.code[id] != VALUE_UNSET) {
+        if (profile->values.code[id] != VALUE_UNSET &&
+            (ctl->option[OPTION_CONFIG] || profile->origin[id] != ORIGIN_BOARD)) {
             put_int(controls, control_at(id)->name, profile->values.code[id]);
             put_string(origins, control_at(id)->name, origin_name(profile->origin[id]));
         }
@@ -53,7 +56,7 @@ static int report(struct ctl *ctl, const struct check *check) {
 
     for (size_t i = 0; check_profile(check, i, &profile); i++)
         if (profile.info.origin != ORIGIN_STOCK)
-            add_profile(member(ctl->result, "profiles"), &profile);
+            add_profile(ctl, &profile);
     put_bool(ctl->result, "ok", true);
     return EXIT_SUCCESS;
 }
@@ -108,6 +111,7 @@ void show_check(const struct ctl *ctl, json_object *result) {
     if (ctl->n_args == 0)
         puts("The board file is valid.");
     else
-        printf("Valid: %zu profile%s. Controls that are not shown keep their defaults.\n", count,
-               count == 1 ? "" : "s");
+        printf("Valid: %zu profile%s. Controls that are not shown are left to the chip or the "
+               "board.\n",
+               count, count == 1 ? "" : "s");
 }

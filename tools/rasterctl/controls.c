@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "arguments.h"
+#include "chips/chip.h"
 #include "commands.h"
 #include "util/text.h"
 
@@ -47,6 +48,7 @@ static int list_controls(struct ctl *ctl, json_object **ret) {
 /* Reports a name that is not there, and returns NULL. */
 static json_object *find_control(struct ctl *ctl, json_object *controls, const char *name) {
     struct suggestion suggestion = {.word = name};
+    int id = control_find(name);
     json_object *control;
 
     FOR_EACH(control, controls) {
@@ -54,8 +56,13 @@ static json_object *find_control(struct ctl *ctl, json_object *controls, const c
             return control;
         suggestion_offer(&suggestion, text_of(control, "name"));
     }
-    fail(ctl, RASTERD_ERROR("UnknownControl"), "This board has no control \"%s\"%s", name,
-         suggestion.best ? suggestion_hint(&suggestion) : ". `rasterctl controls` lists them.");
+    if (id >= 0)
+        fail(ctl, RASTERD_ERROR("UnknownControl"),
+             "%s is not a control on this board: it has no %s, or uses this output as its mute.",
+             control_at(id)->name, control_chip(id)->name);
+    else
+        fail(ctl, RASTERD_ERROR("UnknownControl"), "There is no control \"%s\"%s", name,
+             suggestion.best ? suggestion_hint(&suggestion) : ". `rasterctl controls` lists them.");
     return NULL;
 }
 
