@@ -66,7 +66,7 @@ int app_update(struct app *app) {
 
     app->menu.facts.source_h_hz = app->probe.tube.h_hz;
     app->menu.facts.source_v_hz = app->probe.tube.v_hz;
-    if (app->first_page && model_ready(&app->model))
+    if (app->first_page && model_ready(&app->model) && probe_settled(&app->probe))
         return open_first_page(app);
     return report(menu_update(&app->menu), "cannot build the menu");
 }

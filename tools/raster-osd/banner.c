@@ -72,7 +72,7 @@ struct banner banner_choose(const struct sender *sender, const struct probe *pro
         return make("warning", COLOR_ERROR, "rasterd is not running",
                     "The menu carries on as soon as it is back.");
     if (sender->notice.is_error)
-        return make("cancel", COLOR_ERROR, "Not done", sender->notice.text);
+        return make("cancel", COLOR_ERROR, "That did not work", sender->notice.text);
     if (equal(state, "fault"))
         return for_fault(model);
     if (probe && probe_obstacle(probe))

@@ -4,6 +4,7 @@
 
 #define ELLIPSIS "…"
 #define PANEL_RADIUS 5
+#define PANEL_MARGIN 2 /* keeps the lines of a pattern away from the edge */
 
 void draw_color(cairo_t *cr, uint32_t rgb) {
     cairo_set_source_rgb(cr, (rgb >> 16) / 255.0, (rgb >> 8 & 0xff) / 255.0, (rgb & 0xff) / 255.0);
@@ -37,9 +38,9 @@ void draw_box(cairo_t *cr, struct box box, double radius, uint32_t rgb) {
 }
 
 void draw_panel(cairo_t *cr, struct box box) {
+    draw_box(cr, box_grown(box, PANEL_MARGIN), PANEL_RADIUS + PANEL_MARGIN, 0x000000);
     draw_box(cr, box, PANEL_RADIUS, COLOR_EDGE);
-    draw_box(cr, (struct box){box.x + 1, box.y + 1, box.width - 2, box.height - 2},
-             PANEL_RADIUS - 1, COLOR_PANEL);
+    draw_box(cr, box_grown(box, -1), PANEL_RADIUS - 1, COLOR_PANEL);
 }
 
 void draw_font(cairo_t *cr, enum font font, uint32_t rgb) {

@@ -10,6 +10,25 @@ size_t menu_selected(const struct menu *menu) {
     return menu->path[menu->depth - 1].selected;
 }
 
+static void select_row(struct menu *menu, size_t index) {
+    here(menu)->selected = index;
+    memcpy(here(menu)->label, menu->page.rows[index].label, NAME_SIZE);
+}
+
+/* Rows come and go with the source. The selection stays on its row, or Save could turn into Revert
+ * under the user's finger. */
+static void follow_selection(struct menu *menu) {
+    struct place *place = here(menu);
+    const struct page *page = &menu->page;
+
+    if (place->selected < page->count && equal(page->rows[place->selected].label, place->label))
+        return;
+    place->selected = 0;
+    for (size_t i = 0; i < page->count && place->label[0]; i++)
+        if (equal(page->rows[i].label, place->label))
+            place->selected = i;
+}
+
 static int rebuild(struct menu *menu) {
     int r;
 
@@ -20,8 +39,7 @@ static int rebuild(struct menu *menu) {
     r = page_build(&menu->page, &here(menu)->id, &menu->facts);
     if (r < 0)
         return r;
-    if (here(menu)->selected >= menu->page.count)
-        here(menu)->selected = 0;
+    follow_selection(menu);
     if (menu->page.count == 0 || !menu->page.rows[here(menu)->selected].control)
         menu->small = false;
     return 0;
@@ -35,7 +53,7 @@ static int push(struct menu *menu, struct page_id id) {
     r = rebuild(menu);
     for (size_t i = 0; i < menu->page.count; i++)
         if (menu->page.rows[i].chosen)
-            here(menu)->selected = i;
+            select_row(menu, i);
     return r;
 }
 
@@ -106,7 +124,7 @@ static void move(struct menu *menu, int delta, bool repeat) {
     size_t to = (from + count + delta) % count;
 
     if (!repeat || to == from + delta)
-        here(menu)->selected = to;
+        select_row(menu, to);
 }
 
 /* A held key only ever adjusts. Otherwise it would run on into the page that it opened. */
@@ -186,7 +204,7 @@ int menu_open(struct menu *menu, const char *name) {
     /* "color" is both a group and a control, and means the group. */
     for (size_t i = 0; i < menu->page.count && !equal(id.group, name); i++) {
         if (equal(rasterd_dict_string(menu->page.rows[i].control, "name"), name)) {
-            here(menu)->selected = i;
+            select_row(menu, i);
             menu->small = true;
         }
     }

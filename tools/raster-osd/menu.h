@@ -29,6 +29,7 @@ struct menu {
     struct place {
         struct page_id id;
         size_t selected;
+        char label[NAME_SIZE]; /* the selected row's; empty until the user has moved */
     } path[MENU_DEPTH_MAX];
     size_t depth;   /* 0: closed */
     bool small;     /* only the selected control shows, to leave the picture clear */

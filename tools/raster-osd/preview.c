@@ -4,13 +4,13 @@
 
 #include "draw.h"
 
-#define BEZEL 0.035 /* of the face's height */
 #define COLOR_BEZEL 0x30343c
 #define COLOR_RIM 0x050607
 #define COLOR_GLASS 0x121615
 
 struct box preview_face(struct box area) {
-    double height = MIN(area.height / (1 + 2 * BEZEL), area.width / (4.0 / 3 + 2 * BEZEL));
+    double height =
+        MIN(area.height / (1 + 2 * PREVIEW_BEZEL), area.width / (4.0 / 3 + 2 * PREVIEW_BEZEL));
     double width;
 
     height = 2 * floor(height / 2);
@@ -57,10 +57,6 @@ static void draw_row(cairo_t *cr, struct box face, const struct tube *tube,
     cairo_fill(cr);
 }
 
-static struct box grown(struct box box, double by) {
-    return (struct box){box.x - by, box.y - by, box.width + 2 * by, box.height + 2 * by};
-}
-
 static void draw_picture(cairo_t *cr, struct box face, const struct tube *tube,
                          cairo_surface_t *picture) {
     cairo_set_source_surface(cr, picture, 0, 0);
@@ -71,10 +67,10 @@ static void draw_picture(cairo_t *cr, struct box face, const struct tube *tube,
 }
 
 void preview_draw(cairo_t *cr, struct box face, const struct tube *tube, cairo_surface_t *picture) {
-    double bezel = face.height * BEZEL, radius = 1.5 * bezel;
+    double bezel = face.height * PREVIEW_BEZEL, radius = 1.5 * bezel;
 
-    draw_box(cr, grown(face, bezel), radius + bezel / 2, COLOR_BEZEL);
-    draw_box(cr, grown(face, bezel / 5), radius + bezel / 5, COLOR_RIM);
+    draw_box(cr, box_grown(face, bezel), radius + bezel / 2, COLOR_BEZEL);
+    draw_box(cr, box_grown(face, bezel / 5), radius + bezel / 5, COLOR_RIM);
     draw_box(cr, face, radius, COLOR_GLASS);
     if (!tube->lit)
         return;

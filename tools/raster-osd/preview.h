@@ -6,6 +6,8 @@
 
 #include <cairo.h>
 
+#define PREVIEW_BEZEL 0.035 /* its width, as a share of the face's height */
+
 /* The 4:3 face of the largest tube that fits in `area`, on whole pixels. */
 struct box preview_face(struct box area);
 

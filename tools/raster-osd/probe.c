@@ -28,6 +28,9 @@ static void give_up(struct probe *probe, const rasterd_error *error) {
     snprintf(probe->error, sizeof(probe->error), "%s", rasterd_error_text(error));
     probe->in_flight = false;
     probe->readings_left = 0;
+    /* A daemon that hung sends no event when it runs again. */
+    if (rasterd_error_is(error, RASTERD_ERROR_NO_REPLY))
+        probe->next_msec = now_msec() + INTERVAL_MSEC;
     probe->model->changes++;
 }
 

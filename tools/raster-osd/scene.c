@@ -41,7 +41,8 @@ static struct layout lay_out(const struct app *app, double width, double height)
     layout.face = preview_face((struct box){8 * scale, 6 * scale, room.width - 16 * scale,
                                             height - (6 + CAPTION_HEIGHT) * scale});
     layout.caption =
-        (struct box){4, height / scale - CAPTION_HEIGHT, room.width / scale - 8, CAPTION_HEIGHT};
+        (struct box){4, (layout.face.y + layout.face.height * (1 + PREVIEW_BEZEL)) / scale,
+                     room.width / scale - 8, CAPTION_HEIGHT};
     return layout;
 }
 

@@ -19,6 +19,10 @@ struct box {
     double x, y, width, height;
 };
 
+static inline struct box box_grown(struct box box, double by) {
+    return (struct box){box.x - by, box.y - by, box.width + 2 * by, box.height + 2 * by};
+}
+
 static inline bool equal(const char *a, const char *b) {
     return strcmp(a, b) == 0;
 }

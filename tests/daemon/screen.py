@@ -1,0 +1,123 @@
+"""Pictures to measure, and raster-osd in a real window, for the tests of the menu and the demo."""
+
+import array
+import os
+import struct
+import subprocess
+
+import cairo
+
+from harness import (RASTER_OSD, ROOT, TIMEOUT, assert_no_sanitizer_report, need, wait_for)
+
+DEMO_PROFILES = {path.name: path.read_text() for path in (ROOT / "conf/demo").glob("*.conf")}
+
+# The colours of banners' titles.
+GOOD, WARNING, ERROR = 0x5fd68b, 0xffc247, 0xff6b63
+
+
+class Picture:
+    """Rows of 0xRRGGBB."""
+
+    def __init__(self, data, width, height):
+        data = bytearray(data)
+        data[3::4] = bytes(width * height)
+        self.width, self.height = width, height
+        self.pixels = array.array("I", data)
+
+    @classmethod
+    def read(cls, path):
+        image = cairo.ImageSurface.create_from_png(str(path))
+        return cls(image.get_data(), image.get_width(), image.get_height())
+
+    def __eq__(self, other):
+        return self.pixels == other.pixels
+
+    def at(self, x, y):
+        return self.pixels[y * self.width + x]
+
+    def row(self, y):
+        return self.pixels[y * self.width:(y + 1) * self.width]
+
+    def column(self, x):
+        return self.pixels[x::self.width]
+
+    def has(self, color):
+        return color in self.pixels
+
+    def bounds(self):
+        """Left, top, right and bottom of all that is not black."""
+        xs = [x for x in range(self.width) if any(self.column(x))]
+        ys = [y for y in range(self.height) if any(self.row(y))]
+        return xs[0], ys[0], xs[-1] + 1, ys[-1] + 1
+
+
+def lit_runs(pixels):
+    """The start and end of each bright stretch of a row or column."""
+    lit = [False, *(pixel & 0xff > 0x80 for pixel in pixels), False]
+    edges = [i for i in range(len(pixels) + 1) if lit[i] != lit[i + 1]]
+    return list(zip(edges[::2], edges[1::2]))
+
+
+def snapshot(bus, path, *args):
+    bus.run(need(RASTER_OSD), "--snapshot", path, *args)
+    return Picture.read(path)
+
+
+class Screen:
+    """An X server of our own, whose frame buffer is a file."""
+
+    def __init__(self, folder, size):
+        self.file, self.size = folder / "Xvfb_screen0", size
+        self.process = subprocess.Popen(
+            [need("Xvfb"), "-displayfd", "1", "-nolisten", "tcp", "-noreset", "-nocursor",
+             "-fbdir", folder, "-screen", "0", f"{size}x24"],
+            stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+        number = self.process.stdout.readline().decode().strip()
+        assert number, "Xvfb did not start"
+        self.env = {"DISPLAY": f":{number}", "SDL_VIDEODRIVER": "x11"}
+
+    def close(self):
+        self.process.terminate()
+        self.process.communicate()
+
+    def xdotool(self, *args):
+        subprocess.run([need("xdotool"), *args], env={**os.environ, **self.env}, check=True,
+                       timeout=TIMEOUT, stdout=subprocess.DEVNULL)
+
+    def focus(self):
+        self.xdotool("search", "--sync", "--onlyvisible", "--name", "^raster-osd$",
+                     "windowfocus", "--sync")
+
+    def press(self, keys):
+        """press("Down Return")"""
+        self.xdotool("key", "--delay", "4", *keys.split())
+
+    def picture(self):
+        data = self.file.read_bytes()
+        header_size, _, _, _, width, height = struct.unpack_from(">6I", data)
+        colors, = struct.unpack_from(">I", data, 76)
+        return Picture(data[header_size + 12 * colors:][:width * height * 4], width, height)
+
+    def wait_for_color(self, color, present=True):
+        wait_for(lambda: self.picture().has(color) == present, f"{color:06x} to be {present}")
+
+
+class Program:
+    """raster-osd, or the demo, running on a screen."""
+
+    def __init__(self, command, env, log_file):
+        self.log_file = log_file
+        with log_file.open("wb") as log:
+            self.process = subprocess.Popen([str(word) for word in command], env=env,
+                                            stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+
+    def close(self):
+        """Fails unless it has ended well, or does so when asked."""
+        self.process.terminate()
+        try:
+            self.process.wait(TIMEOUT)
+        finally:
+            self.process.kill()
+        log = self.log_file.read_text(errors="replace")
+        assert_no_sanitizer_report(log)
+        assert self.process.returncode == 0, log
