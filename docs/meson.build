@@ -3,21 +3,15 @@ if not scdoc.found()
   subdir_done()
 endif
 
-fs = import('fs')
-pages = ['rasterd.8', 'rasterd.conf.5', 'rasterd-profiles.5', 'rasterctl.1', 'raster-osd.1']
-
-foreach page : pages
-  source = 'man' / page + '.scd'
-  if fs.exists(source)
-    custom_target(
-      page,
-      input: source,
-      output: page,
-      command: scdoc,
-      feed: true,
-      capture: true,
-      install: true,
-      install_dir: get_option('mandir') / 'man' + page.split('.')[-1],
-    )
-  endif
+foreach page : ['rasterd.8', 'rasterd.conf.5', 'rasterd-profiles.5', 'rasterctl.1', 'raster-osd.1']
+  custom_target(
+    page,
+    input: 'man' / page + '.scd',
+    output: page,
+    command: scdoc,
+    feed: true,
+    capture: true,
+    install: true,
+    install_dir: get_option('mandir') / 'man' + page.split('.')[-1],
+  )
 endforeach

@@ -1,0 +1,145 @@
+rasterd(8)
+
+# NAME
+
+rasterd - controller for multisync displays and set-top boards
+
+# SYNOPSIS
+
+*rasterd* [*--config* _file_] [*--profiles* _dir_]... [*--state-dir* _dir_]
+\[*--simulate*] [*--session*] [*--wait-for-bus*]
+
+*rasterd* *--safe-state* [*--config* _file_]
+
+# DESCRIPTION
+
+*rasterd* does for a display board what the microcontroller of a multisync
+monitor did. It owns one I2C bus, identifies the incoming video format, switches
+the deflection to it and applies that format's geometry. It drives the TA1318
+sync processor, the S1D2512 deflection processor and the TA1270 decoder, in any
+combination.
+
+It runs in the foreground, normally as *rasterd.service*, and serves the D-Bus
+name *io.rasterd1*. It needs a board file, *rasterd.conf*(5), and never probes a
+bus on a guess.
+
+*rasterd* has not been run on physical chips. Software that polls is no
+substitute for a chassis's own protection circuits.
+
+# OPTIONS
+
+*--config* _file_
+	The board file.
+
+*--profiles* _dir_
+	A folder of profile files; see *rasterd-profiles*(5). Repeat it, in rising
+	priority. It replaces both default folders.
+
+*--state-dir* _dir_
+	Where adjustments, deployed bundles and the X-ray lockout are kept.
+
+*--simulate*
+	Drive a simulated board. Without *--config* it has all three chips. Without
+	*--state-dir* its state stays in memory.
+
+*--session*
+	Use the session bus, not the system bus.
+
+*--wait-for-bus*
+	If the I2C adapter is absent, start in the _bus_ fault and heal when it
+	appears, instead of exiting.
+
+*--safe-state*
+	Turn the deflection off, mute and exit. The unit runs this whenever the
+	daemon has ended, since the chips keep running after a crash. If another
+	process holds the bus, the chips are left to it.
+
+*--version*
+	Print the version.
+
+*-h*, *--help*
+	Print a summary of the options.
+
+# ACCESS
+
+The bus policy decides who may use each interface of */io/rasterd1*.
+
+*io.rasterd1.Display*
+	Anyone. It changes nothing.
+
+*io.rasterd1.Adjust*
+	Root and the groups *rasterd-osd* and *rasterd-admin*: the viewer's
+	controls, the input and standby.
+
+*io.rasterd1.Service*, *io.rasterd1.Simulator*
+	Root and the group *rasterd-admin*: every control, deployment, calibration
+	and clearing a fault.
+
+# FAULTS
+
+_x-ray_
+	The X-ray protection tripped. The drive stays off, across restarts, power
+	cuts and reinstalls, until *rasterctl clear-fault*. Have the set serviced
+	first.
+
+_bus_
+	The adapter is absent or a chip does not answer. It ends when the bus
+	returns.
+
+_no-lock_
+	The deflection did not lock to the source. The drive is off, and a new
+	signal gets a new try.
+
+# SIGNALS
+
+*SIGTERM*, *SIGINT*, *SIGQUIT*
+	Turn the deflection off and exit. The daemon also does so if it loses D-Bus.
+
+*SIGHUP*
+	Read the profile folders again, all or nothing. A change to the board file
+	takes a restart.
+
+# LOGGING
+
+Under systemd, events go to the journal with the fields *RASTERD_EVENT*,
+*RASTERD_STATE*, *RASTERD_FAULT*, *RASTERD_INPUT*, *RASTERD_FORMAT*,
+*RASTERD_PROFILE* and *RASTERD_BUNDLE*. Otherwise they go to standard error.
+
+```
+journalctl RASTERD_FAULT=x-ray
+systemctl service-log-level rasterd debug
+```
+
+# EXIT STATUS
+
+*0*
+	Success.
+
+*1*
+	A failure, such as an adapter that cannot serve, or the loss of D-Bus.
+
+*2*
+	Wrong usage.
+
+*78*
+	The board file is missing or broken.
+
+The unit restarts the daemon after any of these but 2 and 78.
+
+# FILES
+
+_/etc/rasterd/rasterd.conf_
+	The board file. Without it the service does not start.
+
+_/usr/share/rasterd/profiles_
+	The stock profiles. An install from source has them under its prefix.
+
+_/etc/rasterd/profiles.d_
+	The site's profiles.
+
+_/var/lib/rasterd_
+	The state. Removing the package keeps it.
+
+# SEE ALSO
+
+*rasterctl*(1), *raster-osd*(1), *rasterd.conf*(5), *rasterd-profiles*(5)
