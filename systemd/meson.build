@@ -13,7 +13,7 @@ configure_file(
   input: 'rasterd.service.in',
   output: 'rasterd.service',
   configuration: {
-    'daemon': prefix / get_option('bindir') / 'rasterd',
+    'daemon': prefix / get_option('sbindir') / 'rasterd',
     'board_file': config_dir / 'rasterd.conf',
     # StateDirectory= is the only folder that the service can write.
     'state_option': state_dir == '/var/lib/rasterd' ? '' : ' --state-dir %S/rasterd',
