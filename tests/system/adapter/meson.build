@@ -2,6 +2,5 @@
 executable(
   'usb-adapter',
   files('main.c', 'tiny-usb.c', 'usbip.c'),
-  include_directories: daemon_include,
-  dependencies: sim_dep,
+  dependencies: sim_protocol_dep,
 )
