@@ -7,9 +7,11 @@
 
 #include "config/decode.h"
 #include "config/lexer.h"
+#include "util/memory.h"
 #include "util/text.h"
 
 #define NAMES_SIZE 256
+#define LARGE_FILE_SIZE 16384 /* its tree may take thirty times as much */
 
 static int refuse_size(struct document *document, size_t size_max) {
     document->diagnostics->too_large = true;
@@ -70,6 +72,8 @@ int document_load(struct document *document, bool named_by_person) {
 void document_clear(struct document *document) {
     if (TAKE(document->root))
         config_destroy(&document->config);
+    if (document->size > LARGE_FILE_SIZE)
+        memory_release();
 }
 
 const char *node_key(const config_setting_t *node) {

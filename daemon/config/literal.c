@@ -228,7 +228,7 @@ int literal_copy(struct cursor *cursor, bool in_list) {
     if (*cursor->at == '"')
         return copy_string(cursor);
     if (length == 0)
-        return literal_unexpected(cursor, "a value");
+        return literal_unexpected(cursor, "a value (a number, or text in quotes)");
     copy_word(cursor, length, in_list);
     return 0;
 }

@@ -55,7 +55,7 @@ bool catalog_merge_formats(struct catalog *catalog, const struct layers *const *
             if (may_define(definition, faults) && !ARRAY_APPEND(&catalog->additions, *definition))
                 return false;
     drop_overridden(catalog, faults);
-    if (!ARRAY_RESERVE(&catalog->formats, built_in.count + catalog->additions.count))
+    if (!ARRAY_RESERVE(&catalog->formats, built_in.count + catalog->additions.count + LEARNT_MAX))
         return false;
 
     struct format *formats = catalog->formats.items;
@@ -87,6 +87,15 @@ const struct format *catalog_find_format(const struct catalog *catalog, const ch
     return format ? format
                   : bsearch(name, formats + n_built_in, catalog->formats.count - n_built_in,
                             sizeof(*formats), name_against_format);
+}
+
+struct format_list catalog_list_formats(struct catalog *catalog, struct format_list learnt) {
+    size_t count = catalog->formats.count;
+
+    ARRAY_FOREACH(format, &learnt)
+        if (!catalog_find_format(catalog, format->name))
+            catalog->formats.items[count++] = *format;
+    return (struct format_list){catalog->formats.items, count};
 }
 
 static void warn_of_format(const struct catalog *catalog,

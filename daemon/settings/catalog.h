@@ -1,9 +1,10 @@
-/* The profiles and formats of all layers, merged and checked against each other. Never changed. */
+/* The profiles and formats of all layers, merged and checked against each other. */
 #pragma once
 
 #include "settings/layers.h"
 
 #define INHERITANCE_MAX 16
+#define LEARNT_MAX 256
 
 /* Values that something states, and what stated each. */
 struct stated {
@@ -46,6 +47,10 @@ DEFINE_CLEANUP(struct catalog *, catalog_free)
 /* In any letter case; NULL if there is none. Formats are also found by alias. */
 const struct profile *catalog_find(const struct catalog *catalog, const char *name);
 const struct format *catalog_find_format(const struct catalog *catalog, const char *name);
+
+/* The catalog's formats, then the learnt ones that it does not define. The list lies in room that
+ * the catalog keeps for it, so this cannot fail, and the list never moves. */
+struct format_list catalog_list_formats(struct catalog *catalog, struct format_list learnt);
 
 static inline bool profile_is_automatic(const struct profile *profile) {
     return profile->merged.match_place.file != NULL;

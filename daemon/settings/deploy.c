@@ -154,7 +154,7 @@ int deploy_rollback(struct settings *settings, struct error *error) {
     AUTO_CATALOG struct catalog *catalog = catalog_with_bundle(
         settings, deployment->previous, &settings->previous_text, &bundle, &faults);
 
-    if (!catalog || !settings_make_room(settings, catalog))
+    if (!catalog)
         return settings_no_room(-ENOMEM, error);
     /* An unconfirmed bundle must go, even if the one before no longer fits. */
     if (faults.count > 0 && !deployment->unconfirmed)
@@ -235,8 +235,7 @@ static int activate(struct settings *settings, const char *id, const char *data,
     AUTO_CATALOG struct catalog *catalog =
         catalog_with_bundle(settings, id, &text, &bundle, &faults);
 
-    if (!catalog || !settings_make_room(settings, catalog) ||
-        state_copy(&settings->state, &next) < 0 || step_forward(&next, id, options) < 0)
+    if (!catalog || state_copy(&settings->state, &next) < 0 || step_forward(&next, id, options) < 0)
         return settings_no_room(-ENOMEM, error);
 
     int r = store_bundle(settings, id, &text, &next, error);

@@ -11,6 +11,7 @@
 
 #include "settings/control-values.h"
 #include "settings/profile-file.h"
+#include "util/memory.h"
 #include "util/text.h"
 
 static const struct place somewhere = {"export", 1, LAYER_BUNDLE};
@@ -78,13 +79,16 @@ static void draft_values(struct export *export, const struct profile *profile) {
     values_overlay(own, &trims);
     values_overlay(&wanted.values, &trims);
     values_overlay(&wanted.values, &unit);
-    stated_complete(settings->catalog, &wanted);
     export_hold_to_limits(&settings->board, own);
 
+    struct stated got = {drafted(export, profile)};
+
+    if (memcmp(&got.values, &wanted.values, sizeof(got.values)) == 0)
+        return;
+    stated_complete(settings->catalog, &wanted);
     /* Twice, since stating a correction turns its enable on. */
     for (int pass = 0; pass < 2; pass++) {
-        struct stated got = {drafted(export, profile)};
-
+        got.values = drafted(export, profile);
         stated_complete(settings->catalog, &got);
         FOREACH_CONTROL(id)
             if (got.values.code[id] != wanted.values.code[id])
@@ -254,6 +258,7 @@ static char *format_draft(struct layers *draft) {
 
 static void export_clear(struct export *export) {
     layers_clear(&export->draft);
+    memory_release();
 }
 
 int settings_export(const struct settings *settings, char **ret, struct error *error) {

@@ -22,7 +22,7 @@ struct settings {
 
     struct layers stock, site, bundle;
     struct catalog *catalog;
-    ARRAY(struct format) formats; /* the catalog's, then the learnt ones */
+    struct format_list formats; /* the catalog's, then the learnt ones */
 
     struct bytes bundle_text, previous_text;
     bool bundle_suspended; /* the state names one, but it is lost or does not fit */
@@ -40,8 +40,6 @@ struct settings {
 
 /* Stores `next` if it differs, and makes it the state. */
 int settings_commit(struct settings *settings, struct saved_state *next, struct error *error);
-/* Makes sure that settings_use_catalog() has the memory that it needs. */
-bool settings_make_room(struct settings *settings, const struct catalog *catalog);
 void settings_use_catalog(struct settings *settings, struct catalog *catalog);
 /* Adds the first faults as warnings, each followed by what became of it. */
 void settings_warn(struct settings *settings, enum subject subject,

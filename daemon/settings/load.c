@@ -59,8 +59,6 @@ int settings_reload(struct settings *settings, struct error *error) {
     settings_warn(settings, ABOUT_FILES, &faults, "not reloaded; the profiles in use stay");
     if (faults.count > 0)
         return diagnostics_to_error(&faults, error);
-    if (!catalog || !settings_make_room(settings, catalog))
-        return settings_no_room(-ENOMEM, error);
     if (whole && settings->bundle_suspended) {
         settings->bundle_suspended = false;
         diagnostics_clear(&settings->warnings[ABOUT_BUNDLE]);
@@ -131,7 +129,7 @@ int settings_load_profiles(struct settings *settings) {
         return -ENOMEM;
     catalog = catalog_with_bundle(settings, settings->state.deployment.active,
                                   &settings->bundle_text, &settings->bundle, &faults);
-    if (!catalog || faults.out_of_memory || !settings_make_room(settings, catalog))
+    if (!catalog || faults.out_of_memory)
         return -ENOMEM;
     bundle_suspend(settings, &faults);
     settings_use_catalog(settings, TAKE(catalog));

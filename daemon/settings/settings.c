@@ -1,9 +1,9 @@
 /* The settings object: its life, its state file and what it tells about itself. */
 #include <errno.h>
-#include <malloc.h>
 
 #include "build-config.h"
 #include "settings/internal.h"
+#include "util/memory.h"
 #include "util/text.h"
 
 #define WARNED_FAULTS_MAX 10
@@ -44,28 +44,17 @@ const char *settings_warning(const struct settings *settings, size_t index) {
     return NULL;
 }
 
-/* With room for all that can be learnt, so that nothing can fail once the state is stored. */
-bool settings_make_room(struct settings *settings, const struct catalog *catalog) {
-    return ARRAY_RESERVE(&settings->formats, catalog->formats.count + LEARNT_MAX);
-}
-
 static void list_formats(struct settings *settings) {
-    settings->formats.count = 0;
-    ARRAY_FOREACH(format, &settings->catalog->formats)
-        settings->formats.items[settings->formats.count++] = *format;
-    ARRAY_FOREACH(format, &settings->state.learnt)
-        if (!catalog_find_format(settings->catalog, format->name))
-            settings->formats.items[settings->formats.count++] = *format;
+    struct format_list learnt = {settings->state.learnt.items, settings->state.learnt.count};
+
+    settings->formats = catalog_list_formats(settings->catalog, learnt);
 }
 
 void settings_use_catalog(struct settings *settings, struct catalog *catalog) {
     catalog_free(settings->catalog);
     settings->catalog = catalog;
     list_formats(settings);
-#ifdef __GLIBC__
-    /* Parsing takes many times the memory that the result keeps. */
-    malloc_trim(0);
-#endif
+    memory_release();
 }
 
 static int write_state(const struct settings *settings, const char *text, struct error *error) {
@@ -169,7 +158,6 @@ void settings_free(struct settings *settings) {
     layers_clear(&settings->stock);
     layers_clear(&settings->site);
     layers_clear(&settings->bundle);
-    free(settings->formats.items);
     bytes_clear(&settings->bundle_text);
     bytes_clear(&settings->previous_text);
     state_clear(&settings->state);
@@ -181,7 +169,7 @@ void settings_free(struct settings *settings) {
 }
 
 struct format_list settings_formats(const struct settings *settings) {
-    return (struct format_list){settings->formats.items, settings->formats.count};
+    return settings->formats;
 }
 
 bool settings_match_polarity(const struct settings *settings, const struct format *format) {

@@ -4,11 +4,11 @@
 #include <stdio.h>
 
 #include "config/document.h"
+#include "settings/catalog.h"
 #include "settings/deploy.h"
 #include "settings/trim.h"
 
 #define CHOICES_MAX 1024
-#define LEARNT_MAX 256
 
 /* A profile that was selected by hand. */
 struct choice {

@@ -2,6 +2,7 @@
 
 #include <ctype.h>
 #include <errno.h>
+#include <stdio_ext.h>
 #include <string.h>
 
 #include "util/macro.h"
@@ -105,7 +106,11 @@ char *text_escape_lines(const char *text) {
 
 int text_stream_open(struct text_stream *stream) {
     stream->file = open_memstream(&stream->text, &stream->size);
-    return stream->file ? 0 : -ENOMEM;
+    if (!stream->file)
+        return -ENOMEM;
+    /* It has one writer, and much of its text comes a byte at a time. */
+    __fsetlocking(stream->file, FSETLOCKING_BYCALLER);
+    return 0;
 }
 
 char *text_stream_take(struct text_stream *stream) {

@@ -200,6 +200,20 @@ static void site_files_cannot_pull_the_ground_from_under_a_bundle(void **state) 
     assert_int_equal(v_size(rig), 7);
 }
 
+static void a_deployment_that_fails_leaves_the_list_of_formats_where_it_was(void **state) {
+    struct rig *rig = *state;
+
+    start(rig);
+
+    struct format_list before = settings_formats(rig->settings);
+
+    disk_calls = (struct saboteur){.failures = 1, .error = EIO};
+    assert_true(deploy(rig, "version = 1; formats = ( { name = \"x\"; h_khz = 20; v_hz = 50; } );",
+                       PLAIN) < 0);
+    assert_ptr_equal(settings_formats(rig->settings).items, before.items);
+    assert_int_equal(settings_formats(rig->settings).count, before.count);
+}
+
 static void everything_works_without_a_state_folder(void **state) {
     struct rig *rig = *state;
 
@@ -225,6 +239,7 @@ int main(void) {
         RIG_TEST(cleared_trims_return_with_a_rollback),
         RIG_TEST(a_bundle_that_no_longer_fits_is_reported_and_kept),
         RIG_TEST(site_files_cannot_pull_the_ground_from_under_a_bundle),
+        RIG_TEST(a_deployment_that_fails_leaves_the_list_of_formats_where_it_was),
         RIG_TEST(everything_works_without_a_state_folder),
     };
 
