@@ -74,8 +74,7 @@ struct service {
 
     sd_event *event;
     sd_event_source *step_timer, *confirm_timer;
-    uint64_t step_usec; /* what step_timer is set to */
-    int failure;        /* the negative errno that ended the loop */
+    int failure; /* the negative errno that ended the loop */
 
     sd_bus *bus;
     sd_event_source *bus_io, *bus_timer;

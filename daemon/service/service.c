@@ -50,8 +50,15 @@ int service_add_timer(struct service *service, enum priority priority,
 }
 
 int service_set_timer(sd_event_source *timer, uint64_t usec) {
-    int r = sd_event_source_set_time(timer, usec);
+    uint64_t before = USEC_NEVER;
+    int r;
 
+    /* A timer that has fired is off, whatever its time. */
+    if (sd_event_source_get_enabled(timer, NULL) > 0)
+        sd_event_source_get_time(timer, &before);
+    if (usec == before)
+        return 0;
+    r = sd_event_source_set_time(timer, usec);
     return r < 0 ? r : sd_event_source_set_enabled(timer, SD_EVENT_ONESHOT);
 }
 
@@ -65,16 +72,11 @@ static void log_breaches(struct service *service) {
 }
 
 void service_update(struct service *service, const char *sender) {
-    uint64_t deadline = display_deadline(service->display);
+    int r = service_set_timer(service->step_timer, display_deadline(service->display));
 
-    if (deadline != service->step_usec) {
-        int r = service_set_timer(service->step_timer, deadline);
-
-        /* Without its timer, nothing watches over the tube. */
-        if (r < 0)
-            service_fail(service, r);
-        service->step_usec = deadline;
-    }
+    /* Without its timer, nothing watches over the tube. */
+    if (r < 0)
+        service_fail(service, r);
     if (service->sim)
         log_breaches(service);
     announce_changes(service, sender);
@@ -103,7 +105,6 @@ void service_halt(struct service *service) {
 }
 
 static void step(struct service *service) {
-    service->step_usec = USEC_NEVER;
     display_step(service->display, process_now_usec());
     service_update(service, NULL);
 }

@@ -1,5 +1,6 @@
 """Extreme arguments, many clients at once, and clients that do not read."""
 
+import contextlib
 import itertools
 import math
 import re
@@ -162,8 +163,8 @@ def test_a_client_that_never_reads_costs_no_memory_and_stops_no_display(make_dae
 
     # The bus is jammed, so only /proc can show that the display goes on.
     wakes = wake_ups(daemon)
-    wait_for(lambda: wake_ups(daemon) > wakes + 100, "the daemon to poll")
-    assert_memory_below(daemon, 1024)
-    deaf.close()
+    with contextlib.closing(deaf):
+        wait_for(lambda: wake_ups(daemon) > wakes + 100, "the daemon to poll")
+        assert_memory_below(daemon, 1024)
     client.adjust(v_size=80)
     assert client.wait_signal("ControlsChanged") == ({"v_size": 80}, client.unique_name)
