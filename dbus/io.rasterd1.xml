@@ -205,10 +205,10 @@
     <method name="Reload"/>
     <!--
       Checks a bundle against this board, then stores and applies it, or refuses it whole.
-      Options: dry_run (b), confirm_within (u: seconds), clear_trim (b), name (s: for messages).
-      An unknown option is an error. Result: changed (b); id, previous_id (s); warnings (as);
-      changes (aa{sv}: profile, control, note (s); from, to (i: -1 for none); hidden (b: by a
-      saved adjustment)).
+      Options: dry_run (b), confirm_within (u: seconds; 0 for no confirmation), clear_trim (b),
+      name (s: for messages). An unknown option is an error. Result: changed (b); id, previous_id
+      (s); warnings (as); changes (aa{sv}: profile, control, note (s); from, to (i: -1 for none);
+      hidden (b: by a saved adjustment)).
     -->
     <method name="Deploy">
       <arg name="text" type="s" direction="in"/>
@@ -241,7 +241,8 @@
   <interface name="io.rasterd1.Simulator">
     <!--
       Feeds an input: hd3, sync1, sync2 or decoder. Empty means the one that makes the main
-      picture. Options: h_positive, v_positive, composite, noisy (b); color_system (s).
+      picture. Options: h_positive, v_positive, composite, noisy (b); color_system (s: by default
+      pal below 55 Hz, else ntsc). A v_hz of 0 is a source without V sync.
     -->
     <method name="Plug">
       <arg name="input" type="s" direction="in"/>
