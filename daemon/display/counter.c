@@ -21,7 +21,7 @@ void counter_init(struct counter *counter, struct ta1318 *chip, uint64_t now_use
 }
 
 void counter_restart(struct counter *counter) {
-    counter->run.n = 0;
+    counter->run.n = counter->interrupted.n = 0;
     counter->silent = counter->empty = counter->heard = 0;
 }
 
@@ -41,10 +41,25 @@ static void count_up(unsigned *count) {
     *count += *count < UINT_MAX;
 }
 
+/* One stray reading does not end a run: the next may take it up again. */
+static void extend_run(struct counter *counter, const struct sample *sample) {
+    struct tally resumed = counter->interrupted, run = counter->run;
+
+    counter->interrupted.n = 0;
+    if (tally_add(&counter->run, sample->h, sample->v))
+        return;
+    if (resumed.n && tally_add(&resumed, sample->h, sample->v)) {
+        counter->run = resumed;
+    } else {
+        counter->interrupted = run;
+        counter->odd_readings++;
+    }
+}
+
 static void note_signal(struct counter *counter, const struct sample *sample) {
     uint64_t needed;
 
-    counter->odd_readings += !tally_add(&counter->run, sample->h, sample->v);
+    extend_run(counter, sample);
     if (counter->run.n < 2)
         return;
 
@@ -59,7 +74,7 @@ static void note_silence(struct counter *counter, const struct sample *sample) {
     counter->heard = 0;
     count_up(&counter->silent);
     if (counter->silent >= 2)
-        counter->run.n = 0;
+        counter->run.n = counter->interrupted.n = 0;
 
     /* The false pairs are no proof of an empty input: an early read may give them too. */
     if (sample->v >= TA1318_V_COUNT_MIN)
@@ -82,13 +97,13 @@ static void note(struct counter *counter, const struct sample *sample) {
         return;
     }
     count_up(&counter->heard);
- counter->empty = 0;
+    counter->empty = 0;
     if (sample->kind == COUNT_INVALID) {
         counter->odd_readings++;
         return;
     }
     counter->silent = 0;
- note_signal(counter, sample);
+    note_signal(counter, sample);
 }
 
 int counter_read(struct counter *counter, struct sample *ret) {

@@ -52,11 +52,11 @@ struct tries {
 struct deflection {
     struct s1d2512_status status;
     uint64_t poll_usec, guard_usec, rewrite_usec;
-    bool probing; /* the detection bits were refreshed for this phase */
+    bool probing;                      /* the detection bits were refreshed for this phase */
     unsigned v_unlocked, odd_polarity; /* polls in a row */
-    uint64_t doubt_usec; /* a lock was missing shortly before this */
-    uint8_t last_probe;                            /* a status byte ... */
-    unsigned same_probes;                          /* ... and how often in a row it came */
+    uint64_t doubt_usec;               /* a lock was missing shortly before this */
+    uint8_t last_probe;                /* a status byte ... */
+    unsigned same_probes;              /* ... and how often in a row it came */
 };
 
 struct decoder {
@@ -170,7 +170,8 @@ int commit_error(const struct display *d, int negative_errno, struct error *erro
 /* route.c */
 void route_park(struct display *d, enum input counted);
 void route_tune(struct display *d);
-bool route_refusal(const struct display *d, const struct candidate *candidate, char *ret, size_t size);
+bool route_refusal(const struct display *d, const struct candidate *candidate, char *ret,
+                   size_t size);
 
 /* sequence.c */
 void sequence_enter(struct display *d, enum phase phase, uint64_t duration_usec);

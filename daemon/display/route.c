@@ -59,7 +59,8 @@ static struct format rates_to_bear(const struct candidate *candidate) {
 }
 
 /* Says why the candidate cannot be shown, or returns false. */
-bool route_refusal(const struct display *d, const struct candidate *candidate, char *ret, size_t size) {
+bool route_refusal(const struct display *d, const struct candidate *candidate, char *ret,
+                   size_t size) {
     const struct format rates = rates_to_bear(candidate), *format = &rates;
     const struct tally *counts = &candidate->counts;
     const struct board *board = d->board;

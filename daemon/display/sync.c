@@ -39,26 +39,40 @@ static void identify(struct display *d) {
     sequence_found(d, &candidate);
 }
 
+/* A field rate just beyond the counter dithers between its limit and what it calls no V sync. Once
+ * that has been taken for no signal it stays so, and does not flap; but the drive goes off. */
+static void mind_fast_source(struct display *d, const struct sample *sample) {
+    bool heard = sample->kind != COUNT_SILENT;
+
+    if (d->drive && sample->v == TA1318_V_COUNT_MIN - !heard) {
+        d->drive = false;
+        d->write_usec = 0;
+    }
+    if (heard && sample->v <= TA1318_V_COUNT_MIN)
+        counter_restart(&d->counter);
+}
+
+/* A reading shows the field after the read before it, so the first may be the old source's. */
+static bool is_leftover(const struct display *d, const struct sample *sample) {
+    return d->counter.heard == 1 && d->watch.parked && span_has(d->watch.h, sample->h) &&
+           span_has(d->watch.v, sample->v);
+}
+
 static void search(struct display *d, const struct sample *sample) {
-    const struct counter *counter = &d->counter;
+    struct counter *counter = &d->counter;
     enum input counted = d->outputs.sync.route.counted;
-    bool empty = d->phase == PHASE_NO_SIGNAL || d->phase == PHASE_ASLEEP;
+
+    if (d->phase == PHASE_NO_SIGNAL || d->phase == PHASE_ASLEEP)
+        mind_fast_source(d, sample);
+    if (is_leftover(d, sample))
+        counter->run.n = 0;
 
     if (counter_no_signal(counter)) {
-        /* The longest count that means no V sync may be a field rate just beyond the counter. */
-        if (sample->v == TA1318_V_COUNT_MIN - 1 && d->drive) {
-            d->drive = false;
-            d->write_usec = 0;
-        }
         sequence_no_signal(d);
         if (d->auto_input && d->board->n_inputs > 1)
             route_park(d, next_input(d->board, counted));
         return;
     }
-
-    /* Such a rate dithers between no signal and the counter's limit, and must not flap. */
-    if (empty && sample->kind != COUNT_SILENT && sample->v <= TA1318_V_COUNT_MIN)
-        counter_restart(&d->counter);
     if (counter->run.n >= 2 || counter->heard >= HEARD_FOR_STIRRING || counter->park_busy > 1) {
         d->input = counted;
         sequence_stirring(d);

@@ -90,7 +90,8 @@ static enum watch_result depart(struct watch *watch, const struct counter *count
     if (watch->unplugged >= SILENCES_UNPLUGGED || MIN(counter->silent, watch->strange) >= SILENCES)
         return WATCH_GONE;
     if (watch->away.n >= DEPARTURES || watch->strange >= STRANGE_MAX ||
- (sample->kind == COUNT_AT_TOP && MIN(counter->run.n, watch->strange) >= TA1318_TOP_PERSISTS))
+        (sample->kind == COUNT_AT_TOP &&
+         MIN(counter->run.n, watch->strange) >= TA1318_TOP_PERSISTS))
         return WATCH_CHANGED;
     return WATCH_UNSURE;
 }

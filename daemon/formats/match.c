@@ -63,7 +63,8 @@ static const struct format *nearest(const struct matcher *matcher, enum pll_mode
 static bool may_tip(const struct matcher *matcher, enum pll_mode mode, const struct tally *tally,
                     const struct format *format, bool vertical) {
     struct span span = vertical ? tally->v : tally->h;
-    double exact = vertical ? ta1318_v_count(mode, format->v_hz) : ta1318_h_count(mode, format->h_hz);
+    double exact =
+        vertical ? ta1318_v_count(mode, format->v_hz) : ta1318_h_count(mode, format->h_hz);
 
     for (int way = -1; span.low == span.high && way <= 1; way += 2) {
         struct span grown = span_join(span, (struct span){span.low + way, span.low + way});
@@ -89,7 +90,8 @@ bool match_ready(const struct matcher *matcher, enum pll_mode mode, const struct
     if (!format)
         return tally->h.low < tally->h.high && tally->v.low < tally->v.high;
 
-    return !may_tip(matcher, mode, tally, format, false) && !may_tip(matcher, mode, tally, format, true);
+    return !may_tip(matcher, mode, tally, format, false) &&
+           !may_tip(matcher, mode, tally, format, true);
 }
 
 struct format match_format(struct matcher *matcher, enum pll_mode mode, const struct tally *tally) {

@@ -27,11 +27,14 @@
     })
 
 /* Defines `<function>p`, for CLEANUP. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): a type cannot stand in parentheses */
 #define DEFINE_CLEANUP(type, function)              \
     static inline void function##p(type *pointer) { \
         if (*pointer)                               \
             function(*pointer);                     \
     }
+
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 static inline void freep(void *pointer) {
     free(*(void **)pointer);
