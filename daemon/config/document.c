@@ -111,7 +111,7 @@ const config_setting_t *document_require(struct document *document, const config
 
 bool document_version(struct document *document, int supported) {
     const config_setting_t *node = node_member(document->root, "version");
-    int version;
+    int version = 0;
 
     if (!node)
         document_fault(document, document->root,

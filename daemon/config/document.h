@@ -43,10 +43,13 @@ const config_setting_t *document_require(struct document *document, const config
 const char *node_key(const config_setting_t *node);
 unsigned node_line(const config_setting_t *node);
 
+/* `parent` may be NULL. */
+// NOLINTBEGIN(bugprone-macro-parentheses): a name that is being declared cannot have them.
 #define NODE_FOREACH(child, parent)                                                   \
     for (const config_setting_t *child, *parent_ = (parent), *once_ = parent_; once_; \
          once_ = NULL)                                                                \
         for (unsigned index_ = 0; ((child) = config_setting_get_elem(parent_, index_)); index_++)
+// NOLINTEND(bugprone-macro-parentheses)
 
 #define KEYS(...) ((const char *const[]){__VA_ARGS__, NULL})
 

@@ -123,7 +123,7 @@ static bool at_an_end(const struct cursor *cursor) {
 /* Stops at `close`, which is NUL for the file itself. */
 static int copy_members(struct lexer *lexer, char close) {
     struct cursor *cursor = &lexer->cursor;
-    struct key keys[GROUP_KEYS_MAX];
+    struct key keys[GROUP_KEYS_MAX] = {0};
     unsigned first_line = cursor->line;
 
     for (size_t count = 0; skip_blanks(cursor) == 0;) {

@@ -218,6 +218,7 @@ static void check_tie(const struct catalog *catalog, size_t index, struct diagno
 }
 
 static bool rank_profiles(struct catalog *catalog, struct diagnostics *faults) {
+    // NOLINTNEXTLINE(bugprone-sizeof-expression): it is an array of pointers.
     if (!ARRAY_RESERVE(&catalog->automatic, catalog->profiles.count + 1))
         return false;
     ARRAY_FOREACH(profile, &catalog->profiles) {

@@ -28,10 +28,12 @@ static size_t first_for_format(const struct catalog *catalog, const char *format
 
 static const struct profile *at_for_format(const struct catalog *catalog, size_t index,
                                            const char *format) {
-    const struct profile *profile =
-        index < catalog->automatic.count ? catalog->automatic.items[index] : NULL;
+    if (index >= catalog->automatic.count)
+        return NULL;
 
-    return profile && strcasecmp(profile->merged.match.format, format) == 0 ? profile : NULL;
+    const struct profile *profile = catalog->automatic.items[index];
+
+    return strcasecmp(profile->merged.match.format, format) == 0 ? profile : NULL;
 }
 
 #define FOREACH_FOR_FORMAT(profile, catalog, format)        \

@@ -6,7 +6,9 @@
 #include "config/document.h"
 #include "settings/board.h"
 
+// NOLINTBEGIN(bugprone-macro-parentheses): a name that is being declared cannot have them.
 #define FOREACH_CONTROL(id) for (int id = 0, count_ = control_count(); (id) < count_; (id)++)
+// NOLINTEND(bugprone-macro-parentheses)
 
 /* The id of the control that `name` names; an unknown one is reported at `node`. */
 int control_read_name(struct document *document, const config_setting_t *node, const char *name);

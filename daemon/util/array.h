@@ -38,6 +38,8 @@ static inline bool array_reserve(void *items_pointer, size_t *capacity, size_t w
     memmove((item), (item) + 1,   \
             (--(array)->count - (size_t)((item) - (array)->items)) * sizeof(*(item)))
 
+// NOLINTBEGIN(bugprone-macro-parentheses): a name that is being declared cannot have them.
 #define ARRAY_FOREACH(item, array)                                                              \
     for (__auto_type item = (array)->items; (item) && (item) < (array)->items + (array)->count; \
          (item)++)
+// NOLINTEND(bugprone-macro-parentheses)
