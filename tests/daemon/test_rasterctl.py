@@ -248,6 +248,7 @@ def test_ctrl_c_cancels_a_calibration_and_restores_the_value(client, spawn):
     client.show("480i")
     client.service_set(h_free_run=20)
     client.inject("no-lock")
+    client.wait_until(Fault="no-lock")
     process, output = spawn("calibrate")
     wait_for(lambda: "Trying" in output(), output)
     process.send_signal(signal.SIGINT)

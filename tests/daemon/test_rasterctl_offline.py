@@ -180,6 +180,7 @@ def completions(bus, line):
     ("get ti", ["tint"]),
     ("deploy --c", ["--clear-trim", "--confirm-within"]),
     ("sim plug --color pal-", ["pal-m", "pal-n"]),
+    ("sim plug --color=se", ["secam"]),
     ("standby on ", []),
 ])
 def test_completion_needs_no_daemon(bus, line, wanted):

@@ -47,8 +47,8 @@ static bool is_option(const char *word) {
 }
 
 /* Reads the option at `*next`, and moves past it. Returns what is wrong with it, or NULL. */
-static const char *take_option(struct ctl *ctl, char ***next) {
-    const char *word = *(*next)++, *equals = strchr(word, '=');
+static const char *take_option(struct ctl *ctl, int argc, char **argv, int *next) {
+    const char *word = argv[(*next)++], *equals = strchr(word, '=');
     int id = option_find(word);
 
     if (id < 0)
@@ -61,8 +61,8 @@ static const char *take_option(struct ctl *ctl, char ***next) {
         return "is given twice";
     if (equals)
         ctl->option[id] = equals + 1;
-    else if (**next && !is_option(**next))
-        ctl->option[id] = *(*next)++;
+    else if (*next < argc && !is_option(argv[*next]))
+        ctl->option[id] = argv[(*next)++];
     return ctl->option[id] && *ctl->option[id] ? NULL : "needs a value";
 }
 
@@ -99,15 +99,15 @@ int arguments_parse(struct ctl *ctl, int argc, char **argv) {
 
     /* It reads on past a mistake, since a later --json says how to report it. */
     ctl->args = argv + 1;
-    for (char **next = argv + MIN(argc, 1); *next;) {
-        const char *word = *next, *found;
+    for (int next = 1; next < argc;) {
+        const char *word = argv[next], *found;
 
         if (options_ended || !is_option(word))
-            ctl->args[ctl->n_args++] = *next++;
+            ctl->args[ctl->n_args++] = argv[next++];
         else if (strcmp(word, "--") == 0) {
             options_ended = true;
             next++;
-        } else if ((found = take_option(ctl, &next)) && !problem) {
+        } else if ((found = take_option(ctl, argc, argv, &next)) && !problem) {
             bad_word = word;
             problem = found;
         }

@@ -12,12 +12,15 @@
 
 struct completion {
     const char *start; /* what has been typed of the word */
+    size_t skip;       /* the length of an "--option=" in it */
     rasterd_client *client;
 };
 
 static void offer(const struct completion *completion, const char *word) {
-    if (*word && strncasecmp(word, completion->start, strlen(completion->start)) == 0)
-        print_line("%s", word);
+    const char *typed = completion->start + completion->skip;
+
+    if (*word && strncasecmp(word, typed, strlen(typed)) == 0)
+        print_line("%.*s%s", (int)completion->skip, completion->start, word);
 }
 
 static void offer_names(const struct completion *completion, query_fn list) {
@@ -143,6 +146,10 @@ void complete(char **words, int count) {
         if (id < 0 && awaiting < 0)
             words[plain++] = words[i];
         awaiting = id >= 0 && option_specs[id].argument && !strchr(words[i], '=') ? id : -1;
+    }
+    if (strchr(completion.start, '=') && option_find(completion.start) >= 0) {
+        awaiting = option_find(completion.start);
+        completion.skip = strcspn(completion.start, "=") + 1;
     }
     if (rasterd_client_new(flags, &completion.client) < 0)
         return;
