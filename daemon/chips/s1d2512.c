@@ -41,7 +41,7 @@ void s1d2512_stage_forced(struct s1d2512 *chip, unsigned multiple) {
     device_stage(&chip->device, REG_FORCED, FORCED_MASK, code);
 }
 
-/* A one-shot bit that stayed set could defeat the protection, so this precedes every write. */
+/* A one-shot bit that stayed set could defeat the protection, so this comes at every chance. */
 static int end_pulses(struct s1d2512 *chip) {
     int r = device_flush(&chip->device, chip->pulsed);
 
@@ -65,13 +65,14 @@ static int pulse(struct s1d2512 *chip, uint8_t reg, uint8_t mask) {
 }
 
 int s1d2512_drive(struct s1d2512 *chip, bool on) {
-    int r = end_pulses(chip);
-
     /* Nothing may hold up turning it off. */
-    if (r < 0 && on)
+    int r = on ? end_pulses(chip) : 0;
+
+    if (r < 0)
         return r;
     device_stage(&chip->device, REG_DRIVE, DRIVE_MASK, on);
-    return device_flush(&chip->device, 1U << REG_DRIVE);
+    r = device_flush(&chip->device, 1U << REG_DRIVE);
+    return r < 0 ? r : end_pulses(chip);
 }
 
 int s1d2512_force_drive_off(struct s1d2512 *chip) {
@@ -143,7 +144,10 @@ struct s1d2512_status s1d2512_decode(uint8_t status) {
 int s1d2512_read(struct s1d2512 *chip, struct s1d2512_status *ret) {
     int r = device_read(&chip->device, true);
 
-    if (r >= 0)
-        *ret = s1d2512_decode(chip->device.status[0]);
-    return r;
+    if (r < 0)
+        return r;
+    *ret = s1d2512_decode(chip->device.status[0]);
+    /* The chip answers again, so a one-shot bit that a failure left set can go now. */
+    end_pulses(chip);
+    return 0;
 }

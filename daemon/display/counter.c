@@ -60,7 +60,7 @@ static void note_signal(struct counter *counter, const struct sample *sample) {
     uint64_t needed;
 
     extend_run(counter, sample);
-    if (counter->run.n < 2)
+    if (counter->run.n < (sample->kind == COUNT_AT_TOP ? TA1318_TOP_PERSISTS : 2))
         return;
 
     /* A locked PLL's time base follows its source, so it may only lengthen what parking found. */

@@ -16,7 +16,7 @@ struct recorder {
         uint64_t usec;
     } log[128];
     size_t n_log, read_size;
-    unsigned transfers;
+    unsigned transfers, fail_from;
     int error;
 };
 
@@ -26,6 +26,8 @@ static int record_write(struct i2c_bus *bus, uint8_t address, uint8_t sub_addres
 
     self->transfers++;
     self->now_usec += 300;
+    if (self->transfers == self->fail_from)
+        self->error = -EIO;
     for (size_t i = 0; !self->error && i < size; i++, self->n_log++) {
         assert_true(self->n_log < COUNT_OF(self->log));
         self->log[self->n_log].reg = sub_address + i;
@@ -198,6 +200,22 @@ static void s1d2512_never_leaves_a_one_shot_bit_set(void **state) {
     assert_true(bus.log[3].reg == 1 && bus.log[3].byte == 0xc0 && bus.log[4].byte == 0x40);
 }
 
+static void s1d2512_clears_a_bit_that_a_failure_left_set_at_the_first_chance(void **state) {
+    for (int reads = 0; reads < 2; reads++) {
+        struct recorder bus = {.bus = {&recorder_ops}, .fail_from = 2};
+        struct s1d2512 chip;
+
+        s1d2512_init(&chip, &bus.bus, 0x46);
+        assert_int_equal(s1d2512_refresh(&chip), -EIO);
+        assert_int_equal(bus.registers[4], 0xc0);
+        bus.error = 0;
+        assert_int_equal(reads ? s1d2512_read(&chip, &(struct s1d2512_status){0})
+                               : s1d2512_force_drive_off(&chip),
+                         0);
+        assert_int_equal(bus.registers[4], 0x40);
+    }
+}
+
 /* Each control at its top code, the others at 0: the bit positions of the datasheets' bus maps. */
 static void every_control_sits_where_its_bus_map_puts_it(void **state) {
     static const struct {
@@ -332,6 +350,7 @@ int main(void) {
         cmocka_unit_test(ta1318_counts_mean_what_the_datasheet_says),
         cmocka_unit_test(s1d2512_starts_at_its_power_on_values_but_for_the_drive),
         cmocka_unit_test(s1d2512_never_leaves_a_one_shot_bit_set),
+        cmocka_unit_test(s1d2512_clears_a_bit_that_a_failure_left_set_at_the_first_chance),
         cmocka_unit_test(every_control_sits_where_its_bus_map_puts_it),
         cmocka_unit_test(ta1270_test_conditions_come_from_the_named_choices),
         cmocka_unit_test(retries_are_bounded_and_a_timeout_gets_none),

@@ -81,6 +81,18 @@ static void check_deflection_write(struct rig *rig, unsigned reg, uint8_t byte) 
     }
 }
 
+static void trace_transfer(const struct rig *rig, const struct sim_transfer *transfer) {
+    static const char *const names[SIM_CHIPS] = {"ta1318", "s1d2512", "ta1270"};
+
+    print_message("%10.4f %s %s", rig_now(rig) / 1e6, names[transfer->chip],
+                  transfer->write ? "<-" : "->");
+    if (transfer->write)
+        print_message(" [%02x]", transfer->sub_address);
+    for (size_t i = 0; i < transfer->size; i++)
+        print_message(" %02x", transfer->data[i]);
+    print_message("\n");
+}
+
 static void on_transfer(void *userdata, const struct sim_transfer *transfer) {
     struct rig *rig = userdata;
 
@@ -94,9 +106,8 @@ static void on_transfer(void *userdata, const struct sim_transfer *transfer) {
         rig->changes += byte != *last;
         *last = byte;
     }
-    if (rig->trace && transfer->chip == SIM_TA1318 && !transfer->write)
-        print_message("%10.4f H %d, V %d\n", rig_now(rig) / 1e6, transfer->data[1] & 0x7f,
-                      transfer->data[0] & 0x7f);
+    if (rig->trace)
+        trace_transfer(rig, transfer);
     if (sim_breach_count(rig->sim) > 0)
         fail_msg("breach at %.4f s: %s", rig_now(rig) / 1e6, sim_breach(rig->sim, 0));
     if (rig->on_transfer)

@@ -44,7 +44,7 @@ struct rig {
     struct display *display;
     char dir[64];
     enum sim_input input; /* where rig_plug() plugs */
-    bool trace; /* RASTERD_TEST_TRACE is set: print each reading and event */
+    bool trace;           /* RASTERD_TEST_TRACE is set: print each transfer and event */
 
     /* Seen on the bus. Tests may clear them. */
     uint8_t last[SIM_CHIPS][16];                 /* the registers as the last write left them */

@@ -136,7 +136,7 @@ static void the_drive_stops_first_and_starts_softly(void **state) {
     rig->on_transfer = expect_soft_start;
     rig_step(rig, USEC_NEVER);
     assert_false(was_on);
-    
+
     rig_show(rig, "480p");
     assert_int_equal(rig_register(rig, SIM_S1D2512, 0x00), 0x40 | 12);
 }
