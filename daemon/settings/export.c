@@ -146,11 +146,12 @@ static void settle_ties(struct export *export) {
 
         if (strcmp(match->format, catalog->automatic.items[i - 1]->merged.match.format) != 0)
             priority = lowest_stated;
-        if (!rival)
+        /* Those for no format come first, and must stay in order: nothing can mend them later. */
+        if (!rival && (*match->format || !export->reordered))
             continue;
         draft_of(export, profile)->match.priority = --priority;
         export->lowest = MIN(export->lowest, priority);
-        export->reordered |= !matches_equal(rival, match);
+        export->reordered |= rival && !matches_equal(rival, match);
     }
 }
 

@@ -97,38 +97,50 @@ static struct settings *new_unit(struct rig *rig, size_t n_folders) {
     return settings;
 }
 
-static void assert_same_for(const struct settings *a, const struct settings *b, const char *format,
-                            const char *context) {
-    const struct format *in_a = formats_find(settings_formats(a), format);
-    const struct format *in_b = formats_find(settings_formats(b), format);
-    struct source source = named(format);
+static void assert_same(const struct settings *a, const struct settings *b, struct source source) {
+    const struct format *in_b = formats_find(settings_formats(b), source.format.name);
+    struct source on_b = source;
     struct resolution from_a, from_b;
 
-    assert_int_equal(in_a != NULL, in_b != NULL);
-    for (int variant = 0; variant < 81 * CHANNELS; variant++) {
-        for (int trait = 0, rest = variant / CHANNELS; trait < TRAITS; trait++, rest /= 3)
-            source_set_trait(&source, trait, rest % 3);
-        source.format = in_a ? *in_a : source.format;
-        settings_resolve(a, variant % CHANNELS, &source, &from_a);
-        source.format = in_b ? *in_b : source.format;
-        settings_resolve(b, variant % CHANNELS, &source, &from_b);
+    if (in_b)
+        on_b.format = *in_b;
+    for (enum channel channel = 0; channel < CHANNELS; channel++) {
+        settings_resolve(a, channel, &source, &from_a);
+        settings_resolve(b, channel, &on_b, &from_b);
         if (memcmp(&from_a.values, &from_b.values, sizeof(from_a.values)) != 0)
-            fail_msg("%s, variant %d: \"%s\" differs from \"%s\" in\n%s", format, variant,
-                     from_a.profile, from_b.profile, context);
+            fail_msg("%s: \"%s\" differs from \"%s\"", source.format.name, from_a.profile,
+                     from_b.profile);
+    }
+}
+
+static void assert_variants_same(const struct settings *a, const struct settings *b,
+                                 struct source source) {
+    /* The files and trims use the first three values of each of the four traits. */
+    for (int variant = 0; variant < 3 * 3 * 3 * 3; variant++) {
+        for (int trait = 0, rest = variant; trait < TRAITS; trait++, rest /= 3)
+            source_set_trait(&source, trait, rest % 3);
+        assert_same(a, b, source);
     }
 }
 
 static void assert_export_carries_over(struct rig *rig, size_t n_folders) {
-    static const char *const formats[] = {"480i", "576i", "480p", "720p60",
-                                          "ega",  "slow", "mid",  FORMAT_UNMEASURED};
+    static const char *const formats[] = {"480i", "576i", "480p", "720p60", "ega", "slow", "mid"};
     CLEANUP(settings_freep) struct settings *blank = new_unit(rig, n_folders);
     AUTO_FREE char *text = NULL;
 
     assert_ok(rig, settings_export(rig->settings, &text, &rig->error));
     deploy_report_clear(&rig->report);
     assert_ok(rig, deploy_bundle(blank, text, strlen(text), &PLAIN, &rig->report, &rig->error));
-    for (size_t i = 0; i < COUNT_OF(formats); i++)
-        assert_same_for(rig->settings, blank, formats[i], text);
+    assert_int_equal(settings_formats(blank).count, settings_formats(rig->settings).count);
+    for (size_t i = 0; i < COUNT_OF(formats); i++) {
+        const struct format *format = formats_find(settings_formats(rig->settings), formats[i]);
+
+        if (format)
+            assert_variants_same(rig->settings, blank, (struct source){*format});
+    }
+    assert_variants_same(rig->settings, blank, named(FORMAT_UNMEASURED));
+    for (enum input input = 0; input < INPUTS; input++)
+        assert_same(rig->settings, blank, (struct source){.input = input});
 }
 
 static void any_unit_can_be_copied(void **state) {
