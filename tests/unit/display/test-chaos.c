@@ -30,6 +30,9 @@ static void change_source(struct chaos *chaos) {
     if (roll(chaos, 5) == 0) {
         signal.h_hz = random_between(&chaos->random, 14e3, 70e3);
         signal.v_hz = random_between(&chaos->random, 45, 170);
+        /* A locked PLL hides a change between two sources whose fields are as long. */
+        if (format_uses_pll(&(struct format){.h_hz = signal.h_hz, .v_hz = signal.v_hz}))
+            signal.v_hz = signal.h_hz / (signal.h_hz < 20e3 ? 200 : 400);
     }
     if (roll(chaos, 6) == 0)
         sim_unplug(chaos->rig->sim, input);
