@@ -1,0 +1,306 @@
+"""
+One display's life, from installation to removal. Run it through tests/system/qemu.
+
+The tests run in order, on one machine. The first boot has dbus-broker, the second dbus-daemon.
+"""
+
+import json
+import os
+from pathlib import Path
+
+import pytest
+
+from machine import Machine, wait_for
+
+SOURCES = {"480p": "31468.531 59.94", "1080i60": "33750 60"}
+B_PLUS, V_SIZE = 0x04, 0x05
+SAVED_V_SIZE = 81
+INSTALL = "dpkg --install /payload/*.deb"
+SERVICE = "io.rasterd1 /io/rasterd1 io.rasterd1.Service"
+
+
+class Display(Machine):
+    def unit(self, name):
+        return self.run(f"systemctl show --value --property={name} rasterd")
+
+    def get(self, name):
+        """A property of the daemon, or None while it is away. Never activates it."""
+        status, output = self.try_run(
+            "busctl --json=short --auto-start=no call io.rasterd1 /io/rasterd1 "
+            f"org.freedesktop.DBus.Properties Get ss io.rasterd1.Display {name}")
+        return json.loads(output)["data"][0]["data"] if status == 0 else None
+
+    def register(self, sub_address):
+        return int(self.board("registers s1d2512")[sub_address], 16) & 0x7F
+
+    def drive(self):
+        return self.board("board")[0] == "1"
+
+    def check_breaches(self):
+        assert self.board("breaches") == ["0"]
+
+    def journal(self):
+        return self.run("journalctl --boot --unit=rasterd --output=cat")
+
+    def wait_picture(self, name):
+        def picture():
+            drive, in_sync, _ = self.board("board")
+            return self.get("State"), self.get("Format"), drive, in_sync
+
+        wait_for(picture, ("locked", name, "1", "1"))
+
+    def show(self, name):
+        self.board(f"plug hd3 {SOURCES[name]}")
+        self.wait_picture(name)
+
+    def wait_restart(self, old_pid):
+        wait_for(lambda: self.unit("MainPID") not in ("0", old_pid), True)
+        wait_for(lambda: self.unit("ActiveState"), "active")
+
+    def override(self, unit, settings):
+        """Changes a service's settings until the next boot; with none, changes them back."""
+        folder = f"/run/systemd/system/{unit}.service.d"
+        self.run(f"mkdir -p {folder}; printf '[Service]\\n{settings}\\n' >{folder}/test.conf; "
+                 "systemctl daemon-reload")
+
+    def as_user(self, user, command, status=0):
+        return self.run(f"setpriv --reuid={user} --regid={user} --init-groups {command}", status)
+
+
+@pytest.fixture(scope="module")
+def machine():
+    machine = Display(Path(os.environ["RASTERD_GUEST"]))
+    yield machine
+    machine.cut_power()
+
+
+@pytest.fixture
+def display(machine, request):
+    failures = request.session.testsfailed
+    yield machine
+    if request.session.testsfailed == failures:
+        machine.check_breaches()
+        return
+    print((machine.folder / "console.log").read_text(errors="replace")[-5000:])
+    print(machine.run("journalctl --boot --lines=150 --output=short-monotonic"))
+
+
+def test_the_packages_install_and_say_what_is_left_to_do(display):
+    display.run("systemctl is-system-running --wait")
+    display.run("mkdir /payload; cd /payload; tar --extract --file=/dev/vdb; ./prepare")
+    assert "/etc/rasterd/rasterd.conf" in display.run(INSTALL)
+    assert display.unit("UnitFileState") == "enabled"
+    display.run("useradd stranger; useradd --groups rasterd-osd viewer; "
+                "useradd --groups rasterd-admin admin")
+
+
+def test_without_a_board_file_it_does_not_start_says_so_and_probes_nothing(display):
+    display.run("systemctl start rasterd")
+    assert display.unit("ActiveState") == "inactive"
+    wait_for(lambda: "ConditionPathExists=/etc/rasterd/rasterd.conf" in display.journal(), True)
+    assert "rasterd" in display.run("rasterctl status", status=1)
+    assert display.board("stats")[:2] == ["0", "0"]
+
+
+def test_a_broken_board_file_is_named_and_not_retried(display):
+    display.run("sed s/0x6c/0xD8/ /payload/rasterd.conf >/etc/rasterd/rasterd.conf")
+    display.run("systemctl start rasterd", status=1)
+    assert (display.unit("ActiveState"), display.unit("ExecMainStatus")) == ("failed", "78")
+    wait_for(lambda: "/etc/rasterd/rasterd.conf:3:" in display.journal(), True)
+    assert display.board("stats")[:2] == ["0", "0"]
+
+
+def test_an_smbus_only_adapter_is_refused(display):
+    display.run("modprobe i2c-stub chip_addr=0x6c,0x46")
+    display.run("""sed 's/^bus = .*/adapter = "SMBus stub driver";/' /payload/rasterd.conf """
+                ">/tmp/stub.conf")
+    output = display.run("rasterd --config /tmp/stub.conf --state-dir /tmp/stub", status=1)
+    assert "speaks only SMBus" in output
+    display.run("modprobe --remove i2c-stub")
+
+
+def test_it_starts_on_a_new_board_file_and_finds_the_format(display):
+    display.run("cp /payload/rasterd.conf /etc/rasterd/; "
+                "cp /payload/site.conf /etc/rasterd/profiles.d/; systemctl start rasterd")
+    assert display.get("Simulated") is False
+    display.show("480p")
+    wait_for(lambda: "480p" in display.unit("StatusText"), True)
+
+
+def test_a_format_change_reaches_the_chips_and_the_journal(display):
+    for name, v_size, b_plus in (("1080i60", 50, 44), ("480p", 70, 40)):
+        display.show(name)
+        wait_for(lambda: (display.register(V_SIZE), display.register(B_PLUS)), (v_size, b_plus))
+    query = "journalctl --unit=rasterd --output=cat RASTERD_FORMAT=1080i60"
+    wait_for(lambda: "1080i60" in display.run(query), True)
+
+
+def check_access_rules(display):
+    assert "480p" in display.as_user("stranger", "rasterctl status")
+    assert "rasterd-osd" in display.as_user("stranger", "rasterctl set v_size=60", status=1)
+    assert "rasterd-admin" in display.as_user("viewer", "rasterctl set b_plus=41", status=1)
+    for call in ("SetControls 'a{si}' 1 b_plus 41", "Deploy 'sa{sv}' '' 0", "ClearFault"):
+        assert "denied" in display.as_user("viewer", f"busctl call {SERVICE} {call}", status=1)
+    assert display.register(V_SIZE) != 60 and display.register(B_PLUS) != 41
+
+    display.as_user("viewer", "rasterctl set v_size=60")
+    assert display.register(V_SIZE) == 60
+    display.as_user("admin", "rasterctl set b_plus=41")
+    wait_for(lambda: display.register(B_PLUS), 41)
+    display.as_user("admin", "rasterctl revert")
+    wait_for(lambda: display.register(B_PLUS), 40)
+
+
+def test_the_access_rules_hold_on_dbus_broker(display):
+    display.run("pgrep --exact dbus-broker")
+    check_access_rules(display)
+
+
+def test_systemctl_sets_the_log_level(display):
+    display.run("systemctl service-log-level rasterd debug")
+    assert display.run("systemctl service-log-level rasterd") == "debug"
+    display.run("systemctl service-log-level rasterd info")
+
+
+def test_reload_applies_a_good_profile_and_fails_on_a_broken_one(display):
+    pid, site = display.unit("MainPID"), "/etc/rasterd/profiles.d/site.conf"
+    display.run(f"sed -i 's/v_size = 70/v_size = 700/' {site}")
+    display.run("systemctl reload rasterd", status=1)
+    assert display.register(V_SIZE) == 70
+    display.run(f"sed -i 's/v_size = 700/v_size = 72/' {site}; systemctl reload rasterd")
+    wait_for(lambda: display.register(V_SIZE), 72)
+    assert display.unit("MainPID") == pid
+
+
+def test_the_watchdog_restarts_a_stopped_daemon(display):
+    pid = display.unit("MainPID")
+    display.run(f"kill -STOP {pid}")
+    display.wait_restart(pid)
+    wait_for(lambda: "Watchdog timeout" in display.journal(), True)
+    display.wait_picture("480p")
+
+
+def test_the_drive_is_off_after_sigkill(display):
+    # With the restart held back, only the unit's own clean-up can have turned it off.
+    display.override("rasterd", "RestartSec=1h")
+    display.wait_picture("480p")
+    display.run(f"kill -KILL {display.unit('MainPID')}")
+    wait_for(lambda: display.unit("SubState"), "auto-restart")
+    assert not display.drive()
+    display.run("systemctl stop rasterd")
+    display.override("rasterd", "")
+
+
+def test_a_call_activates_the_service(display):
+    assert display.unit("MainPID") == "0"
+    display.as_user("stranger", "busctl --timeout=300 call io.rasterd1 /io/rasterd1 "
+                    "io.rasterd1.Display GetControls")
+    display.wait_picture("480p")
+
+
+def test_no_number_of_crashes_leaves_the_display_stopped(display):
+    assert display.unit("StartLimitIntervalUSec") == "0"
+    pid = display.unit("MainPID")
+    display.run(f"kill -KILL {pid}")
+    display.wait_restart(pid)
+    display.wait_picture("480p")
+
+
+def test_the_drive_is_off_while_the_machine_sleeps(display):
+    wait_for(lambda: "rasterd" in display.run("systemd-inhibit --list --mode=delay"), True)
+    # Everything but the kernel's own suspend: the machine "sleeps" until the file appears.
+    display.override("systemd-suspend", 'ExecStart=\\nExecStart=sh -c "touch /run/asleep; '
+                     'until [ -e /run/wake ]; do sleep 0.5; done"')
+    display.run("systemctl suspend")
+    wait_for(lambda: display.try_run("test -e /run/asleep")[0], 0)
+    wait_for(display.drive, False)
+    display.run("touch /run/wake")
+    display.wait_picture("480p")
+
+
+def test_it_waits_for_an_adapter_that_appears_late(display):
+    display.run("systemctl stop rasterd")
+    assert not display.drive()
+    display.board("detach")
+    wait_for(lambda: display.try_run("test -e /dev/i2c-display")[0], 1)
+    display.run("systemctl start rasterd")
+    wait_for(lambda: display.get("Fault"), "bus")
+    display.board("attach")
+    display.wait_picture("480p")
+
+
+def test_it_heals_when_the_adapter_is_unplugged_and_comes_back(display):
+    display.board("detach")
+    wait_for(lambda: display.get("Fault"), "bus")
+    wait_for(lambda: display.try_run("test -e /dev/i2c-display")[0], 1)
+    display.board("attach")
+    display.wait_picture("480p")
+
+
+def test_an_x_ray_lockout_survives_a_power_cut(display):
+    # From here on, nothing but the daemon's own fsync puts anything on the disk.
+    display.run("systemctl disable dbus-broker; sync")
+    display.run(f"rasterctl set v_size={SAVED_V_SIZE}; rasterctl save")
+    display.board("xray")
+    wait_for(lambda: display.get("Fault"), "x-ray")
+    display.check_breaches()
+    display.cut_power()
+
+    # The chip comes up with its drive on and its latch clear.
+    display.power_on()
+    display.board(f"plug hd3 {SOURCES['480p']}")
+    display.run("systemctl is-system-running --wait")
+    wait_for(lambda: display.get("Fault"), "x-ray")
+    wait_for(display.drive, False)
+    assert display.board("drive-on-writes") == ["0"]
+
+
+def test_it_started_at_boot_under_the_hardened_unit(display):
+    assert display.unit("ActiveState") == "active"
+    pid = display.unit("MainPID")
+    assert display.run(f"ps -o user= {pid}") == "rasterd"
+    status = dict(line.split(":\t") for line in display.run(f"cat /proc/{pid}/status").split("\n"))
+    assert int(status["CapEff"], 16) == int(status["CapBnd"], 16) == 0
+    assert (status["NoNewPrivs"], status["Seccomp"]) == ("1", "2")
+    assert "/dev/i2c-" in display.run(f"ls -l /proc/{pid}/fd")
+    display.run("systemd-analyze security --threshold=10 rasterd")
+
+
+def test_a_reinstall_keeps_the_lockout(display):
+    pid = display.unit("MainPID")
+    display.run(INSTALL)
+    display.wait_restart(pid)
+    assert display.get("Fault") == "x-ray"
+
+
+def test_a_purge_keeps_the_lockout_too(display):
+    assert "Keeping /var/lib/rasterd" in display.run("dpkg --purge rasterd librasterd-client1")
+    display.run("pgrep --exact rasterd", status=1)
+    display.run(INSTALL)
+    wait_for(lambda: display.get("Fault"), "x-ray")
+    assert display.board("drive-on-writes") == ["0"]
+
+
+def test_the_saved_value_survived_it_all(display):
+    display.as_user("admin", "rasterctl clear-fault")
+    display.wait_picture("480p")
+    assert display.register(V_SIZE) == SAVED_V_SIZE
+    assert display.board("drive-on-writes") != ["0"]
+
+
+def test_the_access_rules_hold_on_dbus_daemon(display):
+    display.run("pgrep --exact dbus-daemon; ! pgrep --exact dbus-broker")
+    check_access_rules(display)
+
+
+def test_it_comes_back_when_the_bus_is_restarted(display):
+    pid = display.unit("MainPID")
+    display.run("systemctl restart dbus")
+    display.wait_restart(pid)
+    display.wait_picture("480p")
+
+
+def test_removal_leaves_the_drive_off(display):
+    assert display.drive()
+    display.run("dpkg --remove rasterd")
+    assert not display.drive()
