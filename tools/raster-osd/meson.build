@@ -33,4 +33,5 @@ raster_osd = executable(
   include_directories: top_include,
   dependencies: [client_dep, sdl2, cairo, libm],
   install: true,
+  install_rpath: client_rpath,
 )
