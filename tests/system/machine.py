@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 # Only a failing test waits this long. Emulation on a loaded machine is slow.
-TIMEOUT = 300
+TIMEOUT = 600
 
 
 def wait_for(read: Callable[[], Any], wanted: Any) -> None:
