@@ -1,6 +1,8 @@
 /* rasterctl: the command line for rasterd. */
+#include <errno.h>
 #include <signal.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "arguments.h"
 #include "build-config.h"
@@ -25,6 +27,9 @@ static int run(struct ctl *ctl) {
 
     /* Starting the daemon would have it write to the chips, which looking for a fault must not. */
     if (command->run == run_doctor)
+        flags |= RASTERD_CLIENT_NO_START;
+    /* With no board file systemd skips the service, and dbus-daemon waits for it in vain. */
+    if (!ctl->option[OPTION_SESSION] && access(RASTERD_BOARD_FILE, F_OK) < 0 && errno == ENOENT)
         flags |= RASTERD_CLIENT_NO_START;
     must(rasterd_client_new(flags, &ctl->client) < 0 ? NULL : ctl->client);
 
