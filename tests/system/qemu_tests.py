@@ -300,6 +300,16 @@ def test_it_comes_back_when_the_bus_is_restarted(display):
     display.wait_picture("480p")
 
 
+def test_rasterctl_explains_a_missing_board_file_on_dbus_daemon(display):
+    # Unlike dbus-broker, it is never told that the service it asked for was skipped.
+    display.run("systemctl stop rasterd; mv /etc/rasterd/rasterd.conf /tmp")
+    assert "not running" in display.run("rasterctl status", status=1)
+    assert "no board file" in display.run("rasterctl doctor", status=1)
+    display.run("mv /tmp/rasterd.conf /etc/rasterd; busctl --timeout=300 call io.rasterd1 "
+                "/io/rasterd1 io.rasterd1.Display GetControls")
+    display.wait_picture("480p")
+
+
 def test_removal_leaves_the_drive_off(display):
     assert display.drive()
     display.run("dpkg --remove rasterd")
