@@ -64,7 +64,7 @@ def test_the_tour_shows_each_source_an_adjustment_and_two_pictures(checkout):
                  r"out of range +drive off", r"no signal", r"Unlisted arcade +1\d\.\d kHz",
                  r"After a restart: +480p has v_size=70", r"my clone/build/demo/before\.png"):
         assert re.search(line, result.stdout), result.stdout
-    assert max(len(line) for line in result.stdout.splitlines() if "my clone" not in line) <= 80
+    assert max(len(line) for line in result.stdout.splitlines() if "clone/" not in line) <= 80
 
     before, after, both = (Picture.read(checkout.top / f"build/demo/{name}.png")
                            for name in ("before", "after", "before-after"))
@@ -102,6 +102,18 @@ def test_osd_opens_the_window(checkout, tmp_path):
             screen.wait_for_color(GOOD)
             screen.press("q")
             demo.process.wait(TIMEOUT)
+
+
+def test_sigterm_closes_the_window_too(checkout, tmp_path):
+    with contextlib.closing(Screen(tmp_path, "1152x648")) as screen:
+        with subprocess.Popen([checkout.demo, "--no-build", "--osd"], stdout=subprocess.DEVNULL,
+                              env={**checkout.env, **screen.env}) as demo:
+            try:
+                screen.wait_for_color(GOOD)
+            finally:
+                demo.terminate()
+            assert demo.wait(TIMEOUT) == 143
+        wait_for(lambda: not any(screen.picture().pixels), "the window to close")
 
 
 def test_wrong_usage_and_a_missing_build_are_explained(checkout):

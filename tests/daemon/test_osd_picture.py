@@ -174,14 +174,15 @@ def test_a_correction_that_is_off_has_no_effect(tube, shoot, control):
 
 
 def test_the_east_west_output_saturates(tube, outline):
-    tube.service_set(b_plus=16, v_size=64, pincushion=0, keystone=32)
+    tube.show("720p60")  # at the least B+, it is narrow enough for its corners to stay in view
+    tube.service_set(b_plus=16, v_size=64, v_position=64, pincushion=0, keystone=0)
     widths = []
     for corner in (20, 10, 0):
-        tube.adjust(corner=corner, v_position=127)
+        tube.adjust(corner=corner)
         shape = outline()
         widths.append((shape.width[0], shape.width[-1]))
     tops, bottoms = zip(*widths)
-    # The ramp reaches 1.8 V at the bottom but only -1.2 V at the top.
+    # Keystone takes the bottom down to 1.8 V, and keeps the top above it.
     assert tops[2] - tops[0] >= 5
     assert max(bottoms) - min(bottoms) <= 1
 

@@ -1,6 +1,7 @@
 #include "page.h"
 
 #include <errno.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -153,8 +154,8 @@ static void add_sources(struct builder *b) {
 
     for (size_t i = 0; (source = source_at(i)); i++) {
         struct row *row = add_choice(b, source->label, COMMAND_PLUG, source->key,
-                                     source->h_hz == b->facts->source_h_hz &&
-                                         source->v_hz == b->facts->source_v_hz);
+                                     fabs(source->h_hz - b->facts->source_h_hz) < 20 &&
+                                         fabs(source->v_hz - b->facts->source_v_hz) < 0.2);
 
         snprintf(row->value, sizeof(row->value), "key %s", source->key);
     }
