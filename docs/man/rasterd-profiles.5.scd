@@ -50,7 +50,7 @@ without the site's files if it has none. It says so in the journal and in
 	bundle merge control by control.
 
 *inherits*
-	The profile whose values this one starts from.
+	The profile whose values this one starts from. Its *match* is not inherited.
 
 *match*
 	The sources that it is chosen for. A profile without one is only inherited,
@@ -60,14 +60,16 @@ without the site's files if it has none. It says so in the journal and in
 	A group of _control_ *=* _code_*;*. Values are register codes, as in service
 	manuals; a control with choices also takes the choice's name. *rasterctl
 	controls* lists them. Setting a correction that is off by default turns it
-	on, unless its *\_enable* control says otherwise.
+	on, unless its *\_enable* control says otherwise. Controls of chips that the
+	board lacks are ignored, so one file can serve different boards.
 
 ## A match
 
 A source must fit every key that is given.
 
 *format*
-	A name from *rasterctl formats*.
+	A name from *rasterctl formats*, or "unmeasured" on a board with only a
+	deflection processor.
 
 *input*
 	"hd3", "sync1" or "sync2".
@@ -81,7 +83,8 @@ A source must fit every key that is given.
 *priority*
 	An integer; the default is 0.
 
-The highest priority wins, and then the most specific match. Two profiles that
+The highest priority wins; then a match that names the format; then one with more
+of the other keys; then the one from the later layer. Two profiles that still
 tie are an error. A steady source that no format names takes the geometry of the
 nearest profile, with B+ never above that profile's.
 
@@ -120,3 +123,5 @@ formats = ( { name = "terminal"; h_khz = 21.0; v_hz = 70.0; } );
 # SEE ALSO
 
 *rasterd*(8), *rasterctl*(1), *rasterd.conf*(5)
+
+_docs/configuration.md_ in the source has the finer points.

@@ -79,7 +79,7 @@ The deflection processor, fed from the sync processor's HD1 and VD1 outputs.
 
 *b_plus_safe*
 	Required: the code that B+ holds until the deflection is locked to a known
-	format. It must lie within *limits*.
+	format, and wherever no profile states one. It must lie within *limits*.
 
 *f0_khz*
 	The oscillator's free-running frequency. Only burn-in needs it.
