@@ -199,7 +199,7 @@
     <method name="Save"/>
     <method name="Revert"/>
     <method name="Reset"/>
-    <!-- Forgets this unit's adjustments, for every source. -->
+    <!-- Forgets the adjustments of every source. Unit-wide ones, such as h_free_run, stay. -->
     <method name="ClearTrim"/>
     <!-- Reads the profile folders again, all or nothing. -->
     <method name="Reload"/>

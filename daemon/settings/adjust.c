@@ -163,11 +163,11 @@ int settings_clear_trim(struct settings *settings, struct error *error) {
     AUTO_STATE struct saved_state next = {0};
     int r = state_copy(&settings->state, &next);
 
-    trims_clear(&next.trims);
+    trims_clear_sources(&next.trims);
     trims_clear(&next.cleared);
     r = commit(settings, &next, r, error);
     if (r == 0)
-        trims_clear(&settings->unsaved);
+        trims_clear_sources(&settings->unsaved);
     return r;
 }
 

@@ -105,7 +105,7 @@ void settings_revert(struct settings *settings, const struct source sources[CHAN
 int settings_reset(struct settings *settings, const struct source sources[CHANNELS],
                    enum scope scope, struct error *error);
 
-/* Forgets every adjustment, for all sources. */
+/* Forgets the adjustments of all sources, though not the unit-wide ones. */
 int settings_clear_trim(struct settings *settings, struct error *error);
 
 /* Stores one unit-wide control at once, and leaves other unsaved adjustments unsaved. */

@@ -115,6 +115,18 @@ int trims_merge(struct trims *trims, const struct trims *top) {
     return 0;
 }
 
+void trims_clear_sources(struct trims *trims) {
+    const struct trim *unit = trims_find_unit_wide(trims);
+
+    if (unit)
+        trims->items[0] = *unit;
+    trims->count = unit != NULL;
+}
+
+bool trims_have_sources(const struct trims *trims) {
+    return trims->count > (trims_find_unit_wide(trims) != NULL);
+}
+
 void trims_clear(struct trims *trims) {
     free(trims->items);
     *trims = (struct trims){0};

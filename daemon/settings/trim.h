@@ -50,4 +50,7 @@ int trims_put_unit_wide(struct trims *trims, const struct values *values);
 /* Lays `top` over the trims, control by control. */
 int trims_merge(struct trims *trims, const struct trims *top);
 
+/* The unit-wide trim stays: without it, a board may not see or lock to a signal at all. */
+void trims_clear_sources(struct trims *trims);
+bool trims_have_sources(const struct trims *trims);
 void trims_clear(struct trims *trims);

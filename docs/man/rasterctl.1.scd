@@ -119,7 +119,8 @@ rasterd-admin. A _file_ of - is standard input.
 	place.
 
 *clear-trim*
-	Forget this unit's adjustments, for every source.
+	Forget this unit's adjustments, for every source. Unit-wide ones, such as the
+	calibrated h_free_run, stay.
 
 # SERVICING
 

@@ -91,9 +91,16 @@ static void unit_wide_controls_hold_for_every_source_and_outlast_a_reset(void **
     start(rig);
     assert_int_equal(value_of(rig, named("576p"), "sync_level"), 2);
     assert_int_equal(value_of(rig, named("576p"), "h_free_run"), 9);
+    trim(rig, named("576p"), "corner", 1);
     assert_ok(rig, settings_clear_trim(rig->settings, &rig->error));
+    assert_int_equal(value_of(rig, named("576p"), "corner"), 64);
+    trim(rig, named("576p"), "corner", 1);
+    assert_ok(rig, deploy(rig, "version = 1;", (struct deploy_options){"", .clear_trim = true}));
+    assert_ok(rig, deploy(rig, "version = 1;", (struct deploy_options){"", .clear_trim = true}));
+    assert_false(rig->report.changed);
     start(rig);
-    assert_int_equal(value_of(rig, named("576p"), "h_free_run"), 0);
+    assert_int_equal(value_of(rig, named("576p"), "corner"), 64);
+    assert_int_equal(value_of(rig, named("576p"), "h_free_run"), 9);
 }
 
 static void the_channels_keep_their_adjustments_apart(void **state) {
