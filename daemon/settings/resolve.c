@@ -34,11 +34,30 @@ static struct values trim_values(const struct trims *trims, const struct trim_ke
     return values;
 }
 
+/* A viewer may select a profile, but must not raise B+ by one that names no line rate to suit. */
+static void hold_b_plus(const struct catalog *catalog, const struct serving *serving,
+                        const struct source *source, struct stated *stated) {
+    int id = catalog->b_plus, ceiling;
+    struct stated best;
+
+    if (serving->key.automatic || serving->profile->format ||
+        format_is_unmeasured(&source->format) || !board_has_control(catalog->board, id))
+        return;
+    profile_state(catalog, choose_automatic(catalog, serving->key.channel, source), source, &best);
+    ceiling =
+        best.values.code[id] == VALUE_UNSET ? catalog->board->b_plus_safe : best.values.code[id];
+    if (stated->values.code[id] > ceiling) {
+        stated->values.code[id] = (int16_t)ceiling;
+        stated->origin[id] = ORIGIN_BOARD;
+    }
+}
+
 void serving_state(const struct catalog *catalog, const struct saved_state *state,
                    const struct serving *serving, const struct source *source, struct stated *ret) {
     struct values saved = trim_values(&state->trims, &serving->key);
 
     profile_state(catalog, serving->profile, source, ret);
+    hold_b_plus(catalog, serving, source, ret);
     stated_overlay(ret, &saved, ORIGIN_SAVED);
 }
 

@@ -148,6 +148,24 @@ static void a_selection_is_remembered_and_has_its_own_trim(void **state) {
     assert_int_equal(value_of(rig, source, "corner"), 1);
 }
 
+static void selecting_a_profile_without_a_format_never_raises_b_plus(void **state) {
+    struct rig *rig = *state;
+    const struct source sources[] = {named("480i"), named("576i"), unlisted("odd", 15800, 55),
+                                     on_input(FORMAT_UNMEASURED, INPUT_NONE)};
+    const int expected[] = {30, 16, 30, 90};
+
+    start_with_site(
+        rig, PROFILES(FOR(
+                 "480i",
+                 "b_plus = 30;") ","
+                                 "{ name = \"fast\"; controls = { b_plus = 90; corner = 5; }; }"));
+    for (size_t i = 0; i < COUNT_OF(sources); i++) {
+        assert_ok(rig, select_profile(rig, sources[i], "fast"));
+        assert_int_equal(value_of(rig, sources[i], "corner"), 5);
+        assert_int_equal(value_of(rig, sources[i], "b_plus"), expected[i]);
+    }
+}
+
 static void only_a_profile_for_this_format_can_be_selected(void **state) {
     struct rig *rig = *state;
 
@@ -258,6 +276,7 @@ int main(void) {
         RIG_TEST(the_channels_keep_their_adjustments_apart),
         RIG_TEST(resolving_and_adjusting_again_allocate_nothing),
         RIG_TEST(a_selection_is_remembered_and_has_its_own_trim),
+        RIG_TEST(selecting_a_profile_without_a_format_never_raises_b_plus),
         RIG_TEST(only_a_profile_for_this_format_can_be_selected),
         RIG_TEST(an_unmeasured_source_has_a_selection_for_each_pair_of_polarities),
         RIG_TEST(saving_learns_an_unlisted_format_until_a_file_defines_it),
