@@ -199,7 +199,7 @@ static int step_forward(struct saved_state *next, const char *id,
     int r = trims_merge(&next->cleared, &next->trims);
 
     trims_clear_sources(&next->trims);
- return r == -E2BIG ? 0 : r;
+    return r == -E2BIG ? 0 : r;
 }
 
 static int store_bundle(struct settings *settings, const char *id, const struct bytes *text,
@@ -246,7 +246,7 @@ static int activate(struct settings *settings, const char *id, const char *data,
         move_text(&settings->previous_text, &settings->bundle_text);
     move_text(&settings->bundle_text, &text);
     if (options->clear_trim)
- trims_clear_sources(&settings->unsaved);
+        trims_clear_sources(&settings->unsaved);
     diagnostics_clear(&settings->warnings[ABOUT_BUNDLE]);
     settings->bundle_suspended = false;
     layers_move(&settings->bundle, &bundle);
@@ -272,7 +272,8 @@ static int examine(const struct settings *settings, const char *text, size_t siz
     if (!catalog)
         return diagnostics_to_error(&faults, error);
 
-    bool clears = options->clear_trim && (trims_have_sources(&settings->state.trims) || trims_have_sources(&settings->unsaved));
+    bool clears = options->clear_trim && (trims_have_sources(&settings->state.trims) ||
+                                          trims_have_sources(&settings->unsaved));
 
     document_digest(&document, report->id);
     snprintf(report->previous_id, BUNDLE_ID_SIZE, "%s", deploy_active_id(settings));

@@ -11,10 +11,10 @@ from pathlib import Path
 import pytest
 from harness import RASTERD, STOCK_PROFILES, TIMEOUT, CallError, cannot_run, need, refused
 
-# Unit-wide controls, which need no picture. They are saved together, or not at all.
-OLD = {"h_free_run": 3, "sync_level": 1}
-NEW = {"h_free_run": 4, "sync_level": 2}
-NONE = {"h_free_run": 0, "sync_level": 0}
+# The decoder's controls, which need no picture. They are saved together, or not at all.
+OLD = {"tint": 3, "contrast": 1}
+NEW = {"tint": 4, "contrast": 2}
+NONE = {"tint": 64, "contrast": 16}
 
 # The event loop's own calls. Their number depends on timing, and they change no file.
 NOT_OF_A_SAVE = ("/^(epoll_.*|timerfd_.*|p?poll.*|recvmsg|clock_.*|get.*|brk|m(un)?map.*|madvise|"
