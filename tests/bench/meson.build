@@ -1,0 +1,7 @@
+benchmark(
+  'virtual-clock',
+  executable('bench-virtual', files('baseline.c', 'bench-virtual.c'), dependencies: rig_dep),
+  timeout: 900,
+  verbose: true,
+)
+executable('bench-calls', 'bench-calls.c', dependencies: util_dep)
