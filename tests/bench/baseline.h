@@ -18,7 +18,7 @@ struct baseline {
     struct format format;
 };
 
-void baseline_init(struct baseline *baseline, struct sim *sim);
+void baseline_init(struct baseline *self, struct sim *sim);
 
 /* Waits for the next poll. Returns true if it then wrote the geometry of `format`. */
-bool baseline_poll(struct baseline *baseline);
+bool baseline_poll(struct baseline *self);
