@@ -17,7 +17,10 @@
   hosts: "{{ rasterd_hosts | default('displays') }}"
   gather_facts: false
   serial: "{{ rasterd_batches | default([1, '10%', '50%']) }}"
-  # The role reports a failure only as its last step, so the rest of the batch is confirmed first.
-  any_errors_fatal: true
   roles:
     - rasterd_deploy
+  # Not any_errors_fatal: in newer releases of Ansible it fails the batch's healthy displays too.
+  post_tasks:
+    - name: Stop the rollout if a display failed or was lost
+      ansible.builtin.meta: end_play
+      when: ansible_play_hosts | length < ansible_play_hosts_all | length
