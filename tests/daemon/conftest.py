@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import signal
 
 import pytest
 
@@ -9,6 +10,13 @@ pytest.register_assert_rewrite("harness")
 
 from harness import Bus, Daemon  # noqa: E402
 from samples import start_showing  # noqa: E402
+
+
+def pytest_configure():
+    """A run in the background or under nohup ignores these, and so would every child."""
+    for number in (signal.SIGINT, signal.SIGQUIT, signal.SIGHUP):
+        if signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, lambda *_: None)
 
 
 @pytest.fixture(autouse=True)
