@@ -7,7 +7,7 @@ build=${RASTERD_BUILD:-$top/build}
 build_packages=(gcc libc6-dev meson ninja-build pkgconf libsystemd-dev libi2c-dev libconfig-dev
     libjson-c-dev libsdl2-dev libcairo2-dev fonts-dejavu-core dbus-daemon dbus-bin)
 test_packages=(libcmocka-dev python3 python3-pytest python3-pytest-xdist python3-jeepney systemd
-    dbus-broker i2c-tools strace g++ git scdoc bash-completion ansible-core xvfb xdotool
+    i2c-tools strace g++ git scdoc bash-completion ansible-core xvfb xdotool
     python3-cairo abigail-tools binutils util-linux mount)
 
 # need_packages PACKAGE...: installs those that are missing, and says which.
