@@ -84,12 +84,10 @@ bool match_ready(const struct matcher *matcher, enum pll_mode mode, const struct
         return tally->n >= READINGS_MAX;
 
     format = nearest(matcher, mode, tally->h, tally->v);
-    if (tally->n < READINGS_MEASURED && (!format || format_was_measured(format)))
+    /* A new name waits for all the readings: they give the best rates, and they outlast a bad one
+     * that happened to lie next to the true counts. */
+    if (!format || (format_was_measured(format) && tally->n < READINGS_MEASURED))
         return false;
-    /* A new name deserves the best rates that can be had: both neighbours of each count. */
-    if (!format)
-        return tally->h.low < tally->h.high && tally->v.low < tally->v.high;
-
     return !may_tip(matcher, mode, tally, format, false) &&
            !may_tip(matcher, mode, tally, format, true);
 }

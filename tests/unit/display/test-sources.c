@@ -1,6 +1,7 @@
 /* The sources that people really plug in. */
 #include <math.h>
 
+#include "formats/match.h"
 #include "rig.h"
 
 #define OTHER NULL /* a steady format that is none of the datasheet's nine */
@@ -168,6 +169,22 @@ static void every_point_of_the_sweep_settles_and_stays(void **state) {
         }
 }
 
+static void a_bad_reading_next_to_the_true_counts_makes_no_new_format(void **state) {
+    static const int readings[][2] = {{73, 19}, {74, 18}, {74, 18}, {74, 18}, {74, 17}, {75, 18}};
+    struct matcher matcher = {formats_built_in()};
+    struct tally tally = {0};
+    size_t i = 0;
+
+    while (!match_ready(&matcher, PLL_31K, &tally) && i < COUNT_OF(readings)) {
+        tally_add(&tally, readings[i][0], readings[i][1]);
+        i++;
+    }
+    assert_true(match_ready(&matcher, PLL_31K, &tally));
+    struct format format = match_format(&matcher, PLL_31K, &tally);
+
+    assert_string_equal(format.name, "480i120");
+}
+
 static void an_unlisted_source_borrows_the_nearest_profile(void **state) {
     AUTO_RIG struct rig *rig = rig_new(MONITOR, NULL, 1);
 
@@ -266,6 +283,7 @@ int main(void) {
         cmocka_unit_test(sources_on_a_boundary_get_a_picture_that_never_flaps),
         cmocka_unit_test(switching_between_240p_and_480i_changes_nothing),
         cmocka_unit_test(every_point_of_the_sweep_settles_and_stays),
+        cmocka_unit_test(a_bad_reading_next_to_the_true_counts_makes_no_new_format),
         cmocka_unit_test(an_unlisted_source_borrows_the_nearest_profile),
         cmocka_unit_test(a_saved_unlisted_source_is_found_again_although_its_counts_wander),
         cmocka_unit_test(rates_beyond_the_pll_pass_through_from_hd3_only),
