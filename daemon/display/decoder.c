@@ -3,9 +3,9 @@
 
 #include "display/internal.h"
 
-/* Just under two and five of the deflection's polls, on which these fall if there are any. */
+/* These fall on the deflection's polls, if there are any, and are set just under a few of them. */
 #define POLL_LEADING_USEC (42 * USEC_PER_MSEC)
-#define POLL_BESIDE_USEC (106 * USEC_PER_MSEC)
+#define POLL_BESIDE_USEC (96 * USEC_PER_MSEC)
 #define SAME_POLLS 3
 
 static const struct format *format_of(const struct ta1270_status *status) {

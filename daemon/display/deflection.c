@@ -3,8 +3,9 @@
 
 #include "display/internal.h"
 
-/* Three polls just span a counter interval, and two stay within 50 ms. */
+/* Three polls just span a counter interval, as do two at rest. */
 #define POLL_USEC 21500
+#define POLL_AT_REST_USEC 32250
 #define PROBE_USEC (25 * USEC_PER_MSEC) /* the detection bits need 20 ms and a whole field */
 
 /* The chip may be reset unseen, and then runs its drive. Both fall on a poll. */
@@ -24,8 +25,13 @@ static bool stands_alone(const struct display *d) {
     return !has(d, ROLE_SYNC) && !has(d, ROLE_DECODER);
 }
 
+static bool fed_directly(const struct display *d) {
+    return !has(d, ROLE_SYNC) || d->outputs.sync.route.pass_through;
+}
+
+/* A decoder's source is told apart by its colour system instead. */
 static bool sees_polarity(const struct display *d) {
-    return stands_alone(d) || (has(d, ROLE_SYNC) && d->outputs.sync.route.pass_through);
+    return has(d, ROLE_SYNC) ? fed_directly(d) : stands_alone(d);
 }
 
 static enum polarity polarity(bool negative) {
@@ -133,12 +139,20 @@ void deflection_check_x_ray(struct display *d) {
     read_status(d);
 }
 
+/* Behind the PLL, a source at another rate keeps the lock away until it is dealt with. Fed
+ * directly, the chip soon locks to it, and only a quick poll sees the gap. */
+static uint64_t poll_period_usec(const struct display *d) {
+    bool steady = d->phase == PHASE_PICTURE || d->phase <= PHASE_NO_SIGNAL;
+
+    return steady && !fed_directly(d) ? POLL_AT_REST_USEC : POLL_USEC;
+}
+
 void deflection_poll(struct display *d) {
     struct deflection *self = &d->deflection;
 
     if (d->now_usec < self->poll_usec)
         return;
-    self->poll_usec = d->now_usec + POLL_USEC;
+    self->poll_usec = d->now_usec + poll_period_usec(d);
     if (read_status(d) < 0)
         return;
 

@@ -166,7 +166,8 @@ def median_msec(action, rounds=40):
 def against_i2cset():
     with on_adapter() as (daemon, board, machine):
         def run(*command):
-            subprocess.run(command, env={**daemon.bus.env, **machine.env}, check=True)
+            subprocess.run(command, env={**daemon.bus.env, **machine.env}, check=True,
+                           stdout=subprocess.DEVNULL)
 
         def i2cset(reg, byte):
             run(I2CSET, "-y", "7", "0x46", str(reg), str(byte))
@@ -198,8 +199,14 @@ def proc(daemon, name, key=None):
 
 
 def at_rest():
+    for name in ("480p", "720p50"):
+        rest_with(name)
+
+
+def rest_with(name):
     with running() as daemon:
-        daemon.start().client.show("480p")
+        daemon.start().client.plug(SOURCES[name])
+        daemon.client.wait_until(State="locked")
         listener = daemon.bus.client()
         time.sleep(2)
         listener.forget_signals()
@@ -207,7 +214,7 @@ def at_rest():
         start, cpu_nsec = time.monotonic(), proc(daemon, "schedstat")
         time.sleep(REST_SECONDS)
         share = (proc(daemon, "schedstat") - cpu_nsec) / 1e7 / (time.monotonic() - start)
-        print(f"At rest for {REST_SECONDS} s: {share:.3f} % of a core, "
+        print(f"{name} at rest for {REST_SECONDS} s: {share:.3f} % of a core, "
               f"{proc(daemon, 'io', 'syscw') - written} writes, {len(listener.heard())} signals, "
               f"anonymous memory {memory} KiB, then {proc(daemon, 'status', 'RssAnon')} KiB")
 
