@@ -5,3 +5,9 @@ benchmark(
   verbose: true,
 )
 executable('bench-calls', 'bench-calls.c', dependencies: util_dep)
+shared_module(
+  'count-allocations',
+  'count-allocations.c',
+  c_args: '-fno-sanitize=all',
+  link_args: '-fno-sanitize=all',
+)

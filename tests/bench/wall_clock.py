@@ -20,6 +20,7 @@ from fake_adapter import Machine
 from harness import BUILD, RASTERCTL, STOCK_PROFILES, Bus, Daemon, wait_for
 
 BENCH_CALLS = BUILD / "tests/bench/bench-calls"
+COUNT_ALLOCATIONS = BUILD / "tests/bench/libcount-allocations.so"
 I2CSET = shutil.which("i2cset", path="/usr/sbin:/usr/bin")
 SWITCHES = 150
 TRIPS = 30
@@ -205,16 +206,24 @@ def at_rest():
 
 def rest_with(name):
     with running() as daemon:
+        count = daemon.folder / "allocations"
+        count.write_bytes(bytes(8))
+        daemon.env.update(LD_PRELOAD=str(COUNT_ALLOCATIONS), ALLOCATION_COUNT=str(count))
+
+        def allocations():
+            return int.from_bytes(count.read_bytes(), sys.byteorder)
+
         daemon.start().client.plug(SOURCES[name])
         daemon.client.wait_until(State="locked")
         listener = daemon.bus.client()
         time.sleep(2)
         listener.forget_signals()
         memory, written = proc(daemon, "status", "RssAnon"), proc(daemon, "io", "syscw")
-        start, cpu_nsec = time.monotonic(), proc(daemon, "schedstat")
+        start, cpu_nsec, allocated = time.monotonic(), proc(daemon, "schedstat"), allocations()
         time.sleep(REST_SECONDS)
         share = (proc(daemon, "schedstat") - cpu_nsec) / 1e7 / (time.monotonic() - start)
         print(f"{name} at rest for {REST_SECONDS} s: {share:.3f} % of a core, "
+              f"{allocations() - allocated} allocations (after {allocated} to start), "
               f"{proc(daemon, 'io', 'syscw') - written} writes, {len(listener.heard())} signals, "
               f"anonymous memory {memory} KiB, then {proc(daemon, 'status', 'RssAnon')} KiB")
 

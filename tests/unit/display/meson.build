@@ -9,6 +9,8 @@ foreach name : ['switching', 'sources', 'boards', 'adjusting', 'faults', 'chaos'
   program = executable('test-' + name, 'test-' + name + '.c', dependencies: rig_dep)
   test('display-' + name, program, suite: 'unit', timeout: 900)
   if name == 'chaos'
-    benchmark('thirty-days', program, args: '30', timeout: 1800, verbose: true)
+    # glibc counts the freed chunks in its per-thread cache as memory in use.
+    benchmark('thirty-days', program, args: '30', env: 'GLIBC_TUNABLES=glibc.malloc.tcache_count=0',
+              timeout: 1800, verbose: true)
   endif
 endforeach

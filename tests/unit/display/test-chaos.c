@@ -1,6 +1,7 @@
 /*
  * Seeded storms of faults and calls. The rig checks each write; this checks that the right picture
- * is back after each storm. `test-chaos DAYS` runs that many simulated days instead.
+ * is back after each storm. Given a number, as by `meson test --benchmark`, it runs that many
+ * simulated days instead.
  */
 #include <errno.h>
 #include <malloc.h>
