@@ -34,6 +34,7 @@ void protect_store_lockout(struct display *d) {
 }
 
 static int end_lockout(struct display *d, struct error *error) {
+    AUTO_ERROR struct error storing = {0};
     struct s1d2512_status status = {0};
     int r = 0;
 
@@ -52,9 +53,8 @@ static int end_lockout(struct display *d, struct error *error) {
                          "the chassis.");
 
     /* A record that stays behind only brings the lockout back at the next start. */
-    if (settings_set_lockout(d->settings, false, error) < 0 && d->protection.lockout_stored)
-        status_warn(d, "The X-ray lockout will return at the next start: %s",
-                    error ? error_text(error) : "its record could not be removed");
+    if (settings_set_lockout(d->settings, false, &storing) < 0 && d->protection.lockout_stored)
+        status_warn(d, "%s", error_text(&storing));
     d->protection.locked_out = false;
     status_notice(d, "The X-ray lockout was cleared.");
     return 0;
