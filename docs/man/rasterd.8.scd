@@ -33,7 +33,8 @@ substitute for a chassis's own protection circuits.
 
 *--profiles* _dir_
 	A folder of profile files; see *rasterd-profiles*(5). Repeat it, in rising
-	priority. It replaces both default folders.
+	priority. It replaces both default folders. Of several, the first is the
+	stock one.
 
 *--state-dir* _dir_
 	Where adjustments, deployed bundles and the X-ray lockout are kept.
