@@ -271,6 +271,65 @@ static void a_dead_bus_is_a_fault_that_heals(void **state) {
     }
 }
 
+/* The simulator's bus, on which a timeout takes the second that it takes on a real adapter. */
+struct slow_bus {
+    struct i2c_bus bus;
+    struct sim *sim;
+};
+
+static struct i2c_bus *inner(struct i2c_bus *bus) {
+    return sim_bus(((struct slow_bus *)bus)->sim);
+}
+
+static int after_timeout(struct i2c_bus *bus, int result) {
+    struct sim *sim = ((struct slow_bus *)bus)->sim;
+
+    if (result == -ETIMEDOUT)
+        sim_advance(sim, sim_now(sim) + SEC(1));
+    return result;
+}
+
+static int slow_write(struct i2c_bus *bus, uint8_t address, uint8_t sub_address,
+                      const uint8_t *data, size_t size) {
+    return after_timeout(bus, inner(bus)->ops->write(inner(bus), address, sub_address, data, size));
+}
+
+static int slow_read(struct i2c_bus *bus, uint8_t address, uint8_t *data, size_t size) {
+    return after_timeout(bus, inner(bus)->ops->read(inner(bus), address, data, size));
+}
+
+static uint64_t slow_now(struct i2c_bus *bus) {
+    return inner(bus)->ops->now_usec(inner(bus));
+}
+
+static int slow_reconnect(struct i2c_bus *bus, struct error *error) {
+    return inner(bus)->ops->reconnect(inner(bus), error);
+}
+
+static void a_stuck_bus_leaves_the_loop_half_of_its_time(void **state) {
+    static const struct i2c_ops ops = {slow_write, slow_read, slow_now, slow_reconnect};
+    AUTO_RIG struct rig *rig = rig_new(MONITOR DECODER, NULL, 1);
+    struct slow_bus slow = {{&ops}, rig->sim};
+
+    display_free(TAKE(rig->display));
+    assert_int_equal(display_new(&rig->board, rig->settings, &slow.bus, NULL, NULL, &rig->display),
+                     0);
+    rig_show(rig, "480p");
+    fail_bus(rig, -ETIMEDOUT, SIM_FOREVER);
+
+    for (int step = 0; step < 30; step++) {
+        uint64_t start = MAX(display_deadline(rig->display), rig_now(rig)), took;
+
+        rig_step(rig, USEC_NEVER);
+        took = rig_now(rig) - start;
+        assert_true(took < MSEC(2100));
+        assert_true(display_deadline(rig->display) + MSEC(1) >= rig_now(rig) + took);
+    }
+    assert_int_equal(rig_status(rig)->fault, FAULT_BUS);
+    fail_bus(rig, 0, 0);
+    rig_await_picture(rig, "480p");
+}
+
 static void a_dead_sync_processor_stops_the_deflection(void **state) {
     AUTO_RIG struct rig *rig = rig_new(MONITOR, NULL, 1);
 
@@ -333,6 +392,7 @@ int main(void) {
         cmocka_unit_test(a_set_that_is_cut_short_fails_whole),
         cmocka_unit_test(a_failure_at_any_transfer_of_a_change_is_made_good),
         cmocka_unit_test(a_dead_bus_is_a_fault_that_heals),
+        cmocka_unit_test(a_stuck_bus_leaves_the_loop_half_of_its_time),
         cmocka_unit_test(a_dead_sync_processor_stops_the_deflection),
         cmocka_unit_test(halting_leaves_the_deflection_off_and_resuming_programs_everything),
         cmocka_unit_test(a_trip_just_before_halting_is_not_lost),
