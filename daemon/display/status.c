@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "display/internal.h"
+#include "util/text.h"
 
 const char *state_name(enum state state) {
     static const char *const names[] = {
@@ -93,10 +94,6 @@ static const char *detail_of(const struct display *d) {
     }
 }
 
-static void copy_text(char *to, const char *from) {
-    memcpy(to, from, strlen(from) + 1);
-}
-
 static void fill_rates(const struct candidate *candidate, struct display_status *status) {
     const struct tally *counts = &candidate->counts;
 
@@ -112,8 +109,8 @@ static void fill_decoder(const struct display *d, struct display_status *status)
     const struct decoder *decoder = &d->decoder;
     bool locked = decoder->status.h_locked;
 
-    copy_text(status->decoder.format, locked ? d->sources[CHANNEL_DECODER].format.name : "");
-    copy_text(status->decoder.profile, locked ? d->resolutions[CHANNEL_DECODER].profile : "");
+    TEXT_COPY(status->decoder.format, locked ? d->sources[CHANNEL_DECODER].format.name : "");
+    TEXT_COPY(status->decoder.profile, locked ? d->resolutions[CHANNEL_DECODER].profile : "");
     status->decoder.color_system = locked ? decoder->status.color_system : COLOR_UNKNOWN;
     status->decoder.locked = locked;
     status->decoder.standard = locked && decoder->status.standard;
@@ -128,9 +125,9 @@ static void fill(const struct display *d, struct display_status *status) {
     status->activity = d->phase == PHASE_CALIBRATE ? ACTIVITY_CALIBRATE
                        : d->phase == PHASE_BURN_IN ? ACTIVITY_BURN_IN
                                                    : ACTIVITY_NONE;
-    copy_text(status->detail, detail_of(d));
-    copy_text(status->format, d->candidate.format.name);
-    copy_text(status->profile, loaded(d) ? d->resolutions[lead_channel(d)].profile : "");
+    TEXT_COPY(status->detail, detail_of(d));
+    TEXT_COPY(status->format, d->candidate.format.name);
+    TEXT_COPY(status->profile, loaded(d) ? d->resolutions[lead_channel(d)].profile : "");
     status->input = d->input;
     status->auto_input = d->auto_input;
     status->unsaved =
@@ -151,8 +148,8 @@ static void announce_picture(struct display *d) {
                                           strcmp(d->announced.profile, status->profile) == 0))
         return;
 
-    copy_text(d->announced.format, status->format);
-    copy_text(d->announced.profile, status->profile);
+    TEXT_COPY(d->announced.format, status->format);
+    TEXT_COPY(d->announced.profile, status->profile);
     d->totals.pictures++;
     status_emit(d, EVENT_FORMAT, 0, 0, "Showing %s with %s%s.", status->format,
                 status->profile[0] ? "profile " : "no profile", status->profile);

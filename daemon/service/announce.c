@@ -13,15 +13,6 @@
 
 #define PROPERTIES_MAX 32
 
-#define COPY(field, text) copy_text(field, sizeof(field), text)
-
-static void copy_text(char *field, size_t size, const char *text) {
-    size_t length = strnlen(text, size - 1);
-
-    memcpy(field, text, length);
-    field[length] = '\0';
-}
-
 static void queue_signal(struct announced *announced, const struct display_event *event,
                          const char *name, const char *text) {
     struct pending_signal *signal;
@@ -33,8 +24,8 @@ static void queue_signal(struct announced *announced, const struct display_event
 
     signal = &announced->pending[announced->n_pending++];
     *signal = (struct pending_signal){event->kind, .value = event->value, .max = event->max};
-    COPY(signal->name, name);
-    COPY(signal->text, text);
+    TEXT_COPY(signal->name, name);
+    TEXT_COPY(signal->text, text);
 }
 
 void announce_observe(void *userdata, const struct display_event *event) {
@@ -76,17 +67,17 @@ static void refresh_properties(struct service *service) {
     const struct display_status *status = display_status(service->display);
     struct properties *properties = &service->properties;
 
-    COPY(properties->state, state_name(status->state));
-    COPY(properties->fault, fault_name(status->fault));
-    COPY(properties->activity, activity_name(status->activity));
-    COPY(properties->detail, status->detail);
-    COPY(properties->format, status->format);
-    COPY(properties->profile, status->profile);
-    COPY(properties->input, input_names[status->input]);
-    COPY(properties->bundle, deploy_active_id(service->settings));
-    COPY(properties->color_system, color_system_names[status->decoder.color_system]);
-    COPY(properties->decoder_format, status->decoder.format);
-    COPY(properties->decoder_profile, status->decoder.profile);
+    TEXT_COPY(properties->state, state_name(status->state));
+    TEXT_COPY(properties->fault, fault_name(status->fault));
+    TEXT_COPY(properties->activity, activity_name(status->activity));
+    TEXT_COPY(properties->detail, status->detail);
+    TEXT_COPY(properties->format, status->format);
+    TEXT_COPY(properties->profile, status->profile);
+    TEXT_COPY(properties->input, input_names[status->input]);
+    TEXT_COPY(properties->bundle, deploy_active_id(service->settings));
+    TEXT_COPY(properties->color_system, color_system_names[status->decoder.color_system]);
+    TEXT_COPY(properties->decoder_format, status->decoder.format);
+    TEXT_COPY(properties->decoder_profile, status->decoder.profile);
     properties->h_hz = status->h_hz;
     properties->v_hz = status->v_hz;
     properties->auto_input = status->auto_input;

@@ -3,6 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "util/text.h"
+
 _Static_assert(COLOR_SYSTEMS <= 8 && INPUTS <= 8, "VARIANT_BIT has eight bits for each trait");
 
 const struct trait_type trait_types[TRAITS] = {
@@ -80,8 +82,5 @@ int64_t match_rank(const struct match *match, enum channel channel) {
 }
 
 void name_copy(char to[NAME_SIZE], const char *from) {
-    size_t length = strnlen(from, NAME_SIZE - 1);
-
-    memcpy(to, from, length);
-    to[length] = '\0';
+    text_copy(to, NAME_SIZE, from);
 }

@@ -92,6 +92,13 @@ static char *escape_whole(const char *text, bool keep_newlines) {
     return buffer ? strdup(escape(buffer, size, text, keep_newlines)) : NULL;
 }
 
+void text_copy(char *buffer, size_t size, const char *text) {
+    size_t length = strnlen(text, size - 1);
+
+    memcpy(buffer, text, length);
+    buffer[length] = '\0';
+}
+
 char *text_escape_into(char *buffer, size_t size, const char *text) {
     return escape(buffer, size, text, false);
 }

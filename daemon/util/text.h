@@ -14,6 +14,10 @@ size_t utf8_encode(uint32_t code, char ret[4]);
  * control characters, line separators or overrides of the writing direction. */
 bool text_is_clean(const char *text, size_t size);
 
+/* Copies text that is already clean, and ends it within `size` bytes. */
+void text_copy(char *buffer, size_t size, const char *text);
+#define TEXT_COPY(array, text) text_copy(array, sizeof(array), text)
+
 /* Copies `text` as clean text, with \xNN for each byte that is not. What does not fit is cut off
  * between characters. Returns `buffer`. */
 char *text_escape_into(char *buffer, size_t size, const char *text);
