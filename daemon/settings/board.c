@@ -18,7 +18,7 @@ bool board_bears(const struct board *board, const struct format *format) {
         return true;
 
     /* Rates that were measured are known to half a count. */
-    bool measured = format->origin == FORMAT_UNLISTED || format->origin == FORMAT_LEARNT;
+    bool measured = format_was_measured(format);
     double h_slack = measured ? ta1318_h_hz(PLL_31K, 0.5) : h_hz * NAMED_SLACK;
     double v_slack = v_hz * (measured ? 0.5 / ta1318_v_count(PLL_31K, v_hz) : NAMED_SLACK);
 

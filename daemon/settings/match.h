@@ -27,8 +27,7 @@ void source_set_trait(struct source *source, enum trait trait, int value);
 
 /* Unlisted or learnt: its rates were measured, and no profile can name it. */
 static inline bool format_is_measured(const struct format *format) {
-    return *format->name && format->h_hz > 0 && format->v_hz > 0 &&
-           (format->origin == FORMAT_UNLISTED || format->origin == FORMAT_LEARNT);
+    return *format->name && format->h_hz > 0 && format->v_hz > 0 && format_was_measured(format);
 }
 
 bool format_is_unmeasured(const struct format *format);
