@@ -54,5 +54,10 @@ int device_flush_field(struct device *device, uint8_t reg, uint8_t mask);
 /* Reads into `status`. Only a read without side effects may be repeated at once. */
 int device_read(struct device *device, bool repeatable);
 
+/* Whether the last read or the last write failed. */
+static inline bool device_failing(const struct device *device) {
+    return device->reads.count || device->writes.count;
+}
+
 /* Whether reads or writes have failed for too long to be a glitch. */
 bool device_dead(const struct device *device);

@@ -47,8 +47,7 @@ int commit_error(const struct display *d, int negative_errno, struct error *erro
     for (int role = 0; role < ROLES; role++) {
         const struct device *device = d->outputs.devices[role];
 
-        if (device && device->last_error == negative_errno &&
-            (device->writes.count || device->reads.count))
+        if (device && device->last_error == negative_errno && device_failing(device))
             return error_set_errno(error, ERROR_BUS, negative_errno,
                                    "The %s at 0x%02x does not answer (%m). Check its power, the "
                                    "wiring, and the address in the board file.",

@@ -78,7 +78,7 @@ static void judge_health(struct display *d) {
         *self = (struct decoder){.poll_usec = self->poll_usec, .polled = true, .dead = true};
         if (!d->protection.bus_dead)
             status_warn(d, "The ta1270 at 0x%02x does not answer.", device->address);
-    } else if (self->dead && !device->reads.count && !device->writes.count) {
+    } else if (self->dead && !device_failing(device)) {
         self->dead = false;
     }
 }

@@ -70,7 +70,7 @@ static bool blocked(const struct display *d) {
     for (int role = 0; role < ROLES; role++) {
         const struct device *device = d->outputs.devices[role];
 
-        if (device && (device->reads.count || device->writes.count))
+        if (device && device_failing(device))
             return device_now(device) - d->now_usec > STEP_USEC_MAX;
     }
     return false;

@@ -97,7 +97,7 @@ static const struct device *failing_device(const struct display *d) {
     for (int role = 0; role < ROLES; role++) {
         const struct device *device = d->outputs.devices[role];
 
-        if (!outputs_essential(&d->outputs, role) || !(device->reads.count || device->writes.count))
+        if (!outputs_essential(&d->outputs, role) || !device_failing(device))
             continue;
         if (!failing || (device_dead(device) && !device_dead(failing)))
             failing = device;

@@ -61,8 +61,7 @@ void display_chip_report(const struct display *d, enum chip_role role, struct ch
     const struct device *device = d->outputs.devices[role];
 
     *ret = (struct chip_report){
-        .answers =
-            device->transfers > device->errors && !device->reads.count && !device->writes.count,
+        .answers = device->transfers > device->errors && !device_failing(device),
         .last_error = device->last_error,
         .transfers = device->transfers,
         .errors = device->errors,
