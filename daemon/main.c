@@ -9,6 +9,7 @@
 #include "service/options.h"
 #include "service/process.h"
 #include "service/service.h"
+#include "settings/last-board.h"
 
 #define EXIT_USAGE 2
 
@@ -37,6 +38,13 @@ static int load_board(const struct options *options, struct log *log, struct boa
         return EX_CONFIG;
     }
     return 0;
+}
+
+static bool load_last_board(const struct options *options, struct log *log, struct board *ret) {
+    if (options->simulate || !last_board_load(options->paths.state_dir, ret))
+        return false;
+    log_print(log, LOG_NOTICE, "Going by the board file that rasterd last started with.");
+    return true;
 }
 
 static int make_safe(const struct options *options, const struct board *board, struct log *log) {
@@ -84,7 +92,7 @@ int main(int argc, char **argv) {
     }
 
     status = load_board(&options, &log, &board);
-    if (status != 0)
+    if (status != 0 && !(options.safe_state && load_last_board(&options, &log, &board)))
         return status;
     process_prepare();
     return options.safe_state ? make_safe(&options, &board, &log) : serve(&options, &board, &log);

@@ -3,11 +3,13 @@
 #include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 #include <systemd/sd-daemon.h>
 
 #include "build-config.h"
 #include "service/context.h"
 #include "service/message.h"
+#include "settings/last-board.h"
 
 /* sd-event's default is 250 ms. */
 #define TIMER_ACCURACY_USEC 1
@@ -179,6 +181,16 @@ static int start(struct service *service, const struct options *options, struct 
     return 0;
 }
 
+static void keep_board(struct service *service, const struct options *options) {
+    const char *folder = options->paths.state_dir;
+    int r = options->simulate ? 0 : last_board_keep(folder, options->board_file);
+
+    if (r < 0)
+        service_record(service, LOG_WARNING, "warning",
+                       "Cannot keep a copy of the board file in %s, for --safe-state: %s", folder,
+                       strerror(-r));
+}
+
 static void service_clear(struct service *service) {
     sleep_release(service);
     connection_close(service);
@@ -204,6 +216,7 @@ int service_run(const struct options *options, const struct board *board,
 
     service_record(&service, LOG_INFO, "notice", "Version " RASTERD_VERSION " started%s.",
                    service.sim ? ", with a simulated board" : "");
+    keep_board(&service, options);
     step(&service);
     sd_notify(false, "READY=1");
     process_trim_memory();

@@ -14,6 +14,7 @@ settings_lib = static_library(
     'deploy.c',
     'export.c',
     'export-sources.c',
+    'last-board.c',
     'layers.c',
     'load.c',
     'lockout.c',

@@ -35,7 +35,7 @@ int store_seal(const char *text, struct bytes *ret) {
     return 0;
 }
 
-static int write_one(const char *folder, const char *name, const struct bytes *content) {
+int store_write_single(const char *folder, const char *name, const struct bytes *content) {
     CLEANUP(bytes_clear) struct bytes old = {0};
     AUTO_FREE char *path = path_join(folder, name);
     int found = path ? file_read_regular(path, STORE_SIZE_MAX, &old) : -ENOMEM;
@@ -66,11 +66,11 @@ static const char *copy_name(const char *name, char buffer[NAME_MAX + 1]) {
 
 int store_write(const char *folder, const char *name, const struct bytes *content) {
     char copy[NAME_MAX + 1];
-    int r = folder ? write_one(folder, name, content) : 0;
+    int r = folder ? store_write_single(folder, name, content) : 0;
 
     /* The content is stored by now. A copy that cannot follow is brought up to date at start. */
     if (folder && r == 0)
-        write_one(folder, copy_name(name, copy), content);
+        store_write_single(folder, copy_name(name, copy), content);
     return r;
 }
 

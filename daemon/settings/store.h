@@ -20,6 +20,9 @@ int store_seal(const char *text, struct bytes *ret);
 int store_write(const char *folder, const char *name, const struct bytes *content);
 void store_remove(const char *folder, const char *name);
 
+/* store_write() with no copy, for a file that is itself one. It needs a folder. */
+int store_write_single(const char *folder, const char *name, const struct bytes *content);
+
 struct stored {
     struct bytes content; /* no data if there is no good file */
     bool found;           /* there was a file, good or not */

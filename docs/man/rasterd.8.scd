@@ -9,7 +9,7 @@ rasterd - controller for multisync displays and set-top boards
 *rasterd* [*--config* _file_] [*--profiles* _dir_]... [*--state-dir* _dir_]
 \[*--simulate*] [*--session*] [*--wait-for-bus*]
 
-*rasterd* *--safe-state* [*--config* _file_]
+*rasterd* *--safe-state* [*--config* _file_] [*--state-dir* _dir_]
 
 # DESCRIPTION
 
@@ -53,7 +53,8 @@ substitute for a chassis's own protection circuits.
 *--safe-state*
 	Turn the deflection off, mute and exit. The unit runs this whenever the
 	daemon has ended, since the chips keep running after a crash. If another
-	process holds the bus, the chips are left to it.
+	process holds the bus, the chips are left to it. If the board file is broken
+	or gone, the state folder's copy from the last start stands in for it.
 
 *--version*
 	Print the version.

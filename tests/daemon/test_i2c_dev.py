@@ -242,6 +242,57 @@ def test_safe_state_turns_the_drive_off_after_a_crash(machine, board, rasterd, n
     assert_shows(daemon.start(), board, name)
 
 
+@pytest.mark.parametrize("spoil, complaint", [
+    (lambda file: file.write_text(file.read_text().replace("0x46", "0x8c")), "rasterd.conf:8:"),
+    (Path.unlink, "no board file"),
+], ids=["broken", "removed"])
+def test_safe_state_outlives_a_bad_edit_of_the_board_file(machine, board, rasterd, spoil,
+                                                          complaint):
+    machine.adapter(board)
+    daemon = rasterd()
+    show(daemon, board, "480p")
+    spoil(daemon.board_file)
+    daemon.kill()
+    run_once(daemon, status=78)
+    assert board.drive_running()
+    output = run_once(daemon, "--safe-state").stderr
+    assert complaint in output and "last started with" in output
+    assert_safe(board)
+
+
+def test_safe_state_never_goes_by_a_board_that_did_not_run(machine, board, rasterd):
+    machine.adapter(board)
+    daemon = rasterd(start=False)
+    daemon.simulate = True
+    daemon.start().stop()
+    daemon.simulate = False
+    daemon.board_file.write_text("version = 1;")
+    run_once(daemon, "--safe-state", status=78)
+    assert board.stats().bytes == 0
+
+
+def test_the_board_file_is_copied_only_when_it_has_changed(machine, board, rasterd):
+    machine.adapter(board)
+    daemon = rasterd()
+    copy = daemon.state_dir / "last-board.conf"
+    daemon.stop()
+    written = copy.stat()
+    daemon.start().stop()
+    assert (copy.stat().st_ino, copy.stat().st_mtime_ns) == (written.st_ino, written.st_mtime_ns)
+
+    daemon.board_file.write_text(daemon.board_file.read_text().replace(BY_PATH, BY_NAME))
+    daemon.start().stop()
+    assert copy.read_text() == daemon.board_file.read_text()
+
+
+def test_a_board_file_that_cannot_be_copied_still_gives_a_picture(machine, board, rasterd):
+    machine.adapter(board)
+    daemon = rasterd(start=False)
+    (daemon.state_dir / "last-board.conf").mkdir()
+    show(daemon.start(), board, "480p")
+    assert "Cannot keep a copy of the board file" in daemon.log()
+
+
 def test_an_xray_lockout_outlives_a_crash_and_a_dip_in_the_supply(machine, board, rasterd):
     machine.adapter(board)
     daemon = rasterd()

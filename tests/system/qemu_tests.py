@@ -191,6 +191,16 @@ def test_the_drive_is_off_after_sigkill(display):
     display.override("rasterd", "")
 
 
+def test_the_drive_is_off_after_sigkill_although_the_board_file_is_broken(display):
+    display.run("systemctl start rasterd")
+    display.wait_picture("480p")
+    display.run("sed -i s/0x6c/0xD8/ /etc/rasterd/rasterd.conf; "
+                f"kill -KILL {display.unit('MainPID')}")
+    wait_for(lambda: display.unit("ActiveState"), "failed")
+    assert not display.drive()
+    display.run("cp /payload/rasterd.conf /etc/rasterd/")
+
+
 def test_a_call_activates_the_service(display):
     assert display.unit("MainPID") == "0"
     display.as_user("stranger", "busctl --timeout=300 call io.rasterd1 /io/rasterd1 "
