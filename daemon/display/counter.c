@@ -11,6 +11,7 @@
 #define MISSES_FOR_PATIENCE 4
 #define INTERVAL_PATIENT_USEC (186 * USEC_PER_MSEC)
 
+#define AGREEING_READINGS 2
 #define EMPTY_READINGS 3
 #define SILENT_READINGS 6 /* enough to include some at the patient pace */
 
@@ -41,6 +42,14 @@ static void count_up(unsigned *count) {
     *count += *count < UINT_MAX;
 }
 
+/* Early reads can agree by chance. So unless it came at the patient pace, an agreement takes back
+ * only as many misses as it needs readings. */
+static void take_back_misses(struct counter *counter, unsigned agreeing) {
+    bool patient = counter->misses > MISSES_FOR_PATIENCE;
+
+    counter->misses -= patient ? counter->misses : MIN(agreeing, counter->misses);
+}
+
 /* One stray reading does not end a run: the next may take it up again. */
 static void extend_run(struct counter *counter, const struct sample *sample) {
     struct tally resumed = counter->interrupted, run = counter->run;
@@ -60,14 +69,14 @@ static void note_signal(struct counter *counter, const struct sample *sample) {
     uint64_t needed;
 
     extend_run(counter, sample);
-    if (counter->run.n < (sample->kind == COUNT_AT_TOP ? TA1318_TOP_PERSISTS : 2))
+    if (counter->run.n < (sample->kind == COUNT_AT_TOP ? TA1318_TOP_PERSISTS : AGREEING_READINGS))
         return;
 
     /* A locked PLL's time base follows its source, so it may only lengthen what parking found. */
     needed = three_fields_usec(counter, (counter->run.v.low + 1) * (1 + TA1318_DRIFT));
     counter->interval_usec =
         MAX(needed, ta1318_parked(counter->chip) ? INTERVAL_MIN_USEC : counter->interval_usec);
-    counter->misses = 0;
+    take_back_misses(counter, AGREEING_READINGS);
 }
 
 static void note_silence(struct counter *counter, const struct sample *sample) {
@@ -82,7 +91,7 @@ static void note_silence(struct counter *counter, const struct sample *sample) {
     count_up(&counter->empty);
     if (counter->empty >= EMPTY_READINGS) {
         counter->interval_usec = INTERVAL_MIN_USEC;
-        counter->misses = 0;
+        take_back_misses(counter, EMPTY_READINGS);
     }
 }
 

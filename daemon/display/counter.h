@@ -18,7 +18,7 @@ struct counter {
     struct tally interrupted; /* the run before, if the last reading ended it */
     unsigned silent, heard;   /* readings in a row that were silent, and that were not */
     unsigned empty;           /* those of the silent ones that were not false pairs */
-    unsigned misses;          /* readings in a row that agreed with nothing */
+    unsigned misses;          /* recent readings that agreed with nothing */
     unsigned park_busy;       /* readings in a row with a signal on the parked PLL */
     bool was_reset;           /* the last read showed a power-on after the first */
     uint64_t readings, odd_readings;
