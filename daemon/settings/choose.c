@@ -93,7 +93,7 @@ const struct profile *choose_automatic(const struct catalog *catalog, enum chann
     const struct profile *own =
         *format ? best_for_format(catalog, channel, format, source, NULL) : NULL;
 
-    if (!own && format_is_measured(&source->format))
+    if (!own && format_is_ad_hoc(&source->format))
         own = nearest(catalog, channel, source);
     return best_for_format(catalog, channel, "", source, own);
 }
@@ -127,7 +127,7 @@ static bool any_needs_polarity(const struct catalog *catalog, const char *format
 }
 
 bool choose_needs_polarity(const struct catalog *catalog, const struct format *format) {
-    if (format_is_measured(format))
+    if (format_is_ad_hoc(format))
         return catalog->uses_trait[TRAIT_H_POLARITY] || catalog->uses_trait[TRAIT_V_POLARITY];
     return any_needs_polarity(catalog, format->name) || any_needs_polarity(catalog, "");
 }
@@ -136,7 +136,7 @@ bool profile_is_selectable(const struct profile *profile, const struct source *s
     if (!source || !*source->format.name)
         return false;
     return !profile->format || strcasecmp(profile->format->name, source->format.name) == 0 ||
-           format_is_measured(&source->format) || format_is_unmeasured(&source->format);
+           format_is_ad_hoc(&source->format) || format_is_unmeasured(&source->format);
 }
 
 void profile_describe(const struct profile *profile, const struct source *source,
@@ -185,7 +185,7 @@ void profile_state(const struct catalog *catalog, const struct profile *profile,
     int16_t *b_plus = &ret->values.code[catalog->b_plus];
 
     if (*b_plus != VALUE_UNSET && board_has_control(catalog->board, catalog->b_plus) &&
-        format_is_measured(&source->format) && profile->format &&
+        format_is_ad_hoc(&source->format) && profile->format &&
         source->format.h_hz < profile->format->h_hz)
         *b_plus =
             (int16_t)scale_b_plus(catalog, *b_plus, source->format.h_hz / profile->format->h_hz);

@@ -38,7 +38,7 @@ static struct stated state_drafted(const struct export *export, const struct cat
     for (size_t i = export->draft.profiles.count; i-- > first;)
         if (match_fits_traits(&profiles[i].match, &source))
             return (struct stated){profiles[i].values};
-    if (format_is_measured(&source.format))
+    if (format_is_ad_hoc(&source.format))
         source.format.origin = FORMAT_FILE;
     return state_both(drafted, &blank, &source);
 }

@@ -26,7 +26,7 @@ int source_trait(const struct source *source, enum trait trait);
 void source_set_trait(struct source *source, enum trait trait, int value);
 
 /* Unlisted or learnt: its rates were measured, and no profile can name it. */
-static inline bool format_is_measured(const struct format *format) {
+static inline bool format_is_ad_hoc(const struct format *format) {
     return *format->name && format->h_hz > 0 && format->v_hz > 0 && format_was_measured(format);
 }
 

@@ -74,7 +74,7 @@ int state_choose(struct saved_state *state, enum channel channel, const struct s
 int state_learn(struct saved_state *state, const struct format *format) {
     struct format learnt = {.h_hz = format->h_hz, .v_hz = format->v_hz, .origin = FORMAT_LEARNT};
 
-    if (!format_is_measured(format) ||
+    if (!format_is_ad_hoc(format) ||
         formats_find((struct format_list){state->learnt.items, state->learnt.count}, format->name))
         return 0;
     if (state->learnt.count >= LEARNT_MAX)
