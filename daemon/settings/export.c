@@ -180,7 +180,7 @@ static bool name_is_taken(const struct export *export, const char *name) {
     ARRAY_FOREACH(draft, &export->draft.profiles)
         if (strcasecmp(draft->name, name) == 0)
             return true;
-    return false;
+    return strcasecmp(name, PROFILE_NAME_RESERVED) == 0;
 }
 
 bool export_add_profile(struct export *export, const char *name, const struct match *match,

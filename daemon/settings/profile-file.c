@@ -91,6 +91,10 @@ static bool read_profile(const struct reader *reader, const config_setting_t *gr
 
     bool named = read_name(document, document_require(document, group, "name"), ret->name);
 
+    if (named && strcasecmp(ret->name, PROFILE_NAME_RESERVED) == 0)
+        document_fault(document, node_member(group, "name"),
+                       "\"%s\" stands for the best match; give the profile another name",
+                       ret->name);
     if (document_string(document, inherits, ret->inherits, NAME_SIZE))
         ret->inherits_place = place_of(reader, inherits);
     if (read_match(document, match, &ret->match))

@@ -5,6 +5,9 @@
 
 #include "settings/layers.h"
 
+/* `rasterctl profile auto` ends a selection, so a profile of this name could not be picked. */
+#define PROFILE_NAME_RESERVED "auto"
+
 /* From the members of `group`, as the content of `file`. */
 void profile_file_read(struct layers *layers, const struct board *board, struct document *document,
                        const config_setting_t *group, const char *file, int layer);

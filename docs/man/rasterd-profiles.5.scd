@@ -46,8 +46,8 @@ without the site's files if it has none. It says so in the journal and in
 ## A profile
 
 *name*
-	Required. Profiles of one name in the stock folder, the site's and the
-	bundle merge control by control.
+	Required, and not "auto". Profiles of one name in the stock folder, the
+	site's and the bundle merge control by control.
 
 *inherits*
 	The profile whose values this one starts from. Its *match* is not inherited.

@@ -204,11 +204,23 @@ static void a_unit_that_was_given_an_export_exports_the_same_text(void **state) 
     assert_string_equal(first, second);
 }
 
+static void an_export_makes_up_no_profile_with_the_reserved_name(void **state) {
+    struct rig *rig = *state;
+    AUTO_FREE char *text = NULL;
+
+    start_with_site(rig, "version = 1; formats = ({ name = \"auto\"; h_khz = 20; v_hz = 70; });");
+    trim(rig, (struct source){*formats_find(settings_formats(rig->settings), "auto")}, "corner", 2);
+    assert_ok(rig, settings_export(rig->settings, &text, &rig->error));
+    assert_contains(text, "name = \"auto-2\";");
+    assert_ok(rig, deploy(rig, text, PLAIN));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         RIG_TEST(any_unit_can_be_copied),
         RIG_TEST(an_export_reads_like_a_file_that_a_person_wrote),
         RIG_TEST(a_unit_that_was_given_an_export_exports_the_same_text),
+        RIG_TEST(an_export_makes_up_no_profile_with_the_reserved_name),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

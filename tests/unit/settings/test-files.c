@@ -39,6 +39,7 @@ static void reload_deploy_and_check_refuse_the_same_faults_in_the_same_words(voi
          "\"b\" ties with \"a\" (site/a.conf:3)"},
         {PROFILES("{ name = \"a\"; }, { name = \"A\"; }"), "already defined on line 3"},
         {PROFILES("{ name = \" \"; }"), "name is empty"},
+        {PROFILES("{ name = \"Auto\"; }"), "\"Auto\" stands for the best match"},
         {PROFILES("{ }"), "\"name\" is missing"},
         {"version = 1;\n\nformats = ( { name = \"240p\"; h_khz = 15; v_hz = 60; } );",
          "cannot be redefined"},
