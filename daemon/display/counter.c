@@ -45,7 +45,7 @@ static void count_up(unsigned *count) {
 /* Early reads can agree by chance. So unless it came at the patient pace, an agreement takes back
  * only as many misses as it needs readings. */
 static void take_back_misses(struct counter *counter, unsigned agreeing) {
-    bool patient = counter->misses > MISSES_FOR_PATIENCE;
+    bool patient = counter->misses > MISSES_FOR_PATIENCE; /* this reading is counted already */
 
     counter->misses -= patient ? counter->misses : MIN(agreeing, counter->misses);
 }
