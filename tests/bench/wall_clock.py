@@ -228,8 +228,8 @@ def rest_with(name):
               f"anonymous memory {memory} KiB, then {proc(daemon, 'status', 'RssAnon')} KiB")
 
 
-def starting():
-    with running() as daemon, socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as notify:
+def time_starts(daemon, label):
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as notify:
         daemon.env["NOTIFY_SOCKET"] = f"{daemon.bus.folder}/notify"
         notify.bind(daemon.env["NOTIFY_SOCKET"])
         times = []
@@ -240,7 +240,17 @@ def starting():
                 continue
             times.append(1e3 * (time.perf_counter() - start))
             daemon.stop()
-        print(f"Start to ready: median {statistics.median(times):.1f} ms, first {times[0]:.1f} ms")
+    print(f"Start to ready, {label}: median {statistics.median(times):.1f} ms, "
+          f"first {times[0]:.1f} ms")
+
+
+def starting():
+    with running() as daemon:
+        time_starts(daemon, "--simulate")
+    with contextlib.closing(Machine()) as machine:
+        machine.adapter(machine.board(pace=True))
+        with running(simulate=False, env=machine.env) as daemon:
+            time_starts(daemon, "i2c-dev at 100 kHz")
 
 
 def reloading():
