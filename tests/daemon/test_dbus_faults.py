@@ -16,6 +16,13 @@ def assert_locked_out(client):
     assert client.get("Fault") == "x-ray" and not client.board()["drive"]
 
 
+def fail_to_lock(client):
+    """Waits for the fault: between two tries no source is known, and Calibrate is refused."""
+    client.show("480i")
+    client.inject("no-lock")
+    client.wait_until(Fault="no-lock")
+
+
 def test_an_xray_lockout_outlives_a_kill_and_ends_only_when_cleared(showing):
     client = showing.client
     client.inject("x-ray")
@@ -138,8 +145,7 @@ def test_calibration_reports_its_progress_and_stores_its_result(showing):
 def test_calibration_ends_with_the_old_code_when_its_caller(showing, bus, how):
     client, caller = showing.client, bus.client()
     client.service_set(h_free_run=9)
-    client.show("480i")
-    client.inject("no-lock")
+    fail_to_lock(client)
     caller.call("Service.Calibrate")
     client.wait_until(State="service", Activity="calibrate")
     with refused("Busy"):
@@ -166,8 +172,7 @@ def test_burn_in_outlives_its_client_and_ends_by_itself(showing, bus):
 
 def test_a_former_calibrator_that_leaves_does_not_end_a_burn_in(showing, bus):
     client, caller = showing.client, bus.client()
-    client.show("480i")
-    client.inject("no-lock")
+    fail_to_lock(client)
     caller.call("Service.Calibrate")
     caller.call("Service.Cancel")
     client.inject("lock-ok")
