@@ -57,6 +57,13 @@ def let_it_poll(client, reads=25):
     wait_for(lambda: client.board()["reads"] >= first + reads, "the daemon to poll")
 
 
+def fail_to_lock(client):
+    """Waits for the fault: between two tries no source is known, and Calibrate is refused."""
+    client.show("480i")
+    client.inject("no-lock")
+    client.wait_until(Fault="no-lock")
+
+
 def start_showing(make_daemon, **options):
     """A daemon with a settled 480p picture, whose client has heard nothing yet."""
     daemon = make_daemon(**{"board": BOARD, "profiles": {"site.conf": PROFILES}, **options})

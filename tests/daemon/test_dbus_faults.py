@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 from harness import refused, wait_for
-from samples import DECODER, SYNC, V_SIZE, board_file, code, let_it_poll, listed
+from samples import DECODER, SYNC, V_SIZE, board_file, code, fail_to_lock, let_it_poll, listed
 
 FORCED = 0x80  # in the S1D2512's sub-address 02
 
@@ -14,13 +14,6 @@ def assert_locked_out(client):
     client.plug("480p")
     let_it_poll(client)
     assert client.get("Fault") == "x-ray" and not client.board()["drive"]
-
-
-def fail_to_lock(client):
-    """Waits for the fault: between two tries no source is known, and Calibrate is refused."""
-    client.show("480i")
-    client.inject("no-lock")
-    client.wait_until(Fault="no-lock")
 
 
 def test_an_xray_lockout_outlives_a_kill_and_ends_only_when_cleared(showing):

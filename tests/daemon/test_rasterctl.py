@@ -8,6 +8,7 @@ import subprocess
 
 import pytest
 from harness import BUS_CONFIG, RASTERCTL, TIMEOUT, assert_no_sanitizer_report, wait_for
+from samples import fail_to_lock
 
 BOARD = """version = 1;
 bus = "/nonexistent/i2c-1";
@@ -245,10 +246,8 @@ def test_calibrate_shows_progress_and_mends_a_board_that_does_not_lock(make_daem
 
 
 def test_ctrl_c_cancels_a_calibration_and_restores_the_value(client, spawn):
-    client.show("480i")
     client.service_set(h_free_run=20)
-    client.inject("no-lock")
-    client.wait_until(Fault="no-lock")
+    fail_to_lock(client)
     process, output = spawn("calibrate")
     wait_for(lambda: "Trying" in output(), output)
     process.send_signal(signal.SIGINT)
