@@ -72,15 +72,22 @@ def running(**options):
 
 
 @contextlib.contextmanager
-def on_adapter():
-    """The daemon on i2c-dev, with each transfer as slow as at 100 kHz."""
+def stopped_on_adapter():
+    """A daemon for i2c-dev, with each transfer as slow as at 100 kHz."""
     with contextlib.closing(Machine()) as machine:
         board = machine.board(pace=True)
         machine.adapter(board)
         with running(simulate=False, env=machine.env) as daemon:
-            board.plug(*SOURCES["480p"])
-            daemon.start().client.wait_until(State="locked")
             yield daemon, board, machine
+
+
+@contextlib.contextmanager
+def on_adapter():
+    """The same, showing a picture."""
+    with stopped_on_adapter() as (daemon, board, machine):
+        board.plug(*SOURCES["480p"])
+        daemon.start().client.wait_until(State="locked")
+        yield daemon, board, machine
 
 
 @contextlib.contextmanager
@@ -247,10 +254,8 @@ def time_starts(daemon, label):
 def starting():
     with running() as daemon:
         time_starts(daemon, "--simulate")
-    with contextlib.closing(Machine()) as machine:
-        machine.adapter(machine.board(pace=True))
-        with running(simulate=False, env=machine.env) as daemon:
-            time_starts(daemon, "i2c-dev at 100 kHz")
+    with stopped_on_adapter() as (daemon, _, _):
+        time_starts(daemon, "i2c-dev at 100 kHz")
 
 
 def reloading():
