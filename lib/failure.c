@@ -1,9 +1,10 @@
-/* Errors. The bus words its own for programmers, so they are put in a user's terms here. */
+#include "failure.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "internal.h"
+#include "api.h"
 
 static const struct {
     const char *name;

@@ -1,5 +1,4 @@
-/* Calls and events in their queues. */
-#include "internal.h"
+#include "job.h"
 
 void job_free(struct job *job) {
     sd_bus_slot_unref(job->slot);
@@ -31,8 +30,8 @@ void queue_remove(struct queue *queue, struct job *job) {
 }
 
 void job_finish(struct job *job) {
-    queue_remove(&job->client->sent, job);
+    queue_remove(&job->queues->sent, job);
     job->slot = sd_bus_slot_unref(job->slot);
     if (!job->blocking)
-        queue_push(&job->client->due, job);
+        queue_push(&job->queues->due, job);
 }

@@ -3,7 +3,17 @@ client_map = meson.current_source_dir() / 'rasterd-client.map'
 
 client_lib = shared_library(
   'rasterd-client',
-  files('client.c', 'events.c', 'failure.c', 'job.c', 'methods.c', 'request.c', 'value.c', 'wire.c'),
+  files(
+    'connection.c',
+    'failure.c',
+    'handle.c',
+    'job.c',
+    'methods.c',
+    'request.c',
+    'subscription.c',
+    'value.c',
+    'wire.c',
+  ),
   # From the daemon, only the header util/macro.h.
   include_directories: [client_include, daemon_include],
   dependencies: libsystemd,

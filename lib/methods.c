@@ -1,7 +1,10 @@
 /* The daemon's methods, in the order of its interfaces. */
+#include <errno.h>
 #include <stdarg.h>
 
-#include "internal.h"
+#include "api.h"
+#include "request.h"
+#include "wire.h"
 
 #define WAIT(result) ((struct reply_to){.blocking = true, .ret = (result)})
 #define LATER(function, data) ((struct reply_to){.callback = (function), .userdata = (data)})

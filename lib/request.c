@@ -1,5 +1,8 @@
-/* One call. A blocking call is a non-blocking one that is waited for, so both behave alike. */
-#include "internal.h"
+#include "request.h"
+
+#include "api.h"
+#include "handle.h"
+#include "wire.h"
 
 int request_begin(struct request *request, const char *member) {
     rasterd_client *client = request->client;
@@ -12,16 +15,17 @@ int request_begin(struct request *request, const char *member) {
 
     /* A script has no loop that would have noticed a restart of the bus. */
     if (request->to.blocking)
-        client_pump(client);
-    r = client_connect(client, &client->error);
+        handle_pump(client);
+    r = handle_connect(client);
     if (r < 0)
         return r;
 
-    r = sd_bus_message_new_method_call(client->bus, &request->message, BUS_NAME, OBJECT_PATH,
-                                       request->interface, member);
+    r = sd_bus_message_new_method_call(client->connection.bus, &request->message, BUS_NAME,
+                                       OBJECT_PATH, request->interface, member);
     if (r < 0)
         return failure_set_errno(&client->error, r, "prepare the call");
-    sd_bus_message_set_auto_start(request->message, !(client->flags & RASTERD_CLIENT_NO_START));
+    sd_bus_message_set_auto_start(request->message,
+                                  !(client->connection.flags & RASTERD_CLIENT_NO_START));
     return 0;
 }
 
@@ -39,9 +43,8 @@ static int on_reply(sd_bus_message *reply, void *userdata, sd_bus_error *unused)
 }
 
 /* sd-bus times a call out only once the bus has said hello, hence a deadline of our own. */
-static void await(struct job *job) {
-    rasterd_client *client = job->client;
-    uint64_t deadline_usec = monotonic_usec() + client->call_timeout_usec;
+static void await(rasterd_client *client, struct job *job) {
+    uint64_t deadline_usec = monotonic_usec() + client->connection.call_timeout_usec;
 
     while (job->slot) {
         uint64_t now_usec = monotonic_usec();
@@ -53,18 +56,18 @@ static void await(struct job *job) {
             job_finish(job);
             return;
         }
-        r = sd_bus_wait(client->bus, deadline_usec - now_usec);
+        r = sd_bus_wait(client->connection.bus, deadline_usec - now_usec);
         if (r < 0 && r != -EINTR)
-            client_disconnect(client);
-        client_pump(client);
+            handle_disconnect(client);
+        handle_pump(client);
     }
 }
 
-static int take_result(struct job *job, rasterd_value **ret) {
+static int take_result(rasterd_client *client, struct job *job, rasterd_value **ret) {
     if (job->error.code < 0) {
-        job->client->error = job->error;
+        client->error = job->error;
         job->error = (rasterd_error){0};
-        return job->client->error.code;
+        return client->error.code;
     }
     if (ret)
         *ret = TAKE(job->value);
@@ -86,16 +89,16 @@ int request_send(struct request *request, int appended) {
     job = malloc(sizeof(*job));
     if (!job)
         return failure_set_errno(&client->error, -ENOMEM, "prepare the call");
-    *job = (struct job){.client = client,
+    *job = (struct job){.queues = &client->connection.queues,
                         .interface = request->interface,
                         .blocking = request->to.blocking,
                         .callback = request->to.callback,
                         .userdata = request->to.userdata};
 
-    r = sd_bus_call_async(client->bus, &job->slot, message, on_reply, job,
-                          client->call_timeout_usec);
+    r = sd_bus_call_async(client->connection.bus, &job->slot, message, on_reply, job,
+                          client->connection.call_timeout_usec);
     if (r == -ENOTCONN || r == -ECONNRESET) {
-        client_disconnect(client);
+        handle_disconnect(client);
         return failure_set(&client->error, -ENOTCONN, RASTERD_ERROR_NO_BUS,
                            "The connection to the bus was lost.");
     }
@@ -103,10 +106,10 @@ int request_send(struct request *request, int appended) {
         return failure_set_errno(&client->error, r, "send the call");
 
     if (!job->blocking) {
-        queue_push(&client->sent, TAKE(job));
+        queue_push(&client->connection.queues.sent, TAKE(job));
         return 0;
     }
-    queue_push(&client->sent, job);
-    await(job);
-    return take_result(job, request->to.ret);
+    queue_push(&client->connection.queues.sent, job);
+    await(client, job);
+    return take_result(client, job, request->to.ret);
 }

@@ -1,7 +1,8 @@
-/* The tree of values. Each node is counted on its own, so a part can outlive the whole. */
-#include <string.h>
+#include "value.h"
 
-#include "internal.h"
+#include <errno.h>
+#include <string.h>
+#include <systemd/sd-bus-protocol.h>
 
 rasterd_value *value_new(enum rasterd_type type, const char *string) {
     size_t size = strlen(string) + 1;

@@ -1,7 +1,7 @@
-/* Between D-Bus messages and values. Any type is read, so a later daemon may send new ones. */
-#include <string.h>
+#include "wire.h"
 
-#include "internal.h"
+#include <errno.h>
+#include <string.h>
 
 /* The API's only structure is an event. A dictionary, unlike a structure, can grow. */
 #define EVENT_SIGNATURE "tss"

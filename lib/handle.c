@@ -1,23 +1,13 @@
-/* The connection, and its place in the caller's event loop. */
+#include "handle.h"
+
 #include <limits.h>
 #include <poll.h>
-#include <string.h>
-#include <time.h>
-
-#include "internal.h"
 
 #define KNOWN_FLAGS (RASTERD_CLIENT_SESSION | RASTERD_CLIENT_NO_START)
 #define DEFAULT_CALL_TIMEOUT_USEC (25 * USEC_PER_SEC)
 
 /* A flood of signals must not keep a menu from drawing. */
 #define MESSAGES_PER_PUMP 256
-
-uint64_t monotonic_usec(void) {
-    struct timespec now;
-
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * USEC_PER_SEC + (uint64_t)now.tv_nsec / 1000;
-}
 
 int rasterd_client_new(unsigned flags, rasterd_client **ret) {
     rasterd_client *client;
@@ -27,8 +17,9 @@ int rasterd_client_new(unsigned flags, rasterd_client **ret) {
     client = calloc(1, sizeof(*client));
     if (!client)
         return -ENOMEM;
-    client->flags = flags;
-    client->call_timeout_usec = DEFAULT_CALL_TIMEOUT_USEC;
+    client->connection.flags = flags;
+    client->connection.call_timeout_usec = DEFAULT_CALL_TIMEOUT_USEC;
+    client->subscription.connection = &client->connection;
     *ret = client;
     return 0;
 }
@@ -41,8 +32,8 @@ void rasterd_client_free(rasterd_client *client) {
         return;
     }
     rasterd_client_subscribe(client, NULL, NULL);
-    client_disconnect(client);
-    for (struct job *job = client->due.first, *next; job; job = next) {
+    handle_disconnect(client);
+    for (struct job *job = client->connection.queues.due.first, *next; job; job = next) {
         next = job->next;
         job_free(job);
     }
@@ -56,50 +47,42 @@ const rasterd_error *rasterd_client_error(const rasterd_client *client) {
 
 void rasterd_client_set_call_timeout(rasterd_client *client, uint64_t usec) {
     /* The cap is for ever in practice, and leaves room to add the time of day. */
-    client->call_timeout_usec = usec ? MIN(usec, UINT64_MAX / 2) : DEFAULT_CALL_TIMEOUT_USEC;
+    client->connection.call_timeout_usec =
+        usec ? MIN(usec, UINT64_MAX / 2) : DEFAULT_CALL_TIMEOUT_USEC;
 }
 
 const char *rasterd_client_name(const rasterd_client *client) {
     const char *name;
 
     /* Asking sooner would block until the bus has said hello. */
-    if (!client->bus || sd_bus_is_ready(client->bus) <= 0 ||
-        sd_bus_get_unique_name(client->bus, &name) < 0)
+    if (!client->connection.bus || sd_bus_is_ready(client->connection.bus) <= 0 ||
+        sd_bus_get_unique_name(client->connection.bus, &name) < 0)
         return "";
     return name;
 }
 
-int client_connect(rasterd_client *client, rasterd_error *error) {
-    bool session = client->flags & RASTERD_CLIENT_SESSION;
+int handle_connect(rasterd_client *client) {
     int r;
 
-    if (client->bus)
+    if (client->connection.bus)
         return 0;
-    r = session ? sd_bus_open_user(&client->bus) : sd_bus_open_system(&client->bus);
-    if (r < 0)
-        return failure_set(error, -ENOTCONN, RASTERD_ERROR_NO_BUS, "Cannot reach the %s bus: %s.",
-                           session ? "session" : "system",
-                           r == -ENOMEDIUM ? "DBUS_SESSION_BUS_ADDRESS is not set" : strerror(-r));
-    events_attach(client);
-    return 0;
+    r = connection_open(&client->connection, &client->error);
+    if (r >= 0)
+        subscription_bus_found(&client->subscription);
+    return r;
 }
 
-void client_disconnect(rasterd_client *client) {
-    while (client->sent.first) {
-        failure_set(&client->sent.first->error, -ETIMEDOUT, RASTERD_ERROR_NO_REPLY,
-                    "rasterd did not reply (the connection to the bus was lost).");
-        job_finish(client->sent.first);
-    }
-    events_bus_lost(client);
-    client->bus = sd_bus_close_unref(client->bus);
+void handle_disconnect(rasterd_client *client) {
+    connection_close(&client->connection);
+    subscription_bus_lost(&client->subscription);
 }
 
-bool client_pump(rasterd_client *client) {
+bool handle_pump(rasterd_client *client) {
     for (int i = 0; i < MESSAGES_PER_PUMP; i++) {
-        int r = client->bus ? sd_bus_process(client->bus, NULL) : 0;
+        int r = client->connection.bus ? sd_bus_process(client->connection.bus, NULL) : 0;
 
-        if (client->bus && (r < 0 || sd_bus_is_open(client->bus) <= 0))
-            client_disconnect(client);
+        if (client->connection.bus && (r < 0 || sd_bus_is_open(client->connection.bus) <= 0))
+            handle_disconnect(client);
         else if (r == 0)
             return i > 0;
     }
@@ -107,13 +90,13 @@ bool client_pump(rasterd_client *client) {
 }
 
 int rasterd_client_fd(const rasterd_client *client) {
-    int fd = client->bus ? sd_bus_get_fd(client->bus) : -1;
+    int fd = client->connection.bus ? sd_bus_get_fd(client->connection.bus) : -1;
 
     return MAX(fd, -1);
 }
 
 int rasterd_client_events(const rasterd_client *client) {
-    int events = client->bus ? sd_bus_get_events(client->bus) : 0;
+    int events = client->connection.bus ? sd_bus_get_events(client->connection.bus) : 0;
 
     return MAX(events, 0);
 }
@@ -121,7 +104,8 @@ int rasterd_client_events(const rasterd_client *client) {
 int rasterd_client_timeout_msec(const rasterd_client *client) {
     uint64_t deadline_usec = USEC_NEVER, now_usec = monotonic_usec();
 
-    if (client->due.first || (client->bus && sd_bus_get_timeout(client->bus, &deadline_usec) < 0))
+    if (client->connection.queues.due.first ||
+        (client->connection.bus && sd_bus_get_timeout(client->connection.bus, &deadline_usec) < 0))
         return 0;
     if (client->subscription.retry_usec)
         deadline_usec = MIN(deadline_usec, client->subscription.retry_usec);
@@ -133,12 +117,14 @@ int rasterd_client_timeout_msec(const rasterd_client *client) {
 }
 
 static void deliver_first(rasterd_client *client) {
-    CLEANUP(job_freep) struct job *job = client->due.first;
+    CLEANUP(job_freep) struct job *job = client->connection.queues.due.first;
 
-    queue_remove(&client->due, job);
-    if (!job->interface)
-        events_deliver(client, job);
-    else if (job->callback)
+    queue_remove(&client->connection.queues.due, job);
+    if (!job->interface) {
+        subscription_follow(&client->subscription, job);
+        client->subscription.callback(client, job->event, job->value,
+                                      client->subscription.userdata);
+    } else if (job->callback)
         job->callback(client, job->error.code < 0 ? &job->error : NULL, job->value, job->userdata);
 }
 
@@ -152,14 +138,14 @@ int rasterd_client_dispatch(rasterd_client *client) {
 
     if (client->dispatching)
         return refuse_nesting(client);
-    events_retry_if_due(client);
-    worked = client_pump(client);
+    subscription_retry_if_due(&client->subscription);
+    worked = handle_pump(client);
 
     /* What the callbacks themselves cause waits for the next dispatch, so that this one ends. */
-    for (const struct job *job = client->due.first; job; job = job->next)
+    for (const struct job *job = client->connection.queues.due.first; job; job = job->next)
         due++;
     client->dispatching = true;
-    for (size_t i = 0; i < due && client->due.first && !client->freed; i++)
+    for (size_t i = 0; i < due && client->connection.queues.due.first && !client->freed; i++)
         deliver_first(client);
     client->dispatching = false;
 
@@ -179,4 +165,13 @@ int rasterd_client_wait(rasterd_client *client, int timeout_msec) {
     if (poll(&wanted, 1, timeout_msec) < 0)
         return failure_set_errno(&client->error, -errno, "wait for rasterd");
     return rasterd_client_dispatch(client);
+}
+
+int rasterd_client_subscribe(rasterd_client *client, rasterd_event_fn callback, void *userdata) {
+    subscription_set(&client->subscription, callback, userdata);
+    return 0;
+}
+
+const rasterd_value *rasterd_client_status(const rasterd_client *client) {
+    return client->subscription.status;
 }

@@ -1,11 +1,12 @@
-/*
- * The subscription. The daemon counts as there once its status has come, and only signals from
- * the sender of that status are believed. Earlier ones are already part of the status.
- */
+#include "subscription.h"
+
 #include <stdio.h>
 #include <string.h>
 
-#include "internal.h"
+#include "api.h"
+#include "wire.h"
+
+#define RETRY_USEC (500 * USEC_PER_MSEC)
 
 #define BUS_DRIVER "org.freedesktop.DBus"
 #define OWNER_MATCH                                                     \
@@ -25,29 +26,28 @@ static const struct {
     {"CalibrationFinished", RASTERD_EVENT_CALIBRATION_FINISHED, {"success", "value", "message"}},
 };
 
-static void retry_later(rasterd_client *client) {
-    client->subscription.retry_usec = monotonic_usec() + RETRY_USEC;
+static void retry_later(struct subscription *subscription) {
+    subscription->retry_usec = monotonic_usec() + RETRY_USEC;
 }
 
 /* Takes `data` over. An event that cannot be queued is made up for by a fresh status. */
-static void announce(rasterd_client *client, enum rasterd_event event, rasterd_value *data) {
+static void announce(struct subscription *subscription, enum rasterd_event event,
+                     rasterd_value *data) {
     struct job *job = data ? malloc(sizeof(*job)) : NULL;
 
     if (!job) {
         rasterd_value_unref(data);
-        retry_later(client);
+        retry_later(subscription);
         return;
     }
-    *job = (struct job){.client = client, .event = event, .value = data};
-    queue_push(&client->due, job);
-    client->subscription.announced = true;
+    *job = (struct job){.event = event, .value = data};
+    queue_push(&subscription->connection->queues.due, job);
+    subscription->announced = true;
 }
 
-static void daemon_gone(rasterd_client *client) {
-    struct subscription *subscription = &client->subscription;
-
+static void daemon_gone(struct subscription *subscription) {
     if (subscription->owner[0] || !subscription->announced)
-        announce(client, RASTERD_EVENT_VANISHED, value_new(RASTERD_TYPE_DICT, ""));
+        announce(subscription, RASTERD_EVENT_VANISHED, value_new(RASTERD_TYPE_DICT, ""));
     subscription->owner[0] = '\0';
 }
 
@@ -60,69 +60,68 @@ static bool sent_by(sd_bus_message *message, const char *name) {
 static int on_status(sd_bus_message *reply, void *userdata, sd_bus_error *unused) {
     const sd_bus_error *error = sd_bus_message_get_error(reply);
     const char *sender = sd_bus_message_get_sender(reply);
-    rasterd_client *client = userdata;
+    struct subscription *subscription = userdata;
     rasterd_value *status = NULL;
 
     if (error || !sender || wire_read(reply, &status) < 0) {
-        daemon_gone(client);
+        daemon_gone(subscription);
         /* The bus tells when an absent daemon comes, but not when a hung one recovers. */
         if (!sd_bus_error_has_names(error, SD_BUS_ERROR_SERVICE_UNKNOWN,
                                     SD_BUS_ERROR_NAME_HAS_NO_OWNER))
-            retry_later(client);
+            retry_later(subscription);
         return 1;
     }
-    snprintf(client->subscription.owner, sizeof(client->subscription.owner), "%s", sender);
-    announce(client, RASTERD_EVENT_APPEARED, status);
+    snprintf(subscription->owner, sizeof(subscription->owner), "%s", sender);
+    announce(subscription, RASTERD_EVENT_APPEARED, status);
     return 1;
 }
 
-static void ask_status(rasterd_client *client) {
-    struct subscription *subscription = &client->subscription;
+static void ask_status(struct subscription *subscription) {
     AUTO_MESSAGE sd_bus_message *message = NULL;
 
     subscription->status_call = sd_bus_slot_unref(subscription->status_call);
     subscription->retry_usec = 0;
-    if (sd_bus_message_new_method_call(client->bus, &message, BUS_NAME, OBJECT_PATH, PROPERTIES,
-                                       "GetAll") < 0 ||
+    if (sd_bus_message_new_method_call(subscription->connection->bus, &message, BUS_NAME,
+                                       OBJECT_PATH, PROPERTIES, "GetAll") < 0 ||
         sd_bus_message_append(message, "s", DISPLAY) < 0 ||
         sd_bus_message_set_auto_start(message, false) < 0 ||
-        sd_bus_call_async(client->bus, &subscription->status_call, message, on_status, client,
-                          client->call_timeout_usec) < 0)
-        retry_later(client);
+        sd_bus_call_async(subscription->connection->bus, &subscription->status_call, message,
+                          on_status, subscription, subscription->connection->call_timeout_usec) < 0)
+        retry_later(subscription);
 }
 
 static int on_owner_changed(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
     const char *name, *old_owner, *new_owner;
-    rasterd_client *client = userdata;
+    struct subscription *subscription = userdata;
 
     if (!sent_by(message, BUS_DRIVER) ||
         sd_bus_message_read(message, "sss", &name, &old_owner, &new_owner) < 0)
         return 0;
     if (old_owner[0])
-        daemon_gone(client);
+        daemon_gone(subscription);
     if (new_owner[0])
-        ask_status(client);
+        ask_status(subscription);
     return 0;
 }
 
 static int on_signal(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
-    rasterd_client *client = userdata;
+    struct subscription *subscription = userdata;
     rasterd_value *data = NULL;
     const char *interface;
 
-    if (!sent_by(message, client->subscription.owner))
+    if (!sent_by(message, subscription->owner))
         return 0;
     if (sd_bus_message_is_signal(message, PROPERTIES, "PropertiesChanged") > 0) {
         if (sd_bus_message_read(message, "s", &interface) > 0 && strcmp(interface, DISPLAY) == 0) {
             wire_read(message, &data);
-            announce(client, RASTERD_EVENT_STATUS_CHANGED, data);
+            announce(subscription, RASTERD_EVENT_STATUS_CHANGED, data);
         }
         return 0;
     }
     for (size_t i = 0; i < COUNT_OF(signals); i++)
         if (sd_bus_message_is_signal(message, DISPLAY, signals[i].member) > 0) {
             wire_read_fields(message, signals[i].keys, &data);
-            announce(client, signals[i].event, data);
+            announce(subscription, signals[i].event, data);
             break;
         }
     return 0;
@@ -134,41 +133,39 @@ static void detach(struct subscription *subscription) {
     subscription->status_call = sd_bus_slot_unref(subscription->status_call);
 }
 
-void events_attach(rasterd_client *client) {
-    struct subscription *subscription = &client->subscription;
-
+void subscription_bus_found(struct subscription *subscription) {
     if (!subscription->callback)
         return;
     detach(subscription);
-    if (sd_bus_add_match_async(client->bus, &subscription->owner_match, OWNER_MATCH,
-                               on_owner_changed, NULL, client) < 0 ||
-        sd_bus_add_match_async(client->bus, &subscription->signal_match, SIGNAL_MATCH, on_signal,
-                               NULL, client) < 0)
-        retry_later(client);
+    if (sd_bus_add_match_async(subscription->connection->bus, &subscription->owner_match,
+                               OWNER_MATCH, on_owner_changed, NULL, subscription) < 0 ||
+        sd_bus_add_match_async(subscription->connection->bus, &subscription->signal_match,
+                               SIGNAL_MATCH, on_signal, NULL, subscription) < 0)
+        retry_later(subscription);
     else
-        ask_status(client);
+        ask_status(subscription);
 }
 
-void events_bus_lost(rasterd_client *client) {
-    if (!client->subscription.callback)
+void subscription_bus_lost(struct subscription *subscription) {
+    if (!subscription->callback)
         return;
-    detach(&client->subscription);
-    daemon_gone(client);
-    retry_later(client);
+    detach(subscription);
+    daemon_gone(subscription);
+    retry_later(subscription);
 }
 
-static void start(rasterd_client *client) {
+static void start(struct subscription *subscription) {
     CLEANUP(failure_clear) rasterd_error error = {0};
 
-    if (client->bus)
-        events_attach(client);
-    else if (client_connect(client, &error) < 0)
-        events_bus_lost(client);
+    if (subscription->connection->bus || connection_open(subscription->connection, &error) >= 0)
+        subscription_bus_found(subscription);
+    else
+        subscription_bus_lost(subscription);
 }
 
-void events_retry_if_due(rasterd_client *client) {
-    if (client->subscription.retry_usec && client->subscription.retry_usec <= monotonic_usec())
-        start(client);
+void subscription_retry_if_due(struct subscription *subscription) {
+    if (subscription->retry_usec && subscription->retry_usec <= monotonic_usec())
+        start(subscription);
 }
 
 /* Makes a new dictionary, since the caller may hold a reference to the old one. */
@@ -191,47 +188,41 @@ static void replace_status(struct subscription *subscription, rasterd_value *sta
     subscription->status = status;
 }
 
-void events_deliver(rasterd_client *client, const struct job *job) {
-    struct subscription *subscription = &client->subscription;
+void subscription_follow(struct subscription *subscription, const struct job *event) {
     rasterd_value *merged;
 
-    if (job->event == RASTERD_EVENT_APPEARED)
-        replace_status(subscription, rasterd_value_ref(job->value));
-    else if (job->event == RASTERD_EVENT_VANISHED)
+    if (event->event == RASTERD_EVENT_APPEARED)
+        replace_status(subscription, rasterd_value_ref(event->value));
+    else if (event->event == RASTERD_EVENT_VANISHED)
         replace_status(subscription, NULL);
-    else if (job->event == RASTERD_EVENT_STATUS_CHANGED) {
-        merged = merge(subscription->status, job->value);
+    else if (event->event == RASTERD_EVENT_STATUS_CHANGED) {
+        merged = merge(subscription->status, event->value);
         if (merged)
             replace_status(subscription, merged);
         else
-            retry_later(client);
+            retry_later(subscription);
     }
-    subscription->callback(client, job->event, job->value, subscription->userdata);
 }
 
-static void drop_queued_events(rasterd_client *client) {
-    struct job *job = client->due.first;
+static void drop_events(struct queue *due) {
+    struct job *job = due->first;
 
-    client->due = (struct queue){0};
+    *due = (struct queue){0};
     for (struct job *next; job; job = next) {
         next = job->next;
         if (job->interface)
-            queue_push(&client->due, job);
+            queue_push(due, job);
         else
             job_free(job);
     }
 }
 
-int rasterd_client_subscribe(rasterd_client *client, rasterd_event_fn callback, void *userdata) {
-    detach(&client->subscription);
-    replace_status(&client->subscription, NULL);
-    drop_queued_events(client);
-    client->subscription = (struct subscription){.callback = callback, .userdata = userdata};
+void subscription_set(struct subscription *subscription, rasterd_event_fn callback,
+                      void *userdata) {
+    detach(subscription);
+    replace_status(subscription, NULL);
+    drop_events(&subscription->connection->queues.due);
+    *subscription = (struct subscription){subscription->connection, callback, userdata};
     if (callback)
-        start(client);
-    return 0;
-}
-
-const rasterd_value *rasterd_client_status(const rasterd_client *client) {
-    return client->subscription.status;
+        start(subscription);
 }
