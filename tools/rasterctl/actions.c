@@ -1,8 +1,8 @@
 /* The commands that are one call to the daemon. */
 #include <strings.h>
 
-#include "arguments.h"
 #include "commands.h"
+#include "numbers.h"
 
 /* Covers as many controls as the caller may change. */
 static int call_at_highest_level(struct ctl *ctl,

@@ -1,9 +1,9 @@
 /* controls, get and set. */
 #include <string.h>
 
-#include "arguments.h"
 #include "chips/chip.h"
 #include "commands.h"
+#include "numbers.h"
 #include "util/text.h"
 
 /* One CONTROL=VALUE, CONTROL+=N or CONTROL-=N. */

@@ -4,9 +4,9 @@
 #include <fcntl.h>
 #include <string.h>
 
-#include "arguments.h"
 #include "commands.h"
 #include "config/decode.h"
+#include "numbers.h"
 #include "util/text.h"
 
 #define AUTO_BYTES CLEANUP(bytes_clear)

@@ -1,11 +1,12 @@
-/* Why there is no daemon, as far as files can tell. */
+#include "doctor-system.h"
+
 #include <glob.h>
 #include <grp.h>
 #include <string.h>
 #include <sys/stat.h>
 
 #include "build-config.h"
-#include "doctor.h"
+#include "findings.h"
 #include "settings/board.h"
 
 #define UNIT_FOLDERS "/{etc,lib,usr/lib,usr/local/lib}/systemd/system/"

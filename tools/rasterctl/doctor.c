@@ -1,25 +1,8 @@
 /* doctor: what the daemon knows about the chips, and what may be wrong. */
-#include "doctor.h"
-
 #include "build-config.h"
 #include "commands.h"
-
-void finding(struct ctl *ctl, enum severity severity, const char *id, const char *format, ...) {
-    static const char *const names[] = {
-        [SEVERITY_NOTE] = "note", [SEVERITY_WARNING] = "warning", [SEVERITY_ERROR] = "error"};
-    json_object *entry = append(member(ctl->result, "findings"), new_object());
-    AUTO_FREE char *message = NULL;
-    va_list arguments;
-
-    va_start(arguments, format);
-    message = text_vformat(format, arguments);
-    va_end(arguments);
-    put_string(entry, "severity", names[severity]);
-    put_string(entry, "id", id);
-    put_string(entry, "message", message);
-    if (severity == SEVERITY_ERROR)
-        put_bool(ctl->result, "ok", false);
-}
+#include "doctor-system.h"
+#include "findings.h"
 
 static void examine_chips(struct ctl *ctl, json_object *chips) {
     size_t silent = 0;

@@ -1,8 +1,8 @@
 /* The commands for a simulated board. */
 #include <string.h>
 
-#include "arguments.h"
 #include "commands.h"
+#include "numbers.h"
 
 static const char *input_of(const struct ctl *ctl) {
     return ctl->option[OPTION_INPUT] ? ctl->option[OPTION_INPUT] : "";

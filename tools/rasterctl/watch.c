@@ -6,8 +6,8 @@
 #include <sys/time.h>
 #include <sys/timerfd.h>
 
-#include "arguments.h"
 #include "commands.h"
+#include "numbers.h"
 
 #define WAIT_DEFAULT_SECONDS 30
 

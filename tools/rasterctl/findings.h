@@ -1,4 +1,4 @@
-/* What the doctor's files share. */
+/* What the doctor has found. */
 #pragma once
 
 #include "ctl.h"
@@ -12,6 +12,3 @@ enum severity {
 /* Adds to the result's findings. `id` is for scripts, and never changes. */
 void finding(struct ctl *ctl, enum severity severity, const char *id, const char *format, ...)
     PRINTF(4, 5);
-
-/* Looks at the system's files for the reason why there is no daemon. Opens no device. */
-void examine_system(struct ctl *ctl);
