@@ -107,7 +107,7 @@ void show_check(const struct ctl *ctl, json_object *result) {
     json_object *profile;
 
     FOR_EACH(profile, member(result, "profiles"))
-    show_profile(profile);
+        show_profile(profile);
     if (ctl->n_args == 0)
         puts("The board file is valid.");
     else

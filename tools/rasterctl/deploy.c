@@ -130,9 +130,10 @@ static void show_changes(json_object *changes) {
     if (length(changes) > 0)
         TABLE_ROW(&table, "PROFILE", "CONTROL", "FROM", "TO", "NOTE");
     FOR_EACH(change, changes)
-    TABLE_ROW(&table, text_of(change, "profile"), text_of(change, "control"),
-              code_text(change, "from"), code_text(change, "to"),
-              bool_of(change, "hidden") ? "hidden by a saved adjustment" : text_of(change, "note"));
+        TABLE_ROW(&table, text_of(change, "profile"), text_of(change, "control"),
+                  code_text(change, "from"), code_text(change, "to"),
+                  bool_of(change, "hidden") ? "hidden by a saved adjustment"
+                                            : text_of(change, "note"));
     table_print(&table, "");
 }
 

@@ -9,7 +9,7 @@ static void examine_chips(struct ctl *ctl, json_object *chips) {
     json_object *chip;
 
     FOR_EACH(chip, chips)
-    silent += !bool_of(chip, "answers");
+        silent += !bool_of(chip, "answers");
     if (silent > 1 && silent == length(chips)) {
         finding(ctl, SEVERITY_ERROR, "bus-silent",
                 "No chip answers. Check that the board has power, that the board file names the "
@@ -77,7 +77,7 @@ static void examine_status(struct ctl *ctl, json_object *status) {
 
     examine_state(ctl, status);
     FOR_EACH(warning, member(status, "warnings"))
-    finding(ctl, SEVERITY_WARNING, "daemon-warning", "%s", json_object_get_string(warning));
+        finding(ctl, SEVERITY_WARNING, "daemon-warning", "%s", json_object_get_string(warning));
     if (bool_of(status, "decoder_locked") && bool_of(status, "decoder_noisy"))
         finding(ctl, SEVERITY_WARNING, "decoder-noisy",
                 "The decoder's signal is noisy. Check its cable and termination.");
@@ -171,7 +171,7 @@ static void show_daemon(const struct ctl *ctl, json_object *result) {
     putchar('\n');
     show_status(ctl, member(result, "status"));
     FOR_EACH(chip, member(result, "chips"))
-    show_chip(chip);
+        show_chip(chip);
     puts("\nCounters:");
     add_figures(&table, member(result, "counters"));
     table_print(&table, "  ");

@@ -63,7 +63,7 @@ void show_status(const struct ctl *ctl, json_object *status) {
                 bool_of(status, "unconfirmed") ? " (rolls back unless confirmed)" : "");
     add_row(&table, "Chips:", "%s%s", chips, bool_of(status, "simulated") ? " (simulated)" : "");
     FOR_EACH(warning, member(status, "warnings"))
-    TABLE_ROW(&table, "Warning:", json_object_get_string(warning));
+        TABLE_ROW(&table, "Warning:", json_object_get_string(warning));
     table_print(&table, "");
 }
 
