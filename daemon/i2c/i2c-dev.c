@@ -136,8 +136,8 @@ static int check_functions(const struct i2c_dev *dev, int fd, const char *path,
         return 0;
     if (dev->config.needs_plain_i2c)
         return error_set_errno(error, ERROR_BUS, -EOPNOTSUPP,
-                               "%s speaks only SMBus, which cannot express the two-byte read of "
-                               "the TA1318 and TA1270. Use an adapter with plain I2C, or i2c-gpio",
+                               "%s speaks only SMBus, which cannot express the status read of "
+                               "this board's chips. Use an adapter with plain I2C, or i2c-gpio",
                                path);
     if ((functions & SMBUS_NEEDS) != SMBUS_NEEDS)
         return error_set_errno(error, ERROR_BUS, -EOPNOTSUPP,
@@ -246,6 +246,16 @@ static int find_and_attach(struct i2c_dev *dev, struct error *error) {
     return attach(dev, path, &found, error);
 }
 
+static void dev_release(struct i2c_bus *bus) {
+    struct i2c_dev *dev = dev_of(bus);
+
+    if (dev->fd < 0)
+        return;
+    close(take_fd(&dev->fd));
+    if (dev->identified)
+        i2c_adapter_note_twins(I2C_ADAPTER_CLASS, &dev->known);
+}
+
 static int dev_reconnect(struct i2c_bus *bus, struct error *error) {
     struct i2c_dev *dev = dev_of(bus);
 
@@ -254,9 +264,7 @@ static int dev_reconnect(struct i2c_bus *bus, struct error *error) {
         if (!dev->identified || still_present(&dev->known.adapter))
             return 0;
         /* The kernel cannot finish removing an adapter while anyone has it open. */
-        close(dev->fd);
-        dev->fd = -1;
-        i2c_adapter_note_twins(I2C_ADAPTER_CLASS, &dev->known);
+        dev_release(bus);
     }
     return find_and_attach(dev, error);
 }
@@ -271,6 +279,7 @@ static const struct i2c_ops dev_ops = {
     .read = dev_read,
     .now_usec = dev_now_usec,
     .reconnect = dev_reconnect,
+    .release = dev_release,
     .free = dev_free,
 };
 

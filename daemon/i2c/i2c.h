@@ -21,6 +21,9 @@ struct i2c_ops {
     uint64_t (*now_usec)(struct i2c_bus *bus);
     /* Finds the adapter again if it went away. Returns 0 at once if it is still there. */
     int (*reconnect)(struct i2c_bus *bus, struct error *error);
+    /* Lets go of the adapter until the next reconnect(); transfers fail meanwhile. A suspend
+     * removes some adapters, and waits for ever on one that is open. */
+    void (*release)(struct i2c_bus *bus);
     void (*free)(struct i2c_bus *bus);
 };
 

@@ -1,7 +1,10 @@
-/* The simulated I2C bus: addressing, the time that bytes take, and injected failures. */
-#include <errno.h>
+#include "sim/bus.h"
 
-#include "sim/board.h"
+#include <errno.h>
+#include <string.h>
+
+#include "sim/s1d2512.h"
+#include "sim/wiring.h"
 
 #define BIT_USEC 10              /* 100 kHz */
 #define BYTE_USEC (9 * BIT_USEC) /* with its acknowledge */
@@ -46,16 +49,24 @@ static int take_fault(struct sim_bus_fault *fault, uint8_t address) {
 static int start(struct sim *sim, uint8_t address, enum sim_chip *ret_chip) {
     int r = take_fault(&sim->fault, address);
 
+    if (r < 0) {
+        sim->stats.delay_usec += sim->fault.delay_usec;
+        sim->virtual_usec += sim->fault.delay_usec;
+    }
     spend(sim, BIT_USEC);
     clock_bytes(sim, 1);
     *ret_chip = chip_at(sim, address);
-    return r == 0 && *ret_chip == SIM_CHIPS ? -ENXIO : r;
+    if (sim->params.sda_stuck_low)
+        *ret_chip = SIM_CHIPS; /* no chip sees a start, and every byte seems acknowledged */
+    else if (r == 0 && *ret_chip == SIM_CHIPS)
+        return sim->params.silence_times_out ? -ETIMEDOUT : -ENXIO;
+    return r;
 }
 
 /* The stop condition. `transfer` is NULL if nothing reached a chip. */
 static int stop(struct sim *sim, const struct sim_transfer *transfer, int result) {
     spend(sim, BIT_USEC);
-    if (result < 0)
+    if (result < 0 || !transfer)
         sim_s1d2512_transfer_failed(sim);
     else if (transfer->chip == SIM_S1D2512)
         sim_s1d2512_transfer_done(sim, transfer);
@@ -97,7 +108,7 @@ static int bus_write(struct i2c_bus *bus, uint8_t address, uint8_t sub_address, 
 
     sim->stats.writes++;
     transfer.size = r < 0 ? MIN(size, sim->fault.delivered) : size;
-    if (r < 0 && (transfer.chip == SIM_CHIPS || transfer.size == 0))
+    if (transfer.chip == SIM_CHIPS || (r < 0 && transfer.size == 0))
         return stop(sim, NULL, r);
     deliver(sim, &transfer);
     return stop(sim, &transfer, r);
@@ -112,6 +123,11 @@ static int bus_read(struct i2c_bus *bus, uint8_t address, uint8_t *data, size_t 
     sim->stats.reads++;
     if (r < 0)
         return stop(sim, NULL, r);
+    if (sim->params.sda_stuck_low) {
+        clock_bytes(sim, size);
+        memset(data, 0, size);
+        return stop(sim, NULL, 0);
+    }
 
     const struct sim_model *model = sim_models[transfer.chip];
 
@@ -127,11 +143,14 @@ static int bus_read(struct i2c_bus *bus, uint8_t address, uint8_t *data, size_t 
 }
 
 static uint64_t bus_now_usec(struct i2c_bus *bus) {
-    return sim_now(sim_of(bus));
+    return sim_clock_usec(sim_of(bus));
 }
 
 static int bus_reconnect(struct i2c_bus *bus, struct error *error) {
     return 0;
+}
+
+static void bus_release(struct i2c_bus *bus) {
 }
 
 static void bus_free(struct i2c_bus *bus) {
@@ -142,21 +161,6 @@ const struct i2c_ops sim_bus_ops = {
     .read = bus_read,
     .now_usec = bus_now_usec,
     .reconnect = bus_reconnect,
+    .release = bus_release,
     .free = bus_free,
 };
-
-void sim_fail_bus(struct sim *sim, const struct sim_bus_fault *fault) {
-    sim->fault = *fault;
-    if (sim->fault.error >= 0)
-        sim->fault.error = -EIO;
-}
-
-void sim_observe(struct sim *sim, void (*observer)(void *, const struct sim_transfer *),
-                 void *userdata) {
-    sim->observer = observer;
-    sim->observer_userdata = userdata;
-}
-
-struct sim_stats sim_stats(const struct sim *sim) {
-    return sim->stats;
-}

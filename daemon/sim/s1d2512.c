@@ -1,17 +1,15 @@
-/* The S1D2512: its two oscillators, its sync detector and its X-ray latch. */
+#include "sim/s1d2512.h"
+
 #include <string.h>
 
-#include "sim/board.h"
-
-#define H_LOCK_USEC (20 * USEC_PER_MSEC) /* assumed */
-#define V_LOCK_USEC (50 * USEC_PER_MSEC) /* assumed */
-#define V_MIN_HZ 45.0                    /* assumed: the datasheet promises 50, with a margin */
+#define V_MIN_HZ 45.0 /* assumed: the datasheet promises 50, with a margin */
 #define V_MAX_HZ 185.0
 #define H_RANGE 4.2 /* the highest line rate, over the free-running frequency */
 
 /* Register 02, from 0 to 31, in multiples of f0. */
 #define FREE_RUN_HIGH 1.3
 #define FREE_RUN_LOW 0.8
+#define FREE_RUN_DRIFT_PER_C (-150e-6)
 
 /* Our own rule: the datasheet does not say whether these bits clear themselves. */
 #define PULSE_MAX_USEC (100 * USEC_PER_MSEC)
@@ -60,7 +58,8 @@ static bool flag(const struct sim *sim, uint8_t sub_address) {
 static bool h_can_lock(const struct sim *sim, const struct sim_sync *feed) {
     unsigned code = sim->registers[SIM_S1D2512][REG_FREQUENCY] & FREE_RUN_BITS;
     double step = (FREE_RUN_HIGH - FREE_RUN_LOW) / FREE_RUN_BITS;
-    double free_run_hz = sim->params.f0_hz * (FREE_RUN_HIGH - step * code);
+    double drift = FREE_RUN_DRIFT_PER_C * (sim->params.temperature_c - SIM_ROOM_C);
+    double free_run_hz = sim->params.f0_hz * (1 + drift) * (FREE_RUN_HIGH - step * code);
 
     if (sim->params.never_locks || flag(sim, REG_FREQUENCY))
         return false;
@@ -111,8 +110,10 @@ void sim_s1d2512_update(struct sim *sim, const struct sim_sync *feed, uint64_t n
     if (new_v)
         expect_v_pulse(sim, now_usec);
 
-    sim_lock_feed(&chip->h, h_can_lock(sim, feed) ? feed->h_hz : 0, now_usec + H_LOCK_USEC);
-    sim_lock_feed(&chip->v, v_can_lock(sim, feed) ? feed->v_hz : 0, now_usec + V_LOCK_USEC);
+    sim_lock_feed(&chip->h, h_can_lock(sim, feed) ? feed->h_hz : 0,
+                  now_usec + sim->params.h_lock_usec);
+    sim_lock_feed(&chip->v, v_can_lock(sim, feed) ? feed->v_hz : 0,
+                  now_usec + sim->params.v_lock_usec);
     /* A reset that is held defeats the latch. */
     chip->xray = sim->params.xray_held || (chip->xray && !flag(sim, REG_XRAY_RESET));
 
@@ -151,7 +152,7 @@ static void track_pulse(struct sim *sim, struct sim_pulse *pulse, uint8_t pulse_
         sim_record_breach(sim, SIM_S1D2512, "%s still held at a write to %02X", name,
                           transfer->sub_address);
     if (!pulse->held || pulse->late_usec == USEC_NEVER)
-        pulse->late_usec = sim_now(sim) + PULSE_MAX_USEC;
+        pulse->late_usec = sim_clock_usec(sim) + PULSE_MAX_USEC;
     pulse->held = true;
 }
 
@@ -229,7 +230,6 @@ static void power_on(struct sim *sim) {
 }
 
 const struct sim_model sim_s1d2512_model = {
-    .name = "S1D2512",
     .n_registers = REGISTERS,
     .read_size = 1,
     .power_on = power_on,

@@ -1,9 +1,12 @@
-/* The board: its clock, its inputs, and the wiring between its chips. */
-#include <inttypes.h>
-#include <stdarg.h>
-#include <stdio.h>
+#include "sim/sim.h"
 
-#include "sim/board.h"
+#include <errno.h>
+#include <strings.h>
+
+#include "sim/bus.h"
+#include "sim/s1d2512.h"
+#include "sim/ta1270.h"
+#include "sim/wiring.h"
 
 /* Assumed: a source whose rates move by less than this keeps its sync running, as a console does
  * between 240p and 480i (0.2 %). */
@@ -12,17 +15,35 @@
 /* Anything slower is no sync at all. */
 #define RATE_MIN_HZ 1.0
 
-const struct sim_model *const sim_models[SIM_CHIPS] = {
-    [SIM_TA1318] = &sim_ta1318_model,
-    [SIM_S1D2512] = &sim_s1d2512_model,
-    [SIM_TA1270] = &sim_ta1270_model,
-};
+const char sim_board_file[] =
+    "version = 1;\n"
+    "adapter = \"simulator\";\n"
+    "sync = { chip = \"ta1318\"; address = 0x6c;\n"
+    "  inputs = [ \"hd3\", \"sync1\" ]; idle_input = \"sync2\"; };\n"
+    "deflection = { chip = \"s1d2512\"; address = 0x46; f0_khz = 11.5; b_plus_safe = 16;\n"
+    "  h_range_khz = [ 15.0, 50.0 ]; v_range_hz = [ 49.0, 125.0 ]; };\n"
+    "decoder = { chip = \"ta1270\"; address = 0x12; };\n"
+    "mute = { control = \"sync_dac3\"; value = 1; };\n"
+    "limits = { b_plus = [ 16, 96 ]; };\n";
+
+enum sim_chip sim_find_chip(const char *name) {
+    enum sim_chip chip = 0;
+
+    while (chip < SIM_CHIPS && strcasecmp(sim_chip_names[chip], name) != 0)
+        chip++;
+    return chip;
+}
 
 struct sim_params sim_default_params(void) {
     return (struct sim_params){
         .address = {[SIM_TA1318] = 0x6c, [SIM_S1D2512] = 0x46, [SIM_TA1270] = 0x12},
         .drag = 0.05,
         .f0_hz = 11500,
+        .temperature_c = SIM_ROOM_C,
+        .pll_lock_usec = 30 * USEC_PER_MSEC,
+        .h_lock_usec = 20 * USEC_PER_MSEC,
+        .v_lock_usec = 50 * USEC_PER_MSEC,
+        .decoder_lock_usec = 60 * USEC_PER_MSEC,
     };
 }
 
@@ -59,44 +80,10 @@ struct i2c_bus *sim_bus(struct sim *sim) {
     return &sim->bus;
 }
 
-/* SplitMix64, by Steele, Lea and Flood: any seed will do, and every machine agrees. */
-double sim_random(struct sim *sim) {
-    uint64_t z = sim->random_state += UINT64_C(0x9e3779b97f4a7c15);
-
-    z = (z ^ (z >> 30)) * UINT64_C(0xbf58476d1ce4e5b9);
-    z = (z ^ (z >> 27)) * UINT64_C(0x94d049bb133111eb);
-    return (double)((z ^ (z >> 31)) >> 11) * 0x1p-53;
-}
-
 /* Time */
 
-static struct sim_sync deflection_feed(const struct sim *sim) {
-    if (sim_fitted(sim, SIM_TA1318))
-        return sim->ta1318.out1;
-    return sim_sync_of(&sim->sockets[sim_fitted(sim, SIM_TA1270) ? SIM_DECODER : SIM_HD3].source);
-}
-
-static void update_chips(struct sim *sim, uint64_t now_usec) {
-    sim_ta1318_update(sim, now_usec);
-    sim_ta1270_update(sim, now_usec);
-
-    struct sim_sync feed = deflection_feed(sim);
-    sim_s1d2512_update(sim, &feed, now_usec);
-    sim->updated_usec = now_usec;
-}
-
-void sim_update(struct sim *sim) {
-    uint64_t now_usec = MAX(sim_now(sim), sim->updated_usec);
-    uint64_t pll_usec = sim->ta1318.pll.at_usec;
-
-    /* The one event that changes a chip's input with no cause from outside. */
-    if (pll_usec > sim->updated_usec && pll_usec < now_usec)
-        update_chips(sim, pll_usec);
-    update_chips(sim, now_usec);
-}
-
 uint64_t sim_now(const struct sim *sim) {
-    return sim->clock ? sim->clock() : sim->virtual_usec;
+    return sim_clock_usec(sim);
 }
 
 void sim_advance(struct sim *sim, uint64_t to_usec) {
@@ -151,6 +138,12 @@ const struct sim_source *sim_source(const struct sim *sim, enum sim_input input)
 
 /* Faults */
 
+void sim_fail_bus(struct sim *sim, const struct sim_bus_fault *fault) {
+    sim->fault = *fault;
+    if (sim->fault.error >= 0)
+        sim->fault.error = -EIO;
+}
+
 void sim_reset_chip(struct sim *sim, enum sim_chip chip) {
     sim_update(sim);
     sim_models[chip]->power_on(sim);
@@ -174,6 +167,16 @@ void sim_spoil_readings(struct sim *sim, unsigned count) {
 }
 
 /* Observation */
+
+void sim_observe(struct sim *sim, void (*observer)(void *, const struct sim_transfer *),
+                 void *userdata) {
+    sim->observer = observer;
+    sim->observer_userdata = userdata;
+}
+
+struct sim_stats sim_stats(const struct sim *sim) {
+    return sim->stats;
+}
 
 const uint8_t *sim_registers(const struct sim *sim, enum sim_chip chip, size_t *ret_size) {
     if (ret_size)
@@ -199,24 +202,6 @@ bool sim_picture_in_sync(struct sim *sim) {
     if (sim_fitted(sim, SIM_TA1270) && !sim_fitted(sim, SIM_TA1318) && !sim_ta1270_locked(sim))
         return false;
     return !sim_fitted(sim, SIM_S1D2512) || sim_s1d2512_locked(sim);
-}
-
-void sim_record_breach(struct sim *sim, enum sim_chip chip, const char *format, ...) {
-    size_t index = sim->n_breaches++;
-    uint64_t now_usec = sim_now(sim);
-    va_list args;
-
-    if (index >= SIM_BREACHES_KEPT)
-        return;
-
-    char *text = sim->breaches[index];
-    int used = snprintf(text, SIM_BREACH_TEXT_MAX,
-                        "%" PRIu64 ".%06" PRIu64 " s: %s: ", now_usec / USEC_PER_SEC,
-                        now_usec % USEC_PER_SEC, sim_models[chip]->name);
-
-    va_start(args, format);
-    vsnprintf(text + used, SIM_BREACH_TEXT_MAX - used, format, args);
-    va_end(args);
 }
 
 size_t sim_breach_count(const struct sim *sim) {

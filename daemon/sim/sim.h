@@ -42,6 +42,8 @@ struct sim_source {
     bool noisy;
 };
 
+#define SIM_ROOM_C 25.0
+
 /* Every field may be changed while the board runs, through sim_params(). */
 struct sim_params {
     uint8_t address[SIM_CHIPS]; /* 0: not fitted */
@@ -54,10 +56,24 @@ struct sim_params {
     double f0_hz;               /* the S1D2512's oscillator, by R0 and C0 */
     bool never_locks;           /* a broken deflection stage */
     bool xray_held;             /* the X-ray input stays high, so the latch cannot be reset */
+    double temperature_c;       /* the S1D2512's: its oscillator is at f0_hz at SIM_ROOM_C */
+    uint64_t pll_lock_usec;     /* the time that the TA1318 takes to lock, ... */
+    uint64_t h_lock_usec;       /* ... the S1D2512's H, ... */
+    uint64_t v_lock_usec;       /* ... its V, ... */
+    uint64_t decoder_lock_usec; /* ... and the TA1270, for sync and colour alike */
+    bool hd_in_stuck;           /* the TA1318's HD-IN bit is set with no signal too */
+    bool silence_times_out;     /* an address with no chip gives ETIMEDOUT, as on a CP2112 */
+    bool sda_stuck_low;         /* transfers succeed and reach no chip; reads give zeros */
 };
 
 /* All three chips at 6C, 46 and 12; a drag of 5 %; f0 = 11.5 kHz; nothing else amiss. */
 struct sim_params sim_default_params(void);
+
+/* The text of a board file that describes the default board. */
+extern const char sim_board_file[];
+
+/* By its name in a board file; SIM_CHIPS if the simulator has no such chip. */
+enum sim_chip sim_find_chip(const char *name);
 
 struct sim;
 
@@ -80,11 +96,12 @@ const struct sim_source *sim_source(const struct sim *sim, enum sim_input input)
 #define SIM_FOREVER UINT32_MAX
 
 struct sim_bus_fault {
-    int error;          /* a negative errno */
-    uint32_t transfers; /* how many fail; SIM_FOREVER; or 0, which ends the fault */
-    uint32_t after;     /* how many succeed first */
-    uint8_t address;    /* 0: every chip */
-    size_t delivered;   /* data bytes of each failing write that still reach the chip */
+    int error;           /* a negative errno */
+    uint32_t transfers;  /* how many fail; SIM_FOREVER; or 0, which ends the fault */
+    uint32_t after;      /* how many succeed first */
+    uint8_t address;     /* 0: every chip */
+    size_t delivered;    /* data bytes of each failing write that still reach the chip */
+    uint64_t delay_usec; /* how long each takes to fail */
 };
 
 void sim_fail_bus(struct sim *sim, const struct sim_bus_fault *fault);
@@ -106,6 +123,8 @@ struct sim_transfer {
 struct sim_stats {
     uint64_t reads, writes, bytes; /* bytes: on the wire, with addresses and sub-addresses */
     uint64_t bus_usec;             /* at 100 kHz */
+    uint64_t
+        delay_usec; /* of slow failures: on a given clock, waiting it out is up to the caller */
 };
 
 /* Calls `observer` after each transfer that reached a chip. */

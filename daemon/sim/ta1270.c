@@ -1,9 +1,7 @@
-/* The TA1270: what its status bytes say of the source on SIM_DECODER. */
+#include "sim/ta1270.h"
+
 #include <string.h>
 
-#include "sim/board.h"
-
-#define LOCK_USEC (60 * USEC_PER_MSEC) /* assumed, for sync and colour alike */
 #define H_MIN_HZ 15000.0 /* the oscillator's range; assumed to be its capture range too */
 #define H_MAX_HZ 16700.0
 #define LINES_60_HZ 262.5
@@ -74,7 +72,7 @@ void sim_ta1270_update(struct sim *sim, uint64_t now_usec) {
     double h_hz = source_of(sim)->h_hz;
     bool captures = vertical_mode(sim)->max_lines > 0 && h_hz >= H_MIN_HZ && h_hz <= H_MAX_HZ;
 
-    sim_lock_feed(&sim->ta1270.h, captures ? h_hz : 0, now_usec + LOCK_USEC);
+    sim_lock_feed(&sim->ta1270.h, captures ? h_hz : 0, now_usec + sim->params.decoder_lock_usec);
 }
 
 static bool h_locked(const struct sim *sim) {
@@ -142,7 +140,6 @@ static void power_on(struct sim *sim) {
 }
 
 const struct sim_model sim_ta1270_model = {
-    .name = "TA1270",
     .n_registers = REGISTERS,
     .read_size = 2,
     .power_on = power_on,

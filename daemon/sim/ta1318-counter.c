@@ -1,6 +1,4 @@
-/* The TA1318's frequency counter. A read returns the last measurement and arms the next, which
- * spans the next whole field. */
-#include "sim/board.h"
+#include "sim/ta1318-counter.h"
 
 #define READ_GAP_USEC (60 * USEC_PER_MSEC) /* reads must be further apart than this ... */
 #define READ_GAP_FIELDS 3                  /* ... and than this */
@@ -57,7 +55,7 @@ static double dither(struct sim *sim, double exact) {
 }
 
 static const struct sim_socket *counted_socket(const struct sim *sim) {
-    return &sim->sockets[sim_ta1318_counted_input(sim)];
+    return &sim->sockets[sim->ta1318.counter.input];
 }
 
 static double field_usec(const struct sim_socket *socket) {
@@ -80,7 +78,7 @@ static void arm(struct sim *sim, uint64_t now_usec) {
 
 static void finish(struct sim *sim) {
     struct sim_counter *counter = &sim->ta1318.counter;
-    double tick_usec = sim_ta1318_tick_usec(sim) * counter->field_usec / counter->time_base_sum;
+    double tick_usec = counter->tick_usec * counter->field_usec / counter->time_base_sum;
     double lines = counted_socket(sim)->source.h_hz * H_GATE_TICKS * tick_usec / USEC_PER_SEC;
     double h = lines > 0 ? dither(sim, lines) : 0;
 
@@ -147,8 +145,7 @@ static struct sim_counts reading(struct sim *sim, uint64_t gap_usec) {
     }
     if (unsettled(sim, gap_usec) || sim_random(sim) < sim->params.bad_readings)
         return junk(sim, truth);
-    if (saw_no_field && sim_ta1318_counted_input(sim) != SIM_HD3 &&
-        sim_random(sim) < FALSE_PAIR_SHARE)
+    if (saw_no_field && counter->input != SIM_HD3 && sim_random(sim) < FALSE_PAIR_SHARE)
         return false_pair(sim);
     return truth;
 }

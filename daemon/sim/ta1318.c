@@ -1,10 +1,10 @@
-/* The TA1318's registers, PLL and first output. Its counter is in ta1318-counter.c. */
+#include "sim/ta1318.h"
+
 #include <string.h>
 
-#include "sim/board.h"
+#include "sim/ta1318-counter.h"
 
-#define PLL_LOCK_USEC (30 * USEC_PER_MSEC) /* assumed */
-#define DETOUR_USEC USEC_PER_MSEC          /* in 33.75 kHz mode, before 31.5 kHz */
+#define DETOUR_USEC USEC_PER_MSEC /* in 33.75 kHz mode, before 31.5 kHz */
 #define PULL_IN_MIN_LINES 48
 #define PAL_FREE_RUN_HZ 15625 /* in 15.75 kHz mode with the 363-line range */
 
@@ -77,12 +77,11 @@ static const struct sim_source *pll_source(const struct sim *sim) {
     return &sim->sockets[pll_input(sim->registers[SIM_TA1318])].source;
 }
 
-enum sim_input sim_ta1318_counted_input(const struct sim *sim) {
-    return counted_input(sim->registers[SIM_TA1318]);
-}
+static void set_up_counter(struct sim *sim) {
+    const uint8_t *registers = sim->registers[SIM_TA1318];
 
-double sim_ta1318_tick_usec(const struct sim *sim) {
-    return modes[mode_of(sim->registers[SIM_TA1318])].tick_usec;
+    sim->ta1318.counter.input = counted_input(registers);
+    sim->ta1318.counter.tick_usec = modes[mode_of(registers)].tick_usec;
 }
 
 /* `ratio` is the source's line rate over the mode's. */
@@ -158,7 +157,7 @@ void sim_ta1318_update(struct sim *sim, uint64_t now_usec) {
     chip->had_signal = h_hz > 0;
 
     bool captures = !chip->mislocked && ratio >= CAPTURE_LOW && ratio <= CAPTURE_HIGH;
-    sim_lock_feed(&chip->pll, captures ? h_hz : 0, now_usec + PLL_LOCK_USEC);
+    sim_lock_feed(&chip->pll, captures ? h_hz : 0, now_usec + sim->params.pll_lock_usec);
 
     bool locked = sim_lock_held(&chip->pll, now_usec);
     chip->time_base = time_base(sim, ratio, locked);
@@ -189,6 +188,7 @@ static void write_register(struct sim *sim, uint8_t sub_address, uint8_t value) 
 
     memcpy(old, registers, sizeof(old));
     registers[sub_address] = value;
+    set_up_counter(sim);
 
     if (sub_address == 1 && (value & TEST))
         sim_record_breach(sim, SIM_TA1318, "test bit set in 01");
@@ -208,7 +208,7 @@ static void read_status(struct sim *sim, uint8_t *data) {
     struct sim_counts counts = sim_counter_read(sim);
 
     data[0] = (chip->power_on_reset ? POWER_ON_RESET : 0) | counts.v;
-    data[1] = (chip->had_signal ? HD_IN : 0) | counts.h;
+    data[1] = (chip->had_signal || sim->params.hd_in_stuck ? HD_IN : 0) | counts.h;
     chip->power_on_reset = false;
 }
 
@@ -217,10 +217,10 @@ static void power_on(struct sim *sim) {
     /* The counter also holds the record of the master's reads, which a reset does not excuse. */
     sim->ta1318 = (struct sim_ta1318){.power_on_reset = true, .counter = sim->ta1318.counter};
     sim->ta1318.counter.state = SIM_COUNTER_SPOILT;
+    set_up_counter(sim);
 }
 
 const struct sim_model sim_ta1318_model = {
-    .name = "TA1318",
     .n_registers = REGISTERS,
     .read_size = 2,
     .power_on = power_on,

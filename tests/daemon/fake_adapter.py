@@ -94,8 +94,9 @@ class Board:
             self.request("set", name, float(value))
 
     def fail(self, error: int = errno.EIO, transfers: int = FOREVER, after: int = 0,
-             address: int = 0, delivered: int = 0) -> None:
-        self.request("fail", error, transfers, after, f"{address:x}", delivered)
+             address: int = 0, delivered: int = 0, delay: float = 0) -> None:
+        """Each failing transfer holds its caller, and nobody else, for `delay` seconds."""
+        self.request("fail", error, transfers, after, f"{address:x}", delivered, round(delay * 1e6))
 
     def heal(self) -> None:
         self.fail(transfers=0)

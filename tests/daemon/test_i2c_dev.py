@@ -399,3 +399,18 @@ def test_the_rig_serves_i2c_tools_and_fails_on_a_breach():
         with pytest.raises(OSError, match="Malformed"):
             board.request("set", "drift", "much")
     assert registers[0x0B:0x0D] == b"\xc5\x80"
+
+
+def test_a_slow_failure_holds_up_its_caller_alone(machine, board):
+    machine.adapter(board)
+    command = [need("/usr/sbin/i2cset"), "-y", "7", "0x46", "0x06", "0x01"]
+    board.fail(transfers=1, delay=3600)
+    with subprocess.Popen(command, env=machine.environ()) as held:
+        try:
+            wait_for(lambda: board.stats().writes == 1, "the transfer to start")
+            subprocess.run(command, env=machine.environ(), check=True)
+            assert held.poll() is None
+        finally:
+            held.kill()
+    board.fail(delay=0.01)
+    assert subprocess.run(command, env=machine.environ()).returncode != 0

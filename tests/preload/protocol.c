@@ -158,6 +158,7 @@ static void do_set(struct request *request) {
         const char *name;
         double *number;
         bool *flag;
+        uint64_t *usec;
     } fields[] = {
         {"drift", &params->drift},
         {"drag", &params->drag},
@@ -168,6 +169,14 @@ static void do_set(struct request *request) {
         {"ng_package", .flag = &params->ng_package},
         {"never_locks", .flag = &params->never_locks},
         {"xray_held", .flag = &params->xray_held},
+        {"temperature_c", &params->temperature_c},
+        {"pll_lock_usec", .usec = &params->pll_lock_usec},
+        {"h_lock_usec", .usec = &params->h_lock_usec},
+        {"v_lock_usec", .usec = &params->v_lock_usec},
+        {"decoder_lock_usec", .usec = &params->decoder_lock_usec},
+        {"hd_in_stuck", .flag = &params->hd_in_stuck},
+        {"silence_times_out", .flag = &params->silence_times_out},
+        {"sda_stuck_low", .flag = &params->sda_stuck_low},
     };
     const char *name = word(request);
     double value = real(request);
@@ -179,6 +188,8 @@ static void do_set(struct request *request) {
             *fields[i].number = value;
         if (fields[i].flag)
             *fields[i].flag = value != 0;
+        if (fields[i].usec)
+            *fields[i].usec = CLAMP(value, 0, UINT32_MAX);
         return;
     }
     request->malformed = true;
@@ -192,6 +203,7 @@ static void do_fail(struct request *request) {
     fault.after = more(request) ? count(request) : 0;
     fault.address = more(request) ? byte(request) : 0;
     fault.delivered = more(request) ? count(request) : 0;
+    fault.delay_usec = more(request) ? count(request) : 0;
     if (accept_request(request))
         sim_fail_bus(request->sim, &fault);
 }

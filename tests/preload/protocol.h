@@ -17,7 +17,8 @@
  *   set NAME VALUE                      any other field of struct sim_params; a flag is 0 or 1
  *
  * Faults
- *   fail ERRNO TRANSFERS [AFTER [ADDRESS [DELIVERED]]]      TRANSFERS: -1 for ever, 0 ends it
+ *   fail ERRNO TRANSFERS [AFTER [ADDRESS [DELIVERED [DELAY_USEC]]]]
+ *                                       TRANSFERS: -1 for ever, 0 ends it
  *   reset CHIP
  *   xray
  *   drop-lock USEC

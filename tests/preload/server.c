@@ -33,6 +33,7 @@ struct client {
     FILE *reply; /* owns the socket; NULL for a free slot */
     char line[PROTOCOL_LINE_MAX];
     size_t used;
+    uint64_t held_until_usec; /* its reply is a slow failure, and waits in `reply`; else 0 */
 };
 
 struct server {
@@ -50,16 +51,39 @@ static uint64_t monotonic_usec(void) {
 }
 
 static void answer(struct server *server, struct client *client) {
-    uint64_t start_usec = monotonic_usec(), bus_usec = sim_stats(server->sim).bus_usec;
+    uint64_t start_usec = monotonic_usec();
+    struct sim_stats before = sim_stats(server->sim);
 
     protocol_answer(server->sim, client->line, client->reply);
+
+    struct sim_stats after = sim_stats(server->sim);
+    if (after.delay_usec > before.delay_usec) {
+        client->held_until_usec = start_usec + after.delay_usec - before.delay_usec;
+        return;
+    }
     if (server->pace) {
-        uint64_t end_usec = start_usec + sim_stats(server->sim).bus_usec - bus_usec;
+        uint64_t end_usec = start_usec + after.bus_usec - before.bus_usec;
         struct timespec end = {end_usec / USEC_PER_SEC, end_usec % USEC_PER_SEC * 1000};
 
         clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &end, NULL);
     }
     fflush(client->reply);
+}
+
+/* Sends the held replies that are due. Returns the milliseconds until the next, or -1. */
+static int send_held(struct server *server) {
+    uint64_t now_usec = monotonic_usec(), next_usec = USEC_NEVER;
+
+    for (struct client *client = server->clients; client < server->clients + CLIENTS_MAX;
+         client++) {
+        if (client->held_until_usec > now_usec) {
+            next_usec = MIN(next_usec, client->held_until_usec);
+        } else if (client->held_until_usec > 0) {
+            client->held_until_usec = 0;
+            fflush(client->reply);
+        }
+    }
+    return next_usec == USEC_NEVER ? -1 : (int)((next_usec - now_usec) / USEC_PER_MSEC) + 1;
 }
 
 /* Returns false when the client has gone, or its line is too long. */
@@ -97,6 +121,7 @@ static void admit(struct server *server) {
 static void dismiss(struct server *server, size_t i) {
     if (server->clients[i].reply)
         fclose(TAKE(server->clients[i].reply));
+    server->clients[i].held_until_usec = 0;
     server->polls[POLL_CLIENTS + i] = (struct pollfd){.fd = -1, .events = POLLIN};
 }
 
@@ -137,7 +162,7 @@ static void run(struct server *server, const char *path) {
     fflush(stdout);
 
     while (!server->polls[POLL_SIGNAL].revents) {
-        if (poll(server->polls, COUNT_OF(server->polls), -1) < 0)
+        if (poll(server->polls, COUNT_OF(server->polls), send_held(server)) < 0)
             err(EXIT_FAILURE, "poll");
         for (size_t i = 0; i < CLIENTS_MAX; i++)
             if (server->polls[POLL_CLIENTS + i].revents && !serve(server, &server->clients[i]))

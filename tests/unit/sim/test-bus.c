@@ -68,6 +68,37 @@ static void a_dead_bus_stays_dead_until_healed(void **state) {
     put(*state, TA1270, 0x00, 0x01);
 }
 
+static void a_slow_failure_takes_its_time(void **state) {
+    sim_fail_bus(*state, &(struct sim_bus_fault){-EIO, 1, .delay_usec = 2 * USEC_PER_SEC});
+    assert_int_equal(try_put(*state, TA1270, 0x00, 0x01), -EIO);
+    put(*state, TA1270, 0x00, 0x01);
+    assert_int_equal(sim_now(*state), 2 * USEC_PER_SEC + sim_stats(*state).bus_usec);
+}
+
+static void an_adapter_may_report_silence_as_a_timeout(void **state) {
+    sim_params(*state)->silence_times_out = true;
+    assert_int_equal(try_put(*state, 0x6d, 0x01, 0x00), -ETIMEDOUT);
+    put(*state, TA1318, 0x01, 0x00);
+}
+
+static void with_sda_stuck_low_everything_succeeds_and_nothing_arrives(void **state) {
+    sim_params(*state)->sda_stuck_low = true;
+    put(*state, S1D2512, 0x00, 0x00);
+    put(*state, 0x33, 0x00, 0x00);
+    assert_true(sim_drive_running(*state));
+    assert_int_equal(deflection_status(*state), 0);
+    assert_int_equal(decoder_status(*state), 0);
+    sim_params(*state)->sda_stuck_low = false;
+    assert_true(decoder_status(*state) & 0x8000); /* its power-on flag was never read */
+}
+
+static void chips_are_found_by_name(void **state) {
+    assert_int_equal(sim_find_chip("ta1318"), SIM_TA1318);
+    assert_int_equal(sim_find_chip("s1d2512"), SIM_S1D2512);
+    assert_int_equal(sim_find_chip("ta1270"), SIM_TA1270);
+    assert_int_equal(sim_find_chip("ta127"), SIM_CHIPS);
+}
+
 static void a_burst_cut_short_delivers_its_head(void **state) {
     struct seen seen = {0};
 
@@ -118,6 +149,10 @@ int main(void) {
         BENCH_TEST(a_given_clock_is_the_only_one),
         BENCH_TEST(a_fault_hits_the_transfers_that_it_names),
         BENCH_TEST(a_dead_bus_stays_dead_until_healed),
+        BENCH_TEST(a_slow_failure_takes_its_time),
+        BENCH_TEST(an_adapter_may_report_silence_as_a_timeout),
+        BENCH_TEST(with_sda_stuck_low_everything_succeeds_and_nothing_arrives),
+        BENCH_TEST(chips_are_found_by_name),
         BENCH_TEST(a_burst_cut_short_delivers_its_head),
         BENCH_TEST(a_source_can_be_read_back_while_it_is_plugged),
         BENCH_TEST(a_seed_fixes_the_run),

@@ -204,6 +204,12 @@ static void an_empty_sync_input_gives_false_pairs(void **state) {
     assert_in_range(false_pairs, 5, 40);
 }
 
+static void hd_in_can_stick_high(void **state) {
+    assert_false(read_after(*state, 61).hd_in);
+    sim_params(*state)->hd_in_stuck = true;
+    assert_true(read_after(*state, 61).hd_in);
+}
+
 static void hd_in_follows_the_plls_input_not_the_counters(void **state) {
     start_counting(*state, COUNT_HD3_PARKED, SOURCE_1080I);
     assert_false(read_after(*state, 61).hd_in);
@@ -231,6 +237,7 @@ int main(void) {
         BENCH_TEST(bad_readings_come_at_their_rate_with_true_flags),
         BENCH_TEST(readings_can_be_spoilt_on_demand),
         BENCH_TEST(an_empty_sync_input_gives_false_pairs),
+        BENCH_TEST(hd_in_can_stick_high),
         BENCH_TEST(hd_in_follows_the_plls_input_not_the_counters),
     };
 

@@ -62,6 +62,20 @@ static void lock_times_add_up_whether_or_not_anyone_looks(void **state) {
     assert_false(deflection_status(*state) & H_UNLOCKED);
 }
 
+static void lock_times_are_parameters(void **state) {
+    sim_params(*state)->pll_lock_usec = 100 * USEC_PER_MSEC;
+    sim_params(*state)->h_lock_usec = 200 * USEC_PER_MSEC;
+    sim_params(*state)->v_lock_usec = 500 * USEC_PER_MSEC;
+    synchronize(*state, 0xb0, 0x62);
+    plug(*state, SIM_HD3, SOURCE_1080I);
+    wait_ms(*state, 299);
+    assert_int_equal(deflection_status(*state) & UNLOCKED, UNLOCKED);
+    wait_ms(*state, 1);
+    assert_int_equal(deflection_status(*state) & UNLOCKED, V_UNLOCKED);
+    wait_ms(*state, 200);
+    assert_int_equal(deflection_status(*state) & UNLOCKED, 0);
+}
+
 static void a_field_outside_the_pull_in_range_rolls(void **state) {
     plug(*state, SIM_HD3, SOURCE_576P);
     synchronize(*state, 0x70, 0x82); /* 613 lines */
@@ -265,6 +279,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         BENCH_TEST(the_datasheets_formats_lock_with_its_settings),
         BENCH_TEST(lock_times_add_up_whether_or_not_anyone_looks),
+        BENCH_TEST(lock_times_are_parameters),
         BENCH_TEST(a_field_outside_the_pull_in_range_rolls),
         BENCH_TEST(with_no_signal_the_deflection_locks_to_the_free_running_pll),
         BENCH_TEST(a_dragged_pll_hunts),

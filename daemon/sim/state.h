@@ -1,8 +1,4 @@
-/*
- * The simulator's insides. Nothing here runs by itself: sim_update() brings the board up to its
- * clock, and is called before and after everything that changes it. Between two updates every
- * input is therefore constant, and each chip can work out afterwards what happened.
- */
+/* All that the simulated board remembers, and what the models of its chips share. */
 #pragma once
 
 #include <math.h>
@@ -49,6 +45,8 @@ struct sim_counter {
         SIM_COUNTER_ARMED,
         SIM_COUNTER_DONE
     } state;
+    enum sim_input input;        /* by FREQ DET SW */
+    double tick_usec;            /* the datasheet's Z, by H-FREQUENCY */
     uint64_t generation;         /* of the source being counted */
     double start_usec, end_usec; /* its field; both infinite without V sync */
     double field_usec;           /* 0 without V sync */
@@ -121,7 +119,6 @@ struct sim {
 
 /* A chip, as the bus sees it. */
 struct sim_model {
-    const char *name;
     size_t n_registers;
     size_t read_size;
     void (*power_on)(struct sim *sim);
@@ -131,34 +128,14 @@ struct sim_model {
 
 #define SIM_READ_SIZE_MAX 2
 
-extern const struct sim_model sim_ta1318_model, sim_s1d2512_model, sim_ta1270_model;
-extern const struct sim_model *const sim_models[SIM_CHIPS];
-extern const struct i2c_ops sim_bus_ops;
-
-/* sim.c */
-void sim_update(struct sim *sim);
 double sim_random(struct sim *sim); /* from 0 up to, but not including, 1 */
 void sim_record_breach(struct sim *sim, enum sim_chip chip, const char *format, ...) PRINTF(3, 4);
 
-/* ta1318.c */
-void sim_ta1318_update(struct sim *sim, uint64_t now_usec);
-enum sim_input sim_ta1318_counted_input(const struct sim *sim);
-double sim_ta1318_tick_usec(const struct sim *sim);
+extern const char *const sim_chip_names[SIM_CHIPS];
 
-/* ta1318-counter.c */
-void sim_counter_update(struct sim *sim, uint64_t now_usec);
-struct sim_counts sim_counter_read(struct sim *sim);
-
-/* s1d2512.c */
-void sim_s1d2512_update(struct sim *sim, const struct sim_sync *feed, uint64_t now_usec);
-void sim_s1d2512_transfer_done(struct sim *sim, const struct sim_transfer *transfer);
-void sim_s1d2512_transfer_failed(struct sim *sim);
-bool sim_s1d2512_locked(const struct sim *sim);
-bool sim_s1d2512_driving(const struct sim *sim);
-
-/* ta1270.c */
-void sim_ta1270_update(struct sim *sim, uint64_t now_usec);
-bool sim_ta1270_locked(const struct sim *sim);
+static inline uint64_t sim_clock_usec(const struct sim *sim) {
+    return sim->clock ? sim->clock() : sim->virtual_usec;
+}
 
 static inline bool sim_fitted(const struct sim *sim, enum sim_chip chip) {
     return sim->params.address[chip] != 0;
