@@ -290,12 +290,14 @@ class Daemon:
     stock     the stock profiles' folder, such as STOCK_PROFILES; an empty one by default
     args, env added to the command line and the environment
     wrapper   a command to put in front, such as strace
+    program   another rasterd than the one that was just built
     """
 
     def __init__(self, bus, folder, board=None, profiles=None, stock=None, simulate=True,
-                 args=(), env=None, wrapper=()):
+                 args=(), env=None, wrapper=(), program=RASTERD):
         self.bus, self.folder, self.simulate = bus, Path(folder), simulate
         self.args, self.env, self.wrapper = list(args), dict(env or {}), list(wrapper)
+        self.program = program
         self.stock_dir = stock or self.folder / "stock"
         self.profile_dir = self.folder / "profiles.d"
         self.state_dir = self.folder / "state"
@@ -314,7 +316,7 @@ class Daemon:
         self._probe = bus.client(listen=False)
 
     def command(self):
-        words = [*self.wrapper, need(RASTERD), "--profiles", self.stock_dir,
+        words = [*self.wrapper, need(self.program), "--profiles", self.stock_dir,
                  "--profiles", self.profile_dir]
         words += ["--state-dir", self.state_dir] if self.state_dir else []
         words += ["--config", self.board_file] if self.board_file else []
