@@ -1,6 +1,7 @@
 /* rasterd: the microcontroller of a multisync display, as a Linux service. */
 #include <errno.h>
 #include <stdio.h>
+#include <string.h>
 #include <sysexits.h>
 
 #include "build-config.h"
@@ -23,7 +24,10 @@ static int load_board(const struct options *options, struct log *log, struct boa
     const char *path = options->board_file;
 
     if (!path)
-        return board_load_simulated(ret, &error) < 0 ? fail(log, &error, EXIT_FAILURE) : 0;
+        return board_parse("the simulated board", sim_board_file, strlen(sim_board_file), ret,
+                           &error) < 0
+                   ? fail(log, &error, EXIT_FAILURE)
+                   : 0;
     if (access(path, F_OK) < 0 && errno == ENOENT) {
         log_print(log, LOG_ERR,
                   "There is no board file at %s, and rasterd never probes a bus on a guess. "

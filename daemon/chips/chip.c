@@ -5,8 +5,6 @@
 
 #include "util/macro.h"
 
-static const struct chip_type *const chip_types[] = {&s1d2512_type, &ta1318_type, &ta1270_type};
-
 const char *chip_role_name(enum chip_role role) {
     static const char *const names[] = {
         [ROLE_SYNC] = "sync", [ROLE_DEFLECTION] = "deflection", [ROLE_DECODER] = "decoder"};
@@ -14,44 +12,11 @@ const char *chip_role_name(enum chip_role role) {
     return names[role];
 }
 
-const struct chip_type *chip_type_at(size_t index) {
-    return index < COUNT_OF(chip_types) ? chip_types[index] : NULL;
-}
-
-int control_first(const struct chip_type *type) {
-    size_t id = 0;
-
-    for (size_t i = 0; i < COUNT_OF(chip_types) && chip_types[i] != type; i++)
-        id += chip_types[i]->n_controls;
-    return (int)id;
-}
-
-int control_count(void) {
-    return control_first(NULL);
-}
-
-const struct chip_type *control_chip(int id) {
-    size_t i = 0;
-
-    while (i + 1 < COUNT_OF(chip_types) && id >= (int)chip_types[i]->n_controls)
-        id -= (int)chip_types[i++]->n_controls;
-    return chip_types[i];
-}
-
-const struct control *control_at(int id) {
-    const struct chip_type *type = control_chip(id);
-
-    return &type->controls[id - control_first(type)];
-}
-
-int control_find(const char *name) {
-    int id = 0;
-
-    for (size_t i = 0; i < COUNT_OF(chip_types); i++)
-        for (size_t j = 0; j < chip_types[i]->n_controls; j++, id++)
-            if (strcasecmp(chip_types[i]->controls[j].name, name) == 0)
-                return id;
-    return -ENOENT;
+const struct control *chip_find_control(const struct chip_type *type, const char *name) {
+    for (size_t i = 0; i < type->n_controls; i++)
+        if (strcasecmp(type->controls[i].name, name) == 0)
+            return &type->controls[i];
+    return NULL;
 }
 
 int control_max(const struct control *control) {

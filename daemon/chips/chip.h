@@ -18,7 +18,7 @@ enum chip_role {
 
 enum control_flags {
     CONTROL_SERVICE = 1 << 0,    /* not the viewer's */
-    CONTROL_RAMPED = 1 << 1,     /* moves to a new value in small steps */
+    CONTROL_SEQUENCED = 1 << 1,  /* the state machine sets it or steers by it */
     CONTROL_UNIT_WIDE = 1 << 2,  /* an adjustment holds for every format, and needs no signal */
     CONTROL_NEEDS_MUTE = 1 << 3, /* may switch the deflection's circuit or its sync */
 };
@@ -44,28 +44,23 @@ struct chip_type {
     uint8_t status_size; /* bytes in a read */
     const struct control *controls;
     size_t n_controls;
+    const struct sync_driver *sync;
 };
 
 extern const struct chip_type ta1318_type, s1d2512_type, ta1270_type;
 
-const char *chip_role_name(enum chip_role role);    /* its key in the board file */
-const struct chip_type *chip_type_at(size_t index); /* NULL past the last */
+const char *chip_role_name(enum chip_role role); /* its key in the board file */
 
-/* The controls of all chips share one run of ids, from 0 to control_count() - 1. Ids may differ
- * between releases: store names. */
-#define CONTROLS_MAX 96
+/* In any letter case; NULL if it has none. */
+const struct control *chip_find_control(const struct chip_type *type, const char *name);
 
-int control_count(void);
-const struct control *control_at(int id);
-const struct chip_type *control_chip(int id);
-int control_first(const struct chip_type *type);
-int control_find(const char *name); /* in any letter case; -ENOENT */
 int control_max(const struct control *control);
 int control_find_choice(const struct control *control, const char *name); /* any case; -ENOENT */
 
+#define CONTROLS_MAX 96
 #define VALUE_UNSET (-1)
 
-/* A code for each control id, or VALUE_UNSET. */
+/* A code for each of a board's controls, by its id there, or VALUE_UNSET. */
 struct values {
     int16_t code[CONTROLS_MAX];
 };

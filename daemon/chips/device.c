@@ -29,14 +29,6 @@ void device_stage_control(struct device *device, const struct control *control, 
     device_stage(device, control->reg, control->mask, code);
 }
 
-void device_stage_values(struct device *device, const struct values *values) {
-    const int16_t *codes = values->code + control_first(device->type);
-
-    for (size_t i = 0; i < device->type->n_controls; i++)
-        if (codes[i] != VALUE_UNSET)
-            device_stage_control(device, &device->type->controls[i], codes[i]);
-}
-
 void device_forget(struct device *device) {
     device->known = 0;
 }

@@ -38,7 +38,6 @@ uint64_t device_now(const struct device *device);
 /* These change only what is wanted. */
 void device_stage(struct device *device, uint8_t reg, uint8_t mask, int code);
 void device_stage_control(struct device *device, const struct control *control, int code);
-void device_stage_values(struct device *device, const struct values *values);
 void device_forget(struct device *device);
 
 /* A bit for each register that may differ from what is wanted. */

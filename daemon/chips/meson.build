@@ -1,4 +1,4 @@
-chips_needs = [i2c_dep, libm]
+chips_needs = [formats_dep, i2c_dep]
 chips_lib = static_library(
   'chips',
   files(

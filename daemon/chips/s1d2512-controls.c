@@ -8,6 +8,8 @@
 
 static const char *const off_on[] = {"off", "on"};
 
+#define SEQUENCED (CONTROL_SERVICE | CONTROL_SEQUENCED)
+
 #define ENABLE(control, label, group, reg, mask, initial) \
     { control "_enable", label, group, reg, mask, initial, CONTROL_SERVICE, .choices = off_on }
 
@@ -29,9 +31,9 @@ static const struct control controls[] = {
     {"h_moire", "H moiré", "moire", 0x03, 0x1f, 0, 0, .enable = "h_moire_enable"},
     {"v_moire", "V moiré", "moire", 0x0c, 0x1f, 0, 0, "mV", 0, 6, .enable = "v_moire_enable"},
 
-    {"b_plus", "B+", "deflection", 0x04, 0x7f, 64, CONTROL_SERVICE | CONTROL_RAMPED, "%", -20, 20},
-    {"h_duty", "H duty", "deflection", 0x00, 0x1f, 0, CONTROL_SERVICE, "%", 60, 30},
-    {"h_free_run", "H free run", "deflection", 0x02, 0x1f, 0, CONTROL_SERVICE | CONTROL_UNIT_WIDE,
+    {"b_plus", "B+", "deflection", 0x04, 0x7f, 64, SEQUENCED, "%", -20, 20},
+    {"h_duty", "H duty", "deflection", 0x00, 0x1f, 0, SEQUENCED, "%", 60, 30},
+    {"h_free_run", "H free run", "deflection", 0x02, 0x1f, 0, SEQUENCED | CONTROL_UNIT_WIDE,
      "f0", 1.3, 0.8},
     {"s_correction", "S linearity", "deflection", 0x07, 0x3f, 32, CONTROL_SERVICE, "%", 0, 4,
      .enable = "s_correction_enable"},

@@ -1,5 +1,6 @@
 /* The TA1318's controls. The PLL, the input switches and the first output belong to the driver. */
 #include "chips/chip.h"
+#include "chips/sync.h"
 #include "util/macro.h"
 
 static const char *const levels[] = {"10ire", "15ire", "20ire", "25ire"};
@@ -21,8 +22,8 @@ static const struct control controls[] = {
     {"sync_dac1", "Sync DAC 1", "sync", 0x01, 0xc0, 2, SWITCH, .choices = volts},
     {"sync_dac2", "Sync DAC 2", "sync", 0x01, 0x30, 0, SWITCH, .choices = volts},
     {"sync_dac3", "Sync DAC 3", "sync", 0x01, 0x08, 0, SWITCH, .choices = collector},
-    {"hd1_invert", "Invert HD1", "sync", 0x01, 0x02, 0, SWITCH, .choices = off_on},
-    {"vd1_invert", "Invert VD1", "sync", 0x03, 0x02, 0, SWITCH, .choices = off_on},
+    {"hd1_invert", "Invert HD1", "sync", 0x01, 0x02, 0, SWITCH | CONTROL_SEQUENCED, .choices = off_on},
+    {"vd1_invert", "Invert VD1", "sync", 0x03, 0x02, 0, SWITCH | CONTROL_SEQUENCED, .choices = off_on},
     {"hd2_invert", "Invert HD2", "sync", 0x01, 0x01, 0, CONTROL_SERVICE, .choices = off_on},
     {"vd2_invert", "Invert VD2", "sync", 0x03, 0x01, 0, CONTROL_SERVICE, .choices = off_on},
     {"out2_source", "Output 2 source", "sync", 0x00, 0x0c, 0, CONTROL_SERVICE, .choices = outputs},
@@ -37,4 +38,5 @@ const struct chip_type ta1318_type = {
     .status_size = 2,
     .controls = controls,
     .n_controls = COUNT_OF(controls),
+    .sync = &ta1318_driver,
 };

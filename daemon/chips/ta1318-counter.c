@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "chips/sync.h"
 #include "util/macro.h"
 
 #define H_WINDOW 5        /* lines are counted for 5 Z */
@@ -82,3 +83,13 @@ enum count_kind ta1318_count_kind(int h, int v) {
         return COUNT_INVALID;
     return h >= TA1318_H_COUNT_TOP ? COUNT_AT_TOP : COUNT_VALID;
 }
+
+const struct scale *ta1318_scale(enum pll_mode mode) {
+    static const struct scale scales[] = {{5 * 476.2e-6, 476.2e-6, 0.01, 0.07},
+                                          {5 * 474.1e-6, 474.1e-6, 0.01, 0.07}};
+
+    return &scales[mode >= PLL_33K];
+}
+
+const struct sync_driver ta1318_driver = {
+    {5 * 476.2e-6, 476.2e-6, 0.01, 0.07}, 53000, 17, 162, ta1318_pll_for};

@@ -4,13 +4,13 @@
 #include "display/internal.h"
 
 static int check_control(const struct display *d, int id, enum scope scope, struct error *error) {
-    if (id < 0 || id >= control_count() || !board_has_control(d->board, id))
+    if (id < 0 || id >= d->board->n_controls || !board_has_control(d->board, id))
         return error_set(error, ERROR_UNKNOWN_CONTROL, "This board has no such control.");
-    if (scope == SCOPE_VIEWER && (control_at(id)->flags & CONTROL_SERVICE))
+    if (scope == SCOPE_VIEWER && (board_control(d->board, id)->flags & CONTROL_SERVICE))
         return error_set(error, ERROR_SERVICE_CONTROL,
                          "%s is a service control: set it through io.rasterd1.Service, as root or "
                          "a member of rasterd-admin.",
-                         control_at(id)->name);
+                         board_control(d->board, id)->name);
     return 0;
 }
 
@@ -35,12 +35,12 @@ static int check_changes(const struct display *d, const struct values *changes, 
             continue;
         r = check_control(d, id, scope, error);
         if (r >= 0)
-            r = board_check_value(d->board, id, changes->code[id], error);
+            r = board_check_value(d->board, &d->board->limits, id, changes->code[id], error);
         if (r < 0)
             return r;
-        ret[control_channel(id)].code[id] = changes->code[id];
-        needs_picture |=
-            control_channel(id) == CHANNEL_MAIN && !(control_at(id)->flags & CONTROL_UNIT_WIDE);
+        ret[board_control_channel(d->board, id)].code[id] = changes->code[id];
+        needs_picture |= board_control_channel(d->board, id) == CHANNEL_MAIN &&
+                         !(board_control(d->board, id)->flags & CONTROL_UNIT_WIDE);
     }
     r = service_refusal(d, error);
     return r >= 0 && needs_picture ? check_picture(d, error) : r;
@@ -104,9 +104,10 @@ int display_step_control(struct display *d, uint64_t now_usec, int id, int delta
 
     if (r < 0)
         return r;
-    code = (int64_t)d->resolutions[control_channel(id)].values.code[id] + delta;
+    code = (int64_t)d->resolutions[board_control_channel(d->board, id)].values.code[id] + delta;
     values_clear(&changes);
-    changes.code[id] = (int16_t)CLAMP(code, d->board->min.code[id], d->board->max.code[id]);
+    changes.code[id] =
+        (int16_t)CLAMP(code, d->board->limits.min.code[id], d->board->limits.max.code[id]);
     r = display_set_controls(d, now_usec, &changes, scope, error);
     return r < 0 ? r : changes.code[id];
 }
@@ -120,10 +121,10 @@ static bool source_renamed(struct display *d) {
         return false;
     if (candidate->counts.n) {
         d->matcher.listed = settings_formats(d->settings);
-        format = match_format(&d->matcher, candidate->mode, &candidate->counts);
+        format = match_format(&d->matcher, ta1318_scale(candidate->mode), &candidate->counts);
     }
     if (strcmp(format.name, candidate->format.name) != 0 ||
-        format_uses_pll(&format) != format_uses_pll(&candidate->format) ||
+        board_uses_pll(d->board, &format) != board_uses_pll(d->board, &candidate->format) ||
         board_bears(d->board, &format) != board_bears(d->board, &candidate->format) ||
         (has(d, ROLE_SYNC) && settings_match_polarity(d->settings, &format) &&
          !candidate->polarity_matters))

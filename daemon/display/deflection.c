@@ -40,8 +40,8 @@ static enum polarity polarity(bool negative) {
 
 /* The source's own polarities. Left to itself, the sync processor inverts H and not V. */
 static void read_polarity(const struct display *d, enum polarity *h, enum polarity *v) {
-    bool h_flipped = has(d, ROLE_SYNC) && !main_value(d, control_find("hd1_invert"));
-    bool v_flipped = has(d, ROLE_SYNC) && main_value(d, control_find("vd1_invert"));
+    bool h_flipped = has(d, ROLE_SYNC) && !main_value(d, board_control_id(d->board, "hd1_invert"));
+    bool v_flipped = has(d, ROLE_SYNC) && main_value(d, board_control_id(d->board, "vd1_invert"));
 
     *h = polarity(d->deflection.status.h_negative != h_flipped);
     *v = polarity(d->deflection.status.v_negative != v_flipped);

@@ -20,7 +20,8 @@ int display_new(const struct board *board, struct settings *settings, struct i2c
         .input = board_has(board, ROLE_SYNC) ? board->inputs[0] : INPUT_NONE,
         .park_input = board->idle_input,
         .auto_input = board->auto_input,
-        .protection = {.locked_out = settings_lockout(settings), .lockout_stored = true},
+        .protection = {.locked_out = lockout_read(settings_state_dir(settings)),
+                       .lockout_stored = true},
     };
     outputs_init(&d->outputs, board, bus);
     counter_init(&d->counter, &d->outputs.sync, d->now_usec);

@@ -6,11 +6,13 @@
  */
 #pragma once
 
+#include "chips/sync.h"
 #include "chips/ta1270.h"
 #include "display/display.h"
 #include "display/outputs.h"
 #include "display/watch.h"
 #include "formats/match.h"
+#include "settings/lockout.h"
 
 /*
  * The picture is shown only in PHASE_PICTURE, and B+ leaves its safe value only there and in

@@ -7,9 +7,9 @@ void outputs_init(struct outputs *outputs, const struct board *board, struct i2c
 
     *outputs = (struct outputs){
         .board = board,
-        .b_plus = control_find("b_plus"),
-        .h_duty = control_find("h_duty"),
-        .h_free_run = control_find("h_free_run"),
+        .b_plus = board_control_id(board, "b_plus"),
+        .h_duty = board_control_id(board, "h_duty"),
+        .h_free_run = board_control_id(board, "h_free_run"),
     };
     if (board_has(board, ROLE_SYNC)) {
         ta1318_init(&outputs->sync, bus, board->chips[ROLE_SYNC].address, board->inputs[0],
@@ -26,17 +26,20 @@ void outputs_init(struct outputs *outputs, const struct board *board, struct i2c
     }
 
     values_clear(&defaults);
-    for (int id = 0; id < control_count(); id++)
+    FOREACH_CONTROL(id, board)
         if (board_has_control(board, id))
-            defaults.code[id] =
-                CLAMP(control_at(id)->initial, board->min.code[id], board->max.code[id]);
+            defaults.code[id] = CLAMP(board_control(board, id)->initial, board->limits.min.code[id],
+                                      board->limits.max.code[id]);
     outputs_stage_values(outputs, &defaults);
 }
 
 void outputs_stage_values(struct outputs *outputs, const struct values *values) {
-    for (int role = 0; role < ROLES; role++)
-        if (outputs->devices[role])
-            device_stage_values(outputs->devices[role], values);
+    const struct board *board = outputs->board;
+
+    FOREACH_CONTROL(id, board)
+        if (values->code[id] != VALUE_UNSET)
+            device_stage_control(outputs->devices[board_control_chip(board, id)->role],
+                                 board_control(board, id), values->code[id]);
 }
 
 void outputs_forget(struct outputs *outputs) {
@@ -50,7 +53,8 @@ bool outputs_essential(const struct outputs *outputs, enum chip_role role) {
 
     if (role != ROLE_DECODER || !outputs->devices[role])
         return outputs->devices[role] != NULL;
-    return !outputs->devices[ROLE_SYNC] || (mute >= 0 && control_chip(mute)->role == role);
+    return !outputs->devices[ROLE_SYNC] ||
+           (mute >= 0 && board_control_chip(outputs->board, mute)->role == role);
 }
 
 struct plan outputs_safe_plan(const struct outputs *outputs) {
@@ -58,8 +62,8 @@ struct plan outputs_safe_plan(const struct outputs *outputs) {
         .muted = true,
         .b_plus = outputs->board->b_plus_safe,
         /* The lowest code conducts for the shortest time: the datasheet's safe start. */
-        .h_duty = outputs->board->min.code[outputs->h_duty],
-        .h_free_run = outputs->board->min.code[outputs->h_free_run],
+        .h_duty = outputs->board->limits.min.code[outputs->h_duty],
+        .h_free_run = outputs->board->limits.min.code[outputs->h_free_run],
     };
 }
 
@@ -70,8 +74,8 @@ bool outputs_bear_free_run(const struct outputs *outputs, enum pll_mode mode) {
 }
 
 static int write_control(struct outputs *outputs, int id, int code) {
-    const struct control *control = control_at(id);
-    struct device *device = outputs->devices[control_chip(id)->role];
+    const struct control *control = board_control(outputs->board, id);
+    struct device *device = outputs->devices[board_control_chip(outputs->board, id)->role];
 
     device_stage_control(device, control, code);
     return device_flush_field(device, control->reg, control->mask);
@@ -93,9 +97,10 @@ static bool on_detour(const struct outputs *outputs) {
 static void stage_plan(struct outputs *outputs, const struct plan *plan) {
     struct device *device = &outputs->deflection.device;
 
-    device_stage_control(device, control_at(outputs->b_plus), plan->b_plus);
-    device_stage_control(device, control_at(outputs->h_duty), plan->h_duty);
-    device_stage_control(device, control_at(outputs->h_free_run), plan->h_free_run);
+    device_stage_control(device, board_control(outputs->board, outputs->b_plus), plan->b_plus);
+    device_stage_control(device, board_control(outputs->board, outputs->h_duty), plan->h_duty);
+    device_stage_control(device, board_control(outputs->board, outputs->h_free_run),
+                         plan->h_free_run);
     s1d2512_stage_forced(&outputs->deflection, plan->forced);
 }
 

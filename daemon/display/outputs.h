@@ -1,9 +1,9 @@
 /* All that is written to the board, in an order that is safe at every step. */
 #pragma once
 
+#include "board/board.h"
 #include "chips/s1d2512.h"
 #include "chips/ta1318.h"
-#include "settings/board.h"
 
 /* What the state machine wants of the board now, beside the controls' values and the route. */
 struct plan {

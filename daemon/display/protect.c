@@ -27,7 +27,7 @@ void protect_store_lockout(struct display *d) {
 
     if (!self->locked_out || self->lockout_stored || d->now_usec < self->store_usec)
         return;
-    self->lockout_stored = settings_set_lockout(d->settings, true, &error) >= 0;
+    self->lockout_stored = lockout_store(settings_state_dir(d->settings), true, &error) >= 0;
     if (!self->lockout_stored && self->store_usec == 0)
         status_warn(d, "The X-ray lockout is held in memory only: %s", error_text(&error));
     self->store_usec = d->now_usec + STORE_RETRY_USEC;
@@ -53,7 +53,8 @@ static int end_lockout(struct display *d, struct error *error) {
                          "the chassis.");
 
     /* A record that stays behind only brings the lockout back at the next start. */
-    if (settings_set_lockout(d->settings, false, &storing) < 0 && d->protection.lockout_stored)
+    if (lockout_store(settings_state_dir(d->settings), false, &storing) < 0 &&
+        d->protection.lockout_stored)
         status_warn(d, "%s", error_text(&storing));
     d->protection.locked_out = false;
     status_notice(d, "The X-ray lockout was cleared.");

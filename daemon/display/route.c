@@ -35,7 +35,7 @@ void route_tune(struct display *d) {
 
     if (!has(d, ROLE_SYNC))
         return;
-    if (!prefers_pass_through(d) && format_pll_setting(format, &route.setting)) {
+    if (!prefers_pass_through(d) && board_pll_setting(d->board, format, &route.setting)) {
         watch_locked(&d->watch, format, route.setting.mode, d->tries.failed > 0);
     } else {
         route.pll = idle_beside(d, d->input);
@@ -73,7 +73,7 @@ bool route_refusal(const struct display *d, const struct candidate *candidate, c
         snprintf(ret, size, "%.1f kHz at %.0f Hz is outside the board's %g to %g kHz, %g to %g Hz.",
                  format->h_hz / 1000, format->v_hz, board->h_min_hz / 1000, board->h_max_hz / 1000,
                  board->v_min_hz, board->v_max_hz);
-    else if (counts->n && d->input != INPUT_HD3 && !format_uses_pll(&candidate->format))
+    else if (counts->n && d->input != INPUT_HD3 && !board_uses_pll(board, &candidate->format))
         snprintf(ret, size,
                  "The PLL cannot serve %.1f kHz at %.0f Hz, and %s has no way round it. Connect "
                  "this source to hd3, which passes through.",

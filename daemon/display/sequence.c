@@ -81,9 +81,11 @@ static void settle(struct display *d) {
     sequence_enter(d, PHASE_SETTLE, LOCK_TIMEOUT_USEC);
 }
 
-static bool needs_mute(const struct values *from, const struct values *to) {
+static bool needs_mute(const struct board *board, const struct values *from,
+                       const struct values *to) {
     for (int id = 0; id < CONTROLS_MAX; id++)
-        if (from->code[id] != to->code[id] && (control_at(id)->flags & CONTROL_NEEDS_MUTE))
+        if (from->code[id] != to->code[id] &&
+            (board_control(board, id)->flags & CONTROL_NEEDS_MUTE))
             return true;
     return false;
 }
@@ -106,7 +108,7 @@ static void ramp(struct display *d) {
 /* Puts new values in force. A live picture keeps running, unless one of them needs a mute. */
 void sequence_load(struct display *d, enum channel channel, const struct resolution *resolution) {
     bool live = showing(d) && has(d, ROLE_DEFLECTION) && channel == CHANNEL_MAIN;
-    bool mutes = live && needs_mute(&d->resolutions[channel].values, &resolution->values);
+    bool mutes = live && needs_mute(d->board, &d->resolutions[channel].values, &resolution->values);
 
     d->resolutions[channel] = *resolution;
     outputs_stage_values(&d->outputs, &resolution->values);

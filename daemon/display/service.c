@@ -50,7 +50,7 @@ void service_abort(struct display *d, const char *reason) {
 }
 
 static void try_code(struct display *d, int code, uint64_t dwell_usec) {
-    int max = d->board->max.code[d->outputs.h_free_run];
+    int max = d->board->limits.max.code[d->outputs.h_free_run];
 
     d->calibrating = code;
     sequence_enter(d, PHASE_CALIBRATE, dwell_usec);
@@ -72,7 +72,7 @@ int display_calibrate(struct display *d, uint64_t now_usec, struct error *error)
     d->tries.given_up = false;
     d->tries.failed = 1;
     route_tune(d);
-    try_code(d, d->board->min.code[d->outputs.h_free_run], FIRST_DWELL_USEC);
+    try_code(d, d->board->limits.min.code[d->outputs.h_free_run], FIRST_DWELL_USEC);
     commit_and_report(d, NULL);
     return 0;
 }
@@ -82,7 +82,7 @@ static void finish_calibration(struct display *d) {
     int id = d->outputs.h_free_run, code = d->calibrating;
 
     /* Any faster source locks at once, and storing that would shut the slow ones out. */
-    if (code == d->board->min.code[id] &&
+    if (code == d->board->limits.min.code[id] &&
         d->candidate.format.h_hz > d->board->h_min_hz * LOWEST_WITHIN) {
         service_abort(d, "H locked at the first step; connect the lowest line rate to be shown");
     } else if (settings_store_unit_value(d->settings, id, code, &error) < 0) {
@@ -104,7 +104,7 @@ void service_timer(struct display *d) {
         service_abort(d, "the bus is unreliable");
     else if (d->deflection.status.h_locked)
         finish_calibration(d);
-    else if (d->calibrating == d->board->max.code[d->outputs.h_free_run])
+    else if (d->calibrating == d->board->limits.max.code[d->outputs.h_free_run])
         service_abort(d, "H did not lock at any step; the line rate is below this board's reach");
     else
         try_code(d, d->calibrating + 1, DWELL_USEC);
@@ -113,7 +113,7 @@ void service_timer(struct display *d) {
 /* The datasheet does not say whether the trim moves the forced frequency, so both must fit. */
 static int check_burn_in_rate(const struct display *d, unsigned multiple, struct error *error) {
     const struct board *board = d->board;
-    const struct control *trim = control_at(d->outputs.h_free_run);
+    const struct control *trim = board_control(board, d->outputs.h_free_run);
     double share = (double)main_value(d, d->outputs.h_free_run) / control_max(trim);
     double plain_hz = multiple * board->f0_hz;
     double trimmed_hz = plain_hz * (trim->low + share * (trim->high - trim->low));

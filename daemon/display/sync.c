@@ -28,10 +28,11 @@ static void identify(struct display *d) {
     struct candidate candidate = {.counts = *run, .mode = d->outputs.sync.route.setting.mode};
     bool beyond = run->h.high >= TA1318_H_COUNT_TOP || run->v.high <= TA1318_V_COUNT_MIN;
 
-    if (beyond ? run->n < TA1318_TOP_PERSISTS : !match_ready(&d->matcher, candidate.mode, run))
+    if (beyond ? run->n < TA1318_TOP_PERSISTS
+               : !match_ready(&d->matcher, ta1318_scale(candidate.mode), run))
         return;
     if (!beyond)
-        candidate.format = match_format(&d->matcher, candidate.mode, run);
+        candidate.format = match_format(&d->matcher, ta1318_scale(candidate.mode), run);
     /* At the edge of the board's range, one more value of a count may let the source in. */
     if (format_was_measured(&candidate.format) && run->n < READINGS_TO_REFUSE &&
         route_refusal(d, &candidate, NULL, 0))
@@ -90,7 +91,8 @@ static bool corroborated(const struct display *d) {
     if (showing(d) && d->now_usec < d->deflection.doubt_usec)
         return true;
     return watch->away.n >= 2 && watch->strange >= 2 &&
-           match_plausible(&d->matcher, d->outputs.sync.route.setting.mode, &watch->away);
+           match_plausible(&d->matcher, ta1318_scale(d->outputs.sync.route.setting.mode),
+                           &watch->away);
 }
 
 static void lose(struct display *d, bool signal_gone) {

@@ -5,9 +5,6 @@
 
 #include "util/macro.h"
 
-/* The pull-in range must hold a field whose two rates were each measured a count too low. */
-#define MEASURED_LINES_MARGIN 1.08
-
 /* Rates from CTA-861 and VESA DMT. A mode that gives the same counts as one here is left out:
  * 640x480 at 60 Hz is 480p, and at 72 Hz it is 640x480@75. */
 static const struct format built_in[] = {
@@ -50,30 +47,15 @@ const char *format_origin_name(enum format_origin origin) {
 }
 
 /* Dither moves a count by one, and the time base's drift by its share of it. */
-static bool counts_alike(double a, double b) {
-    return fabs(a - b) < 1 + TA1318_DRIFT * MAX(a, b);
+static bool counts_alike(const struct scale *scale, double a, double b) {
+    return fabs(a - b) < 1 + scale->drift * MAX(a, b);
 }
 
-bool formats_alike(const struct format *a, const struct format *b) {
-    return counts_alike(ta1318_h_count(PLL_31K, a->h_hz), ta1318_h_count(PLL_31K, b->h_hz)) &&
-           counts_alike(ta1318_v_count(PLL_31K, a->v_hz), ta1318_v_count(PLL_31K, b->v_hz));
-}
-
-bool format_measurable(const struct format *format) {
-    return format->h_hz > 0 && format->h_hz < TA1318_H_MAX_HZ && format->v_hz >= TA1318_V_MIN_HZ &&
-           format->v_hz <= TA1318_V_MAX_HZ;
+bool formats_alike(const struct scale *scale, const struct format *a, const struct format *b) {
+    return counts_alike(scale, scale_h_count(scale, a->h_hz), scale_h_count(scale, b->h_hz)) &&
+           counts_alike(scale, scale_v_count(scale, a->v_hz), scale_v_count(scale, b->v_hz));
 }
 
 bool format_was_measured(const struct format *format) {
     return format->origin == FORMAT_LEARNT || format->origin == FORMAT_UNLISTED;
-}
-
-bool format_pll_setting(const struct format *format, struct pll_setting *ret) {
-    double margin = format_was_measured(format) ? MEASURED_LINES_MARGIN : 1;
-
-    return ta1318_pll_for(format->h_hz, format->v_hz / margin, ret);
-}
-
-bool format_uses_pll(const struct format *format) {
-    return format_pll_setting(format, &(struct pll_setting){0});
 }

@@ -4,7 +4,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "chips/ta1318-counter.h"
+#include "formats/scale.h"
 
 /* The size of a buffer for the name of a format or a profile. */
 #define NAME_SIZE 64
@@ -39,14 +39,7 @@ const struct format *formats_find(struct format_list formats, const char *name);
 const char *format_origin_name(enum format_origin origin);
 
 /* Whether the two give the same counts, so that only one of them will ever be reported. */
-bool formats_alike(const struct format *a, const struct format *b);
-
-/* Whether the counter reaches these rates: below 53 kHz, and 17 to 162 Hz. */
-bool format_measurable(const struct format *format);
-
-/* Whether the sync processor's PLL serves it. Other formats pass through from HD3 only. */
-bool format_uses_pll(const struct format *format);
-bool format_pll_setting(const struct format *format, struct pll_setting *ret);
+bool formats_alike(const struct scale *scale, const struct format *a, const struct format *b);
 
 /* Whether its rates come from the counter, and so may be off by a count. */
 bool format_was_measured(const struct format *format);

@@ -1,7 +1,6 @@
 /* From counts to a format. */
 #pragma once
 
-#include "chips/ta1318-counter.h"
 #include "formats/format.h"
 #include "formats/tally.h"
 
@@ -15,14 +14,17 @@ struct matcher {
     size_t n_unlisted; /* ever named; the oldest is overwritten */
 };
 
-/* These two take counts made with the PLL parked in `mode`. */
+/* These two take counts made with the PLL parked. */
 
 /* Whether there are readings enough to name the source. Most sources need two; one at the edge of
  * a format needs more, to see which way its counts dither. */
-bool match_ready(const struct matcher *matcher, enum pll_mode mode, const struct tally *tally);
+bool match_ready(const struct matcher *matcher, const struct scale *scale,
+                 const struct tally *tally);
 
 /* The source's format. One that is not listed is named after its rates. */
-struct format match_format(struct matcher *matcher, enum pll_mode mode, const struct tally *tally);
+struct format match_format(struct matcher *matcher, const struct scale *scale,
+                           const struct tally *tally);
 
 /* Whether some listed format could give these counts by dragging the time base. */
-bool match_plausible(const struct matcher *matcher, enum pll_mode mode, const struct tally *tally);
+bool match_plausible(const struct matcher *matcher, const struct scale *scale,
+                     const struct tally *tally);

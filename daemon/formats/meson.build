@@ -1,4 +1,4 @@
-formats_needs = [chips_dep]
+formats_needs = [util_dep, libm]
 formats_lib = static_library(
   'formats',
   files('format.c', 'match.c', 'tally.c'),

@@ -165,7 +165,7 @@ static int announce_values(struct service *service, const char *sender) {
     service->announced.values = now;
 
     writer = new_signal(service, "ControlsChanged");
-    writer_values(&writer, &changes);
+    writer_values(&writer, service->board, &changes);
     writer_append(&writer, "s", sender);
     return writer_send(&writer);
 }

@@ -119,8 +119,9 @@ static void write_lines(struct writer *writer, char *text) {
     writer_close(writer);
 }
 
-static void write_change(struct writer *writer, const struct deploy_change *change) {
-    const char *control = change->control >= 0 ? control_at(change->control)->name : "";
+static void write_change(struct writer *writer, const struct board *board,
+                         const struct deploy_change *change) {
+    const char *control = change->control >= 0 ? board_control(board, change->control)->name : "";
 
     writer_open(writer, 'a', "{sv}");
     writer_text_entry(writer, "profile", change->profile);
@@ -132,7 +133,8 @@ static void write_change(struct writer *writer, const struct deploy_change *chan
     writer_close(writer);
 }
 
-static int reply_with_report(sd_bus_message *call, struct deploy_report *report) {
+static int reply_with_report(sd_bus_message *call, const struct board *board,
+                             struct deploy_report *report) {
     struct writer writer = writer_for_reply(call);
 
     writer_open(&writer, 'a', "{sv}");
@@ -147,7 +149,7 @@ static int reply_with_report(sd_bus_message *call, struct deploy_report *report)
     writer_open_entry(&writer, "changes", "aa{sv}");
     writer_open(&writer, 'a', "a{sv}");
     for (size_t i = 0; i < report->n_changes; i++)
-        write_change(&writer, &report->changes[i]);
+        write_change(&writer, board, &report->changes[i]);
     writer_close(&writer);
     writer_close_entry(&writer);
 
@@ -163,7 +165,7 @@ int method_deploy(sd_bus_message *call, void *userdata, sd_bus_error *unused) {
     if (r < 0)
         return service_reply(userdata, call, r, &error);
     service_update(userdata, message_sender(call));
-    return reply_with_report(call, &report);
+    return reply_with_report(call, ((struct service *)userdata)->board, &report);
 }
 
 int method_confirm(sd_bus_message *call, void *userdata, sd_bus_error *unused) {

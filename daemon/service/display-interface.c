@@ -59,7 +59,7 @@ static int method_get_controls(sd_bus_message *call, void *userdata, sd_bus_erro
     struct values values;
 
     announce_current_values(userdata, &values);
-    writer_values(&writer, &values);
+    writer_values(&writer, ((struct service *)userdata)->board, &values);
     return writer_send(&writer);
 }
 

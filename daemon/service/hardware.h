@@ -1,7 +1,7 @@
 /* Opens the transport for a board: its I2C adapter, or a simulator that is fitted like it. */
 #pragma once
 
-#include "settings/board.h"
+#include "board/board.h"
 #include "sim/sim.h"
 
 struct hardware {

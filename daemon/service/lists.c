@@ -17,19 +17,20 @@ static int send_list(struct writer *writer) {
 }
 
 static void write_control(struct writer *writer, const struct service *service, int id) {
-    const struct resolution *resolution = display_resolution(service->display, control_channel(id));
-    const struct control *control = control_at(id);
+    const struct resolution *resolution =
+        display_resolution(service->display, board_control_channel(service->board, id));
+    const struct control *control = board_control(service->board, id);
 
     writer_open(writer, 'a', "{sv}");
     writer_entry(writer, "name", "s", control->name);
     writer_entry(writer, "label", "s", control->label);
     writer_entry(writer, "group", "s", control->group);
-    writer_entry(writer, "chip", "s", control_chip(id)->name);
+    writer_entry(writer, "chip", "s", board_control_chip(service->board, id)->name);
     writer_entry(writer, "class", "s", control->flags & CONTROL_SERVICE ? "service" : "viewer");
     writer_entry(writer, "value", "i", resolution->values.code[id]);
     writer_entry(writer, "default", "i", control->initial);
-    writer_entry(writer, "min", "i", service->board->min.code[id]);
-    writer_entry(writer, "max", "i", service->board->max.code[id]);
+    writer_entry(writer, "min", "i", service->board->limits.min.code[id]);
+    writer_entry(writer, "max", "i", service->board->limits.max.code[id]);
 
     writer_open_entry(writer, "choices", "as");
     writer_open(writer, 'a', "s");
@@ -51,7 +52,7 @@ int method_list_controls(sd_bus_message *call, void *userdata, sd_bus_error *unu
     const struct service *service = userdata;
     struct writer writer = begin_list(call);
 
-    for (int id = 0; id < control_count(); id++)
+    FOREACH_CONTROL(id, service->board)
         if (board_has_control(service->board, id))
             write_control(&writer, service, id);
     return send_list(&writer);
@@ -71,7 +72,7 @@ int method_list_formats(sd_bus_message *call, void *userdata, sd_bus_error *unus
         writer_entry(&writer, "h_hz", "d", format->h_hz);
         writer_entry(&writer, "v_hz", "d", format->v_hz);
         writer_entry(&writer, "origin", "s", format_origin_name(format->origin));
-        writer_entry(&writer, "pll", "b", format_uses_pll(format));
+        writer_entry(&writer, "pll", "b", board_uses_pll(service->board, format));
         writer_entry(&writer, "displayable", "b", board_bears(service->board, format));
         writer_close(&writer);
     }
@@ -101,7 +102,8 @@ static void write_match(struct writer *writer, const struct profile_info *profil
     writer_close_entry(writer);
 }
 
-static void write_profile(struct writer *writer, const struct profile_info *profile, bool active) {
+static void write_profile(struct writer *writer, const struct board *board,
+                          const struct profile_info *profile, bool active) {
     writer_open(writer, 'a', "{sv}");
     writer_text_entry(writer, "name", profile->name);
     writer_text_entry(writer, "inherits", profile->inherits);
@@ -112,7 +114,7 @@ static void write_profile(struct writer *writer, const struct profile_info *prof
     writer_entry(writer, "selectable", "b", profile->selectable);
     writer_entry(writer, "active", "b", active);
     writer_open_entry(writer, "controls", "a{si}");
-    writer_values(writer, &profile->values);
+    writer_values(writer, board, &profile->values);
     writer_close_entry(writer);
     writer_close(writer);
 }
@@ -125,7 +127,7 @@ int method_list_profiles(sd_bus_message *call, void *userdata, sd_bus_error *unu
     struct profile_info profile;
 
     for (size_t i = 0; settings_profile(service->settings, i, source, &profile); i++)
-        write_profile(&writer, &profile, strcmp(profile.name, active) == 0);
+        write_profile(&writer, service->board, &profile, strcmp(profile.name, active) == 0);
     return send_list(&writer);
 }
 

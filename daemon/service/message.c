@@ -135,12 +135,12 @@ static int read_control(sd_bus_message *call, const char *key, void *userdata,
     if (id < 0)
         return id;
     if (reader->values->code[id] != VALUE_UNSET)
-        return repeated(control_at(id)->name, error);
+        return repeated(board_control(reader->board, id)->name, error);
 
     /* The range is checked here, as narrowing would turn 65600 into 64, and -1 means unset. */
     r = message_read(call, error, "i", &code);
     if (r >= 0)
-        r = board_check_value(reader->board, id, code, error);
+        r = board_check_value(reader->board, &reader->board->limits, id, code, error);
     if (r >= 0)
         reader->values->code[id] = (int16_t)code;
     return r;

@@ -3,7 +3,7 @@
 
 #include <systemd/sd-bus.h>
 
-#include "settings/board.h"
+#include "board/board.h"
 
 /* The longest name, of anything, that a call may carry. */
 #define ARGUMENT_NAME_MAX 255

@@ -191,8 +191,9 @@ static bool muted(const struct service *service) {
 
     if (id < 0)
         return false;
-    control = control_at(id);
-    registers = sim_registers(service->sim, hardware_sim_chip(control_chip(id)->role), &size);
+    control = board_control(service->board, id);
+    registers = sim_registers(
+        service->sim, hardware_sim_chip(board_control_chip(service->board, id)->role), &size);
     return (registers[control->reg] & control->mask) >> __builtin_ctz(control->mask) ==
            service->board->muted_code;
 }

@@ -50,11 +50,11 @@ void writer_bytes(struct writer *writer, const uint8_t *bytes, size_t size) {
         writer->result = sd_bus_message_append_array(writer->message, 'y', bytes, size);
 }
 
-void writer_values(struct writer *writer, const struct values *values) {
+void writer_values(struct writer *writer, const struct board *board, const struct values *values) {
     writer_open(writer, 'a', "{si}");
     for (int id = 0; id < CONTROLS_MAX; id++)
         if (values->code[id] != VALUE_UNSET)
-            writer_append(writer, "{si}", control_at(id)->name, values->code[id]);
+            writer_append(writer, "{si}", board_control(board, id)->name, values->code[id]);
     writer_close(writer);
 }
 

@@ -19,7 +19,8 @@ void writer_close(struct writer *writer);
 /* For text that a person or a file had a hand in: D-Bus takes only valid UTF-8. */
 void writer_text(struct writer *writer, const char *text);
 void writer_bytes(struct writer *writer, const uint8_t *bytes, size_t size);
-void writer_values(struct writer *writer, const struct values *values);     /* a{si} of those set */
+void writer_values(struct writer *writer, const struct board *board,
+                   const struct values *values);                            /* a{si} of those set */
 void writer_facts(struct writer *writer, const struct display_fact *facts); /* a{st} */
 
 /* Entries of an a{sv}. */

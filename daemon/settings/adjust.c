@@ -1,13 +1,14 @@
 /* Adjustments and selections: making, saving and forgetting them. */
 #include <errno.h>
 
-#include "settings/control-values.h"
+#include "board/control-values.h"
 #include "settings/internal.h"
 #include "util/text.h"
 
 static bool in_scope(const struct settings *settings, int id, enum scope scope) {
     return board_has_control(&settings->board, id) &&
-           (scope == SCOPE_SERVICE || !(control_at(id)->flags & CONTROL_SERVICE));
+           (scope == SCOPE_SERVICE ||
+            !(board_control(&settings->board, id)->flags & CONTROL_SERVICE));
 }
 
 /* Takes the scope's controls out of `values`, and returns them. */
@@ -15,7 +16,7 @@ static struct values take_scope(const struct settings *settings, struct values *
                                 enum scope scope) {
     struct values taken = values_none();
 
-    FOREACH_CONTROL(id)
+    FOREACH_CONTROL(id, &settings->board)
         if (in_scope(settings, id, scope)) {
             taken.code[id] = values->code[id];
             values->code[id] = VALUE_UNSET;
@@ -59,8 +60,9 @@ int settings_adjust(struct settings *settings, enum channel channel, const struc
     struct values own = unsaved_after(settings, &serving, source, changes);
     struct values old_unit = values_of(trims_find_unit_wide(&settings->unsaved)), unit = old_unit;
 
-    FOREACH_CONTROL(id)
-        if (control_at(id)->flags & CONTROL_UNIT_WIDE && control_channel(id) == channel) {
+    FOREACH_CONTROL(id, &settings->board)
+        if (board_control(&settings->board, id)->flags & CONTROL_UNIT_WIDE &&
+            board_control_channel(&settings->board, id) == channel) {
             unit.code[id] = own.code[id];
             own.code[id] = VALUE_UNSET;
         }
@@ -174,13 +176,13 @@ int settings_clear_trim(struct settings *settings, struct error *error) {
 int settings_store_unit_value(struct settings *settings, int id, int code, struct error *error) {
     AUTO_STATE struct saved_state next = {0};
     struct values changes = values_none();
-    int r = board_check_value(&settings->board, id, code, error);
+    int r = board_check_value(&settings->board, &settings->board.limits, id, code, error);
 
     if (r < 0)
         return r;
-    if (!(control_at(id)->flags & CONTROL_UNIT_WIDE))
+    if (!(board_control(&settings->board, id)->flags & CONTROL_UNIT_WIDE))
         return error_set(error, ERROR_INVALID_ARGUMENT, "%s is not a unit-wide control",
-                         control_at(id)->name);
+                         board_control(&settings->board, id)->name);
     changes.code[id] = (int16_t)code;
     r = state_copy(&settings->state, &next);
     r = commit(settings, &next, r < 0 ? r : save_unit_wide(&next, &changes), error);

@@ -1,5 +1,5 @@
 /* The catalog's formats, and the warnings about what can never be shown. */
-#include "chips/ta1318-counter.h"
+#include "chips/sync.h"
 #include "settings/catalog.h"
 
 static const struct format unmeasured = {FORMAT_UNMEASURED};
@@ -101,17 +101,19 @@ struct format_list catalog_list_formats(struct catalog *catalog, struct format_l
 static void warn_of_format(const struct catalog *catalog,
                            const struct format_definition *definition,
                            struct diagnostics *warnings) {
+    const struct sync_driver *counter = board_sync_driver(catalog->board);
     const struct format *format = &definition->format;
 
-    if (!format_measurable(format)) {
+    if (!board_measures(catalog->board, format)) {
         place_fault(warnings, definition->place,
                     "format \"%s\" will never be identified: the counter reaches %.0f kHz, and "
                     "%.0f to %.0f Hz",
-                    format->name, TA1318_H_MAX_HZ / 1000, TA1318_V_MIN_HZ, TA1318_V_MAX_HZ);
+                    format->name, counter->h_max_hz / 1000, counter->v_min_hz, counter->v_max_hz);
         return;
     }
     ARRAY_FOREACH(other, &catalog->formats) {
-        if (strcasecmp(other->name, format->name) == 0 || !formats_alike(other, format))
+        if (strcasecmp(other->name, format->name) == 0 ||
+            !board_formats_alike(catalog->board, other, format))
             continue;
         place_fault(warnings, definition->place,
                     "the counter cannot tell format \"%s\" from \"%s\"%s; use one format, and a "
@@ -140,7 +142,7 @@ static const char *obstacle(const struct board *board, const struct profile *pro
         return NULL;
     if (!board_bears(board, format))
         return "its format is outside the deflection's ranges";
-    if (board_has(board, ROLE_SYNC) && !format_uses_pll(format) && !passes_through)
+    if (board_has(board, ROLE_SYNC) && !board_uses_pll(board, format) && !passes_through)
         return "the PLL cannot serve its format, which only passes through from hd3";
     return NULL;
 }

@@ -2,7 +2,7 @@
 
 #include <errno.h>
 
-#include "settings/control-values.h"
+#include "board/control-values.h"
 #include "util/text.h"
 
 struct entry {
@@ -17,7 +17,8 @@ static int by_name_then_order(const void *left, const void *right) {
     return r ? r : a->order < b->order ? -1 : 1;
 }
 
-static void merge_into(struct profile *profile, const struct definition *top) {
+static void merge_into(const struct board *board, struct profile *profile,
+                       const struct definition *top) {
     struct definition *merged = &profile->merged;
     enum origin origin = layer_origin(top->place.layer);
 
@@ -30,12 +31,12 @@ static void merge_into(struct profile *profile, const struct definition *top) {
         merged->match = top->match;
         merged->match_place = top->match_place;
     }
-    FOREACH_CONTROL(id) {
+    FOREACH_CONTROL(id, board) {
         if (top->values.code[id] == VALUE_UNSET)
             continue;
         merged->values.code[id] = top->values.code[id];
         profile->stated.origin[id] = origin;
-        if (origin != ORIGIN_STOCK && !(control_at(id)->flags & CONTROL_UNIT_WIDE))
+        if (origin != ORIGIN_STOCK && !(board_control(board, id)->flags & CONTROL_UNIT_WIDE))
             profile->calibrated = true;
     }
 }
@@ -69,7 +70,7 @@ static bool merge_profiles(struct catalog *catalog, const struct layers *const *
                         "profile \"%s\" is already defined on line %u; rename one, or join them",
                         top->name, profile->merged.place.line);
         }
-        merge_into(profile, top);
+        merge_into(catalog->board, profile, top);
     }
     return true;
 }
@@ -156,7 +157,7 @@ static void check_ancestry(struct profile *profile, bool cycles_are_cut,
 }
 
 /* Its parent has been through this. */
-static void inherit(struct profile *profile) {
+static void inherit(const struct board *board, struct profile *profile) {
     const struct profile *parent = profile->parent;
 
     profile->stated.values = profile->merged.values;
@@ -165,7 +166,7 @@ static void inherit(struct profile *profile) {
     if (!profile->format)
         profile->format = parent->format;
     profile->calibrated |= parent->calibrated && parent->format;
-    FOREACH_CONTROL(id)
+    FOREACH_CONTROL(id, board)
         if (profile->stated.values.code[id] == VALUE_UNSET) {
             profile->stated.values.code[id] = parent->stated.values.code[id];
             profile->stated.origin[id] = ORIGIN_INHERITED;
@@ -250,16 +251,20 @@ static bool build(struct catalog *catalog, const struct layers *const *parts, si
     for (int depth = 1; depth <= INHERITANCE_MAX; depth++)
         ARRAY_FOREACH(profile, &catalog->profiles)
             if (profile->depth == depth)
-                inherit(profile);
+                inherit(catalog->board, profile);
     return rank_profiles(catalog, faults);
 }
 
 static void look_up_controls(struct catalog *catalog) {
-    catalog->b_plus = control_find("b_plus");
-    FOREACH_CONTROL(id) {
-        int enable = control_at(id)->enable ? control_find(control_at(id)->enable) : -1;
+    catalog->b_plus = board_control_id(catalog->board, "b_plus");
+    FOREACH_CONTROL(id, catalog->board) {
+        int enable =
+            board_control(catalog->board, id)->enable
+                ? board_control_id(catalog->board, board_control(catalog->board, id)->enable)
+                : -1;
 
-        catalog->enable[id] = enable >= 0 && control_at(enable)->initial == 0 ? enable : -1;
+        catalog->enable[id] =
+            enable >= 0 && board_control(catalog->board, enable)->initial == 0 ? enable : -1;
     }
 }
 
@@ -276,11 +281,12 @@ struct catalog *catalog_new(const struct board *board, const struct layers *stoc
 
     AUTO_CATALOG struct catalog *catalog = calloc(1, sizeof(*catalog));
 
+    if (catalog)
+        catalog->board = board;
     if (!catalog || !build(catalog, parts, COUNT_OF(parts), faults)) {
         diagnostics_add_errno(faults, "the profiles", -ENOMEM);
         return NULL;
     }
-    catalog->board = board;
     look_up_controls(catalog);
     return faults->count ? NULL : TAKE(catalog);
 }

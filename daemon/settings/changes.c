@@ -1,7 +1,7 @@
 /* What a deployment would change, by profile and control. */
 #include <errno.h>
 
-#include "settings/control-values.h"
+#include "board/control-values.h"
 #include "settings/internal.h"
 
 struct comparison {
@@ -59,7 +59,7 @@ static void compare_values(struct comparison *comparison, const struct profile *
     struct values from = values_for(comparison->next, old), to = values_for(comparison->next, new);
     struct values saved = covering(comparison, new);
 
-    FOREACH_CONTROL(id) {
+    FOREACH_CONTROL(id, &comparison->settings->board) {
         /* Of a profile that comes or goes, the defaults are no news. */
         if (from.code[id] == to.code[id] ||
             (!(old && new) && either->stated.values.code[id] == VALUE_UNSET))

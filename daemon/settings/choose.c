@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "settings/control-values.h"
+#include "board/control-values.h"
 
 /* B+ and the S-correction follow the line rate; the field rate only moves V size a little. */
 #define LINE_RATE_WEIGHT 4
@@ -165,9 +165,9 @@ void profile_describe(const struct profile *profile, const struct source *source
 /* A longer line charges the yoke for longer, so the same B+ would raise the flyback voltage. */
 static int scale_b_plus(const struct catalog *catalog, int code, double rate_ratio) {
     const struct board *board = catalog->board;
-    double step = B_PLUS_SPAN / control_max(control_at(catalog->b_plus));
+    double step = B_PLUS_SPAN / control_max(board_control(board, catalog->b_plus));
 
-    code = MIN(code, board->max.code[catalog->b_plus]);
+    code = MIN(code, board->limits.max.code[catalog->b_plus]);
 
     int scaled = (int)floor(((B_PLUS_LOW + code * step) * rate_ratio - B_PLUS_LOW) / step);
 
@@ -192,7 +192,7 @@ void profile_state(const struct catalog *catalog, const struct profile *profile,
 }
 
 void stated_overlay(struct stated *stated, const struct values *top, enum origin origin) {
-    FOREACH_CONTROL(id)
+    for (int id = 0; id < CONTROLS_MAX; id++)
         if (top->code[id] != VALUE_UNSET) {
             stated->values.code[id] = top->code[id];
             stated->origin[id] = origin;
@@ -203,7 +203,7 @@ void stated_complete(const struct catalog *catalog, struct stated *stated) {
     const struct board *board = catalog->board;
     int16_t *code = stated->values.code;
 
-    FOREACH_CONTROL(id) {
+    FOREACH_CONTROL(id, board) {
         int enable = catalog->enable[id];
 
         if (enable >= 0 && code[id] != VALUE_UNSET && code[enable] == VALUE_UNSET) {
@@ -211,15 +211,15 @@ void stated_complete(const struct catalog *catalog, struct stated *stated) {
             stated->origin[enable] = stated->origin[id];
         }
     }
-    FOREACH_CONTROL(id) {
+    FOREACH_CONTROL(id, board) {
         if (code[id] == VALUE_UNSET) {
-            code[id] =
-                (int16_t)(id == catalog->b_plus ? board->b_plus_safe : control_at(id)->initial);
+            code[id] = (int16_t)(id == catalog->b_plus ? board->b_plus_safe
+                                                       : board_control(board, id)->initial);
             stated->origin[id] = id == catalog->b_plus ? ORIGIN_BOARD : ORIGIN_DEFAULT;
         }
 
         /* Both limits of a control that the board lacks are VALUE_UNSET. */
-        int held = CLAMP(code[id], board->min.code[id], board->max.code[id]);
+        int held = CLAMP(code[id], board->limits.min.code[id], board->limits.max.code[id]);
 
         if (held != code[id])
             stated->origin[id] = held == VALUE_UNSET ? ORIGIN_DEFAULT : ORIGIN_BOARD;

@@ -3,7 +3,7 @@
  * variants of a format are visited from the least known to the most, and each new profile has a
  * higher priority than the last, so none can spoil a variant that was visited before it.
  */
-#include "settings/control-values.h"
+#include "board/control-values.h"
 #include "settings/export.h"
 
 static const struct saved_state blank;
@@ -17,8 +17,8 @@ static struct stated state_both(const struct catalog *catalog, const struct save
         struct serving serving = serving_for(catalog, state, channel, source);
 
         serving_state(catalog, state, &serving, source, &one);
-        FOREACH_CONTROL(id)
-            if (control_channel(id) == channel)
+        FOREACH_CONTROL(id, catalog->board)
+            if (board_control_channel(catalog->board, id) == channel)
                 both.values.code[id] = one.values.code[id];
     }
     return both;

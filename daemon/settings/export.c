@@ -9,7 +9,7 @@
 
 #include <errno.h>
 
-#include "settings/control-values.h"
+#include "board/control-values.h"
 #include "settings/profile-file.h"
 #include "util/memory.h"
 #include "util/text.h"
@@ -22,13 +22,13 @@ static struct definition *draft_of(struct export *export, const struct profile *
 }
 
 void export_hold_to_limits(const struct board *board, struct values *values) {
-    FOREACH_CONTROL(id) {
+    FOREACH_CONTROL(id, board) {
         int16_t *code = &values->code[id];
 
-        if (*code != VALUE_UNSET && board_has(board, control_chip(id)->role))
-            *code = CLAMP(*code, board->min.code[id], board->max.code[id]);
+        if (*code != VALUE_UNSET && board_control_fitted(board, id))
+            *code = CLAMP(*code, board->limits.min.code[id], board->limits.max.code[id]);
         else if (*code != VALUE_UNSET)
-            *code = (int16_t)MIN(*code, control_max(control_at(id)));
+            *code = (int16_t)MIN(*code, control_max(board_control(board, id)));
     }
 }
 
@@ -90,7 +90,7 @@ static void draft_values(struct export *export, const struct profile *profile) {
     for (int pass = 0; pass < 2; pass++) {
         got.values = drafted(export, profile);
         stated_complete(settings->catalog, &got);
-        FOREACH_CONTROL(id)
+        FOREACH_CONTROL(id, &settings->board)
             if (got.values.code[id] != wanted.values.code[id])
                 own->code[id] = wanted.values.code[id];
     }
@@ -237,7 +237,7 @@ static int formats_by_name(const void *a, const void *b) {
 }
 
 /* In name order, so that a unit which was given an export exports the same text. */
-static char *format_draft(struct layers *draft) {
+static char *format_draft(const struct board *board, struct layers *draft) {
     CLEANUP(text_stream_clear) struct text_stream out = {0};
 
     if (text_stream_open(&out) < 0)
@@ -252,8 +252,8 @@ static char *format_draft(struct layers *draft) {
             "# Exported by rasterd: one unit's profiles, with its saved adjustments.\n"
             "version = %d;\n",
             PROFILE_FILE_VERSION);
-    profile_file_write(out.file, draft->profiles.items, draft->profiles.count, draft->formats.items,
-                       draft->formats.count);
+    profile_file_write(out.file, board, draft->profiles.items, draft->profiles.count,
+                       draft->formats.items, draft->formats.count);
     return text_stream_take(&out);
 }
 
@@ -278,7 +278,8 @@ int settings_export(const struct settings *settings, char **ret, struct error *e
 
     if (!catalog)
         return diagnostics_to_error(&faults, error);
-    if (!export_add_sources(&export, catalog) || !(*ret = format_draft(&export.draft)))
+    if (!export_add_sources(&export, catalog) ||
+        !(*ret = format_draft(&settings->board, &export.draft)))
         return settings_no_room(-ENOMEM, error);
     return 0;
 }

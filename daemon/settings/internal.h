@@ -32,7 +32,6 @@ struct settings {
     bool state_frozen, site_copy_frozen, has_site_copy;
     struct trims unsaved;
 
-    bool lockout;
     struct diagnostics warnings[SUBJECTS];
 };
 
@@ -73,10 +72,6 @@ void bundle_suspend(struct settings *settings, const struct diagnostics *faults)
 
 int changes_list(const struct settings *settings, const struct catalog *next, bool clear_trim,
                  struct deploy_report *report);
-
-/* lockout.c */
-
-bool lockout_read(const char *state_dir);
 
 /* resolve.c */
 

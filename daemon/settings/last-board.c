@@ -30,5 +30,6 @@ bool last_board_load(const char *state_dir, struct board *ret) {
     CLEANUP(bytes_clear) struct bytes text = {0};
     AUTO_FREE char *path = path_join(state_dir, LAST_BOARD_FILE);
 
-    return path && read_board(path, &text, ret) == 0;
+    return path && file_read_regular(path, FILE_SIZE_MAX, &text) == 0 &&
+           board_parse_for_safety(text.data, text.size, ret);
 }

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "settings/board.h"
+#include "board/board.h"
 
 /* Copies the file at `path`, unless it is a pipe or has been broken since it was loaded. */
 int last_board_keep(const char *state_dir, const char *path);

@@ -1,9 +1,11 @@
 /* The X-ray lockout's record. That the file exists is all that counts, so no damage can end one. */
+#include "settings/lockout.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/stat.h>
 
-#include "settings/internal.h"
+#include "util/file.h"
 #include "util/text.h"
 
 #define LOCKOUT_FILE "lockout"
@@ -36,7 +38,7 @@ static int create_record(int folder_fd) {
     if (fd < 0)
         return errno == EEXIST ? 0 : -errno;
     if (write(fd, record, sizeof(record) - 1) > 0)
-        fsync(fd);
+        file_sync(fd);
     return 0;
 }
 
@@ -54,21 +56,16 @@ static int store_record(const char *state_dir, bool locked_out) {
     AUTO_CLOSE int fd = folder_open(state_dir);
     int r = fd < 0 ? fd : locked_out ? create_record(fd) : remove_record(fd);
 
-    return r == 0 && fsync(fd) < 0 ? -errno : r;
+    return r == 0 ? file_sync(fd) : r;
 }
 
-bool settings_lockout(const struct settings *settings) {
-    return settings->lockout;
-}
+int lockout_store(const char *state_dir, bool locked_out, struct error *error) {
+    int r = state_dir ? store_record(state_dir, locked_out) : 0;
 
-int settings_set_lockout(struct settings *settings, bool locked_out, struct error *error) {
-    int r = settings->state_dir ? store_record(settings->state_dir, locked_out) : 0;
-
-    settings->lockout = locked_out;
     if (r == 0)
         return 0;
     return error_set_errno(error, ERROR_STORAGE, r, "cannot %s %s/" LOCKOUT_FILE ": %m; %s",
-                           locked_out ? "write" : "remove", TEXT_ESCAPED(settings->state_dir),
+                           locked_out ? "write" : "remove", TEXT_ESCAPED(state_dir),
                            locked_out ? "the lockout will not outlast a restart"
                                       : "the lockout will return at the next start");
 }

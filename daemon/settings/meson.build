@@ -1,16 +1,13 @@
-settings_needs = [config_dep, formats_dep]
+settings_needs = [board_dep]
 settings_lib = static_library(
   'settings',
   files(
     'adjust.c',
-    'board.c',
-    'board-file.c',
     'catalog.c',
     'catalog-formats.c',
     'changes.c',
     'check.c',
     'choose.c',
-    'control-values.c',
     'deploy.c',
     'export.c',
     'export-sources.c',

@@ -3,8 +3,8 @@
 #include <errno.h>
 #include <math.h>
 
+#include "board/control-values.h"
 #include "config/literal.h"
-#include "settings/control-values.h"
 #include "util/text.h"
 
 #define FILE_NAME_SIZE 512
@@ -61,16 +61,16 @@ static void read_controls(const struct reader *reader, const config_setting_t *g
         return;
     NODE_FOREACH(node, group) {
         AUTO_ERROR struct error error = {0};
-        int id = control_read_name(document, node, node_key(node)), code;
+        int id = control_read_name(document, board, node, node_key(node)), code;
 
-        if (id < 0 || !control_read_code(document, node, id, &code))
+        if (id < 0 || !control_read_code(document, board, node, id, &code))
             continue;
 
         /* Stock profiles cannot know the board, and one bundle may serve boards with other chips.
          */
-        bool bound = reader->layer != LAYER_STOCK && board_has(board, control_chip(id)->role);
+        bool bound = reader->layer != LAYER_STOCK && board_control_fitted(board, id);
 
-        if (bound && board_check_value(board, id, code, &error) < 0)
+        if (bound && board_check_value(board, &board->limits, id, code, &error) < 0)
             document_fault(document, node, "%s", error_text(&error));
         else
             values->code[id] = (int16_t)code;
@@ -189,7 +189,7 @@ static void write_match(FILE *out, const struct match *match) {
 }
 
 /* One control a line, which suits version control. */
-static void write_profile(FILE *out, const struct definition *profile) {
+static void write_profile(FILE *out, const struct board *board, const struct definition *profile) {
     string_write(out, "  {\n    ", "name", profile->name);
     if (profile->inherits_place.file)
         string_write(out, "\n    ", "inherits", profile->inherits);
@@ -197,14 +197,15 @@ static void write_profile(FILE *out, const struct definition *profile) {
         write_match(out, &profile->match);
     if (!values_empty(&profile->values)) {
         fputs("\n    controls = {", out);
-        values_write(out, &profile->values, "\n      ", true);
+        values_write(out, board, &profile->values, "\n      ", true);
         fputs("\n    };", out);
     }
     fputs("\n  }", out);
 }
 
-void profile_file_write(FILE *out, const struct definition *profiles, size_t n_profiles,
-                        const struct format_definition *formats, size_t n_formats) {
+void profile_file_write(FILE *out, const struct board *board, const struct definition *profiles,
+                        size_t n_profiles, const struct format_definition *formats,
+                        size_t n_formats) {
     for (size_t i = 0; i < n_formats; i++) {
         fputs(i ? ",\n" : "\nformats = (\n", out);
         format_write(out, &formats[i].format);
@@ -212,7 +213,7 @@ void profile_file_write(FILE *out, const struct definition *profiles, size_t n_p
     fputs(n_formats ? "\n);\n" : "", out);
     for (size_t i = 0; i < n_profiles; i++) {
         fputs(i ? ",\n" : "\nprofiles = (\n", out);
-        write_profile(out, &profiles[i]);
+        write_profile(out, board, &profiles[i]);
     }
     fputs(n_profiles ? "\n);\n" : "", out);
 }

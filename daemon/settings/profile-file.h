@@ -16,8 +16,9 @@ void profile_file_read(struct layers *layers, const struct board *board, struct 
 bool format_read(struct document *document, const config_setting_t *node, struct format *ret);
 void format_write(FILE *out, const struct format *format);
 
-void profile_file_write(FILE *out, const struct definition *profiles, size_t n_profiles,
-                        const struct format_definition *formats, size_t n_formats);
+void profile_file_write(FILE *out, const struct board *board, const struct definition *profiles,
+                        size_t n_profiles, const struct format_definition *formats,
+                        size_t n_formats);
 
 /* Writes `key = "text";` after `before`. */
 void string_write(FILE *out, const char *before, const char *key, const char *text);

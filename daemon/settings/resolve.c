@@ -1,5 +1,5 @@
 /* From a source to the value of each control. Nothing here allocates. */
-#include "settings/control-values.h"
+#include "board/control-values.h"
 #include "settings/internal.h"
 
 struct serving serving_for(const struct catalog *catalog, const struct saved_state *state,
@@ -23,13 +23,15 @@ struct serving serving_for(const struct catalog *catalog, const struct saved_sta
 }
 
 /* The source's trim and the unit-wide one, as far as they are this channel's. */
-static struct values trim_values(const struct trims *trims, const struct trim_key *key) {
+static struct values trim_values(const struct board *board, const struct trims *trims,
+                                 const struct trim_key *key) {
     const struct trim *own = trims_find(trims, key), *unit = trims_find_unit_wide(trims);
     struct values values = own ? own->values : values_none();
 
     if (unit)
-        FOREACH_CONTROL(id)
-            if (unit->values.code[id] != VALUE_UNSET && control_channel(id) == key->channel)
+        FOREACH_CONTROL(id, board)
+            if (unit->values.code[id] != VALUE_UNSET &&
+                board_control_channel(board, id) == key->channel)
                 values.code[id] = unit->values.code[id];
     return values;
 }
@@ -54,7 +56,7 @@ static void hold_b_plus(const struct catalog *catalog, const struct serving *ser
 
 void serving_state(const struct catalog *catalog, const struct saved_state *state,
                    const struct serving *serving, const struct source *source, struct stated *ret) {
-    struct values saved = trim_values(&state->trims, &serving->key);
+    struct values saved = trim_values(catalog->board, &state->trims, &serving->key);
 
     profile_state(catalog, serving->profile, source, ret);
     hold_b_plus(catalog, serving, source, ret);
@@ -71,7 +73,7 @@ static bool decides_enable(const struct catalog *catalog, const struct values *s
     /* A correction of 0 does nothing, on or off. */
     if (enable >= 0)
         return code != 0 && stated->code[enable] == VALUE_UNSET;
-    FOREACH_CONTROL(correction)
+    FOREACH_CONTROL(correction, catalog->board)
         if (catalog->enable[correction] == id)
             return true;
     return false;
@@ -91,12 +93,13 @@ static void find_saved(const struct settings *settings, const struct serving *se
 
 static struct values find_unsaved(const struct settings *settings, const struct serving *serving,
                                   const struct saved *saved, const struct values *changes) {
-    struct values unsaved = trim_values(&settings->unsaved, &serving->key);
+    struct values unsaved = trim_values(&settings->board, &settings->unsaved, &serving->key);
 
-    FOREACH_CONTROL(id) {
+    FOREACH_CONTROL(id, &settings->board) {
         int code = changes ? changes->code[id] : VALUE_UNSET;
 
-        if (code == VALUE_UNSET || control_channel(id) != serving->key.channel)
+        if (code == VALUE_UNSET ||
+            board_control_channel(&settings->board, id) != serving->key.channel)
             continue;
 
         bool same = code == saved->complete.values.code[id] &&
@@ -130,8 +133,8 @@ void settings_preview(const struct settings *settings, enum channel channel,
     stated_complete(settings->catalog, &live);
     *ret = (struct resolution){.values = values_none()};
     name_copy(ret->profile, serving.key.profile);
-    FOREACH_CONTROL(id)
-        if (control_channel(id) == channel) {
+    FOREACH_CONTROL(id, &settings->board)
+        if (board_control_channel(&settings->board, id) == channel) {
             ret->values.code[id] = live.values.code[id];
             ret->origin[id] = live.origin[id];
             ret->unsaved |= live.values.code[id] != saved.complete.values.code[id];

@@ -8,17 +8,6 @@
 
 #define WARNED_FAULTS_MAX 10
 
-const char *origin_name(enum origin origin) {
-    static const char *const names[] = {
-        [ORIGIN_DEFAULT] = "default",     [ORIGIN_BOARD] = "board",
-        [ORIGIN_INHERITED] = "inherited", [ORIGIN_STOCK] = "stock",
-        [ORIGIN_SITE] = "site",           [ORIGIN_BUNDLE] = "bundle",
-        [ORIGIN_SAVED] = "saved",         [ORIGIN_UNSAVED] = "unsaved",
-    };
-
-    return names[origin];
-}
-
 int settings_no_room(int negative_errno, struct error *error) {
     if (negative_errno == -E2BIG)
         return error_set(error, ERROR_TOO_LARGE,
@@ -78,8 +67,8 @@ static int write_state(const struct settings *settings, const char *text, struct
 }
 
 int settings_commit(struct settings *settings, struct saved_state *next, struct error *error) {
-    AUTO_FREE char *old_text = state_format(&settings->state);
-    AUTO_FREE char *text = state_format(next);
+    AUTO_FREE char *old_text = state_format(&settings->board, &settings->state);
+    AUTO_FREE char *text = state_format(&settings->board, next);
 
     if (!old_text || !text)
         return settings_no_room(-ENOMEM, error);
@@ -108,7 +97,7 @@ static int load_state(struct settings *settings) {
     if (r < 0 || !stored.content.data)
         return r;
     if (document_parse(&document, stored.content.data, stored.content.size, STORE_SIZE_MAX) == 0)
-        state_read(&document, &settings->state, &settings->foreign);
+        state_read(&document, &settings->board, &settings->state, &settings->foreign);
     /* Its checksum is right, so it is whole, but something else wrote it. */
     if (faults.count > 0) {
         settings_warn(settings, ABOUT_STATE, &faults, "the file is neither used nor overwritten");
@@ -138,7 +127,6 @@ int settings_new(const struct board *board, const struct settings_paths *paths,
     if (!settings)
         return settings_no_room(-ENOMEM, error);
     settings->board = *board;
-    settings->lockout = lockout_read(paths->state_dir);
     if (copy_paths(settings, paths) < 0 || load_state(settings) < 0 || deploy_load(settings) < 0 ||
         settings_load_profiles(settings) < 0)
         return settings_no_room(-ENOMEM, error);
@@ -182,4 +170,8 @@ bool settings_profile(const struct settings *settings, size_t index, const struc
         return false;
     profile_describe(&settings->catalog->profiles.items[index], source, ret);
     return true;
+}
+
+const char *settings_state_dir(const struct settings *settings) {
+    return settings->state_dir;
 }

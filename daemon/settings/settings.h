@@ -4,55 +4,7 @@
  */
 #pragma once
 
-#include "settings/board.h"
-
-/* The main picture and the decoder each have a source, a profile and adjustments of their own. */
-enum channel {
-    CHANNEL_MAIN,    /* the controls of the sync and deflection processors */
-    CHANNEL_DECODER, /* the decoder's */
-    CHANNELS,
-};
-
-static inline enum channel control_channel(int id) {
-    return control_chip(id)->role == ROLE_DECODER ? CHANNEL_DECODER : CHANNEL_MAIN;
-}
-
-/* The format's name on a board with nothing that can measure one. */
-#define FORMAT_UNMEASURED "unmeasured"
-
-/* What profiles are matched against. An empty format name means no source. */
-struct source {
-    struct format format;
-    enum input input;
-    enum color_system color_system;
-    enum polarity h_polarity, v_polarity;
-};
-
-enum origin {
-    ORIGIN_DEFAULT,
-    ORIGIN_BOARD, /* the safe B+, or a limit that held a value back */
-    ORIGIN_INHERITED,
-    ORIGIN_STOCK,
-    ORIGIN_SITE,
-    ORIGIN_BUNDLE,
-    ORIGIN_SAVED,
-    ORIGIN_UNSAVED,
-};
-
-const char *origin_name(enum origin origin);
-
-struct resolution {
-    char profile[NAME_SIZE];      /* empty if none applies */
-    struct values values;         /* each control of the channel on this board, within its limits */
-    uint8_t origin[CONTROLS_MAX]; /* enum origin */
-    bool unsaved;
-};
-
-/* Whose adjustments a call covers: the viewer's controls, or all. */
-enum scope {
-    SCOPE_VIEWER,
-    SCOPE_SERVICE
-};
+#include "board/board.h"
 
 struct settings_paths {
     const char *const *profile_dirs; /* in rising priority */
@@ -136,9 +88,7 @@ bool settings_profile(const struct settings *settings, size_t index, const struc
 /* Reads the profile folders again, all or nothing. */
 int settings_reload(struct settings *settings, struct error *error);
 
+const char *settings_state_dir(const struct settings *settings);
+
 /* The effective profiles as a bundle. The caller frees it. */
 int settings_export(const struct settings *settings, char **ret, struct error *error);
-
-/* The X-ray lockout's record. One that cannot be read counts as a lockout. */
-bool settings_lockout(const struct settings *settings);
-int settings_set_lockout(struct settings *settings, bool locked_out, struct error *error);

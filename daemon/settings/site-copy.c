@@ -41,7 +41,7 @@ int site_copy_read(struct settings *settings, struct layers *ret) {
 }
 
 /* The definitions of each file follow one another, in the order of the files. */
-static char *format_files(const struct layers *site) {
+static char *format_files(const struct board *board, const struct layers *site) {
     CLEANUP(text_stream_clear) struct text_stream out = {0};
     const struct definition *profiles = site->profiles.items;
     const struct format_definition *formats = site->formats.items;
@@ -63,7 +63,7 @@ static char *format_files(const struct layers *site) {
             continue;
         string_write(out.file, first_profile + first_format ? ",\n{ " : "\n{ ", "path", *file);
         fprintf(out.file, " layer = %d;\n", layer);
-        profile_file_write(out.file, profiles ? profiles + first_profile : NULL,
+        profile_file_write(out.file, board, profiles ? profiles + first_profile : NULL,
                            profile - first_profile, formats ? formats + first_format : NULL,
                            format - first_format);
         fputs("}", out.file);
@@ -80,7 +80,7 @@ void site_copy_write(struct settings *settings) {
         (!settings->has_site_copy && site->profiles.count + site->formats.count == 0))
         return;
 
-    AUTO_FREE char *text = format_files(site);
+    AUTO_FREE char *text = format_files(&settings->board, site);
     int r = text ? store_seal(text, &sealed) : -ENOMEM;
 
     if (r == 0)

@@ -2,8 +2,8 @@
 #include <errno.h>
 #include <limits.h>
 
+#include "board/control-values.h"
 #include "config/digest.h"
-#include "settings/control-values.h"
 #include "settings/profile-file.h"
 #include "settings/state.h"
 #include "settings/store.h"
@@ -43,7 +43,8 @@ static void write_variants(FILE *out, uint32_t variants) {
     fputs(" };", out);
 }
 
-static void write_trims(FILE *out, const char *key, const struct trims *trims) {
+static void write_trims(FILE *out, const struct board *board, const char *key,
+                        const struct trims *trims) {
     fprintf(out, "%s = (", key);
     ARRAY_FOREACH(trim, trims) {
         fputs(trim == trims->items ? "\n  {" : ",\n  {", out);
@@ -54,7 +55,7 @@ static void write_trims(FILE *out, const char *key, const struct trims *trims) {
             write_variants(out, trim->variants);
         }
         fputs("\n    controls = {", out);
-        values_write(out, &trim->values, " ", false);
+        values_write(out, board, &trim->values, " ", false);
         fprintf(out, "%s }; }", trim->foreign ? trim->foreign : "");
     }
     fputs("\n);\n", out);
@@ -74,7 +75,7 @@ static void write_choices(FILE *out, const struct saved_state *state) {
     fputs("\n);\n", out);
 }
 
-char *state_format(const struct saved_state *state) {
+char *state_format(const struct board *board, const struct saved_state *state) {
     const struct deployment *deployment = &state->deployment;
     CLEANUP(text_stream_clear) struct text_stream stream = {0};
 
@@ -84,9 +85,9 @@ char *state_format(const struct saved_state *state) {
     FILE *out = stream.file;
 
     store_write_heading(out, "This unit's adjustments, selected profiles and learnt formats");
-    write_trims(out, "adjustments", &state->trims);
+    write_trims(out, board, "adjustments", &state->trims);
     if (state->cleared.count > 0)
-        write_trims(out, "cleared_adjustments", &state->cleared);
+        write_trims(out, board, "cleared_adjustments", &state->cleared);
     write_choices(out, state);
     fputs("learnt_formats = (", out);
     ARRAY_FOREACH(format, &state->learnt) {
@@ -131,12 +132,13 @@ static uint32_t read_variants(struct document *document, const config_setting_t 
 }
 
 /* False without memory. */
-static bool read_values(struct document *document, const config_setting_t *group, struct trim *trim,
+static bool read_values(struct document *document, const struct board *board,
+                        const config_setting_t *group, struct trim *trim,
                         struct foreign_texts *texts) {
     CLEANUP(text_stream_clear) struct text_stream foreign = {0};
 
     NODE_FOREACH(node, document_group(document, group, NULL) ? group : NULL) {
-        int id = control_find(node_key(node)), code;
+        int id = board_control_id(board, node_key(node)), code;
 
         if (!document_int(document, node, 0, UINT8_MAX, &code))
             continue;
@@ -169,8 +171,8 @@ static const config_setting_t *list_of(struct document *document, const char *ke
     return NULL;
 }
 
-static bool read_trims(struct document *document, const char *key, struct trims *trims,
-                       struct foreign_texts *texts) {
+static bool read_trims(struct document *document, const struct board *board, const char *key,
+                       struct trims *trims, struct foreign_texts *texts) {
     NODE_FOREACH(group, list_of(document, key, TRIMS_MAX)) {
         struct trim trim = {.values = values_none()};
 
@@ -183,7 +185,7 @@ static bool read_trims(struct document *document, const char *key, struct trims 
             read_subject(document, group, &trim.channel, trim.format, trim.profile);
             trim.variants = read_variants(document, group);
         }
-        if (!read_values(document, node_member(group, "controls"), &trim, texts) ||
+        if (!read_values(document, board, node_member(group, "controls"), &trim, texts) ||
             !ARRAY_APPEND(trims, trim))
             return false;
     }
@@ -238,15 +240,16 @@ static bool read_id(struct document *document, const config_setting_t *node,
            document_fault(document, node, "\"%s\" is not a bundle's id", id);
 }
 
-void state_read(struct document *document, struct saved_state *state, struct foreign_texts *texts) {
+void state_read(struct document *document, const struct board *board, struct saved_state *state,
+                struct foreign_texts *texts) {
     const config_setting_t *bundle = node_member(document->root, "bundle");
     struct deployment *deployment = &state->deployment;
 
     document_group(document, document->root,
                    KEYS("version", "adjustments", "cleared_adjustments", "selections",
                         "learnt_formats", "bundle", DIGEST_KEY));
-    if (!read_trims(document, "adjustments", &state->trims, texts) ||
-        !read_trims(document, "cleared_adjustments", &state->cleared, texts) ||
+    if (!read_trims(document, board, "adjustments", &state->trims, texts) ||
+        !read_trims(document, board, "cleared_adjustments", &state->cleared, texts) ||
         !read_choices(document, state) || !read_learnt(document, state))
         diagnostics_add_errno(document->diagnostics, document->name, -ENOMEM);
     if (!document_group(document, bundle, KEYS("active", "previous", "unconfirmed")))

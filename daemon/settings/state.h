@@ -54,6 +54,7 @@ struct foreign_texts {
 void foreign_texts_clear(struct foreign_texts *texts);
 
 /* Faults go to the document's diagnostics. */
-void state_read(struct document *document, struct saved_state *state, struct foreign_texts *texts);
+void state_read(struct document *document, const struct board *board, struct saved_state *state,
+                struct foreign_texts *texts);
 /* Without the checksum; NULL without memory. */
-char *state_format(const struct saved_state *state);
+char *state_format(const struct board *board, const struct saved_state *state);

@@ -48,7 +48,7 @@ int store_write_single(const char *folder, const char *name, const struct bytes 
     AUTO_CLOSE int fd = folder_open(folder);
     int r = fd < 0 ? fd : file_replace(fd, name, content->data, content->size);
 
-    if (r < 0 || fsync(fd) == 0)
+    if (r < 0 || file_sync(fd) == 0)
         return r;
     /* The caller is told that this failed, so a restart should not find that it worked. */
     r = -errno;

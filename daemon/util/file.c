@@ -8,6 +8,7 @@
 #include <sys/stat.h>
 
 #include "util/array.h"
+#include "util/progress.h"
 
 #define READ_STEP 4096
 
@@ -26,6 +27,7 @@ int file_read_fd(int fd, size_t size_max, struct bytes *ret) {
 
         ssize_t n = read(fd, data + size, capacity - size);
 
+        progress_tick();
         if (n == 0)
             break;
         if (n < 0 && errno != EINTR)
@@ -53,6 +55,13 @@ int file_read_regular(const char *path, size_t size_max, struct bytes *ret) {
     return fd < 0 ? -errno : file_read_fd(fd, size_max, ret);
 }
 
+int file_sync(int fd) {
+    int r = fsync(fd) < 0 ? -errno : 0;
+
+    progress_tick();
+    return r;
+}
+
 static int open_existing_folder(const char *path) {
     int fd = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
 
@@ -75,7 +84,7 @@ int folder_open(const char *path) {
 
     if (parent_fd < 0)
         return parent_fd;
-    if ((mkdir(path, 0755) < 0 && errno != EEXIST) || fsync(parent_fd) < 0)
+    if ((mkdir(path, 0755) < 0 && errno != EEXIST) || file_sync(parent_fd) < 0)
         return -errno;
     return open_existing_folder(path);
 }
@@ -91,7 +100,7 @@ static int write_and_sync(int fd, const char *data, size_t size) {
         data += n;
         size -= n;
     }
-    return fsync(fd) < 0 ? -errno : 0;
+    return file_sync(fd);
 }
 
 int file_replace(int folder_fd, const char *name, const char *data, size_t size) {

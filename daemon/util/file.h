@@ -20,6 +20,9 @@ int file_read_regular(const char *path, size_t size_max, struct bytes *ret);
 /* Opens a folder, and makes it and its parents if need be. Returns the descriptor. */
 int folder_open(const char *path);
 
+/* fsync(), as a negative errno and a sign of life. */
+int file_sync(int fd);
+
 /* Temporary file, checked write, fsync, rename. The caller then syncs the folder. */
 int file_replace(int folder_fd, const char *name, const char *data, size_t size);
 

@@ -1,7 +1,7 @@
 util_needs = [libsystemd]
 util_lib = static_library(
   'util',
-  files('error.c', 'file.c', 'text.c'),
+  files('error.c', 'file.c', 'progress.c', 'text.c'),
   include_directories: daemon_include,
   dependencies: util_needs,
 )

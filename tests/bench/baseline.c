@@ -29,7 +29,7 @@ static void apply(struct baseline *self) {
                                         0x20, 0xa0, 0xc0, 0xc0, 0x00, 0xa0, 0xa0, 0x20};
     struct pll_setting pll;
 
-    self->format = match_format(&self->matcher, self->mode, &self->run);
+    self->format = match_format(&self->matcher, ta1318_scale(self->mode), &self->run);
     if (ta1318_pll_for(self->format.h_hz, self->format.v_hz, &pll)) {
         put(self, TA1318, 0x02, pll.v_range << 5 | 0x0a);
         if (pll.mode == PLL_31K) {

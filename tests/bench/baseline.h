@@ -5,6 +5,7 @@
  */
 #pragma once
 
+#include "chips/sync.h"
 #include "formats/match.h"
 #include "sim/sim.h"
 

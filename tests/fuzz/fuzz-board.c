@@ -3,7 +3,6 @@
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     AUTO_ERROR struct error error = {0};
     struct board board;
-    int b_plus = control_find("b_plus");
 
     if (board_parse("board", (const char *)data, size, &board, &error) < 0) {
         require_good_message(error_text(&error));
@@ -16,7 +15,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     for (size_t i = 0; i < board.n_inputs; i++)
         require(board.inputs[i] != board.idle_input);
     if (board_has(&board, ROLE_DEFLECTION)) {
-        require(board_check_value(&board, b_plus, board.b_plus_safe, NULL) == 0);
+        require(board_check_value(&board, &board.limits, board.b_plus, board.b_plus_safe, NULL) ==
+                0);
         require(board.h_min_hz > 0 && board.h_min_hz <= board.h_max_hz);
         require(board.v_min_hz > 0 && board.v_min_hz <= board.v_max_hz);
     }

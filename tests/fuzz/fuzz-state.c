@@ -37,7 +37,7 @@ static void require_save_lasts(struct settings *settings, const char *folder) {
     struct values changes;
 
     values_clear(&changes);
-    changes.code[control_find("v_size")] = 99;
+    changes.code[board_control_id(simulated_board(), "v_size")] = 99;
     require(settings_adjust(settings, CHANNEL_MAIN, sources, &changes, NULL) == 0);
     settings_resolve(settings, CHANNEL_MAIN, sources, &before);
     if (settings_save(settings, sources, SCOPE_SERVICE, NULL) < 0)

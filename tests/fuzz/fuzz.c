@@ -2,14 +2,16 @@
 
 #include <string.h>
 
-#include "settings/control-values.h"
+#include "board/control-values.h"
+#include "sim/sim.h"
 #include "util/text.h"
 
-static const struct board *simulated_board(void) {
+const struct board *simulated_board(void) {
     static struct board board;
 
     if (board.n_inputs == 0)
-        require(board_load_simulated(&board, NULL) == 0);
+        require(board_parse("the simulated board", sim_board_file, strlen(sim_board_file), &board,
+                            NULL) == 0);
     return &board;
 }
 
@@ -39,9 +41,10 @@ static void require_same(const struct settings *unit, const struct settings *cop
     source.format = *formats_find(settings_formats(copy), source.format.name);
     settings_resolve(copy, channel, &source, &copied);
     require(memcmp(&original.values, &copied.values, sizeof(copied.values)) == 0);
-    FOREACH_CONTROL(id)
+    FOREACH_CONTROL(id, simulated_board())
         if (original.values.code[id] != VALUE_UNSET)
-            require(board_check_value(simulated_board(), id, original.values.code[id], NULL) == 0);
+            require(board_check_value(simulated_board(), &simulated_board()->limits, id,
+                                      original.values.code[id], NULL) == 0);
 }
 
 void require_sound(const struct settings *settings) {

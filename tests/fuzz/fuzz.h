@@ -16,6 +16,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
     } while (0)
 
 /* The text is clean, and is our own message rather than libconfig's. */
+const struct board *simulated_board(void);
 void require_good_message(const char *text);
 
 /* On the simulated board, with no profile folders. */

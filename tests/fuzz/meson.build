@@ -12,7 +12,7 @@ fuzz_seeds = {
 foreach name, seeds : fuzz_seeds
   test(
     'fuzz-' + name,
-    executable('fuzz-' + name, 'fuzz-' + name + '.c', 'fuzz.c', 'replay.c', dependencies: settings_dep),
+    executable('fuzz-' + name, 'fuzz-' + name + '.c', 'fuzz.c', 'replay.c', dependencies: [settings_dep, sim_dep]),
     args: seeds,
     suite: 'unit',
   )

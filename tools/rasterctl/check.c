@@ -5,7 +5,8 @@
 
 #include "commands.h"
 
-static void add_profile(struct ctl *ctl, const struct check_profile *profile) {
+static void add_profile(struct ctl *ctl, const struct board *board,
+                        const struct check_profile *profile) {
     json_object *entry = append(member(ctl->result, "profiles"), new_object());
     json_object *match, *controls, *origins;
     const struct profile_info *info = &profile->info;
@@ -29,15 +30,15 @@ static void add_profile(struct ctl *ctl, const struct check_profile *profile) {
     controls = put(entry, "controls", new_object());
     origins = put(entry, "origins", new_object());
     /* With no board file, what a board would supply, such as the safe B+, is not known. */
-    for (int id = 0; id < control_count(); id++)
+    FOREACH_CONTROL(id, board)
         if (profile->values.code[id] != VALUE_UNSET &&
             (ctl->option[OPTION_CONFIG] || profile->origin[id] != ORIGIN_BOARD)) {
-            put_int(controls, control_at(id)->name, profile->values.code[id]);
-            put_string(origins, control_at(id)->name, origin_name(profile->origin[id]));
+            put_int(controls, board_control(board, id)->name, profile->values.code[id]);
+            put_string(origins, board_control(board, id)->name, origin_name(profile->origin[id]));
         }
 }
 
-static int report(struct ctl *ctl, const struct check *check) {
+static int report(struct ctl *ctl, const struct board *board, const struct check *check) {
     AUTO_JSON json_object *errors = new_array();
     json_object *warnings = member(ctl->result, "warnings");
     struct check_profile profile;
@@ -56,7 +57,7 @@ static int report(struct ctl *ctl, const struct check *check) {
 
     for (size_t i = 0; check_profile(check, i, &profile); i++)
         if (profile.info.origin != ORIGIN_STOCK)
-            add_profile(ctl, &profile);
+            add_profile(ctl, board, &profile);
     put_bool(ctl->result, "ok", true);
     return EXIT_SUCCESS;
 }
@@ -67,7 +68,7 @@ int run_check(struct ctl *ctl) {
     AUTO_ERROR struct error error = {0};
     struct board board;
     struct check_options options = {
-        .board = board_file ? &board : NULL,
+        .board = &board,
         .stock_dir = ctl->option[OPTION_STOCK],
         .paths = (const char *const *)ctl->args,
         .n_paths = (size_t)ctl->n_args,
@@ -78,11 +79,13 @@ int run_check(struct ctl *ctl) {
     put_bool(ctl->result, "ok", false);
     put(ctl->result, "warnings", new_array());
     put(ctl->result, "profiles", new_array());
-    if (board_file && board_load(board_file, &board, &error) < 0)
+    if (!board_file)
+        board_unlimited(&board);
+    else if (board_load(board_file, &board, &error) < 0)
         return fail(ctl, INVALID_CONFIG, "%s", error_text(&error));
     if (check_run(&options, &check, &error) < 0)
         return fail(ctl, RASTERD_ERROR("Failed"), "%s", error_text(&error));
-    return report(ctl, check);
+    return report(ctl, &board, check);
 }
 
 static void show_profile(json_object *profile) {

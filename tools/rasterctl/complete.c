@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "arguments.h"
-#include "chips/chip.h"
+#include "board/board.h"
 #include "commands.h"
 
 #define TIMEOUT_USEC (2 * USEC_PER_SEC)
@@ -56,10 +56,12 @@ static void offer_setting(const struct completion *completion, const struct cont
 /* This board's controls, or every chip's while the daemon is away. */
 static void offer_controls(const struct completion *completion, bool as_settings) {
     AUTO_VALUE rasterd_value *values = NULL;
+    struct board any;
 
+    board_unlimited(&any);
     rasterd_get_controls(completion->client, &values);
-    for (int id = 0; id < control_count(); id++) {
-        const struct control *control = control_at(id);
+    FOREACH_CONTROL(id, &any) {
+        const struct control *control = board_control(&any, id);
 
         if (values && !rasterd_dict_get(values, control->name))
             continue;

@@ -2,7 +2,7 @@
 #include <ctype.h>
 #include <stdio.h>
 
-#include "chips/chip.h"
+#include "drivers/table.h"
 #include "util/macro.h"
 
 static const char introduction[] =
@@ -19,7 +19,7 @@ static const char introduction[] =
     "| Register | Sub-address and mask, in hex. [hardware.md](hardware.md) tells which are "
     "unverified |\n"
     "| unit-wide | An adjustment holds for every format, and needs no signal |\n"
-    "| ramped | It moves to a new value in small steps |\n"
+    "| sequenced | A mode change sets it or depends on it, so it cannot be the mute |\n"
     "| mutes | The picture is muted while it changes |\n\n"
     "Setting a correction that is off by default turns it on, unless its `_enable` says "
     "otherwise.\n";
@@ -28,7 +28,7 @@ static void print_control(const struct control *control) {
     printf("| `%s` | %s | %s%s%s%s | 0 to %d | %d | ", control->name, control->label,
            control->flags & CONTROL_SERVICE ? "service" : "viewer",
            control->flags & CONTROL_UNIT_WIDE ? ", unit-wide" : "",
-           control->flags & CONTROL_RAMPED ? ", ramped" : "",
+           control->flags & CONTROL_SEQUENCED ? ", sequenced" : "",
            control->flags & CONTROL_NEEDS_MUTE ? ", mutes" : "", control_max(control),
            control->initial);
     for (int code = 0; control->choices && code <= control_max(control); code++)
@@ -42,7 +42,7 @@ int main(void) {
     const struct chip_type *chip;
 
     fputs(introduction, stdout);
-    for (size_t i = 0; (chip = chip_type_at(i)); i++) {
+    for (size_t i = 0; (chip = driver_at(i)); i++) {
         fputs("\n## ", stdout);
         for (const char *at = chip->name; *at; at++)
             putchar(toupper((unsigned char)*at));

@@ -1,7 +1,7 @@
 /* controls, get and set. */
 #include <string.h>
 
-#include "chips/chip.h"
+#include "board/board.h"
 #include "commands.h"
 #include "numbers.h"
 #include "util/text.h"
@@ -48,18 +48,21 @@ static int list_controls(struct ctl *ctl, json_object **ret) {
 /* Reports a name that is not there, and returns NULL. */
 static json_object *find_control(struct ctl *ctl, json_object *controls, const char *name) {
     struct suggestion suggestion = {.word = name};
-    int id = control_find(name);
     json_object *control;
+    struct board any;
+    int id;
 
     FOR_EACH(control, controls) {
         if (strcasecmp(text_of(control, "name"), name) == 0)
             return control;
         suggestion_offer(&suggestion, text_of(control, "name"));
     }
+    board_unlimited(&any);
+    id = board_control_id(&any, name);
     if (id >= 0)
         fail(ctl, RASTERD_ERROR("UnknownControl"),
              "%s is not a control on this board: it has no %s, or uses this output as its mute.",
-             control_at(id)->name, control_chip(id)->name);
+             board_control(&any, id)->name, board_control_chip(&any, id)->name);
     else
         fail(ctl, RASTERD_ERROR("UnknownControl"), "There is no control \"%s\"%s", name,
              suggestion.best ? suggestion_hint(&suggestion) : ". `rasterctl controls` lists them.");

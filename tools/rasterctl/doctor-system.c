@@ -5,9 +5,9 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "board/board.h"
 #include "build-config.h"
 #include "findings.h"
-#include "settings/board.h"
 
 #define UNIT_FOLDERS "/{etc,lib,usr/lib,usr/local/lib}/systemd/system/"
 #define POLICY_FOLDERS "/{etc,usr/share}/dbus-1/system.d/"

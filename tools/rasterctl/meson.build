@@ -32,7 +32,7 @@ rasterctl = executable(
   install_rpath: client_rpath,
 )
 
-executable('controls-page', 'controls-page.c', dependencies: chips_dep)
+executable('controls-page', 'controls-page.c', dependencies: drivers_dep)
 
 install_data(
   'rasterctl.bash',

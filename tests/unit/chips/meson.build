@@ -1,6 +1,6 @@
 test(
   'chips-drivers',
   executable('test-drivers', 'test-drivers.c', include_directories: tests_include,
-             dependencies: [chips_dep, cmocka]),
+             dependencies: [board_dep, cmocka]),
   suite: 'unit',
 )

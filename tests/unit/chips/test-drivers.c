@@ -1,6 +1,7 @@
 /* The bytes that the drivers write, held against the datasheets' own test conditions. */
 #include <errno.h>
 
+#include "board/board.h"
 #include "chips/s1d2512.h"
 #include "chips/ta1270.h"
 #include "chips/ta1318.h"
@@ -282,19 +283,21 @@ static void every_control_sits_where_its_bus_map_puts_it(void **state) {
         {"output_mode", 6, 0x03},
     };
 
-    assert_int_equal(COUNT_OF(fields), control_count());
-    assert_true(control_count() <= CONTROLS_MAX);
+    struct board board;
+
+    board_unlimited(&board);
+    assert_int_equal(COUNT_OF(fields), board.n_controls);
     for (size_t i = 0; i < COUNT_OF(fields); i++) {
-        int id = control_find(fields[i].name);
+        int id = board_control_id(&board, fields[i].name);
         struct recorder bus = RECORDER;
         uint8_t expected[16] = {0};
-        struct values values = {0};
         struct device device;
 
         assert_true(id >= 0);
-        values.code[id] = (int16_t)control_max(control_at(id));
-        device_init(&device, control_chip(id), &bus.bus, 0x10);
-        device_stage_values(&device, &values);
+        device_init(&device, board_control_chip(&board, id), &bus.bus, 0x10);
+        memset(device.want, 0, sizeof(device.want));
+        device_stage_control(&device, board_control(&board, id),
+                             control_max(board_control(&board, id)));
         assert_int_equal(device_flush(&device, ALL_REGISTERS), 0);
         expected[fields[i].reg] = fields[i].byte;
         assert_memory_equal(bus.registers, expected, 16);
@@ -314,7 +317,7 @@ static void ta1270_test_conditions_come_from_the_named_choices(void **state) {
     };
 
     for (size_t i = 0; i < COUNT_OF(notes); i++) {
-        const struct control *control = control_at(control_find(notes[i].control));
+        const struct control *control = chip_find_control(&ta1270_type, notes[i].control);
         uint8_t expected[7] = {0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80};
         struct recorder bus = RECORDER;
         struct device device;

@@ -283,8 +283,8 @@ void rig_show(struct rig *rig, const char *format) {
 int rig_set(struct rig *rig, const char *control, int code) {
     struct values changes;
 
-    assert_true(control_find(control) >= 0);
+    assert_true(board_control_id(&rig->board, control) >= 0);
     values_clear(&changes);
-    changes.code[control_find(control)] = (int16_t)code;
+    changes.code[board_control_id(&rig->board, control)] = (int16_t)code;
     return display_set_controls(rig->display, rig_now(rig), &changes, SCOPE_SERVICE, &rig->error);
 }

@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "chips/sync.h"
 #include "display/display.h"
 #include "sim/sim.h"
 #include "unit.h"

@@ -44,7 +44,7 @@ static void saved_values_return_with_the_format_and_after_a_restart(void **state
 
 static void a_set_is_all_or_nothing_and_a_step_stops_at_the_limit(void **state) {
     AUTO_RIG struct rig *rig = rig_new(MONITOR, NULL, 1);
-    int position = control_find("v_position");
+    int position = board_control_id(&rig->board, "v_position");
     struct values changes;
 
     assert_refused(rig_set(rig, "v_size", 90), ERROR_NO_SIGNAL);
@@ -55,12 +55,12 @@ static void a_set_is_all_or_nothing_and_a_step_stops_at_the_limit(void **state) 
     rig->changes = 0;
 
     values_clear(&changes);
-    changes.code[control_find("v_size")] = 90;
+    changes.code[board_control_id(&rig->board, "v_size")] = 90;
     changes.code[position] = 111;
     assert_refused(CALL(display_set_controls, &changes, SCOPE_SERVICE, &rig->error),
                    ERROR_OUT_OF_RANGE);
     changes.code[position] = 110;
-    changes.code[control_find("b_plus")] = 50;
+    changes.code[board_control_id(&rig->board, "b_plus")] = 50;
     assert_refused(CALL(display_set_controls, &changes, SCOPE_VIEWER, &rig->error),
                    ERROR_SERVICE_CONTROL);
     assert_refused(rig_set(rig, "sync_dac3", 1), ERROR_UNKNOWN_CONTROL);

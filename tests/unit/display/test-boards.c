@@ -88,7 +88,8 @@ static void the_decoder_names_every_color_system(void **state) {
         {50, SIM_COLOR_PAL_N, "pal-n", "pal-n"},   {50, SIM_COLOR_PAL_N, "trinorma", "pal-n"},
     };
     AUTO_RIG struct rig *rig = rig_new(DECODER, COLOR_PROFILES, 1);
-    const struct control *mode = control_at(control_find("color_mode"));
+    const struct control *mode =
+        board_control(&rig->board, board_control_id(&rig->board, "color_mode"));
 
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         assert_int_equal(rig_set(rig, "color_mode", control_find_choice(mode, cases[i].mode)), 0);

@@ -32,7 +32,8 @@ static void change_source(struct chaos *chaos) {
         signal.h_hz = random_between(&chaos->random, 14e3, 70e3);
         signal.v_hz = random_between(&chaos->random, 45, 170);
         /* A locked PLL hides a change between two sources whose fields are as long. */
-        if (format_uses_pll(&(struct format){.h_hz = signal.h_hz, .v_hz = signal.v_hz}))
+        if (board_uses_pll(&chaos->rig->board,
+                           &(struct format){.h_hz = signal.h_hz, .v_hz = signal.v_hz}))
             signal.v_hz = signal.h_hz / (signal.h_hz < 20e3 ? 200 : 400);
     }
     if (roll(chaos, 6) == 0)
@@ -64,10 +65,12 @@ static void break_something(struct chaos *chaos) {
 static void adjust(struct chaos *chaos) {
     struct rig *rig = chaos->rig;
     static const char *const hot[] = {"b_plus", "v_position", "sync_dac1", "h_free_run"};
-    int id = roll(chaos, 2) ? control_find(hot[roll(chaos, 4)]) : (int)roll(chaos, control_count());
+    int id = roll(chaos, 2) ? board_control_id(&rig->board, hot[roll(chaos, 4)])
+                            : (int)roll(chaos, rig->board.n_controls);
 
     if (roll(chaos, 2))
-        rig_set(rig, control_at(id)->name, (int)roll(chaos, control_max(control_at(id)) + 3));
+        rig_set(rig, board_control(&rig->board, id)->name,
+                (int)roll(chaos, control_max(board_control(&rig->board, id)) + 3));
     else
         CALL(display_step_control, id, (int)roll(chaos, 200) - 100, SCOPE_SERVICE, NULL);
 }
@@ -119,9 +122,10 @@ static void call_something(struct chaos *chaos) {
 static void expect_values_written(const struct rig *rig) {
     const struct values *values = &display_resolution(rig->display, CHANNEL_MAIN)->values;
 
-    for (int id = 0; id < control_count(); id++) {
-        const struct control *control = control_at(id);
-        enum sim_chip chip = control_chip(id) == &ta1318_type ? SIM_TA1318 : SIM_S1D2512;
+    FOREACH_CONTROL(id, &rig->board) {
+        const struct control *control = board_control(&rig->board, id);
+        enum sim_chip chip =
+            board_control_chip(&rig->board, id) == &ta1318_type ? SIM_TA1318 : SIM_S1D2512;
         int code =
             (rig_register(rig, chip, control->reg) & control->mask) >> __builtin_ctz(control->mask);
 

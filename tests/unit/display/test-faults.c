@@ -117,7 +117,7 @@ static void a_chip_that_was_reset_is_programmed_again(void **state) {
         const char *control = chip == SIM_TA1318    ? "hd_phase"
                               : chip == SIM_S1D2512 ? "corner"
                                                     : "color";
-        unsigned reg = control_at(control_find(control))->reg;
+        unsigned reg = board_control(&rig->board, board_control_id(&rig->board, control))->reg;
         int before;
 
         rig->on_transfer = expect_no_x_ray_reset;
@@ -216,8 +216,8 @@ static void a_set_that_is_cut_short_fails_whole(void **state) {
 
     rig_show(rig, "480p");
     values_clear(&changes);
-    changes.code[control_find("v_size")] = 90;
-    changes.code[control_find("v_position")] = 90;
+    changes.code[board_control_id(&rig->board, "v_size")] = 90;
+    changes.code[board_control_id(&rig->board, "v_position")] = 90;
 
     for (uint32_t failures = 3; failures < 12; failures++) {
         sim_fail_bus(rig->sim, &(struct sim_bus_fault){-EREMOTEIO, failures, .delivered = 1});

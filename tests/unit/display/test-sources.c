@@ -175,12 +175,12 @@ static void a_bad_reading_next_to_the_true_counts_makes_no_new_format(void **sta
     struct tally tally = {0};
     size_t i = 0;
 
-    while (!match_ready(&matcher, PLL_31K, &tally) && i < COUNT_OF(readings)) {
+    while (!match_ready(&matcher, ta1318_scale(PLL_31K), &tally) && i < COUNT_OF(readings)) {
         tally_add(&tally, readings[i][0], readings[i][1]);
         i++;
     }
-    assert_true(match_ready(&matcher, PLL_31K, &tally));
-    struct format format = match_format(&matcher, PLL_31K, &tally);
+    assert_true(match_ready(&matcher, ta1318_scale(PLL_31K), &tally));
+    struct format format = match_format(&matcher, ta1318_scale(PLL_31K), &tally);
 
     assert_string_equal(format.name, "480i120");
 }

@@ -9,12 +9,12 @@ settings_rig = declare_dependency(
     'settings-rig',
     'rig.c',
     include_directories: tests_include,
-    dependencies: [settings_dep, cmocka],
+    dependencies: [settings_dep, sim_dep, cmocka],
   ),
   compile_args: '-DSOURCE_ROOT="@0@"'.format(meson.project_source_root()),
   link_args: settings_rig_args,
   include_directories: tests_include,
-  dependencies: [settings_dep, cmocka],
+  dependencies: [settings_dep, sim_dep, cmocka],
 )
 
 foreach name : ['adjust', 'board', 'deploy', 'export', 'files', 'profiles', 'storage']

@@ -3,6 +3,7 @@
 #include <ftw.h>
 #include <sys/stat.h>
 
+#include "sim/sim.h"
 #include "util/file.h"
 
 struct saboteur disk_calls, allocations;
@@ -42,7 +43,8 @@ int rig_setup(void **state) {
     if (!mkdtemp(rig->folder) || chdir(rig->folder) < 0 || mkdir("stock", 0755) < 0 ||
         mkdir("site", 0755) < 0 || mkdir("site2", 0755) < 0)
         return -1;
-    return board_load_simulated(&rig->board, NULL);
+    return board_parse("the simulated board", sim_board_file, strlen(sim_board_file), &rig->board,
+                       NULL);
 }
 
 static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *walk) {
@@ -154,19 +156,21 @@ struct resolution resolve(struct rig *rig, enum channel channel, struct source s
     return resolution;
 }
 
-static int id_of(const char *control) {
-    int id = control_find(control);
+static int id_of(const struct rig *rig, const char *control) {
+    int id = board_control_id(&rig->board, control);
 
     assert_true(id >= 0);
     return id;
 }
 
 int value_of(struct rig *rig, struct source source, const char *control) {
-    return resolve(rig, control_channel(id_of(control)), source).values.code[id_of(control)];
+    return resolve(rig, board_control_channel(&rig->board, id_of(rig, control)), source)
+        .values.code[id_of(rig, control)];
 }
 
 enum origin origin_of(struct rig *rig, struct source source, const char *control) {
-    return resolve(rig, control_channel(id_of(control)), source).origin[id_of(control)];
+    return resolve(rig, board_control_channel(&rig->board, id_of(rig, control)), source)
+        .origin[id_of(rig, control)];
 }
 
 const char *profile_of(struct rig *rig, struct source source) {
@@ -175,15 +179,15 @@ const char *profile_of(struct rig *rig, struct source source) {
 }
 
 void adjust(struct rig *rig, struct source source, const char *control, int code) {
-    enum channel channel = control_channel(id_of(control));
+    enum channel channel = board_control_channel(&rig->board, id_of(rig, control));
     struct values changes = values_none();
     struct resolution before, after;
 
-    changes.code[id_of(control)] = (int16_t)code;
+    changes.code[id_of(rig, control)] = (int16_t)code;
     settings_preview(rig->settings, channel, &source, &changes, &before);
     assert_ok(rig, settings_adjust(rig->settings, channel, &source, &changes, &rig->error));
     settings_resolve(rig->settings, channel, &source, &after);
-    assert_int_equal(after.values.code[id_of(control)], code);
+    assert_int_equal(after.values.code[id_of(rig, control)], code);
     assert_memory_equal(&before.values, &after.values, sizeof(after.values));
     assert_memory_equal(before.origin, after.origin, sizeof(after.origin));
     assert_int_equal(before.unsaved, after.unsaved);

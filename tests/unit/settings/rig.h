@@ -3,8 +3,9 @@
 
 #include <errno.h>
 
-#include "settings/control-values.h"
+#include "board/control-values.h"
 #include "settings/deploy.h"
+#include "settings/lockout.h"
 #include "unit.h"
 
 struct rig {

@@ -83,8 +83,8 @@ static void unit_wide_controls_hold_for_every_source_and_outlast_a_reset(void **
     trim(rig, none, "sync_level", 2);
     adjust(rig, none, "color_mode", 3);
     adjust(rig, none, "h_free_run", 4);
-    assert_ok(rig,
-              settings_store_unit_value(rig->settings, control_find("h_free_run"), 9, &rig->error));
+    assert_ok(rig, settings_store_unit_value(
+                       rig->settings, board_control_id(&rig->board, "h_free_run"), 9, &rig->error));
     assert_int_equal(value_of(rig, named("576p"), "h_free_run"), 9);
     assert_int_equal(origin_of(rig, named("576i"), "color_mode"), ORIGIN_UNSAVED);
     assert_ok(rig, reset(rig, named("576p"), SCOPE_SERVICE));

@@ -9,7 +9,7 @@
 
 static void the_simulated_board_is_as_documented(void **state) {
     const struct board *board = &((struct rig *)*state)->board;
-    int b_plus = control_find("b_plus");
+    int b_plus = board_control_id(board, "b_plus");
 
     assert_int_equal(board->chips[ROLE_SYNC].address, 0x6c);
     assert_int_equal(board->chips[ROLE_DEFLECTION].address, 0x46);
@@ -19,9 +19,9 @@ static void the_simulated_board_is_as_documented(void **state) {
     assert_int_equal(board->idle_input, INPUT_SYNC2);
     assert_true(board->h_min_hz == 15000 && board->h_max_hz == 50000 && board->f0_hz == 11500);
     assert_true(board->v_min_hz == 49 && board->v_max_hz == 125);
-    assert_int_equal(board->mute_control, control_find("sync_dac3"));
+    assert_int_equal(board->mute_control, board_control_id(board, "sync_dac3"));
     assert_true(board->muted_code == 1 && board->unmuted_code == 0);
-    assert_true(board->min.code[b_plus] == 16 && board->max.code[b_plus] == 96);
+    assert_true(board->limits.min.code[b_plus] == 16 && board->limits.max.code[b_plus] == 96);
     assert_int_equal(board->standby_after_usec, 300 * USEC_PER_SEC);
 }
 
@@ -46,7 +46,7 @@ static void what_is_left_out_has_a_safe_default(void **state) {
     assert_int_equal(rig->board.idle_input, INPUT_SYNC2);
     assert_int_equal(rig->board.mute_control, -1);
     assert_true(rig->board.standby_after_usec == USEC_NEVER);
-    assert_false(board_has_control(&rig->board, control_find("v_size")));
+    assert_false(board_has_control(&rig->board, board_control_id(&rig->board, "v_size")));
 
     use_board(rig, SYNC(WIRED) "mute = { control = \"sync_dac1\"; value = \"7v\"; };");
     assert_int_equal(rig->board.unmuted_code, 2);
@@ -128,7 +128,7 @@ static void ranges_allow_for_rounding_and_for_the_counter(void **state) {
 static void controls_are_found_and_checked_with_a_reason(void **state) {
     struct rig *rig = *state;
     const struct board *board = &rig->board;
-    int b_plus = control_find("b_plus");
+    int b_plus = board_control_id(board, "b_plus");
 
     assert_int_equal(board_find_control(board, "B_PLUS", NULL), b_plus);
     assert_refused(rig, board_find_control(board, "vsize", &rig->error), ERROR_UNKNOWN_CONTROL,
@@ -137,11 +137,11 @@ static void controls_are_found_and_checked_with_a_reason(void **state) {
                    "\"\\x1b\\xff\"");
     assert_refused(rig, board_find_control(board, "sync_dac3", &rig->error), ERROR_UNKNOWN_CONTROL,
                    "video mute");
-    assert_int_equal(board_check_value(board, b_plus, 96, NULL), 0);
-    assert_refused(rig, board_check_value(board, b_plus, 97, &rig->error), ERROR_OUT_OF_RANGE,
-                   "limits; use 16 to 96");
-    assert_refused(rig, board_check_value(board, b_plus, -1, &rig->error), ERROR_OUT_OF_RANGE,
-                   "out of range");
+    assert_int_equal(board_check_value(board, &board->limits, b_plus, 96, NULL), 0);
+    assert_refused(rig, board_check_value(board, &board->limits, b_plus, 97, &rig->error),
+                   ERROR_OUT_OF_RANGE, "limits; use 16 to 96");
+    assert_refused(rig, board_check_value(board, &board->limits, b_plus, -1, &rig->error),
+                   ERROR_OUT_OF_RANGE, "out of range");
 }
 
 int main(void) {

@@ -82,8 +82,8 @@ static void a_dry_run_lists_the_changes_and_those_that_a_trim_hides(void **state
             used += sprintf(rig->text + used, "%s %s\n", change->profile, change->note);
         else
             used += sprintf(rig->text + used, "%s %s %d>%d%s\n", change->profile,
-                            control_at(change->control)->name, change->from, change->to,
-                            change->hidden ? " hidden" : "");
+                            board_control(&rig->board, change->control)->name, change->from,
+                            change->to, change->hidden ? " hidden" : "");
     }
     assert_string_equal(rig->text, expected);
     assert_true(rig->report.changed);
@@ -170,7 +170,7 @@ static void a_bundle_that_no_longer_fits_is_reported_and_kept(void **state) {
 
     start(rig);
     assert_ok(rig, deploy(rig, SIZED(100), PLAIN));
-    rig->board.max.code[control_find("v_size")] = 90;
+    rig->board.limits.max.code[board_control_id(&rig->board, "v_size")] = 90;
     start(rig);
     assert_contains(warnings(rig), ":3: v_size = 100 is beyond this board's limits");
     assert_string_equal(deploy_active_id(rig->settings), "");
@@ -224,7 +224,7 @@ static void everything_works_without_a_state_folder(void **state) {
     trim(rig, named("480p"), "corner", 3);
     assert_ok(rig, roll_back(rig));
     assert_int_equal(v_size(rig), 1);
-    assert_ok(rig, settings_set_lockout(rig->settings, true, &rig->error));
+    assert_ok(rig, lockout_store(NULL, true, &rig->error));
     assert_int_equal(disk_calls.calls, 0);
 }
 

@@ -20,9 +20,10 @@ static unsigned pick(unsigned *seed, unsigned count) {
 #define PICK(seed, array) ((array)[pick(seed, COUNT_OF(array))])
 
 static int pick_code(const struct board *board, unsigned *seed, const char *control) {
-    int id = control_find(control);
+    int id = board_control_id(board, control);
 
-    return board->min.code[id] + (int)pick(seed, board->max.code[id] - board->min.code[id] + 1);
+    return board->limits.min.code[id] +
+           (int)pick(seed, board->limits.max.code[id] - board->limits.min.code[id] + 1);
 }
 
 static void write_match(FILE *out, unsigned *seed) {

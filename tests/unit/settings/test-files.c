@@ -145,7 +145,7 @@ static void the_last_good_set_does_not_get_round_new_limits(void **state) {
     struct rig *rig = *state;
 
     start_with_site(rig, PROFILES(FOR("480p", "b_plus = 90;")));
-    rig->board.max.code[control_find("b_plus")] = 80;
+    rig->board.limits.max.code[board_control_id(&rig->board, "b_plus")] = 80;
     start(rig);
     assert_contains(warnings(rig), "running without the site profiles");
     assert_int_equal(value_of(rig, named("480p"), "b_plus"), 16);
@@ -215,9 +215,9 @@ static void check_resolves_on_top_of_stock_and_needs_no_board(void **state) {
     assert_null(check_error(check, 0));
     assert_true(check_profile(check, 1, &profile));
     assert_string_equal(profile.info.name, "mine");
-    assert_int_equal(profile.values.code[control_find("h_duty")], 3);
-    assert_int_equal(profile.origin[control_find("h_duty")], ORIGIN_INHERITED);
-    assert_int_equal(profile.values.code[control_find("b_plus")], 127);
+    assert_int_equal(profile.values.code[board_control_id(&rig->board, "h_duty")], 3);
+    assert_int_equal(profile.origin[board_control_id(&rig->board, "h_duty")], ORIGIN_INHERITED);
+    assert_int_equal(profile.values.code[board_control_id(&rig->board, "b_plus")], 127);
     assert_false(check_profile(check, 2, &profile));
 }
 

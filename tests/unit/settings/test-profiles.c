@@ -108,8 +108,9 @@ static void the_decoder_ranks_colour_first_and_the_main_picture_format(void **st
                              "pal", COLOR("pal"), "v_size = 2; tint = 2;")));
     assert_int_equal(value_of(rig, pal, "tint"), 2);
     assert_int_equal(value_of(rig, pal, "v_size"), 1);
-    assert_int_equal(resolve(rig, CHANNEL_DECODER, pal).values.code[control_find("v_size")],
-                     VALUE_UNSET);
+    assert_int_equal(
+        resolve(rig, CHANNEL_DECODER, pal).values.code[board_control_id(&rig->board, "v_size")],
+        VALUE_UNSET);
     assert_int_equal(value_of(rig, decoded("480i", COLOR_PAL_M), "tint"), 64);
     assert_string_equal(profile_of(rig, named("480i")), "");
 }
@@ -166,7 +167,7 @@ static void limits_hold_defaults_stock_and_saved_values(void **state) {
     start(rig);
     trim(rig, named("480p"), "keystone", 60);
     for (size_t i = 0; i < COUNT_OF(controls); i++)
-        rig->board.max.code[control_find(controls[i])] = 50;
+        rig->board.limits.max.code[board_control_id(&rig->board, controls[i])] = 50;
     start(rig);
     trim(rig, named("480p"), "h_position", 1);
     for (size_t i = 0; i < COUNT_OF(controls); i++) {

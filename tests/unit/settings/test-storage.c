@@ -38,7 +38,7 @@ static void nothing_is_written_when_nothing_changed(void **state) {
     assert_ok(rig, settings_reset(rig->settings, sources, SCOPE_SERVICE, &rig->error));
     assert_ok(rig, settings_reload(rig->settings, &rig->error));
     assert_ok(rig, select_profile(rig, named("480p"), ""));
-    assert_ok(rig, settings_set_lockout(rig->settings, false, &rig->error));
+    assert_ok(rig, lockout_store("state", false, &rig->error));
     assert_int_equal(disk_calls.calls, 0);
 }
 
@@ -237,31 +237,30 @@ static void a_lockout_lasts_whatever_becomes_of_its_record(void **state) {
     struct rig *rig = *state;
 
     start(rig);
-    assert_false(settings_lockout(rig->settings));
+    assert_false(lockout_read("state"));
     assert_int_equal(mkdir("state", 0755), 0);
     disk_calls = (struct saboteur){.failures = 1, .error = ENOSPC};
-    assert_ok(rig, settings_set_lockout(rig->settings, true, &rig->error));
+    assert_ok(rig, lockout_store("state", true, &rig->error));
     start(rig);
-    assert_true(settings_lockout(rig->settings));
-    assert_ok(rig, settings_set_lockout(rig->settings, false, &rig->error));
+    assert_true(lockout_read("state"));
+    assert_ok(rig, lockout_store("state", false, &rig->error));
     start(rig);
-    assert_false(settings_lockout(rig->settings));
+    assert_false(lockout_read("state"));
 
     assert_int_equal(mkdir("state/lockout", 0), 0);
     start(rig);
-    assert_true(settings_lockout(rig->settings));
-    assert_ok(rig, settings_set_lockout(rig->settings, false, &rig->error));
+    assert_true(lockout_read("state"));
+    assert_ok(rig, lockout_store("state", false, &rig->error));
 
     remove_tree("state");
     put_file("state", "");
-    assert_refused(rig, settings_set_lockout(rig->settings, true, &rig->error), ERROR_STORAGE,
+    assert_refused(rig, lockout_store("state", true, &rig->error), ERROR_STORAGE,
                    "will not outlast");
-    assert_true(settings_lockout(rig->settings));
 
     remove_tree("state");
     assert_int_equal(symlink("state", "state"), 0);
     start(rig);
-    assert_true(settings_lockout(rig->settings));
+    assert_true(lockout_read("state"));
 }
 
 static void copy_fixture(void) {
@@ -290,7 +289,7 @@ static void a_version_1_state_folder_opens_whole(void **state) {
     start(rig);
     assert_contains(warnings(rig), "last good site profiles");
     assert_null(settings_warning(rig->settings, 1));
-    assert_true(settings_lockout(rig->settings));
+    assert_true(lockout_read("state"));
     assert_string_equal(deploy_active_id(rig->settings), "fbf0e18c62fe535b");
     assert_int_equal(value_of(rig, named("480p"), "corner"), 2);
     assert_int_equal(v_size(rig), 71);

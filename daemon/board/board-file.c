@@ -1,8 +1,9 @@
 /* Reading the board file. */
 #include <limits.h>
 
-#include "settings/board.h"
-#include "settings/control-values.h"
+#include "board/board.h"
+#include "board/control-values.h"
+#include "drivers/table.h"
 
 #define BOARD_VERSION 1
 #define STANDBY_DEFAULT_SEC 300
@@ -12,17 +13,6 @@
 #define H_MAX_KHZ 200.0
 #define V_MIN_HZ 10.0
 #define V_MAX_HZ 500.0
-
-static const char simulated[] =
-    "version = 1;\n"
-    "adapter = \"simulator\";\n"
-    "sync = { chip = \"ta1318\"; address = 0x6c;\n"
-    "  inputs = [ \"hd3\", \"sync1\" ]; idle_input = \"sync2\"; };\n"
-    "deflection = { chip = \"s1d2512\"; address = 0x46; f0_khz = 11.5; b_plus_safe = 16;\n"
-    "  h_range_khz = [ 15.0, 50.0 ]; v_range_hz = [ 49.0, 125.0 ]; };\n"
-    "decoder = { chip = \"ta1270\"; address = 0x12; };\n"
-    "mute = { control = \"sync_dac3\"; value = 1; };\n"
-    "limits = { b_plus = [ 16, 96 ]; };\n";
 
 static void read_bus(struct document *document, struct board *board) {
     const config_setting_t *bus = node_member(document->root, "bus");
@@ -70,23 +60,18 @@ static void read_address(struct document *document, const config_setting_t *node
 static const config_setting_t *read_chip(struct document *document, struct board *board,
                                          enum chip_role role, const char *const *keys) {
     const config_setting_t *group = node_member(document->root, chip_role_name(role));
-    const char *names[8];
+    const char *names[32];
     size_t count = 0;
     int index;
 
     if (!document_group(document, group, keys))
         return NULL;
-    for (; count < COUNT_OF(names) && chip_type_at(count); count++)
-        names[count] = chip_type_at(count)->role == role ? chip_type_at(count)->name : "";
+    for (; count < COUNT_OF(names) && driver_at(count); count++)
+        names[count] = driver_at(count)->role == role ? driver_at(count)->name : "";
     if (!document_choice(document, document_require(document, group, "chip"), names, count, &index))
         return group;
-    board->chips[role].type = chip_type_at(index);
+    board->chips[role].type = driver_at(index);
     read_address(document, document_require(document, group, "address"), &board->chips[role]);
-    FOREACH_CONTROL(id)
-        if (control_chip(id) == board->chips[role].type) {
-            board->min.code[id] = 0;
-            board->max.code[id] = (int16_t)control_max(control_at(id));
-        }
     return group;
 }
 
@@ -172,38 +157,88 @@ static void read_deflection(struct document *document, struct board *board) {
     board->f0_hz *= 1000;
 }
 
+/* Changes the limits of the controls that the group names. */
+static void read_limits(struct document *document, const struct board *board,
+                        const config_setting_t *group, struct limits *limits) {
+    const config_setting_t *ends[2];
+    int low, high;
+
+    NODE_FOREACH(node, document_group(document, group, NULL) ? group : NULL) {
+        int id = control_read_name(document, board, node, node_key(node));
+
+        if (id < 0 || !document_pair(document, node, ends) ||
+            !control_read_code(document, board, ends[0], id, &low) ||
+            !control_read_code(document, board, ends[1], id, &high) ||
+            !in_order(document, node, low, high))
+            continue;
+        if (id == board->mute_control)
+            document_fault(document, node, "%s is the mute, which no band can limit",
+                           node_key(node));
+        if (!board_has_control(board, id))
+            continue;
+
+        int16_t *min = &limits->min.code[id], *max = &limits->max.code[id];
+
+        if (high < *min || low > *max)
+            document_fault(document, node,
+                           "%s = [ %d, %d ] is outside the board's limits, %d to %d",
+                           node_key(node), low, high, *min, *max);
+        *min = (int16_t)MAX(*min, low);
+        *max = (int16_t)MIN(*max, high);
+    }
+}
+
 /* After the limits, which bind it too. */
 static void read_safe_b_plus(struct document *document, struct board *board) {
     const config_setting_t *group = node_member(document->root, "deflection");
-    int id = control_find("b_plus"), min = board->min.code[id], max = board->max.code[id];
+    int id = board->b_plus, min = board->limits.min.code[id], max = board->limits.max.code[id];
 
     if (!board_has_control(board, id))
         return;
 
     const config_setting_t *node = document_require(document, group, "b_plus_safe");
 
-    if (control_read_code(document, node, id, &board->b_plus_safe) &&
+    if (control_read_code(document, board, node, id, &board->b_plus_safe) &&
         (board->b_plus_safe < min || board->b_plus_safe > max))
         document_fault(document, node, "b_plus_safe = %d is outside limits.b_plus, %d to %d",
                        board->b_plus_safe, min, max);
 }
 
-static void read_limits(struct document *document, struct board *board) {
-    const config_setting_t *limits = node_member(document->root, "limits"), *ends[2];
-    int low, high;
+static void read_band(struct document *document, const config_setting_t *group,
+                      struct board *board) {
+    const config_setting_t *below = document_require(document, group, "below_khz");
+    struct band *band = &board->bands[board->n_bands++];
+    int id = board->b_plus, safe = board->b_plus_safe;
+    double khz;
 
-    if (!document_group(document, limits, NULL))
-        return;
-    NODE_FOREACH(node, limits) {
-        int id = control_read_name(document, node, node_key(node));
+    if (document_number(document, below, H_MIN_KHZ, H_MAX_KHZ, &khz)) {
+        band->below_hz = khz * 1000;
+        if (band > board->bands && band->below_hz <= band[-1].below_hz)
+            document_fault(document, below,
+                           "below_khz = %g comes after %g; list the bands lowest first", khz,
+                           band[-1].below_hz / 1000);
+    }
+    band->limits = board->limits;
+    read_limits(document, board, node_member(group, "limits"), &band->limits);
+    if (document->diagnostics->count == 0 && board_has_control(board, id) &&
+        (safe < band->limits.min.code[id] || safe > band->limits.max.code[id]))
+        document_fault(document, group,
+                       "b_plus_safe = %d is outside this band's b_plus, %d to %d; it must be safe "
+                       "at every line rate",
+                       safe, band->limits.min.code[id], band->limits.max.code[id]);
+}
 
-        if (id >= 0 && document_pair(document, node, ends) &&
-            control_read_code(document, ends[0], id, &low) &&
-            control_read_code(document, ends[1], id, &high) &&
-            in_order(document, node, low, high) && board_has_control(board, id)) {
-            board->min.code[id] = (int16_t)low;
-            board->max.code[id] = (int16_t)high;
+/* Last, since they lie within all the rest. */
+static void read_bands(struct document *document, struct board *board) {
+    const config_setting_t *bands = node_member(document->root, "bands");
+
+    NODE_FOREACH(group, document_list(document, bands) ? bands : NULL) {
+        if (board->n_bands == BANDS_MAX) {
+            document_fault(document, group, "more than the limit of %d bands", BANDS_MAX);
+            return;
         }
+        if (document_group(document, group, KEYS("below_khz", "limits")))
+            read_band(document, group, board);
     }
 }
 
@@ -219,10 +254,12 @@ static int read_mute_control(struct document *document, const config_setting_t *
 
     if (id < 0)
         document_fault(document, node, "%s", error_text(&error));
-    else if (!(control_at(id)->flags & CONTROL_RAMPED))
+    else if (!(board_control(board, id)->flags & CONTROL_SEQUENCED))
         return id;
     else
-        document_fault(document, node, "%s cannot be the mute; name an output such as sync_dac3",
+        document_fault(document, node,
+                       "%s cannot be the mute, since the daemon needs it for a mode change; name "
+                       "an output such as sync_dac3",
                        name);
     return -1;
 }
@@ -237,29 +274,30 @@ static void read_mute(struct document *document, struct board *board) {
     int id = read_mute_control(document, document_require(document, mute, "control"), board);
 
     if (id < 0 ||
-        !control_read_code(document, document_require(document, mute, "value"), id, muted))
+        !control_read_code(document, board, document_require(document, mute, "value"), id, muted))
         return;
 
-    const struct control *control = control_at(id);
+    const struct control *control = board_control(board, id);
 
     *unmuted = *muted != control->initial ? control->initial : *muted ? 0 : control_max(control);
-    control_read_code(document, node_member(mute, "unmuted"), id, unmuted);
+    control_read_code(document, board, node_member(mute, "unmuted"), id, unmuted);
     if (*muted == *unmuted)
         document_fault(document, mute, "the mute's value and unmuted are both %d", *muted);
-    if (MIN(*muted, *unmuted) < board->min.code[id] || MAX(*muted, *unmuted) > board->max.code[id])
+    if (MIN(*muted, *unmuted) < board->limits.min.code[id] ||
+        MAX(*muted, *unmuted) > board->limits.max.code[id])
         document_fault(document, mute, "the mute's codes, %d and %d, are outside limits.%s", *muted,
                        *unmuted, control->name);
     board->mute_control = id;
-    board->min.code[id] = board->max.code[id] = VALUE_UNSET;
+    board->limits.min.code[id] = board->limits.max.code[id] = VALUE_UNSET;
 }
 
-static void read_board(struct document *document, struct board *board) {
+static void read_board(struct document *document, bool with_mute, struct board *board) {
     const config_setting_t *root = document->root;
     int standby_sec = STANDBY_DEFAULT_SEC;
 
     document_group(document, root,
                    KEYS("version", "bus", "adapter", "sync", "deflection", "decoder", "mute",
-                        "limits", "standby_after_sec"));
+                        "limits", "bands", "standby_after_sec"));
     read_bus(document, board);
     read_sync(document, board);
     read_deflection(document, board);
@@ -267,18 +305,22 @@ static void read_board(struct document *document, struct board *board) {
     if (!node_member(root, "sync") && !node_member(root, "deflection") &&
         !node_member(root, "decoder"))
         document_fault(document, root, "the board has no chip; add sync, deflection or decoder");
-    read_limits(document, board);
+    board_list_controls(board);
+    read_limits(document, board, node_member(root, "limits"), &board->limits);
     read_safe_b_plus(document, board);
-    read_mute(document, board);
+    if (with_mute)
+        read_mute(document, board);
+    read_bands(document, board);
     document_int(document, node_member(root, "standby_after_sec"), 0, INT_MAX, &standby_sec);
     board->standby_after_usec = standby_sec ? standby_sec * USEC_PER_SEC : USEC_NEVER;
 }
 
-static int finish(struct document *document, struct board *ret, struct error *error) {
-    struct board board = {.mute_control = -1, .min = values_none(), .max = values_none()};
+static int finish(struct document *document, bool with_mute, struct board *ret,
+                  struct error *error) {
+    struct board board = {.mute_control = -1};
 
     if (document->root && document_version(document, BOARD_VERSION))
-        read_board(document, &board);
+        read_board(document, with_mute, &board);
     if (document->diagnostics->count == 0)
         *ret = board;
     return diagnostics_to_error(document->diagnostics, error);
@@ -289,7 +331,7 @@ int board_load(const char *path, struct board *ret, struct error *error) {
     AUTO_DOCUMENT struct document document = {path, &faults};
 
     document_load(&document, true);
-    return finish(&document, ret, error);
+    return finish(&document, true, ret, error);
 }
 
 int board_parse(const char *name, const char *text, size_t size, struct board *ret,
@@ -298,9 +340,15 @@ int board_parse(const char *name, const char *text, size_t size, struct board *r
     AUTO_DOCUMENT struct document document = {name, &faults};
 
     document_parse(&document, text, size, FILE_SIZE_MAX);
-    return finish(&document, ret, error);
+    return finish(&document, true, ret, error);
 }
 
-int board_load_simulated(struct board *ret, struct error *error) {
-    return board_parse("the simulated board", simulated, sizeof(simulated) - 1, ret, error);
+bool board_parse_for_safety(const char *text, size_t size, struct board *ret) {
+    AUTO_DIAGNOSTICS struct diagnostics faults = {0};
+    AUTO_DOCUMENT struct document document = {"", &faults};
+
+    if (board_parse("", text, size, ret, NULL) == 0)
+        return true;
+    document_parse(&document, text, size, FILE_SIZE_MAX);
+    return finish(&document, false, ret, NULL) == 0;
 }

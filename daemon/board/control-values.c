@@ -1,24 +1,26 @@
-#include "settings/control-values.h"
+#include "board/control-values.h"
 
 #include <errno.h>
 
 #include "util/text.h"
 
-int control_read_name(struct document *document, const config_setting_t *node, const char *name) {
+int control_read_name(struct document *document, const struct board *board,
+                      const config_setting_t *node, const char *name) {
     struct suggestion suggestion = {.word = name};
-    int found = control_find(name);
+    int found = board_control_id(board, name);
 
     if (found >= 0)
         return found;
     if (!diagnostics_full(document->diagnostics))
-        FOREACH_CONTROL(id)
-            suggestion_offer(&suggestion, control_at(id)->name);
+        FOREACH_CONTROL(id, board)
+            suggestion_offer(&suggestion, board_control(board, id)->name);
     document_fault(document, node, "unknown control \"%s\"%s", name, suggestion_hint(&suggestion));
     return -ENOENT;
 }
 
-bool control_read_code(struct document *document, const config_setting_t *node, int id, int *ret) {
-    const struct control *control = control_at(id);
+bool control_read_code(struct document *document, const struct board *board,
+                       const config_setting_t *node, int id, int *ret) {
+    const struct control *control = board_control(board, id);
 
     if (!node)
         return false;
@@ -35,14 +37,15 @@ bool control_read_code(struct document *document, const config_setting_t *node, 
     return document_int(document, node, 0, control_max(control), ret);
 }
 
-void values_write(FILE *out, const struct values *values, const char *before, bool choice_names) {
-    FOREACH_CONTROL(id) {
+void values_write(FILE *out, const struct board *board, const struct values *values,
+                  const char *before, bool choice_names) {
+    FOREACH_CONTROL(id, board) {
         int code = values->code[id];
 
         if (code == VALUE_UNSET)
             continue;
 
-        const struct control *control = control_at(id);
+        const struct control *control = board_control(board, id);
 
         if (choice_names && control->choices)
             fprintf(out, "%s%s = \"%s\";", before, control->name, control->choices[code]);

@@ -1,0 +1,159 @@
+/* The board: what is soldered in, which controls that gives it, and what it can bear. */
+#pragma once
+
+#include <assert.h>
+
+#include "board/source.h"
+#include "util/error.h"
+
+#define BANDS_MAX 8
+
+struct board_chip {
+    const struct chip_type *type; /* NULL: not fitted */
+    uint8_t address;
+};
+
+struct board_control {
+    const struct control *control;
+    const struct chip_type *chip;
+};
+
+/* Both are unset for a control that nobody may set: its chip is absent, or it is the mute. */
+struct limits {
+    struct values min, max;
+};
+
+/* What the chassis bears from the band before, up to a line rate. */
+struct band {
+    double below_hz;
+    struct limits limits; /* of every control, and within the board's */
+};
+
+/* Plain data: it may be copied, and needs no freeing. */
+struct board {
+    char bus[256], adapter[64]; /* one of them is set; the other is empty */
+    struct board_chip chips[ROLES];
+
+    /* By id. Those of chips that are not fitted are here too, so that one file can serve several
+     * boards, unless a fitted chip has the name. Ids differ between boards: store names. */
+    struct board_control controls[CONTROLS_MAX];
+    int n_controls;
+    int b_plus, h_duty, h_free_run; /* the ids of those that every deflection has */
+
+    enum input inputs[INPUTS]; /* wired; the first is selected at start */
+    size_t n_inputs;
+    enum input idle_input; /* where the PLL parks */
+    bool auto_input;
+
+    double h_min_hz, h_max_hz, v_min_hz, v_max_hz;
+    double f0_hz; /* 0: not stated, so no burn-in */
+    int b_plus_safe;
+
+    int mute_control; /* a control id, or -1 */
+    int muted_code, unmuted_code;
+
+    uint64_t standby_after_usec; /* USEC_NEVER: stay in no-signal */
+
+    struct limits limits;
+    struct band bands[BANDS_MAX]; /* lowest first */
+    size_t n_bands;
+};
+
+/* board-file.c */
+
+/* Every fault in the file is a line of the error's text: `file:line: cause`. */
+int board_load(const char *path, struct board *ret, struct error *error);
+
+/* The same from memory; `name` stands for the file in messages. */
+int board_parse(const char *name, const char *text, size_t size, struct board *ret,
+                struct error *error);
+
+/* For turning a board off by a file that an earlier release accepted: leaves out a mute that is
+ * refused today. False for any other fault. */
+bool board_parse_for_safety(const char *text, size_t size, struct board *ret);
+
+/* board.c: the chips and their controls */
+
+static inline bool board_has(const struct board *board, enum chip_role role) {
+    return board->chips[role].type != NULL;
+}
+
+/* Lists the controls, once the chips are set, and gives them the chips' own ranges. */
+void board_list_controls(struct board *board);
+
+/* A chip in every role, with its own ranges and no mute, for checking files without a board. */
+void board_unlimited(struct board *ret);
+
+// NOLINTBEGIN(bugprone-macro-parentheses): a name that is being declared cannot have them.
+#define FOREACH_CONTROL(id, board) for (int id = 0; (id) < (board)->n_controls; (id)++)
+// NOLINTEND(bugprone-macro-parentheses)
+
+static inline const struct control *board_control(const struct board *board, int id) {
+    assert(id >= 0 && id < board->n_controls);
+    return board->controls[id].control;
+}
+
+static inline const struct chip_type *board_control_chip(const struct board *board, int id) {
+    assert(id >= 0 && id < board->n_controls);
+    return board->controls[id].chip;
+}
+
+static inline enum channel board_control_channel(const struct board *board, int id) {
+    return board_control_chip(board, id)->role == ROLE_DECODER ? CHANNEL_DECODER : CHANNEL_MAIN;
+}
+
+static inline bool board_control_fitted(const struct board *board, int id) {
+    const struct chip_type *chip = board_control_chip(board, id);
+
+    return board->chips[chip->role].type == chip;
+}
+
+/* Whether a profile or a call may set it. */
+static inline bool board_has_control(const struct board *board, int id) {
+    return board->limits.max.code[id] != VALUE_UNSET;
+}
+
+/* The code that a control has where nothing states one, within the board's limits. */
+int board_default_code(const struct board *board, int id);
+
+/* In any letter case; -ENOENT. */
+int board_control_id(const struct board *board, const char *name);
+
+/* The id of a control that can be set on this board. The error says why another cannot be, or
+ * suggests the name that was meant. */
+int board_find_control(const struct board *board, const char *name, struct error *error);
+
+/* Fails unless `code` is within `limits`: the board's, or those for a line rate. */
+int board_check_value(const struct board *board, const struct limits *limits, int id, int code,
+                      struct error *error);
+
+/* rates.c: what the board can measure and bear */
+
+/* Its sync processor's driver. Files are judged by the first driver's if it has none. */
+const struct sync_driver *board_sync_driver(const struct board *board);
+
+/* Whether the counter reaches these rates. */
+bool board_measures(const struct board *board, const struct format *format);
+
+/* Whether the two give the same counts, so that only one of them will ever be reported. */
+bool board_formats_alike(const struct board *board, const struct format *a, const struct format *b);
+
+/* Whether the sync processor's PLL serves it. Other formats pass through from HD3 only. */
+struct pll_setting;
+bool board_uses_pll(const struct board *board, const struct format *format);
+bool board_pll_setting(const struct board *board, const struct format *format,
+                       struct pll_setting *ret);
+
+/* Whether the deflection, if there is one, bears this format's rates. */
+bool board_bears(const struct board *board, const struct format *format);
+
+/* The limits for a source of this format: the strictest of the bands that it may lie in, which
+ * for a format with no rates is all of them. */
+struct limits board_limits_for(const struct board *board, const struct format *format);
+
+/* Tightens `limits` by each band that has a rate from `low_hz` to `high_hz`. */
+void board_tighten(const struct board *board, double low_hz, double high_hz, struct limits *limits);
+
+/* Holds the values to the limits, and marks those that this moved with ORIGIN_BAND. */
+void resolution_hold(const struct board *board, const struct limits *limits,
+                     struct resolution *resolution);

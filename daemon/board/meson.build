@@ -1,0 +1,12 @@
+board_needs = [config_dep, drivers_dep]
+board_lib = static_library(
+  'board',
+  files('board.c', 'board-file.c', 'control-values.c', 'rates.c', 'source.c'),
+  include_directories: daemon_include,
+  dependencies: board_needs,
+)
+board_dep = declare_dependency(
+  link_with: board_lib,
+  include_directories: daemon_include,
+  dependencies: board_needs,
+)
