@@ -242,6 +242,8 @@ static bool build(struct catalog *catalog, const struct layers *const *parts, si
         !merge_profiles(catalog, parts, n_parts, faults))
         return false;
     ARRAY_FOREACH(profile, &catalog->profiles) {
+        if (!(profile->file = strdup(profile->merged.place.file)))
+            return false;
         link_parent(catalog, profile, faults);
         link_format(catalog, profile, faults);
     }
@@ -282,7 +284,7 @@ struct catalog *catalog_new(const struct board *board, const struct layers *stoc
     AUTO_CATALOG struct catalog *catalog = calloc(1, sizeof(*catalog));
 
     if (catalog)
-        catalog->board = board;
+        *catalog = (struct catalog){.refs = 1, .board = board};
     if (!catalog || !build(catalog, parts, COUNT_OF(parts), faults)) {
         diagnostics_add_errno(faults, "the profiles", -ENOMEM);
         return NULL;
@@ -291,9 +293,16 @@ struct catalog *catalog_new(const struct board *board, const struct layers *stoc
     return faults->count ? NULL : TAKE(catalog);
 }
 
+struct catalog *catalog_ref(struct catalog *catalog) {
+    catalog->refs++;
+    return catalog;
+}
+
 void catalog_free(struct catalog *catalog) {
-    if (!catalog)
+    if (!catalog || --catalog->refs > 0)
         return;
+    ARRAY_FOREACH(profile, &catalog->profiles)
+        free(profile->file);
     free(catalog->profiles.items);
     free(catalog->automatic.items);
     free(catalog->formats.items);

@@ -1,6 +1,8 @@
 /* The profiles and formats of all layers, merged and checked against each other. */
 #pragma once
 
+#include <stdatomic.h>
+
 #include "settings/layers.h"
 
 #define INHERITANCE_MAX 16
@@ -14,6 +16,7 @@ struct stated {
 
 struct profile {
     struct definition merged; /* its places are those of the highest layer to state each key */
+    char *file;               /* merged.place.file, for when the layers are gone */
     const struct profile *parent;
     const struct format *format; /* of its own match or an ancestor's; NULL if none names one */
     struct stated stated;        /* with what it inherits */
@@ -22,6 +25,7 @@ struct profile {
 };
 
 struct catalog {
+    atomic_uint refs;
     const struct board *board;
     ARRAY(struct profile) profiles;            /* in name order */
     ARRAY(const struct profile *) automatic;   /* by their match's format, and then best first */
@@ -39,6 +43,7 @@ struct catalog {
 struct catalog *catalog_new(const struct board *board, const struct layers *stock,
                             const struct layers *site, const struct layers *bundle,
                             struct diagnostics *faults);
+struct catalog *catalog_ref(struct catalog *catalog);
 void catalog_free(struct catalog *catalog);
 DEFINE_CLEANUP(struct catalog *, catalog_free)
 

@@ -148,7 +148,7 @@ void profile_describe(const struct profile *profile, const struct source *source
     *ret = (struct profile_info){
         .name = merged->name,
         .inherits = profile->parent ? profile->parent->merged.name : "",
-        .file = merged->place.file,
+        .file = profile->file,
         .origin = layer_origin(merged->place.layer),
         .automatic = profile_is_automatic(profile),
         .format = match->by_alias ? profile->format->alias : match->format,

@@ -20,6 +20,7 @@ settings_lib = static_library(
     'resolve.c',
     'settings.c',
     'site-copy.c',
+    'snapshot.c',
     'state.c',
     'state-file.c',
     'store.c',
