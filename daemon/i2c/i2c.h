@@ -29,6 +29,7 @@ struct i2c_ops {
 
 struct i2c_bus {
     const struct i2c_ops *ops;
+    unsigned clock_hz; /* 0 where it cannot be known; reconnect() may change it */
 };
 
 static inline void i2c_bus_free(struct i2c_bus *bus) {
