@@ -1,6 +1,7 @@
 #include "i2c/adapter.h"
 
 #include <dirent.h>
+#include <endian.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <fnmatch.h>
@@ -9,7 +10,9 @@
 #include <sys/stat.h>
 
 #define ENTRY_PREFIX "i2c-"
+#define CHANNEL_NAME "i2c-[0-9]*-mux (chan_id [0-9]*)"
 #define LISTING_MAX 1024
+#define MCP2221_CLOCK_HZ 400000 /* fixed in the kernel's driver */
 
 struct list {
     struct i2c_adapter *adapters;
@@ -28,25 +31,82 @@ static int open_class(const char *class_path) {
     return fd < 0 ? -errno : fd;
 }
 
-static int read_name(int class_fd, struct i2c_adapter *adapter) {
-    char path[32];
+/* The length of a name without the part that changes with each plugging. */
+static int stem_length(const char *name) {
+    static const char *const endings[] = {" at bus [0-9]* device [0-9]*", " on hidraw[0-9]*"};
+    int length = 0;
 
-    snprintf(path, sizeof(path), ENTRY_PREFIX "%u/name", adapter->number);
-    AUTO_CLOSE int fd = openat(class_fd, path, O_RDONLY | O_CLOEXEC);
-    if (fd < 0 || read(fd, adapter->name, sizeof(adapter->name) - 1) < 0)
-        return -errno;
-    adapter->name[strcspn(adapter->name, "\n")] = '\0';
-    return 0;
+    for (; name[length]; length++)
+        for (size_t i = 0; i < COUNT_OF(endings); i++)
+            if (name[length] == ' ' && fnmatch(endings[i], name + length, 0) == 0)
+                return length;
+    return length;
 }
 
-/* The entry links to PORT/i2c-N/i2c-dev/i2c-N. A HID bridge adds a level after its port, such as
- * 0003:10C4:EA90.0005, that counts its pluggings. */
-static void read_port(int class_fd, const char *entry, struct i2c_adapter *adapter) {
+/* Returns the number of bytes read. */
+static ssize_t read_file(int folder_fd, const char *path, void *data, size_t size) {
+    AUTO_CLOSE int fd = openat(folder_fd, path, O_RDONLY | O_CLOEXEC);
+    ssize_t done = fd < 0 ? -1 : read(fd, data, size);
+
+    return done < 0 ? -errno : done;
+}
+
+static int read_name(int folder_fd, const char *path, char name[static I2C_NAME_MAX]) {
+    ssize_t size = read_file(folder_fd, path, name, I2C_NAME_MAX - 1);
+
+    name[MAX(size, 0)] = '\0';
+    name[strcspn(name, "\n")] = '\0';
+    return (int)MIN(size, 0);
+}
+
+static unsigned read_clock_hz(int device_fd, const char *name) {
+    uint32_t big_endian_hz = 0;
+
+    if (read_file(device_fd, "of_node/clock-frequency", &big_endian_hz, sizeof(big_endian_hz)) ==
+        sizeof(big_endian_hz))
+        return be32toh(big_endian_hz);
+    return fnmatch("MCP2221 *", name, 0) == 0 ? MCP2221_CLOCK_HZ : 0;
+}
+
+/* A multiplexer that is itself on the bus is named for its bus and its address: 3-0070. */
+static void append_channel(int device_fd, const char *name, struct i2c_adapter *adapter) {
+    char link[256] = "", address[sizeof(" 0x0070")] = "";
+    size_t used = strlen(adapter->lasting_name);
+
+    if (readlinkat(device_fd, "mux_device", link, sizeof(link) - 1) > 0 &&
+        fnmatch("*[0-9]-00[0-7][0-9a-f]", link, 0) == 0)
+        snprintf(address, sizeof(address), " 0x%.2s", link + strlen(link) - 2);
+    snprintf(adapter->lasting_name + used, sizeof(adapter->lasting_name) - used,
+             ", mux%s channel %lu", address, strtoul(strrchr(name, ' '), NULL, 10));
+}
+
+/* A multiplexer's channel lies in its parent's folder, and has its clock and its port. Fills in the
+ * lasting name and the clock, and returns the number of multiplexers on the way. */
+/* NOLINTNEXTLINE(misc-no-recursion): once for each multiplexer */
+static int read_lineage(int device_fd, const char *name, struct i2c_adapter *adapter) {
+    AUTO_CLOSE int parent_fd = openat(device_fd, "..", O_PATH | O_CLOEXEC);
+    char parent_name[I2C_NAME_MAX];
+
+    if (fnmatch(CHANNEL_NAME, name, 0) != 0 || read_name(parent_fd, "name", parent_name) < 0) {
+        snprintf(adapter->lasting_name, sizeof(adapter->lasting_name), "%.*s", stem_length(name),
+                 name);
+        adapter->clock_hz = read_clock_hz(device_fd, name);
+        return 0;
+    }
+
+    int muxes = read_lineage(parent_fd, parent_name, adapter) + 1;
+    append_channel(device_fd, name, adapter);
+    return muxes;
+}
+
+/* The entry links to PORT/i2c-N/i2c-dev/i2c-N, with one more level for each multiplexer. A HID
+ * bridge adds a level after its port, such as 0003:10C4:EA90.0005, that counts its pluggings. */
+static void read_port(int class_fd, const char *entry, int muxes, struct i2c_adapter *adapter) {
     char *slash;
 
     if (readlinkat(class_fd, entry, adapter->port, sizeof(adapter->port) - 1) < 0)
         return;
-    for (int level = 0; level < 3 && (slash = strrchr(adapter->port, '/')); level++)
+    for (int level = 0; level < 3 + muxes && (slash = strrchr(adapter->port, '/')); level++)
         *slash = '\0';
     slash = strrchr(adapter->port, '/');
     if (slash && fnmatch("/????:????:????.????*", slash, 0) == 0)
@@ -58,11 +118,18 @@ static int read_at(int class_fd, unsigned number, struct i2c_adapter *ret) {
     struct stat status;
 
     snprintf(entry, sizeof(entry), ENTRY_PREFIX "%u", number);
-    if (fstatat(class_fd, entry, &status, 0) < 0)
+    AUTO_CLOSE int entry_fd = openat(class_fd, entry, O_PATH | O_CLOEXEC);
+    if (entry_fd < 0 || fstat(entry_fd, &status) < 0)
         return -errno;
     *ret = (struct i2c_adapter){.number = number, .inode = status.st_ino};
-    read_port(class_fd, entry, ret);
-    return read_name(class_fd, ret);
+
+    int r = read_name(entry_fd, "name", ret->name);
+    if (r < 0)
+        return r;
+
+    AUTO_CLOSE int device_fd = openat(entry_fd, "../..", O_PATH | O_CLOEXEC);
+    read_port(class_fd, entry, read_lineage(device_fd, ret->name, ret), ret);
+    return 0;
 }
 
 int i2c_adapter_read(const char *class_path, unsigned number, struct i2c_adapter *ret) {
@@ -116,28 +183,12 @@ static const char *list_describe(const struct list *list, char text[static LISTI
 
     for (size_t i = 0; i < list->count && used < LISTING_MAX; i++)
         used += snprintf(text + used, LISTING_MAX - used, "%s/dev/i2c-%u \"%s\"", i ? ", " : "",
-                         list->adapters[i].number, list->adapters[i].name);
+                         list->adapters[i].number, list->adapters[i].lasting_name);
     return list->count > 0 ? text : "none";
 }
 
-/* The length of a name without the part that changes with each plugging. */
-static int stem_length(const char *name) {
-    static const char *const endings[] = {" at bus [0-9]* device [0-9]*", " on hidraw[0-9]*"};
-    int length = 0;
-
-    for (; name[length]; length++)
-        for (size_t i = 0; i < COUNT_OF(endings); i++)
-            if (name[length] == ' ' && fnmatch(endings[i], name + length, 0) == 0)
-                return length;
-    return length;
-}
-
-static bool has_stem(const char *name, const char *stem, int length) {
-    return stem_length(name) == length && strncmp(name, stem, length) == 0;
-}
-
 static enum i2c_likeness likeness(const struct i2c_adapter *a, const struct i2c_adapter *b) {
-    if (!has_stem(a->name, b->name, stem_length(b->name)))
+    if (strcmp(a->lasting_name, b->lasting_name) != 0)
         return I2C_UNLIKE;
     if (strcmp(a->port, b->port) != 0)
         return I2C_SAME_NAME;
@@ -160,7 +211,7 @@ int i2c_adapter_find(const char *class_path, const char *name, struct i2c_adapte
         return load_failed(class_path, r, error);
     for (size_t i = 0; i < list.count; i++)
         if (strcmp(list.adapters[i].name, name) == 0 ||
-            has_stem(list.adapters[i].name, name, (int)strlen(name)))
+            strcmp(list.adapters[i].lasting_name, name) == 0)
             list.adapters[matches++] = list.adapters[i];
     if (matches == 0)
         return error_set_errno(error, ERROR_BUS, -ENODEV,
@@ -201,7 +252,7 @@ void i2c_adapter_note_twins(const char *class_path, struct i2c_known_adapter *kn
 int i2c_adapter_find_again(const char *class_path, const struct i2c_known_adapter *known,
                            struct i2c_adapter *ret, struct error *error) {
     CLEANUP(list_clear) struct list list = {0};
-    const char *name = known->adapter.name;
+    const char *name = known->adapter.lasting_name;
     char listing[LISTING_MAX];
     enum i2c_likeness best = known->twin + 1;
     size_t matches = 0;
@@ -220,12 +271,11 @@ int i2c_adapter_find_again(const char *class_path, const struct i2c_known_adapte
     }
     if (matches == 0)
         return error_set_errno(
-            error, ERROR_BUS, -ENODEV, "The I2C adapter \"%.*s\" has gone. Plug it in again%s",
-            stem_length(name), name,
+            error, ERROR_BUS, -ENODEV, "The I2C adapter \"%s\" has gone. Plug it in again%s", name,
             known->twin ? " where it was, since another has its name, or restart rasterd" : "");
     list.count = matches;
     return error_set_errno(error, ERROR_BUS, -ENOTUNIQ,
-                           "The I2C adapter \"%.*s\" has gone, and several could be it: %s. Plug "
+                           "The I2C adapter \"%s\" has gone, and several could be it: %s. Plug "
                            "it in where it was, or unplug the others",
-                           stem_length(name), name, list_describe(&list, listing));
+                           name, list_describe(&list, listing));
 }

@@ -8,9 +8,13 @@
 
 #define I2C_ADAPTER_CLASS "/sys/class/i2c-dev"
 
+#define I2C_NAME_MAX 64
+
 struct i2c_adapter {
     unsigned number; /* of /dev/i2c-N */
-    char name[64];
+    char name[I2C_NAME_MAX];
+    char lasting_name[256]; /* with nothing in it that changes from one plugging to the next */
+    unsigned clock_hz;      /* 0 where the kernel does not tell */
     char port[256]; /* the device that it hangs from: for USB, the socket that it is plugged into */
     ino_t inode;    /* of its sysfs folder, which is new each time that it appears */
 };
@@ -35,7 +39,8 @@ struct i2c_known_adapter {
 int i2c_adapter_read(const char *class_path, unsigned number, struct i2c_adapter *ret);
 
 /* USB adapters end their names with "at bus 001 device 005" or "on hidraw2", which changes with
- * each plugging. `name` may leave that out. */
+ * each plugging. `name` may leave that out. A multiplexer's channel is named for its parent's
+ * number, so `name` may also be a lasting name, such as "i2c-tiny-usb, mux 0x70 channel 2". */
 int i2c_adapter_find(const char *class_path, const char *name, struct i2c_adapter *ret,
                      struct error *error);
 

@@ -223,6 +223,7 @@ static int attach(struct i2c_dev *dev, const char *path, const struct i2c_adapte
         expected || i2c_adapter_read(I2C_ADAPTER_CLASS, number, &dev->known.adapter) == 0;
     if (dev->identified)
         i2c_adapter_note_twins(I2C_ADAPTER_CLASS, &dev->known);
+    dev->bus.clock_hz = dev->identified ? dev->known.adapter.clock_hz : 0;
     dev->selected = NO_ADDRESS;
     dev->fd = take_fd(&fd);
     return 0;
@@ -309,4 +310,25 @@ int i2c_dev_open(const struct i2c_dev_config *config, struct i2c_bus **ret, stru
         error_clear(error);
     *ret = &TAKE(dev)->bus;
     return 0;
+}
+
+static bool same_file(const char *a, const char *b) {
+    AUTO_CLOSE int a_fd = open(a, O_PATH | O_CLOEXEC);
+    AUTO_CLOSE int b_fd = open(b, O_PATH | O_CLOEXEC);
+    struct stat a_status, b_status;
+
+    return a_fd >= 0 && b_fd >= 0 && fstat(a_fd, &a_status) == 0 && fstat(b_fd, &b_status) == 0 &&
+           a_status.st_dev == b_status.st_dev && a_status.st_ino == b_status.st_ino;
+}
+
+bool i2c_dev_is_at(const struct i2c_dev_config *config, const char *path) {
+    char found_path[NODE_PATH_MAX];
+    struct i2c_adapter found;
+
+    if (config->path)
+        return same_file(config->path, path);
+    if (i2c_adapter_find(I2C_ADAPTER_CLASS, config->adapter, &found, NULL) < 0)
+        return false;
+    snprintf(found_path, sizeof(found_path), "/dev/i2c-%u", found.number);
+    return same_file(found_path, path);
 }

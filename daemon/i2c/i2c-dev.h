@@ -18,3 +18,6 @@ struct i2c_dev_config {
 
 /* Opens and locks the adapter, and checks that it can serve. Touches no chip. Copies `config`. */
 int i2c_dev_open(const struct i2c_dev_config *config, struct i2c_bus **ret, struct error *error);
+
+/* Whether the device node `path` is the adapter that `config` names. Opens no adapter. */
+bool i2c_dev_is_at(const struct i2c_dev_config *config, const char *path);

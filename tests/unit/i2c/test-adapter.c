@@ -37,11 +37,11 @@ static int teardown(void **state) {
     return nftw(tree->root, remove_one, 8, FTW_DEPTH | FTW_PHYS);
 }
 
-static void plug(unsigned number, const char *port, const char *name) {
-    char folder[256], path[PATH_MAX], entry[32];
+/* Makes the folders on the way to it too. */
+static void put_file(const char *folder, const char *name, const void *data, size_t size) {
+    char path[PATH_MAX];
 
-    snprintf(folder, sizeof(folder), "devices/%s/i2c-%u/i2c-dev/i2c-%u", port, number, number);
-    snprintf(path, sizeof(path), "%s/name", folder);
+    snprintf(path, sizeof(path), "%s/%s", folder, name);
     for (char *slash = path; (slash = strchr(slash, '/')); *slash++ = '/') {
         *slash = '\0';
         assert_true(mkdir(path, 0700) == 0 || errno == EEXIST);
@@ -49,12 +49,34 @@ static void plug(unsigned number, const char *port, const char *name) {
 
     FILE *file = fopen(path, "we");
     assert_non_null(file);
-    fprintf(file, "%s\n", name);
+    assert_int_equal(fwrite(data, size, 1, file), 1);
     assert_int_equal(fclose(file), 0);
+}
+
+static void plug(unsigned number, const char *port, const char *name) {
+    char folder[256], path[PATH_MAX], entry[32], line[I2C_NAME_MAX];
+
+    snprintf(folder, sizeof(folder), "devices/%s/i2c-%u/i2c-dev/i2c-%u", port, number, number);
+    snprintf(line, sizeof(line), "%s\n", name);
+    put_file(folder, "name", line, strlen(line));
+    put_file(folder, "../../name", line, strlen(line));
 
     snprintf(path, sizeof(path), "../%s", folder);
     snprintf(entry, sizeof(entry), "class/i2c-%u", number);
     assert_int_equal(symlink(path, entry), 0);
+}
+
+/* `parent_port` and `parent` are as they were given to plug(). */
+static void plug_channel(unsigned number, const char *parent_port, unsigned parent,
+                         unsigned address, unsigned channel) {
+    char port[128], name[I2C_NAME_MAX], mux[32], link[PATH_MAX];
+
+    snprintf(port, sizeof(port), "%s/i2c-%u", parent_port, parent);
+    snprintf(name, sizeof(name), "i2c-%u-mux (chan_id %u)", parent, channel);
+    plug(number, port, name);
+    snprintf(mux, sizeof(mux), "../%u-%04x", parent, address);
+    snprintf(link, sizeof(link), "devices/%s/i2c-%u/mux_device", port, number);
+    assert_int_equal(symlink(mux, link), 0);
 }
 
 static void unplug(unsigned number) {
@@ -192,6 +214,70 @@ static void two_newcomers_are_not_guessed_between(void **state) {
     assert_contains(message(*state), "/dev/i2c-5");
 }
 
+static void a_channel_is_found_again_when_its_parent_has_another_number(void **state) {
+    plug(3, "usb1/1-1", TINY_USB("005"));
+    plug_channel(4, "usb1/1-1", 3, 0x70, 2);
+    use(*state, 4);
+    unplug(3);
+    lose(*state);
+
+    /* Another multiplexer now has the very name and number that ours had. */
+    plug(3, "gpu", "HDMI DDC");
+    plug_channel(4, "gpu", 3, 0x70, 2);
+    plug(5, "usb1/1-1", TINY_USB("006"));
+    plug_channel(6, "usb1/1-1", 5, 0x70, 1);
+    plug_channel(7, "usb1/1-1", 5, 0x71, 2);
+    assert_int_equal(find_again(*state), -ENODEV);
+    plug_channel(8, "usb1/1-1", 5, 0x70, 2);
+    assert_int_equal(find_again(*state), 8);
+}
+
+static void a_channel_is_told_from_its_twin_by_its_parents_port(void **state) {
+    plug(3, "usb1/1-1/0003:10C4:EA90.0001", "CP2112 SMBus Bridge on hidraw0");
+    plug_channel(4, "usb1/1-1/0003:10C4:EA90.0001", 3, 0x70, 0);
+    plug(5, "usb1/1-2/0003:10C4:EA90.0002", "CP2112 SMBus Bridge on hidraw1");
+    plug_channel(6, "usb1/1-2/0003:10C4:EA90.0002", 5, 0x70, 0);
+    use(*state, 4);
+    unplug(3);
+    lose(*state);
+    assert_int_equal(find_again(*state), -ENODEV);
+    plug(7, "usb1/1-1/0003:10C4:EA90.0003", "CP2112 SMBus Bridge on hidraw0");
+    plug_channel(8, "usb1/1-1/0003:10C4:EA90.0003", 7, 0x70, 0);
+    assert_int_equal(find_again(*state), 8);
+}
+
+static void a_channel_has_a_name_that_outlasts_a_boot(void **state) {
+    plug(5, "usb1/1-1", TINY_USB("006"));
+    plug_channel(6, "usb1/1-1", 5, 0x70, 2);
+    plug_channel(7, "usb1/1-1/i2c-5", 6, 0x74, 11);
+    assert_int_equal(find(*state, "i2c-5-mux (chan_id 2)"), 6);
+    assert_int_equal(find(*state, "i2c-3-mux (chan_id 2)"), -ENODEV);
+    assert_contains(message(*state), "/dev/i2c-6 \"i2c-tiny-usb, mux 0x70 channel 2\"");
+    assert_int_equal(find(*state, "i2c-tiny-usb, mux 0x70 channel 2"), 6);
+    assert_int_equal(find(*state, "i2c-tiny-usb, mux 0x70 channel 2, mux 0x74 channel 11"), 7);
+}
+
+static unsigned clock_hz(unsigned number) {
+    struct i2c_adapter adapter;
+
+    assert_int_equal(i2c_adapter_read("class", number, &adapter), 0);
+    return adapter.clock_hz;
+}
+
+static void the_clock_is_known_from_a_device_tree_or_a_drivers_habit(void **state) {
+    plug(1, "soc/a", "bcm2835 (i2c@7e804000)");
+    put_file("devices/soc/a/i2c-1", "of_node/clock-frequency", "\x00\x0f\x42\x40", 4);
+    plug_channel(2, "soc/a", 1, 0x70, 0);
+    plug(3, "usb1/1-1", "MCP2221 usb-i2c bridge on hidraw0");
+    plug(4, "usb1/1-2", "MCP2221 usb-i2c bridge");
+    plug(5, "usb1/1-3", TINY_USB("005"));
+    assert_int_equal(clock_hz(1), 1000000);
+    assert_int_equal(clock_hz(2), 1000000);
+    assert_int_equal(clock_hz(3), 400000);
+    assert_int_equal(clock_hz(4), 400000);
+    assert_int_equal(clock_hz(5), 0);
+}
+
 #define TREE_TEST(test) cmocka_unit_test_setup_teardown(test, setup, teardown)
 
 int main(void) {
@@ -207,6 +293,10 @@ int main(void) {
         TREE_TEST(twins_on_one_port_are_told_by_number),
         TREE_TEST(a_hid_bridge_keeps_its_port),
         TREE_TEST(two_newcomers_are_not_guessed_between),
+        TREE_TEST(a_channel_is_found_again_when_its_parent_has_another_number),
+        TREE_TEST(a_channel_is_told_from_its_twin_by_its_parents_port),
+        TREE_TEST(a_channel_has_a_name_that_outlasts_a_boot),
+        TREE_TEST(the_clock_is_known_from_a_device_tree_or_a_drivers_habit),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
