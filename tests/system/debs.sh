@@ -24,7 +24,8 @@ build_debs() {
     sum=$(sha256sum <"$work/source.tar")
     [[ -f $debs/source.sha256 && $(<"$debs/source.sha256") == "$sum" ]] && return 0
 
-    need_packages "${build_packages[@]:?}" build-essential debhelper libcmocka-dev scdoc systemd
+    need_packages "${build_packages[@]:?}" build-essential debhelper libcmocka-dev scdoc systemd \
+        libusbredirparser-dev
     [[ $(suite) == bookworm ]] || need_packages systemd-dev
     echo "Building the packages"
     mkdir -p "$tree"

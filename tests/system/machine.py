@@ -1,5 +1,6 @@
 """The guest of tests/system/qemu: its power switch, its shell and its simulated board."""
 
+import json
 import socket
 import subprocess
 import time
@@ -19,16 +20,12 @@ def wait_for(read: Callable[[], Any], wanted: Any) -> None:
 
 
 class Port:
-    """A virtio serial port, which the guest sees as /dev/virtio-ports/NAME."""
+    """A socket that carries fields of text. The other end, `far`, is for a child process."""
 
-    def __init__(self, name: str, separator: bytes) -> None:
-        self.name, self.separator, self.pending = name, separator, b""
+    def __init__(self, separator: bytes) -> None:
+        self.separator, self.pending = separator, b""
         self.near, self.far = socket.socketpair()
         self.near.settimeout(TIMEOUT)
-
-    def options(self) -> list[str]:
-        return ["-chardev", f"socket,id={self.name},fd={self.far.fileno()}",
-                "-device", f"virtserialport,chardev={self.name},name={self.name}"]
 
     def send(self, text: str) -> None:
         self.near.sendall(text.encode() + self.separator)
@@ -37,44 +34,77 @@ class Port:
         while self.separator not in self.pending:
             data = self.near.recv(65536)
             if not data:
-                raise ConnectionError("QEMU has ended")
+                raise ConnectionError("QEMU or the adapter has ended")
             self.pending += data
         field, _, self.pending = self.pending.partition(self.separator)
         return field.decode(errors="replace")
 
 
 class Machine:
-    """`folder` holds vmlinuz, initrd.img, disk.raw and payload.tar, and gets console.log."""
+    """`folder` holds vmlinuz, initrd.img, disk.raw, payload.tar and usb-adapter, and gets
+    console.log."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.power_on()
 
-    def power_on(self) -> None:
-        self.shell, self.rig = Port("agent", b"\0"), Port("board", b"\n")
-        ports = (self.shell, self.rig)
+    def power_on(self, *more_options: str) -> None:
+        """The options are the kernel's."""
+        self.shell, self.rig, self.monitor = Port(b"\0"), Port(b"\n"), Port(b"\n")
+        plug, receptacle = socket.socketpair()
         # no_timer_check: the kernel's test of its timer can fail when the host is busy.
         kernel_options = "root=/dev/vda rw console=ttyS0 quiet panic=-1 no_timer_check " \
             "mitigations=off systemd.show_status=error systemd.default_timeout_start_sec=300"
+        self.adapter = subprocess.Popen(
+            [self.folder / "usb-adapter", str(plug.fileno())],
+            stdin=self.rig.far.fileno(), stdout=self.rig.far.fileno(), pass_fds=[plug.fileno()])
         self.qemu = subprocess.Popen(
             ["qemu-system-x86_64", "-nodefaults", "-no-user-config", "-no-reboot",
              "-accel", "tcg", "-m", "1G", "-display", "none", "-nic", "none",
-             "-kernel", "vmlinuz", "-initrd", "initrd.img", "-append", kernel_options,
+             "-kernel", "vmlinuz", "-initrd", "initrd.img",
+             "-append", " ".join([kernel_options, *more_options]),
              "-drive", "file=disk.raw,format=raw,if=virtio,cache=unsafe",
              "-drive", "file=payload.tar,format=raw,if=virtio,readonly=on",
              "-serial", "file:console.log", "-device", "virtio-rng", "-device", "virtio-serial",
-             *(option for port in ports for option in port.options())],
+             "-chardev", f"socket,id=agent,fd={self.shell.far.fileno()}",
+             "-device", "virtserialport,chardev=agent,name=agent",
+             "-chardev", f"socket,id=monitor,fd={self.monitor.far.fileno()}",
+             "-mon", "monitor,mode=control",
+             "-chardev", f"socket,id=usb,fd={receptacle.fileno()}",
+             "-device", "qemu-xhci", "-device", "usb-redir,chardev=usb"],
             cwd=self.folder, stdin=subprocess.DEVNULL,
-            pass_fds=[port.far.fileno() for port in ports])
-        for port in ports:
-            port.far.close()
+            pass_fds=[self.shell.far.fileno(), self.monitor.far.fileno(), receptacle.fileno()])
+        for end in (self.shell.far, self.rig.far, self.monitor.far, plug, receptacle):
+            end.close()
+        self.ask_qemu("qmp_capabilities")
+
+    def ask_qemu(self, command: str) -> Any:
+        self.monitor.send(json.dumps({"execute": command}))
+        while True:  # past the greeting and any events
+            reply = json.loads(self.monitor.receive())
+            if "error" in reply:
+                raise AssertionError(f"`{command}` gave {reply}")
+            if "return" in reply:
+                return reply["return"]
+
+    def suspend(self) -> None:
+        """Returns once the kernel has suspended every device, and the processor."""
+        self.shell.send("systemctl suspend")  # the answer may come only after the wake
+        wait_for(lambda: self.ask_qemu("query-status")["status"], "suspended")
+
+    def wake(self) -> None:
+        self.ask_qemu("system_wakeup")
+        output, status = self.shell.receive(), self.shell.receive()
+        if status != "0":
+            raise AssertionError(f"`systemctl suspend` gave {status}:\n{output}")
 
     def cut_power(self) -> None:
         """What the guest's kernel had not yet sent to the disk is lost, and so is the board."""
-        self.qemu.kill()
-        self.qemu.wait()
-        self.shell.near.close()
-        self.rig.near.close()
+        for process in (self.qemu, self.adapter):
+            process.kill()
+            process.wait()
+        for port in (self.shell, self.rig, self.monitor):
+            port.near.close()
 
     def try_run(self, command: str) -> tuple[int, str]:
         """Runs a bash command as root. The first one waits for the boot."""

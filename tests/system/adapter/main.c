@@ -1,11 +1,15 @@
 /*
- * The simulated board behind a USB I2C adapter, so that the daemon's ioctls go through the kernel's
- * i2c-dev, its I2C core and a stock driver.
+ * usb-adapter FD
  *
- * It answers the requests of preload/protocol.h on standard input, and three of its own:
+ * The simulated board behind a USB I2C adapter, so that the daemon's ioctls go through the kernel's
+ * i2c-dev, its I2C core and a stock driver. It runs outside the guest, so that, like a real board,
+ * it is there at boot and stays awake during a suspend. FD is a socket to QEMU's usb-redir.
+ *
+ * It answers the requests of preload/protocol.h on standard input, and these of its own:
  *
  *   attach | detach                     plug the adapter in, as it is at the start, or pull it
  *   drive-on-writes                     ok COUNT, of the writes that had H drive on
+ *   first-drive-off                     ok USEC, from the driver's probe to that write; -1 for none
  */
 #include <errno.h>
 #include <inttypes.h>
@@ -23,8 +27,9 @@
 struct rig {
     struct sim *sim;
     struct tiny_usb adapter;
-    int usb_fd;
+    struct usb_port port;
     uint64_t drive_on_writes;
+    int64_t first_drive_off_usec;
 };
 
 static uint64_t monotonic_usec(void) {
@@ -37,30 +42,25 @@ static uint64_t monotonic_usec(void) {
 static void observe(void *userdata, const struct sim_transfer *transfer) {
     struct rig *rig = userdata;
 
-    if (transfer->chip == SIM_S1D2512 && transfer->write && transfer->sub_address == 0 &&
-        transfer->size > 0 && (transfer->data[0] & H_DRIVE_ON))
+    if (transfer->chip != SIM_S1D2512 || !transfer->write || transfer->sub_address != 0 ||
+        transfer->size == 0)
+        return;
+    if (transfer->data[0] & H_DRIVE_ON)
         rig->drive_on_writes++;
-}
-
-static int attach(struct rig *rig) {
-    if (rig->usb_fd >= 0)
-        return -EALREADY;
-    rig->usb_fd = usbip_attach();
-    return MIN(rig->usb_fd, 0);
+    else if (rig->first_drive_off_usec < 0)
+        rig->first_drive_off_usec = (int64_t)(monotonic_usec() - rig->adapter.probed_usec);
 }
 
 static void answer(struct rig *rig, char *line) {
-    if (strcmp(line, "attach") == 0) {
-        int r = attach(rig);
+    if (strcmp(line, "attach") == 0 || strcmp(line, "detach") == 0) {
+        int r = usb_port_plug(&rig->port, strcmp(line, "attach") == 0);
 
         if (r < 0)
             printf("error %d %s\n", -r, strerror(-r));
         else
             puts("ok");
-    } else if (strcmp(line, "detach") == 0) {
-        closep(&rig->usb_fd);
-        rig->usb_fd = -1;
-        puts("ok");
+    } else if (strcmp(line, "first-drive-off") == 0) {
+        printf("ok %" PRId64 "\n", rig->first_drive_off_usec);
     } else if (strcmp(line, "drive-on-writes") == 0) {
         printf("ok %" PRIu64 "\n", rig->drive_on_writes);
     } else {
@@ -80,31 +80,36 @@ static int serve_request(struct rig *rig) {
 }
 
 static int serve(struct rig *rig) {
-    int r = attach(rig);
+    int r = usb_port_open(&rig->port);
 
     while (r >= 0) {
-        struct pollfd fds[] = {{rig->usb_fd, POLLIN}, {STDIN_FILENO, POLLIN}};
+        struct pollfd fds[] = {{rig->port.fd, POLLIN}, {STDIN_FILENO, POLLIN}};
 
         if (poll(fds, COUNT_OF(fds), -1) < 0)
             return -errno;
         if (fds[0].revents)
-            r = usbip_serve(rig->usb_fd, tiny_usb_handle, &rig->adapter);
+            r = usb_port_serve(&rig->port);
         if (fds[1].revents && r >= 0)
             r = serve_request(rig);
     }
     return r;
 }
 
-int main(void) {
+int main(int argc, char **argv) {
     struct sim_params params = sim_default_params();
-    struct rig rig = {.sim = sim_new(&params, 1, monotonic_usec), .usb_fd = -1};
+    struct rig rig = {.first_drive_off_usec = -1};
 
-    if (!rig.sim)
+    if (argc != 2 || !(rig.sim = sim_new(&params, 1, monotonic_usec)))
         return 1;
     rig.adapter.bus = sim_bus(rig.sim);
+    rig.port = (struct usb_port){
+        .fd = (int)strtol(argv[1], NULL, 10), .handler = tiny_usb_handle, .device = &rig.adapter};
     sim_observe(rig.sim, observe, &rig);
 
-    fprintf(stderr, "usb-adapter: %s\n", strerror(-serve(&rig)));
+    int r = serve(&rig);
+    if (r != -ECONNRESET)
+        fprintf(stderr, "usb-adapter: %s\n", strerror(-r));
+    usb_port_close(&rig.port);
     sim_free(rig.sim);
-    return 1;
+    return r != -ECONNRESET;
 }

@@ -1,6 +1,9 @@
-# Runs in the guest of tests/system/qemu.
-executable(
-  'usb-adapter',
-  files('main.c', 'tiny-usb.c', 'usbip.c'),
-  dependencies: sim_protocol_dep,
-)
+# Runs beside the guest of tests/system/qemu.
+usbredir = dependency('libusbredirparser-0.5', required: false)
+if usbredir.found()
+  executable(
+    'usb-adapter',
+    files('main.c', 'tiny-usb.c', 'usb-port.c'),
+    dependencies: [sim_protocol_dep, usbredir],
+  )
+endif

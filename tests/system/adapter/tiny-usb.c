@@ -66,8 +66,8 @@ static int describe_configuration(const struct usb_ctrlrequest *request, uint8_t
 static int handle_standard(const struct usb_ctrlrequest *request, uint8_t *data) {
     int type = le16toh(request->wValue) >> 8;
 
-    if (request->bRequest == USB_REQ_SET_CONFIGURATION)
-        return 0;
+    if (request->bRequest == USB_REQ_GET_STATUS)
+        return answer(request, data, &(uint16_t){0}, sizeof(uint16_t));
     if (request->bRequest == USB_REQ_GET_DESCRIPTOR && type == USB_DT_DEVICE)
         return describe_device(request, data);
     if (request->bRequest == USB_REQ_GET_DESCRIPTOR && type == USB_DT_CONFIG)
@@ -110,6 +110,7 @@ int tiny_usb_handle(void *device, const struct usb_ctrlrequest *request, uint8_t
     case REQUEST_STATUS:
         return answer(request, data, &status, sizeof(status));
     case REQUEST_SET_DELAY:
+        adapter->probed_usec = adapter->bus->ops->now_usec(adapter->bus);
         return 0;
     default:
         return -EPIPE;

@@ -4,12 +4,13 @@
 #include <stdbool.h>
 
 #include "i2c/i2c.h"
-#include "usbip.h"
+#include "usb-port.h"
 
 struct tiny_usb {
     struct i2c_bus *bus;
-    bool acknowledged; /* the last message; the driver asks in a request of its own */
+    bool acknowledged;    /* the last message; the driver asks in a request of its own */
+    uint64_t probed_usec; /* when the driver last set it up, just before it made the I2C adapter */
 };
 
 /* The device is a struct tiny_usb. */
-usbip_handler tiny_usb_handle;
+usb_handler tiny_usb_handle;
