@@ -1,6 +1,7 @@
 # systemd and udev search lib/ under both /usr and /usr/local, whatever libdir is.
 prefix = get_option('prefix')
 unit_dir = prefix / 'lib/systemd/system'
+protect_home = prefix.startswith('/home/') or prefix.startswith('/root/') ? 'read-only' : 'yes'
 if prefix == '/usr'
   # Debian 12 still packages units in /lib.
   systemd = dependency('systemd', required: false)
@@ -17,13 +18,16 @@ configure_file(
     'board_file': config_dir / 'rasterd.conf',
     # StateDirectory= is the only folder that the service can write.
     'state_option': state_dir == '/var/lib/rasterd' ? '' : ' --state-dir %S/rasterd',
-    'protect_home': prefix.startswith('/home/') or prefix.startswith('/root/') ? 'read-only' : 'yes',
+    'protect_home': protect_home,
   },
   install_dir: unit_dir,
 )
 install_data('rasterd.sysusers', rename: 'rasterd.conf', install_dir: 'lib/sysusers.d')
 install_data('rasterd.modules-load', rename: 'rasterd.conf', install_dir: 'lib/modules-load.d')
 install_data('60-rasterd.rules', install_dir: 'lib/udev/rules.d')
+if is_variable('raster_osd')
+  subdir('osd')
+endif
 
 if prefix in ['/usr', '/usr/local'] and not meson.is_cross_build()
   meson.add_install_script('after-install')

@@ -1,5 +1,6 @@
 subdir('unit')
 subdir('preload')
+subdir('evdev')
 subdir('daemon')
 subdir('fuzz')
 subdir('bench')

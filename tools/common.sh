@@ -5,9 +5,12 @@ top=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=${RASTERD_BUILD:-$top/build}
 
 build_packages=(gcc libc6-dev meson ninja-build pkgconf libsystemd-dev libi2c-dev libconfig-dev
-    libjson-c-dev libsdl2-dev libcairo2-dev fonts-dejavu-core dbus-daemon dbus-bin)
+    libjson-c-dev dbus-daemon dbus-bin
+    libcairo2-dev fonts-dejavu-core libdrm-dev libevdev-dev libudev-dev libwayland-dev
+    wayland-protocols libxkbcommon-dev libxcb-{icccm4,keysyms1,randr0,shape0,util}-dev)
 test_packages=(libcmocka-dev python3 python3-pytest python3-pytest-xdist python3-jeepney systemd
-    i2c-tools strace g++ git scdoc bash-completion ansible-core xvfb xdotool
+    i2c-tools strace g++ git scdoc bash-completion ansible-core
+    xvfb xdotool xterm x11-xserver-utils sway grim wtype foot weston
     python3-cairo abigail-tools binutils util-linux mount)
 
 # need_packages PACKAGE...: installs those that are missing, and says which.

@@ -10,26 +10,35 @@ raster-osd - on-screen menu and test patterns for rasterd
 
 # DESCRIPTION
 
-*raster-osd* draws a test pattern and a menu of the controls that the board has.
-It fills the screen on KMS/DRM, Wayland or X11. A banner shows a new format, no
-signal, out of range or a fault. It never waits for *rasterd*(8), shows when the
-daemon is away, and carries on when it is back.
+*raster-osd* draws a menu of the controls that the board has, on a test pattern
+or over another program's picture. It runs on Wayland, X11 or bare KMS. A banner
+shows a new format, no signal, out of range or a fault. It never waits for
+*rasterd*(8), and carries on when the daemon is back.
 
 Members of the group *rasterd-osd* can adjust the viewer's controls. Root and
 members of *rasterd-admin* also get the service page. Anyone else can only look.
 
 # OPTIONS
 
+*--overlay*
+	Draw over the picture, and stay hidden until the Menu key, a new format or a
+	fault calls it up. Wayland needs a compositor with a layer shell. On KMS it
+	takes the whole screen, and is black while hidden.
+
+*--timeout* _SECONDS_
+	Hide the overlay's menu this long after the last key. The default is 20, and
+	0 means never.
+
 *--pattern* _NAME_
 	One of *crosshatch* (the default), *dots*, *moire*, *bars*, *white* and
-	*black*.
+	*black*. An overlay has none by default, and shows one only behind its menu.
 
 *--page* _NAME_
 	Start at a page: *main*, *input*, *profile*, *source*, *information*,
 	*service*, *reset*, *reset-all*, *clear-fault*, *unsaved*, or a group of
 	controls such as *shape*. A control's name shows that control alone, and
 	*none* starts with the menu closed. The default is *main*, or *none* for a
-	snapshot.
+	snapshot or an overlay.
 
 *--size* _WIDTHxHEIGHT_
 	Open a window of this size in place of the full screen, or set the size of
@@ -41,11 +50,23 @@ members of *rasterd-admin* also get the service page. Anyone else can only look.
 	group *rasterd-admin*.
 
 *--snapshot* _FILE_
-	Write one frame as a PNG file, and end. Needs no display. With neither
-	*--preview* nor *--page* it writes the bare pattern, and needs no daemon.
+	Write one frame as a PNG file, and end. Needs no display. With *--overlay*
+	the file has alpha. Without that, *--preview* or *--page* it is the bare
+	pattern, and needs no daemon.
 
 *--beside* _FILE_
 	Put an earlier snapshot at the left of the new one.
+
+*--backend* _NAME_
+	*wayland*, *x11* or *kms*, in place of the one that the environment implies.
+
+*--output* _NAME_
+	The screen to use, such as *VGA-1*.
+
+*--input* _FOLDER_
+	Read remotes and buttons from the files there that have "event" in their
+	name, or with *none* from nowhere. The default is _/dev/input_ for an overlay
+	and on KMS, and otherwise *none*.
 
 *--session*
 	Find the daemon on the session bus.
@@ -58,34 +79,57 @@ members of *rasterd-admin* also get the service page. Anyone else can only look.
 
 # KEYS
 
+*Menu*
+	Open or close the menu, and end a standby. SIGUSR1 does the same.
+
 *Up*, *Down*
 	Select a row.
 
 *Left*, *Right*
 	Adjust the control. On other rows, leave or enter a page.
 
-*Enter*
+*OK*, *Enter*
 	Choose. On a control, show it alone, to leave the pattern clear.
 
-*Escape*, *Backspace*
-	Go back, or close the menu. An arrow, Enter or Escape opens it again.
+*Back*, *Escape*, *Backspace*
+	Go back, or close the menu. Without *--overlay*, an arrow, Enter or Escape
+	opens it again.
+
+*Exit*
+	Close the menu.
+
+*Power*
+	Turn standby on or off.
+
+*Input*
+	Select the next input.
 
 *P*
 	Show the next pattern.
 
 *Q*
-	Quit. Like closing the menu, it warns of unsaved changes.
+	Quit, except in an overlay. Like closing the menu, it warns of unsaved
+	changes.
 
 *1* to *9*, *0*
 	With *--preview*, plug in a simulated source, or unplug it.
 
 # ENVIRONMENT
 
+*WAYLAND_DISPLAY*, *DISPLAY*
+	The first that is set picks Wayland or X11. With neither, it uses KMS.
+
 *SDL_VIDEODRIVER*
-	*kmsdrm*, *wayland* or *x11*, to override SDL's choice.
+	*kmsdrm*, *wayland* or *x11*: another way to give *--backend*.
 
 *DBUS_SYSTEM_BUS_ADDRESS*
 	The bus to use as the system bus.
+
+# UNITS
+
+The system unit _raster-osd.service_ runs the overlay on KMS, and the user unit of
+that name runs it in a graphical session. Neither is enabled at first. Each passes
+on its variable *OPTIONS*.
 
 # EXIT STATUS
 

@@ -1,9 +1,13 @@
 """Pictures to measure, and raster-osd in a real window, for the tests of the menu and the demo."""
 
 import array
+import contextlib
 import os
+import signal
 import struct
 import subprocess
+import time
+from pathlib import Path
 
 import cairo
 
@@ -13,13 +17,15 @@ DEMO_PROFILES = {path.name: path.read_text() for path in (ROOT / "conf/demo").gl
 
 # The colours of banners' titles.
 GOOD, WARNING, ERROR = 0x5fd68b, 0xffc247, 0xff6b63
+PANEL = 0x111826  # the ground of a banner and of the menu
 
 
 class Picture:
-    """Rows of 0xRRGGBB."""
+    """Rows of 0xRRGGBB, with the alpha of each pixel apart."""
 
     def __init__(self, data, width, height):
         data = bytearray(data)
+        self.alpha = data[3::4]
         data[3::4] = bytes(width * height)
         self.width, self.height = width, height
         self.pixels = array.array("I", data)
@@ -28,6 +34,10 @@ class Picture:
     def read(cls, path):
         image = cairo.ImageSurface.create_from_png(str(path))
         return cls(image.get_data(), image.get_width(), image.get_height())
+
+    def write(self, path):
+        cairo.ImageSurface.create_for_data(self.pixels, cairo.FORMAT_RGB24, self.width,
+                                           self.height).write_to_png(str(path))
 
     def __eq__(self, other):
         return self.pixels == other.pixels
@@ -93,10 +103,13 @@ class Screen:
         self.xdotool("key", "--delay", "4", *keys.split())
 
     def picture(self):
-        data = self.file.read_bytes()
-        header_size, _, _, _, width, height = struct.unpack_from(">6I", data)
-        colors, = struct.unpack_from(">I", data, 76)
-        return Picture(data[header_size + 12 * colors:][:width * height * 4], width, height)
+        """The file keeps its first size when the mode shrinks."""
+        data, (width, height) = self.file.read_bytes(), map(int, self.size.split("x"))
+        header_size, stride, colors = struct.unpack_from(">I44xI24xI", data)
+        start = header_size + 12 * colors
+        return Picture(b"".join(data[at:at + 4 * width]
+                                for at in range(start, start + height * stride, stride)),
+                       width, height)
 
     def wait_for_color(self, color, present=True):
         wait_for(lambda: self.picture().has(color) == present, f"{color:06x} to be {present}")
@@ -110,6 +123,28 @@ class Program:
         with log_file.open("wb") as log:
             self.process = subprocess.Popen([str(word) for word in command], env=env,
                                             stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+
+    @contextlib.contextmanager
+    def frozen(self):
+        self.process.send_signal(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            self.process.send_signal(signal.SIGCONT)
+
+    def wait_until_asleep(self, meanwhile=lambda: None, seconds=2):
+        """Until the kernel has not run any of its threads for that long."""
+        tasks, last = Path(f"/proc/{self.process.pid}/task"), {"switches": None}
+
+        def slept():
+            meanwhile()
+            statuses = "".join(path.read_text() for path in sorted(tasks.glob("*/status")))
+            switches = [line for line in statuses.splitlines() if "ctxt_switches" in line]
+            if switches != last["switches"] or "(sleeping)" not in statuses:
+                last.update(switches=switches, since=time.monotonic())
+            return time.monotonic() - last["since"] > seconds
+
+        wait_for(slept, "raster-osd to stay asleep")
 
     def close(self):
         """Fails unless it has ended well, or does so when asked."""

@@ -236,6 +236,17 @@ def test_the_other_patterns(shoot):
     assert list(moire.row(0)[:4]) == list(moire.column(WIDTH - 1)[:4]) == [0xffffff, 0] * 2
 
 
+def test_an_overlay_is_transparent_but_for_what_has_called_it_up(tube, shoot):
+    assert not any(shoot("--overlay").alpha)
+    menu = shoot("--overlay", "--page", "shape")
+    assert (menu.alpha[0], menu.alpha[HEIGHT // 2 * WIDTH + WIDTH // 2]) == (0, 255)
+    assert all(shoot("--overlay", "--page", "shape", "--pattern", "bars").alpha)
+    tube.inject("x-ray")
+    tube.wait_until(State="fault")
+    banner = shoot("--overlay")
+    assert banner.has(ERROR) and not any(banner.alpha[HEIGHT // 2 * WIDTH:])
+
+
 def test_beside_joins_two_snapshots(bus, shoot, tmp_path):
     snapshot(bus, tmp_path / "left.png", "--pattern", "white")
     both = shoot("--pattern", "black", "--beside", tmp_path / "left.png")
@@ -247,6 +258,11 @@ def test_beside_joins_two_snapshots(bus, shoot, tmp_path):
     (["--size", "12x7"], 2, "--size takes WIDTHxHEIGHT"),
     (["--size", "640x480p"], 2, "--size takes WIDTHxHEIGHT"),
     (["--pattern", "plaid"], 2, "crosshatch"),
+    (["--overlay", "--preview"], 2, "cannot go with --preview"),
+    (["--overlay", "--timeout", "soon"], 2, "--timeout takes whole seconds"),
+    (["--timeout", "5"], 2, "--timeout needs --overlay"),
+    (["--backend", "gl"], 2, "wayland, x11 or kms"),
+    (["--overlay"], 1, "rasterd does not answer"),
     (["stray"], 2, "unexpected argument"),
     (["--preview"], 1, "rasterd does not answer"),
     (["--beside", "/no/such.png"], 1, "cannot read /no/such.png"),

@@ -3,8 +3,6 @@
 import contextlib
 import signal
 import threading
-import time
-from pathlib import Path
 
 import pytest
 from jeepney import HeaderFields, MessageType, new_method_return
@@ -47,10 +45,6 @@ class Osd(Program):
         """Changes the pattern, from black to the crosshatch, behind the keys pressed so far."""
         self.press("p")
         wait_for(lambda: self.screen.picture().at(0, 0) == 0xffffff, "the crosshatch")
-
-    def wakeups(self):
-        return [line for status in sorted(Path(f"/proc/{self.process.pid}/task").glob("*/status"))
-                for line in status.read_text().splitlines() if "ctxt_switches" in line]
 
 
 @pytest.fixture
@@ -185,7 +179,7 @@ def test_reset_asks_first(daemon, client, open_osd):
     osd = open_osd("--page", "reset")
     osd.wait_until_it_shows("reset")
     osd.press("Return")
-    osd.press("Up Up Up Up Return")
+    osd.press("Up Up Up Up Up Return")
     osd.wait_until_keys_are_read()
     assert code(client, V_SIZE) == 90
     osd.press("Down Return")
@@ -225,7 +219,7 @@ def test_the_selection_stays_on_its_row_when_another_row_appears(make_daemon, op
     daemon.client.adjust(v_size=90)
     osd = open_osd("--page", "shape")
     osd.wait_until_it_shows("shape")
-    osd.press("Escape" + " Up" * 6)  # Save
+    osd.press("Escape" + " Up" * 7)  # Save
     osd.wait_until_keys_are_read()
     screen.wait_for_color(GOOD, present=False)
     before = screen.picture()
@@ -263,9 +257,9 @@ def test_a_viewer_has_no_service_page_but_can_adjust_and_save(make_bus, make_dae
         bus.run(need(RASTER_OSD), "--snapshot", tmp_path / "shot.png", "--page", page, status=1)
     osd = open_osd(bus=bus)
     osd.wait_until_it_shows("main")
-    osd.press(TO_SERVICE)
+    osd.press("Up Return")  # the last row, with no Service and no Quit
     osd.wait_until_it_shows("information")
-    osd.press("Escape Down Down Return Down Right q Return")
+    osd.press("Escape Down Return Down Right q Return")
     wait_for(lambda: origin(client, "v_size") == "saved")
 
 
@@ -317,14 +311,7 @@ def test_number_keys_switch_the_simulated_source_and_the_tube_follows(daemon, cl
 def test_at_rest_it_does_not_wake_at_all(daemon, open_osd):
     osd = open_osd("--preview", "--size", SIZE)
     osd.wait_until_it_shows("main")
-    last = {"wakeups": None}
-
-    def slept_for_two_seconds():
-        if (wakeups := osd.wakeups()) != last["wakeups"]:
-            last.update(wakeups=wakeups, since=time.monotonic())
-        return time.monotonic() - last["since"] > 2
-
-    wait_for(slept_for_two_seconds)
+    osd.wait_until_asleep()
 
 
 class LaterDaemon:
@@ -340,6 +327,7 @@ class LaterDaemon:
     ]
 
     def __init__(self, bus):
+        self.detail = ""
         self.client, self.steps, self.ending = bus.client(listen=False), [], False
         self.client.request(message_bus.RequestName(NAME))
         self.thread = threading.Thread(target=self.serve)
@@ -354,7 +342,7 @@ class LaterDaemon:
             self.steps.append((interface, *body))
             return "i", (6,)
         return {
-            "GetAll": ("a{sv}", (variants({"State": "degaussing"}),)),
+            "GetAll": ("a{sv}", (variants({"State": "degaussing", "Detail": self.detail}),)),
             "ListControls": ("aa{sv}", ([variants(control) for control in self.CONTROLS],)),
             "ListProfiles": ("aa{sv}", ([],)),
         }.get(member, ())
@@ -378,6 +366,18 @@ def test_controls_of_a_later_release_get_pages_of_their_own(bus, open_osd):
         osd.press(f"Right Escape {TO_SERVICE} Return Right")
         wait_for(lambda: len(daemon.steps) == 2)
         assert daemon.steps == [(f"{NAME}.Adjust", "red_gain", 1), (f"{NAME}.Service", "secret", 1)]
+
+
+def test_a_viewer_is_shown_no_shell_command(bus, tmp_path):
+    def banner(detail, *args):
+        daemon.detail = detail
+        return snapshot(bus, tmp_path / "shot.png", "--page", "loose", *args)
+
+    with contextlib.closing(LaterDaemon(bus)) as daemon:
+        whole = "It is hot; `rasterctl wait` waits. Or run `rasterctl cool 1.5`."
+        assert banner(whole) != banner("It is hot.")
+        assert banner(whole, "--overlay") == banner("It is hot.", "--overlay")
+        assert banner(whole, "--overlay") != banner("", "--overlay")
 
 
 def test_without_a_display_it_says_so(bus):

@@ -3,7 +3,8 @@
 #include <err.h>
 #include <errno.h>
 
-#define FORMAT_BANNER_MSEC 3000
+#define NEWS_MSEC 3000
+#define FAULT_NEWS_MSEC 20000
 
 static int report(int r, const char *what) {
     if (r < 0)
@@ -14,11 +15,11 @@ static int report(int r, const char *what) {
 int app_open(struct app *app, const struct options *options) {
     int r;
 
-    *app = (struct app){.preview = options->preview, .format_banner_until_msec = NEVER};
-    r = model_open(&app->model, options->session_bus);
-    sender_init(&app->sender, &app->model);
-    probe_init(&app->probe, &app->model);
-    menu_init(&app->menu, &app->sender, options->pattern, options->preview);
+    *app = (struct app){options, .news_until_msec = NEVER, .menu_until_msec = NEVER};
+    r = link_open(&app->link, &app->model, options->session_bus);
+    sender_init(&app->sender, &app->link);
+    probe_init(&app->probe, &app->link);
+    menu_init(&app->menu, &app->sender, options);
     if (r < 0)
         return report(r, "cannot make a client");
     if (options->page && equal(options->page, "main"))
@@ -28,19 +29,59 @@ int app_open(struct app *app, const struct options *options) {
 }
 
 void app_close(struct app *app) {
-    model_close(&app->model);
+    link_close(&app->link);
     sender_release(&app->sender);
     menu_release(&app->menu);
+    model_release(&app->model);
 }
 
-static void time_format_banner(struct app *app) {
-    if (app->seen_pictures != app->model.pictures) {
-        app->seen_pictures = app->model.pictures;
-        app->format_banner_until_msec = now_msec() + FORMAT_BANNER_MSEC;
-    } else if (now_msec() >= app->format_banner_until_msec) {
-        app->format_banner_until_msec = NEVER;
+static int64_t timeout_msec(const struct app *app) {
+    return app->options->timeout_sec * INT64_C(1000);
+}
+
+static void announce(struct app *app) {
+    int64_t fault_msec = timeout_msec(app) > 0 ? timeout_msec(app) : FAULT_NEWS_MSEC;
+
+    app->news_until_msec = now_msec() + (app->model.status.fault[0] ? fault_msec : NEWS_MSEC);
+    app->model.changes++;
+}
+
+static bool is_news(const struct app *app) {
+    const struct model *model = &app->model;
+    const struct status *now = &model->status, *before = &app->seen;
+
+    if (model->pictures != app->seen_pictures ||
+        (now->fault[0] && !equal(now->fault, before->fault)))
+        return true;
+    /* An overlay does not greet the viewer when it starts, or when the daemon does. */
+    if (model->arrivals != app->seen_arrivals)
+        return !app->options->overlay;
+    return now->state != before->state &&
+           (now->state == STATE_NO_SIGNAL || now->state == STATE_OUT_OF_RANGE);
+}
+
+static void time_news(struct app *app) {
+    if (is_news(app)) {
+        announce(app);
+    } else if (now_msec() >= app->news_until_msec) {
+        app->news_until_msec = NEVER;
         app->model.changes++;
     }
+    app->seen_pictures = app->model.pictures;
+    app->seen_arrivals = app->model.arrivals;
+    app->seen = app->model.status;
+}
+
+/* Unsaved changes stay as they are: nobody is there to answer a question. */
+static void time_menu(struct app *app) {
+    if (now_msec() >= app->menu_until_msec) {
+        menu_close(&app->menu);
+        app->model.changes++;
+    }
+    if (app->menu.depth == 0 || timeout_msec(app) == 0)
+        app->menu_until_msec = NEVER;
+    else if (app->menu_until_msec == NEVER)
+        app->menu_until_msec = now_msec() + timeout_msec(app);
 }
 
 static int open_first_page(struct app *app) {
@@ -55,41 +96,80 @@ static int open_first_page(struct app *app) {
 }
 
 int app_update(struct app *app) {
-    int r = model_update(&app->model);
+    int r = link_update(&app->link);
 
     if (r < 0)
         return report(r, "cannot talk to rasterd");
     sender_update(&app->sender);
-    if (app->preview)
+    if (app->options->preview)
         probe_update(&app->probe);
-    time_format_banner(app);
+    time_news(app);
 
     app->menu.facts.source_h_hz = app->probe.tube.h_hz;
     app->menu.facts.source_v_hz = app->probe.tube.v_hz;
-    if (app->first_page && model_ready(&app->model) && probe_settled(&app->probe))
-        return open_first_page(app);
-    return report(menu_update(&app->menu), "cannot build the menu");
+    if (app->first_page && link_ready(&app->link) && probe_settled(&app->probe))
+        r = open_first_page(app);
+    else
+        r = report(menu_update(&app->menu), "cannot build the menu");
+    time_menu(app);
+    return r;
 }
 
-int app_next_wait(const struct app *app, struct pollfd *ret) {
-    const rasterd_client *client = app->model.client;
-    int64_t due_msec = MIN(MIN(app->model.relist_msec, app->sender.notice.until_msec),
-                           MIN(app->probe.next_msec, app->format_banner_until_msec));
-    int client_msec = rasterd_client_timeout_msec(client);
-    int64_t now = now_msec();
+int64_t app_prepare(const struct app *app, struct pollfd *ret) {
+    int64_t link_msec = link_prepare(&app->link, ret);
 
-    *ret = (struct pollfd){rasterd_client_fd(client), (short)rasterd_client_events(client)};
-    if (client_msec >= 0)
-        due_msec = MIN(due_msec, now + client_msec);
-    return due_msec == NEVER ? -1 : (int)MAX(due_msec - now, 0);
+    return MIN(MIN(link_msec, MIN(app->sender.notice.until_msec, app->probe.next_msec)),
+               MIN(app->news_until_msec, app->menu_until_msec));
 }
 
-int app_press(struct app *app, enum key key, bool repeat) {
+static void select_next_input(struct app *app) {
+    const struct input *next = model_next_input(&app->model);
+
+    if (next)
+        sender_command(&app->sender, COMMAND_SELECT_INPUT, next->name);
+    announce(app);
+}
+
+static int obey(struct app *app, struct press press) {
+    bool overlay = app->options->overlay, standby = app->model.status.state == STATE_STANDBY;
+
+    if (press.button >= BUTTON_DIGIT) {
+        if (app->options->preview && app->model.present)
+            sender_command(&app->sender, COMMAND_PLUG,
+                           (char[]){(char)('0' + press.button - BUTTON_DIGIT), '\0'});
+    } else if (press.button == BUTTON_INPUT) {
+        select_next_input(app);
+    } else if (press.button == BUTTON_POWER) {
+        sender_command(&app->sender, standby ? COMMAND_WAKE : COMMAND_STANDBY, NULL);
+        if (overlay)
+            menu_close(&app->menu);
+    } else {
+        /* A dark tube shows no menu, and a panel of four buttons has no Power key. */
+        if (press.button == BUTTON_MENU && standby && app->menu.depth == 0)
+            sender_command(&app->sender, COMMAND_WAKE, NULL);
+        return menu_press(&app->menu, press);
+    }
+    return 0;
+}
+
+int app_press(struct app *app, struct press press) {
+    int r;
+
+    if (app->options->overlay && app->menu.depth == 0 && !button_is_hot(press.button))
+        return 0;
+    r = obey(app, press);
     app->model.changes++;
-    return report(menu_press(&app->menu, key, repeat), "cannot build the menu");
+    app->menu_until_msec = NEVER;
+    time_menu(app);
+    return report(r, "cannot build the menu");
 }
 
-void app_press_digit(struct app *app, char digit) {
-    if (app->preview && app->model.present)
-        sender_command(&app->sender, COMMAND_PLUG, (char[]){digit, '\0'});
+struct banner app_banner(const struct app *app) {
+    bool news = app->news_until_msec != NEVER;
+
+    if (app->options->overlay && app->menu.depth == 0 && !app->sender.notice.is_error &&
+        !(news && app->model.present))
+        return (struct banner){0};
+    return banner_choose(&app->sender, app->options->preview ? &app->probe : NULL, news,
+                         catalog_is_for_viewer(&app->menu.facts));
 }

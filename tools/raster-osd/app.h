@@ -1,22 +1,26 @@
 /* All that is on show, apart from how it is drawn and where. */
 #pragma once
 
-#include <poll.h>
-
+#include "banner.h"
 #include "menu.h"
 #include "options.h"
 #include "probe.h"
 
 /* Its parts point at each other, so it stays where it was opened. */
 struct app {
+    const struct options *options;
     struct model model;
+    struct link link;
     struct sender sender;
     struct probe probe;
     struct menu menu;
-    bool preview;
     const char *first_page; /* until the daemon has listed its controls */
-    unsigned seen_pictures;
-    int64_t format_banner_until_msec; /* NEVER: it is not up */
+
+    /* Each is NEVER while it is not running. */
+    int64_t news_until_msec; /* the banner tells of a new format, input or trouble */
+    int64_t menu_until_msec; /* an overlay's menu closes, unless a key is pressed */
+    unsigned seen_pictures, seen_arrivals;
+    struct status seen;
 };
 
 /* Failures are reported on standard error. Close the app even if it failed to open. */
@@ -26,8 +30,8 @@ void app_close(struct app *app);
 /* Does all that is due, without waiting. app->model.changes moves if the screen should. */
 int app_update(struct app *app);
 
-/* What to wait for before the next update, and for how long at most (-1 for no limit). */
-int app_next_wait(const struct app *app, struct pollfd *ret);
+/* What to wait for before the next update. Returns until when at most. */
+int64_t app_prepare(const struct app *app, struct pollfd *ret);
 
-int app_press(struct app *app, enum key key, bool repeat);
-void app_press_digit(struct app *app, char digit);
+int app_press(struct app *app, struct press press);
+struct banner app_banner(const struct app *app);

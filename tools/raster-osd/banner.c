@@ -19,52 +19,78 @@ static struct banner make(const char *icon, uint32_t color, const char *title, c
     return banner;
 }
 
-static struct banner for_fault(const struct model *model) {
-    static const char *const titles[][2] = {
-        {"x-ray", "X-ray protection tripped"},
-        {"bus", "The chips do not answer"},
-        {"no-lock", "The deflection does not lock"},
-    };
-    const char *title = "Fault";
+/* The daemon puts a command in backquotes. A viewer has no shell, so that clause is left out. */
+static struct banner without_commands(struct banner banner) {
+    char *text = banner.text, *kept = text;
 
-    for (size_t i = 0; i < COUNT_OF(titles); i++)
-        if (equal(titles[i][0], model_text(model, "Fault")))
-            title = titles[i][1];
-    return make("warning", COLOR_ERROR, title, model_text(model, "Detail"));
+    while (*text) {
+        size_t length = 1;
+
+        while (text[length] && !(strchr(".;", text[length - 1]) && text[length] == ' '))
+            length++;
+        if (!memchr(text, '`', length))
+            kept = (char *)memmove(kept, text, length) + length;
+        text += length;
+    }
+    if (kept > banner.text && kept[-1] == ';')
+        kept[-1] = '.';
+    *kept = '\0';
+    return banner;
+}
+
+static struct banner for_fault(const struct status *status, bool for_viewer) {
+    static const struct {
+        const char *fault, *title, *advice;
+    } faults[] = {
+        {"x-ray", "X-ray protection tripped",
+         "The display has switched itself off for safety. Have it serviced."},
+        {"bus", "The chips do not answer", "If the picture does not return, have it serviced."},
+        {"no-lock", "The deflection does not lock", "Check the source and its cable."},
+    };
+
+    for (size_t i = 0; i < COUNT_OF(faults); i++)
+        if (equal(faults[i].fault, status->fault))
+            return make("warning", COLOR_ERROR, faults[i].title,
+                        for_viewer ? faults[i].advice : status->detail);
+    return make("warning", COLOR_ERROR, "Fault", status->detail);
 }
 
 static struct banner for_state(const struct model *model) {
     static const struct {
-        const char *state, *title, *icon;
+        enum state state;
+        const char *title, *icon;
         uint32_t color;
     } states[] = {
-        {"no-signal", "No signal", "no-signal", COLOR_WARNING},
-        {"out-of-range", "Out of range", "warning", COLOR_WARNING},
-        {"detecting", "Detecting the source", "sync", COLOR_ACCENT},
-        {"standby", "Standby", "quit", COLOR_QUIET},
-        {"service", "Service work", "service", COLOR_ACCENT},
+        {STATE_NO_SIGNAL, "No signal", "no-signal", COLOR_WARNING},
+        {STATE_OUT_OF_RANGE, "Out of range", "warning", COLOR_WARNING},
+        {STATE_DETECTING, "Detecting the source", "sync", COLOR_ACCENT},
+        {STATE_STANDBY, "Standby", "standby", COLOR_QUIET},
+        {STATE_SERVICE, "Service work", "service", COLOR_ACCENT},
     };
-    const char *state = model_text(model, "State"), *detail = model_text(model, "Detail");
-    struct banner banner = make("information", COLOR_ACCENT, state, detail);
+    const struct status *status = &model->status;
+    struct banner banner = make("information", COLOR_ACCENT, status->state_name, status->detail);
 
     for (size_t i = 0; i < COUNT_OF(states); i++)
-        if (equal(states[i].state, state))
-            banner = make(states[i].icon, states[i].color, states[i].title, detail);
-    snprintf(banner.aside, sizeof(banner.aside), "%s", model_text(model, "Input"));
+        if (states[i].state == status->state)
+            banner = make(states[i].icon, states[i].color, states[i].title, status->detail);
+    COPY_TEXT(banner.aside, model_input_label(model));
     return banner;
 }
 
 static struct banner for_format(const struct model *model) {
-    struct banner banner = make("screen", COLOR_GOOD, model_text(model, "Format"), "");
+    struct banner banner = make("screen", COLOR_GOOD, model->status.format, "");
+    const char *input = model_input_label(model);
+    char rates[NAME_SIZE];
 
-    model_describe_rates(model, banner.aside);
+    model_describe_rates(model, rates);
+    snprintf(banner.aside, sizeof(banner.aside), "%s%s%s", input, input[0] && rates[0] ? " · " : "",
+             rates);
     return banner;
 }
 
-struct banner banner_choose(const struct sender *sender, const struct probe *probe,
-                            bool format_is_new) {
+static struct banner choose(const struct sender *sender, const struct probe *probe,
+                            bool format_is_new, bool for_viewer) {
     const struct model *model = sender->model;
-    const char *state = model_text(model, "State");
 
     if (!model->known)
         return make("sync", COLOR_QUIET, "Waiting for rasterd", "");
@@ -73,19 +99,27 @@ struct banner banner_choose(const struct sender *sender, const struct probe *pro
                     "The menu carries on as soon as it is back.");
     if (sender->notice.is_error)
         return make("cancel", COLOR_ERROR, "That did not work", sender->notice.text);
-    if (equal(state, "fault"))
-        return for_fault(model);
+    if (model->status.state == STATE_FAULT)
+        return for_fault(&model->status, for_viewer);
     if (probe && probe_obstacle(probe))
         return make("no-signal", COLOR_WARNING, "No preview", probe_obstacle(probe));
-    if (!equal(state, "locked"))
+    if (model->status.state != STATE_LOCKED)
         return for_state(model);
     return format_is_new ? for_format(model) : (struct banner){0};
+}
+
+struct banner banner_choose(const struct sender *sender, const struct probe *probe,
+                            bool format_is_new, bool for_viewer) {
+    struct banner banner = choose(sender, probe, format_is_new, for_viewer);
+
+    return for_viewer ? without_commands(banner) : banner;
 }
 
 double banner_draw(cairo_t *cr, const struct banner *banner, struct box area) {
     struct box line = {area.x + PADDING, area.y + TITLE_HEIGHT - 2, area.width - 2 * PADDING,
                        LINE_HEIGHT};
     struct box title = {line.x + ICON_WIDTH + 6, area.y, line.width - ICON_WIDTH - 6, TITLE_HEIGHT};
+    double taken;
     int lines;
 
     if (!banner->title[0])
@@ -97,9 +131,12 @@ double banner_draw(cairo_t *cr, const struct banner *banner, struct box area) {
 
     draw_font(cr, FONT_SMALL, COLOR_TEXT);
     draw_paragraph(cr, line, LINES_MAX, banner->text);
-    title.width -= draw_text(cr, title, ALIGN_RIGHT, banner->aside);
     draw_font(cr, FONT_TITLE, banner->color);
-    draw_text(cr, title, ALIGN_LEFT, banner->title);
+    taken = draw_text(cr, title, ALIGN_LEFT, banner->title) + PADDING;
     icon_draw(cr, banner->icon, line.x, area.y + (TITLE_HEIGHT - ICON_HEIGHT) / 2.0);
+    draw_font(cr, FONT_SMALL, COLOR_TEXT);
+    if (title.width - taken > ICON_WIDTH)
+        draw_text(cr, (struct box){title.x + taken, title.y, title.width - taken, title.height},
+                  ALIGN_RIGHT, banner->aside);
     return area.height;
 }

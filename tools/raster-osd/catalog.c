@@ -55,37 +55,33 @@ const char *catalog_question(const struct page_id *id) {
     return pages[id->kind].question;
 }
 
-void catalog_label(const rasterd_value *control, char label[NAME_SIZE]) {
-    snprintf(label, NAME_SIZE, "%s", rasterd_dict_string(control, "label"));
+void catalog_label(const struct control *control, char label[NAME_SIZE]) {
+    snprintf(label, NAME_SIZE, "%s", control->label);
     if (!label[0])
-        humanise(label, rasterd_dict_string(control, "name"));
+        humanise(label, control->name);
 }
 
-bool catalog_is_on(const struct page_id *id, const rasterd_value *control) {
-    return control_is_service(control) == (id->kind == PAGE_SERVICE_GROUP) &&
-           strncmp(rasterd_dict_string(control, "group"), id->group, NAME_SIZE - 1) == 0;
+bool catalog_is_on(const struct page_id *id, const struct control *control) {
+    return control->is_service == (id->kind == PAGE_SERVICE_GROUP) &&
+           equal(control->group, id->group);
 }
 
-struct page_id catalog_page_of(const rasterd_value *control) {
-    struct page_id id = {control_is_service(control) ? PAGE_SERVICE_GROUP : PAGE_GROUP};
+struct page_id catalog_page_of(const struct control *control) {
+    struct page_id id = {control->is_service ? PAGE_SERVICE_GROUP : PAGE_GROUP};
 
-    snprintf(id.group, sizeof(id.group), "%s", rasterd_dict_string(control, "group"));
+    snprintf(id.group, sizeof(id.group), "%s", control->group);
     return id;
 }
 
-const rasterd_value *catalog_first_on(const struct page_id *id, const struct model *model) {
-    for (size_t i = 0; i < rasterd_value_count(model->controls); i++)
-        if (catalog_is_on(id, rasterd_value_at(model->controls, i)))
-            return rasterd_value_at(model->controls, i);
+const struct control *catalog_first_on(const struct page_id *id, const struct model *model) {
+    for (size_t i = 0; i < model->n_controls; i++)
+        if (catalog_is_on(id, &model->controls[i]))
+            return &model->controls[i];
     return NULL;
 }
 
-static size_t count_selectable(const rasterd_value *profiles) {
-    size_t count = 0;
-
-    for (size_t i = 0; i < rasterd_value_count(profiles); i++)
-        count += rasterd_dict_bool(rasterd_value_at(profiles, i), "selectable");
-    return count;
+bool catalog_is_for_viewer(const struct page_facts *facts) {
+    return facts->overlay || !facts->model->may_service;
 }
 
 bool catalog_has(const struct page_id *id, const struct page_facts *facts) {
@@ -101,9 +97,9 @@ bool catalog_has(const struct page_id *id, const struct page_facts *facts) {
     case PAGE_CLEAR_FAULT:
         return model->may_service;
     case PAGE_INPUT:
-        return rasterd_value_count(model->inputs) > 1;
+        return model->n_inputs > 1;
     case PAGE_PROFILE:
-        return count_selectable(model->profiles) > 1;
+        return model->n_profiles > 1;
     case PAGE_SOURCE:
         return facts->preview && model->may_service;
     default:
@@ -112,19 +108,16 @@ bool catalog_has(const struct page_id *id, const struct page_facts *facts) {
 }
 
 bool catalog_find(const char *name, const struct page_facts *facts, struct page_id *ret) {
-    const rasterd_value *controls = facts->model->controls;
-
     for (size_t kind = 0; kind < COUNT_OF(pages); kind++) {
         *ret = (struct page_id){kind};
         if (pages[kind].name && equal(pages[kind].name, name))
             return catalog_has(ret, facts);
     }
-    for (size_t i = 0; i < rasterd_value_count(controls); i++) {
-        const rasterd_value *control = rasterd_value_at(controls, i);
+    for (size_t i = 0; i < facts->model->n_controls; i++) {
+        const struct control *control = &facts->model->controls[i];
 
         *ret = catalog_page_of(control);
-        if ((equal(ret->group, name) || equal(rasterd_dict_string(control, "name"), name)) &&
-            catalog_has(ret, facts))
+        if ((equal(ret->group, name) || equal(control->name, name)) && catalog_has(ret, facts))
             return true;
     }
     return false;

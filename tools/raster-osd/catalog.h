@@ -30,8 +30,11 @@ struct page_facts {
     const struct sender *sender;
     enum pattern pattern;
     double source_h_hz, source_v_hz; /* of the simulated source */
-    bool preview;
+    bool preview, overlay;
 };
+
+/* Whether to leave out what takes a shell, or would end the program. */
+bool catalog_is_for_viewer(const struct page_facts *facts);
 
 /* Whether this board has the page, and this user may see it. */
 bool catalog_has(const struct page_id *id, const struct page_facts *facts);
@@ -41,9 +44,9 @@ bool catalog_find(const char *name, const struct page_facts *facts, struct page_
 
 void catalog_title(const struct page_id *id, char title[NAME_SIZE]);
 const char *catalog_question(const struct page_id *id); /* or NULL */
-void catalog_label(const rasterd_value *control, char label[NAME_SIZE]);
+void catalog_label(const struct control *control, char label[NAME_SIZE]);
 
 /* Each group has a page for its viewer's controls, and another for its service controls. */
-struct page_id catalog_page_of(const rasterd_value *control);
-bool catalog_is_on(const struct page_id *id, const rasterd_value *control);
-const rasterd_value *catalog_first_on(const struct page_id *id, const struct model *model);
+struct page_id catalog_page_of(const struct control *control);
+bool catalog_is_on(const struct page_id *id, const struct control *control);
+const struct control *catalog_first_on(const struct page_id *id, const struct model *model);

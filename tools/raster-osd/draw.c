@@ -6,6 +6,15 @@
 #define PANEL_RADIUS 5
 #define PANEL_MARGIN 2 /* keeps the lines of a pattern away from the edge */
 
+bool image_resize(cairo_surface_t **image, cairo_format_t format, int width, int height) {
+    if (*image && cairo_image_surface_get_width(*image) == width &&
+        cairo_image_surface_get_height(*image) == height)
+        return false;
+    cairo_surface_destroy(*image);
+    *image = cairo_image_surface_create(format, width, height);
+    return true;
+}
+
 void draw_color(cairo_t *cr, uint32_t rgb) {
     cairo_set_source_rgb(cr, (rgb >> 16) / 255.0, (rgb >> 8 & 0xff) / 255.0, (rgb & 0xff) / 255.0);
 }

@@ -32,6 +32,9 @@ enum align {
     ALIGN_RIGHT
 };
 
+/* Returns whether the image had to be made anew. */
+bool image_resize(cairo_surface_t **image, cairo_format_t format, int width, int height);
+
 void draw_color(cairo_t *cr, uint32_t rgb);
 void draw_snap(cairo_t *cr, double *x, double *y); /* to the nearest corner of a pixel */
 void draw_outline(cairo_t *cr, struct box box, double radius); /* only makes the path */

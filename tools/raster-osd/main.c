@@ -2,8 +2,8 @@
 #include <stdlib.h>
 
 #include "options.h"
+#include "run.h"
 #include "snapshot.h"
-#include "window.h"
 
 #define EXIT_USAGE 2
 
@@ -27,6 +27,6 @@ int main(int argc, char **argv) {
 
     if (r <= 0)
         return r < 0 ? EXIT_USAGE : EXIT_SUCCESS;
-    r = options.snapshot ? snapshot_run(&options) : window_run(&options);
+    r = options.snapshot ? snapshot_run(&options) : run(&options);
     return r < 0 ? EXIT_FAILURE : EXIT_SUCCESS;
 }

@@ -13,20 +13,37 @@
 #define ROWS_MARGIN 3
 #define LINE_HEIGHT 12
 #define QUESTION_LINES_MAX 3
-#define BAR_WIDTH 76
-#define NUMBER_WIDTH 26
+#define BAR_WIDTH 52
+#define NUMBER_WIDTH 25
+#define READING_WIDTH 38
 
 static void take_left(struct box *box, double width) {
     box->x += width;
     box->width -= width;
 }
 
+/* How far `code` is along the control's range, from 0 to 1. */
+static double share_of(const struct control *control, int code) {
+    return CLAMP(((double)code - control->min) / MAX((double)control->max - control->min, 1), 0, 1);
+}
+
+/* A technician wants a service value in the datasheet's unit. `whole`: not just its first word. */
+static bool describe_effect(const struct row *row, bool whole, char text[TEXT_SIZE]) {
+    const struct control *control = row->control;
+    double span = control->high - control->low;
+
+    if (!control->is_service || !control->unit[0] || control->top <= 0)
+        return false;
+    snprintf(text, TEXT_SIZE, "%.*f %.*s", fabs(span) < 5 ? 2 : fabs(span) < 100,
+             control->low + span * row->code / control->top,
+             (int)strcspn(control->unit, whole ? "" : " "), control->unit);
+    return true;
+}
+
 static void draw_bar(cairo_t *cr, const struct row *row, struct box box, uint32_t fill,
                      uint32_t track) {
-    double min = (double)rasterd_dict_int(row->control, "min");
-    double span = MAX((double)rasterd_dict_int(row->control, "max") - min, 1);
-    double share = CLAMP((row->code - min) / span, 0, 1);
-    double initial = ((double)rasterd_dict_int(row->control, "default") - min) / span;
+    double share = share_of(row->control, row->code);
+    double initial = share_of(row->control, row->control->initial);
     double y = box.y + (ROW_HEIGHT - 5) / 2.0;
 
     if (initial > 0 && initial < 1)
@@ -36,9 +53,28 @@ static void draw_bar(cairo_t *cr, const struct row *row, struct box box, uint32_
     draw_box(cr, (struct box){box.x + share * (box.width - 3), y - 2, 3, 9}, 1, fill);
 }
 
+/* The bar, the code, and what the code comes to. Returns the width that they took. */
+static double draw_slider(cairo_t *cr, const struct row *row, struct box box, uint32_t color,
+                          bool selected) {
+    char reading[TEXT_SIZE];
+    double taken;
+
+    if (!describe_effect(row, false, reading))
+        snprintf(reading, sizeof(reading), "%.0f %%", 100 * share_of(row->control, row->code));
+    draw_font(cr, FONT_SMALL, row->enabled && !selected ? COLOR_QUIET : color);
+    taken = MAX(draw_text(cr, box, ALIGN_RIGHT, reading) + 4, READING_WIDTH);
+    box.width -= taken;
+    draw_font(cr, FONT_BODY, color);
+    double number_width = MAX(draw_text(cr, box, ALIGN_RIGHT, row->value) + 4, NUMBER_WIDTH);
+    take_left(&box, box.width - number_width - BAR_WIDTH);
+    box.width = BAR_WIDTH;
+    draw_bar(cr, row, box, color, selected ? COLOR_PANEL : COLOR_EDGE);
+    return taken + number_width + BAR_WIDTH;
+}
+
 /* Draws what stands at the right of a row, and returns the width that it took. */
 static double draw_value(cairo_t *cr, const struct row *row, struct box box, bool selected) {
-    bool has_bar = row->control && !rasterd_value_count(rasterd_dict_get(row->control, "choices"));
+    bool has_bar = row->control && row->control->n_choices == 0;
     bool has_arrows = selected && row->enabled && (row->control || row->kind == ROW_PATTERN);
     uint32_t color = !row->enabled                       ? COLOR_DISABLED
                      : row->unsaved                      ? COLOR_WARNING
@@ -49,15 +85,9 @@ static double draw_value(cairo_t *cr, const struct row *row, struct box box, boo
 
     if (selected && !row->enabled)
         color = COLOR_QUIET;
+    if (has_bar)
+        return draw_slider(cr, row, box, color, selected);
     draw_font(cr, FONT_BODY, color);
-    if (has_bar) {
-        double number_width = MAX(draw_text(cr, box, ALIGN_RIGHT, row->value) + 5, NUMBER_WIDTH);
-
-        take_left(&box, box.width - number_width - BAR_WIDTH);
-        box.width = BAR_WIDTH;
-        draw_bar(cr, row, box, color, selected ? COLOR_PANEL : COLOR_EDGE);
-        return BAR_WIDTH + number_width;
-    }
     if (row->kind == ROW_PAGE)
         icon_draw(cr, "more", box.x + box.width - 13, box.y + 2);
     snprintf(text, sizeof(text), has_arrows ? "◂ %s ▸" : "%s", row->value);
@@ -91,7 +121,7 @@ static struct box text_line(struct box panel, double y, double height) {
 static void draw_header(cairo_t *cr, const struct menu *menu, struct box panel) {
     const struct model *model = menu->facts.model;
     struct box line = text_line(panel, panel.y + 1, HEADER_HEIGHT - 1);
-    bool unsaved = model_flag(model, "Unsaved");
+    bool unsaved = model->status.unsaved;
 
     draw_box(cr, (struct box){panel.x + 1, line.y, panel.width - 2, line.height}, 4, COLOR_HEADER);
     draw_box(cr, (struct box){panel.x + 1, line.y + 8, panel.width - 2, line.height - 8}, 0,
@@ -101,32 +131,29 @@ static void draw_header(cairo_t *cr, const struct menu *menu, struct box panel) 
     take_left(&line, draw_text(cr, line, ALIGN_LEFT, menu->page.title) + PADDING);
     line.width += 60;
     draw_font(cr, FONT_SMALL, unsaved ? COLOR_WARNING : COLOR_QUIET);
-    draw_text(cr, line, ALIGN_RIGHT, unsaved ? "● Unsaved" : model_text(model, "Format"));
+    draw_text(cr, line, ALIGN_RIGHT, unsaved ? "● Unsaved" : model->status.format);
 }
 
+/* It names a remote's keys in an overlay, and otherwise a keyboard's. */
 static const char *hint(const struct menu *menu, const struct row *row) {
     const struct model *model = menu->facts.model;
+    bool remote = menu->facts.overlay || menu->two_keys;
 
-    if (model->present && model->controls && !model->may_adjust && !model->may_service)
+    if (model->present && model->listed && !model->may_adjust && !model->may_service)
         return "View only: you are not in group rasterd-osd";
+    if (row && row->control && !row->control->adjustable)
+        return "There is no picture to adjust";
+    if (row && row->control && menu->two_keys)
+        return menu->small ? "− + adjust   OK: done" : "OK: adjust";
+    if (row && row->control && menu->small)
+        return "◂ ▸ adjust   ▴ ▾ next";
     if (row && row->control)
-        return menu->small ? "◂ ▸ adjust   ▴ ▾ next" : "◂ ▸ adjust   Enter: small view";
+        return remote ? "◂ ▸ adjust   OK: small view" : "◂ ▸ adjust   Enter: small view";
     if (!row || row->kind == ROW_FACT)
-        return "Esc: back";
-    return menu->depth > 1 ? "Enter: choose   Esc: back" : "Enter: choose   Esc: close";
-}
-
-/* A technician wants a service value in the datasheet's units too. */
-static void describe_effect(const struct row *row, char text[NAME_SIZE]) {
-    const rasterd_value *control = row ? row->control : NULL;
-    const char *unit = rasterd_dict_string(control, "unit");
-    double low = rasterd_dict_double(control, "low"), high = rasterd_dict_double(control, "high");
-    double top = rasterd_dict_double(control, "top");
-
-    text[0] = '\0';
-    if (control && unit[0] && top > 0 && control_is_service(control))
-        snprintf(text, NAME_SIZE, "%.*f %s", fabs(high - low) < 5 ? 2 : 1,
-                 low + (high - low) * row->code / top, unit);
+        return remote ? "Exit: back" : "Esc: back";
+    if (menu->depth > 1)
+        return remote ? "OK: choose   Exit: back" : "Enter: choose   Esc: back";
+    return remote ? "OK: choose   Exit: close" : "Enter: choose   Esc: close";
 }
 
 static void draw_footer(cairo_t *cr, const struct menu *menu, struct box panel) {
@@ -134,7 +161,7 @@ static void draw_footer(cairo_t *cr, const struct menu *menu, struct box panel) 
     const struct row *row = menu->page.count ? &menu->page.rows[menu_selected(menu)] : NULL;
     double y = panel.y + panel.height - FOOTER_HEIGHT;
     struct box line = text_line(panel, y + 1, FOOTER_HEIGHT - 2);
-    char effect[NAME_SIZE];
+    char effect[TEXT_SIZE];
 
     draw_box(cr, (struct box){panel.x + 1, y, panel.width - 2, 1}, 0, COLOR_HEADER);
     if (notice->text[0] && !notice->is_error) {
@@ -144,8 +171,8 @@ static void draw_footer(cairo_t *cr, const struct menu *menu, struct box panel) 
     }
     draw_font(cr, FONT_SMALL, COLOR_QUIET);
     take_left(&line, draw_text(cr, line, ALIGN_LEFT, hint(menu, row)) + PADDING);
-    describe_effect(row, effect);
-    if (effect[0])
+    if (row && row->control && strchr(row->control->unit, ' ') &&
+        describe_effect(row, true, effect))
         draw_text(cr, line, ALIGN_RIGHT, effect);
 }
 

@@ -61,15 +61,22 @@ static bool is_warning(struct menu *menu) {
     return menu->depth > 0 && here(menu)->id.kind == PAGE_UNSAVED;
 }
 
+void menu_close(struct menu *menu) {
+    menu->depth = 0;
+    menu->small = menu->answered = false;
+    if (menu->facts.overlay)
+        menu->facts.pattern = menu->first_pattern;
+}
+
 static void leave_now(struct menu *menu) {
     menu->quit = menu->leaving == LEAVING_PROGRAM;
-    menu->depth = 0;
+    menu_close(menu);
 }
 
 static int leave(struct menu *menu, enum leaving leaving) {
     const struct model *model = menu->facts.model;
     /* A step that is still in flight is about to be an unsaved change. */
-    bool unsaved = model_flag(model, "Unsaved") || sender_is_stepping(menu->sender);
+    bool unsaved = model->status.unsaved || sender_is_stepping(menu->sender);
 
     menu->leaving = leaving;
     if (unsaved && (model->may_adjust || model->may_service))
@@ -87,10 +94,14 @@ static void run_command(struct menu *menu, const struct row *row) {
         menu->answered = true;
     else if (menu->page.question)
         menu->depth--;
+    else if (row->command == COMMAND_STANDBY && menu->facts.overlay)
+        menu_close(menu);
 }
 
 static void next_pattern(struct menu *menu, int delta) {
-    menu->facts.pattern = (menu->facts.pattern + PATTERNS + delta) % PATTERNS;
+    int count = menu->facts.overlay ? PATTERN_NONE + 1 : PATTERNS;
+
+    menu->facts.pattern = (menu->facts.pattern + count + delta) % count;
 }
 
 static int activate(struct menu *menu, const struct row *row) {
@@ -145,38 +156,54 @@ static int go_sideways(struct menu *menu, const struct row *row, int delta, bool
     return 0;
 }
 
-static int press_on_row(struct menu *menu, enum key key, bool repeat) {
+/* One pair of keys selects a row, and adjusts a control once OK has opened its small view. */
+static enum button spread(const struct menu *menu, enum button button) {
+    bool less = button == BUTTON_LESS || (menu->two_keys && button == BUTTON_DOWN);
+    bool more = button == BUTTON_MORE || (menu->two_keys && button == BUTTON_UP);
+
+    if (menu->small && (less || more))
+        return less ? BUTTON_LEFT : BUTTON_RIGHT;
+    return button == BUTTON_LESS ? BUTTON_UP : button == BUTTON_MORE ? BUTTON_DOWN : button;
+}
+
+static int press_on_row(struct menu *menu, enum button button, bool repeat) {
     const struct row *row = &menu->page.rows[here(menu)->selected];
 
-    if (key == KEY_LEFT || key == KEY_RIGHT)
-        return go_sideways(menu, row, key == KEY_LEFT ? -1 : 1, repeat);
-    if (key == KEY_ENTER)
+    if (button == BUTTON_LEFT || button == BUTTON_RIGHT)
+        return go_sideways(menu, row, button == BUTTON_LEFT ? -1 : 1, repeat);
+    if (button == BUTTON_OK)
         return activate(menu, row);
-    move(menu, key == KEY_UP ? -1 : 1, repeat);
+    move(menu, button == BUTTON_UP ? -1 : 1, repeat);
     return 0;
 }
 
-static int press(struct menu *menu, enum key key, bool repeat) {
-    if (repeat && (key >= KEY_ENTER || menu->depth == 0))
+static int obey(struct menu *menu, enum button button, bool repeat) {
+    if (button == BUTTON_NONE || (repeat && menu->depth == 0))
         return 0;
     menu->adjusting &= repeat;
 
-    if (key == KEY_PATTERN) {
+    if (button == BUTTON_PATTERN) {
         next_pattern(menu, 1);
         return 0;
     }
-    if (key == KEY_QUIT)
-        return leave(menu, LEAVING_PROGRAM);
+    if (button == BUTTON_QUIT)
+        return menu->facts.overlay ? 0 : leave(menu, LEAVING_PROGRAM);
     if (menu->depth == 0)
         return push(menu, (struct page_id){PAGE_MAIN});
-    if (key == KEY_BACK)
+    if (button == BUTTON_MENU || button == BUTTON_EXIT)
+        return leave(menu, LEAVING_MENU);
+    if (button == BUTTON_BACK)
         return go_back(menu);
-    return menu->page.count > 0 && !menu->answered ? press_on_row(menu, key, repeat) : 0;
+    if (menu->page.count == 0 || menu->answered)
+        return 0;
+    return press_on_row(menu, spread(menu, button), repeat);
 }
 
-int menu_press(struct menu *menu, enum key key, bool repeat) {
-    int r = press(menu, key, repeat);
+int menu_press(struct menu *menu, struct press press) {
+    int r;
 
+    menu->two_keys = press.two_keys;
+    r = obey(menu, menu->depth > 0 ? press.in_menu : press.button, press.repeat);
     return r < 0 ? r : menu_update(menu);
 }
 
@@ -203,7 +230,7 @@ int menu_open(struct menu *menu, const char *name) {
     r = push(menu, id);
     /* "color" is both a group and a control, and means the group. */
     for (size_t i = 0; i < menu->page.count && !equal(id.group, name); i++) {
-        if (equal(rasterd_dict_string(menu->page.rows[i].control, "name"), name)) {
+        if (menu->page.rows[i].control && equal(menu->page.rows[i].control->name, name)) {
             select_row(menu, i);
             menu->small = true;
         }
@@ -211,8 +238,13 @@ int menu_open(struct menu *menu, const char *name) {
     return r;
 }
 
-void menu_init(struct menu *menu, struct sender *sender, enum pattern pattern, bool preview) {
-    *menu = (struct menu){sender, {sender->model, sender, pattern, .preview = preview}};
+void menu_init(struct menu *menu, struct sender *sender, const struct options *options) {
+    *menu = (struct menu){
+        .sender = sender,
+        .facts = {sender->model, sender, options->pattern, .preview = options->preview,
+                  .overlay = options->overlay},
+        .first_pattern = options->pattern,
+    };
 }
 
 void menu_release(struct menu *menu) {

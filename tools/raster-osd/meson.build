@@ -1,8 +1,17 @@
-sdl2 = dependency('sdl2', version: '>= 2.26', required: get_option('osd'), include_type: 'system')
-cairo = dependency('cairo', version: '>= 1.16', required: get_option('osd'), include_type: 'system')
-if not (sdl2.found() and cairo.found())
-  subdir_done()
-endif
+osd_deps = []
+foreach name : ['cairo', 'cairo-xcb', 'libdrm', 'libevdev', 'libudev', 'wayland-client', 'xkbcommon',
+                'xcb-aux', 'xcb-event', 'xcb-icccm', 'xcb-keysyms', 'xcb-randr', 'xcb-shape']
+  osd_deps += dependency(name, required: get_option('osd'), include_type: 'system')
+endforeach
+protocols = dependency('wayland-protocols', required: get_option('osd'))
+scanner = find_program('wayland-scanner', required: get_option('osd'), native: true)
+foreach needed : osd_deps + [protocols, scanner]
+  if not needed.found()
+    subdir_done()
+  endif
+endforeach
+
+subdir('protocols')
 
 raster_osd = executable(
   'raster-osd',
@@ -13,6 +22,9 @@ raster_osd = executable(
     'deflection.c',
     'draw.c',
     'icon.c',
+    'keys.c',
+    'kms.c',
+    'link.c',
     'main.c',
     'menu-view.c',
     'menu.c',
@@ -22,16 +34,19 @@ raster_osd = executable(
     'pattern.c',
     'preview.c',
     'probe.c',
+    'remotes.c',
+    'run.c',
     'scene.c',
     'sender.c',
     'snapshot.c',
     'source.c',
     'tube.c',
-    'waiter.c',
-    'window.c',
+    'wayland-seat.c',
+    'wayland.c',
+    'x11.c',
   ),
   include_directories: top_include,
-  dependencies: [client_dep, sdl2, cairo, libm],
+  dependencies: [client_dep, osd_deps, protocols_dep, libm],
   install: true,
   install_rpath: client_rpath,
 )

@@ -10,11 +10,15 @@
 #include "util.h"
 
 #define SIDE_MAX 8192
+#define TIMEOUT_SEC 20
+#define TIMEOUT_MAX_SEC 3600
 
 static const char help[] =
     "Usage: raster-osd [OPTION...]\n"
     "The on-screen menu and test patterns of rasterd.\n"
     "\n"
+    "  --overlay            for viewers: draw over the picture, and only when called up\n"
+    "  --timeout SECONDS    hide the overlay this long after the last key (20; 0 for never)\n"
     "  --pattern NAME       crosshatch (the default), dots, moire, bars, white or black\n"
     "  --page NAME          start at a page (main, shape, input, service, ...), at one\n"
     "                       control, or with the menu closed (none)\n"
@@ -22,11 +26,15 @@ static const char help[] =
     "  --preview            show the pattern as the simulated tube would\n"
     "  --snapshot FILE.png  write one picture and end; needs no display\n"
     "  --beside FILE.png    put an earlier snapshot at the left of this one\n"
+    "  --backend NAME       wayland, x11 or kms, in place of the one that is found\n"
+    "  --output NAME        the screen to use, such as VGA-1\n"
+    "  --input FOLDER       read the remotes there, in place of /dev/input; or none\n"
     "  --session            find rasterd on the session bus\n"
     "  -h, --help           print this text\n"
     "  --version            print the version\n"
     "\n"
     "Keys: the arrows, Enter and Escape do everything. P changes the pattern and Q quits.\n"
+    "The Menu key, or SIGUSR1, calls up the overlay.\n"
     "With --preview, 1 to 9 plug in a simulated source and 0 unplugs it.\n";
 
 static int parse_size(const char *text, struct options *options) {
@@ -57,6 +65,52 @@ static int parse_pattern(const char *name, struct options *options) {
     return -EINVAL;
 }
 
+static int parse_timeout(const char *text, struct options *options) {
+    char *end;
+    long seconds = strtol(text, &end, 10);
+
+    if (*end || end == text || seconds < 0 || seconds > TIMEOUT_MAX_SEC) {
+        warnx("--timeout takes whole seconds from 0 to %d, not \"%s\"", TIMEOUT_MAX_SEC, text);
+        return -EINVAL;
+    }
+    options->timeout_sec = (int)seconds;
+    return 1;
+}
+
+static enum backend_kind backend_called(const char *name) {
+    if (strcasecmp(name, "wayland") == 0)
+        return BACKEND_WAYLAND;
+    if (strcasecmp(name, "x11") == 0)
+        return BACKEND_X11;
+    return strcasecmp(name, "kms") == 0 || strcasecmp(name, "kmsdrm") == 0 ? BACKEND_KMS
+                                                                           : BACKEND_ANY;
+}
+
+static int parse_backend(const char *name, struct options *options) {
+    options->backend = backend_called(name);
+    if (options->backend != BACKEND_ANY)
+        return 1;
+    warnx("--backend takes wayland, x11 or kms, not \"%s\"", name);
+    return -EINVAL;
+}
+
+static const char *variable(const char *name) {
+    const char *value = getenv(name);
+
+    return value ? value : "";
+}
+
+/* SDL_VIDEODRIVER is how the first release was told. */
+static enum backend_kind backend_found(void) {
+    enum backend_kind named = backend_called(variable("SDL_VIDEODRIVER"));
+
+    if (named != BACKEND_ANY)
+        return named;
+    if (*variable("WAYLAND_DISPLAY"))
+        return BACKEND_WAYLAND;
+    return *variable("DISPLAY") ? BACKEND_X11 : BACKEND_KMS;
+}
+
 static int parse_option(int option, struct options *options) {
     switch (option) {
     case 'a':
@@ -74,6 +128,19 @@ static int parse_option(int option, struct options *options) {
     case 'u':
         options->session_bus = true;
         return 1;
+    case 'O':
+        options->overlay = true;
+        return 1;
+    case 'i':
+        options->input = optarg;
+        return 1;
+    case 'm':
+        options->output = optarg;
+        return 1;
+    case 'B':
+        return parse_backend(optarg, options);
+    case 'T':
+        return parse_timeout(optarg, options);
     case 's':
         return parse_size(optarg, options);
     case 't':
@@ -90,8 +157,27 @@ static int parse_option(int option, struct options *options) {
     }
 }
 
+static const char *find_conflict(const struct options *options) {
+    if (options->beside && !options->snapshot)
+        return "--beside needs --snapshot";
+    if (options->timeout_sec >= 0 && !options->overlay)
+        return "--timeout needs --overlay";
+    if (options->overlay && options->preview)
+        return "--overlay draws over a real picture, so it cannot go with --preview";
+    if (options->overlay && options->width > 0 && !options->snapshot)
+        return "an overlay has the size of the screen, so --size needs --snapshot";
+    return NULL;
+}
+
 static void fill_defaults(struct options *options) {
-    if (!options->page && !options->snapshot)
+    if (options->backend == BACKEND_ANY)
+        options->backend = backend_found();
+    if (options->timeout_sec < 0)
+        options->timeout_sec = options->overlay ? TIMEOUT_SEC : 0;
+    if (options->pattern == PATTERN_NONE && !options->overlay)
+        options->pattern = PATTERN_CROSSHATCH;
+
+    if (!options->page && !options->snapshot && !options->overlay)
         options->page = "main";
     else if (options->page && equal(options->page, "none"))
         options->page = NULL;
@@ -104,15 +190,25 @@ static void fill_defaults(struct options *options) {
 
 int options_parse(int argc, char **argv, struct options *ret) {
     static const struct option known[] = {
-        {"beside", required_argument, NULL, 'b'}, {"help", no_argument, NULL, 'h'},
-        {"page", required_argument, NULL, 'a'},   {"pattern", required_argument, NULL, 't'},
-        {"preview", no_argument, NULL, 'p'},      {"session", no_argument, NULL, 'u'},
-        {"size", required_argument, NULL, 's'},   {"snapshot", required_argument, NULL, 'o'},
-        {"version", no_argument, NULL, 'v'},      {0},
+        {"beside", required_argument, NULL, 'b'},
+        {"help", no_argument, NULL, 'h'},
+        {"page", required_argument, NULL, 'a'},
+        {"pattern", required_argument, NULL, 't'},
+        {"preview", no_argument, NULL, 'p'},
+        {"session", no_argument, NULL, 'u'},
+        {"size", required_argument, NULL, 's'},
+        {"snapshot", required_argument, NULL, 'o'},
+        {"version", no_argument, NULL, 'v'},
+        {"overlay", no_argument, NULL, 'O'},
+        {"timeout", required_argument, NULL, 'T'},
+        {"backend", required_argument, NULL, 'B'},
+        {"output", required_argument, NULL, 'm'},
+        {"input", required_argument, NULL, 'i'},
+        {0},
     };
     int option;
 
-    *ret = (struct options){.pattern = PATTERN_CROSSHATCH};
+    *ret = (struct options){.pattern = PATTERN_NONE, .timeout_sec = -1};
     while ((option = getopt_long(argc, argv, "h", known, NULL)) >= 0) {
         int r = parse_option(option, ret);
 
@@ -123,8 +219,8 @@ int options_parse(int argc, char **argv, struct options *ret) {
         warnx("unexpected argument \"%s\"; see raster-osd --help", argv[optind]);
         return -EINVAL;
     }
-    if (ret->beside && !ret->snapshot) {
-        warnx("--beside needs --snapshot");
+    if (find_conflict(ret)) {
+        warnx("%s", find_conflict(ret));
         return -EINVAL;
     }
     fill_defaults(ret);

@@ -8,9 +8,19 @@
 #define WIDTH_MIN 256
 #define HEIGHT_MIN 192
 
+enum backend_kind {
+    BACKEND_ANY,
+    BACKEND_WAYLAND,
+    BACKEND_X11,
+    BACKEND_KMS,
+};
+
 struct options {
-    bool session_bus, preview;
-    int width, height; /* 0: full screen */
+    bool session_bus, preview, overlay;
+    enum backend_kind backend;  /* never BACKEND_ANY, once parsed */
+    const char *output, *input; /* a screen's name and a folder of devices, or NULL */
+    int timeout_sec;            /* 0: the menu stays open */
+    int width, height;          /* 0: full screen */
     enum pattern pattern;
     const char *page;              /* NULL: the menu is closed */
     const char *snapshot, *beside; /* files, or NULL */

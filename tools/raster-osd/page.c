@@ -61,8 +61,8 @@ static struct row *add_choice(struct builder *b, const char *label, enum command
 }
 
 static void add_groups(struct builder *b, enum page_kind kind) {
-    for (size_t i = 0; i < rasterd_value_count(b->model->controls); i++) {
-        const rasterd_value *control = rasterd_value_at(b->model->controls, i);
+    for (size_t i = 0; i < b->model->n_controls; i++) {
+        const struct control *control = &b->model->controls[i];
         struct page_id id = catalog_page_of(control);
         struct row *row;
 
@@ -75,25 +75,25 @@ static void add_groups(struct builder *b, enum page_kind kind) {
     }
 }
 
-static void add_control(struct builder *b, const rasterd_value *control) {
-    const char *name = rasterd_dict_string(control, "name");
+static void add_control(struct builder *b, const struct control *control) {
     int code = sender_code(b->facts->sender, control);
-    const rasterd_value *choice = rasterd_value_at(rasterd_dict_get(control, "choices"), code);
-    struct row *row = add_row(b, ROW_CONTROL, name, "", rasterd_value_string(choice));
+    struct row *row = add_row(b, ROW_CONTROL, control->name, "", "");
 
     catalog_label(control, row->label);
-    if (!choice)
+    if (code >= 0 && (size_t)code < control->n_choices)
+        COPY_TEXT(row->value, control->choices[code].text);
+    else
         snprintf(row->value, sizeof(row->value), "%d", code);
     row->control = control;
     row->code = code;
-    row->enabled = may_change(b);
-    row->unsaved = equal(rasterd_dict_string(control, "origin"), "unsaved");
+    row->enabled = may_change(b) && control->adjustable;
+    row->unsaved = control->unsaved;
 }
 
 static void add_controls(struct builder *b, const struct page_id *id) {
-    for (size_t i = 0; i < rasterd_value_count(b->model->controls); i++)
-        if (catalog_is_on(id, rasterd_value_at(b->model->controls, i)))
-            add_control(b, rasterd_value_at(b->model->controls, i));
+    for (size_t i = 0; i < b->model->n_controls; i++)
+        if (catalog_is_on(id, &b->model->controls[i]))
+            add_control(b, &b->model->controls[i]);
 }
 
 static void add_save_and_revert(struct builder *b) {
@@ -107,17 +107,22 @@ static void add_main(struct builder *b) {
     add_groups(b, PAGE_GROUP);
     add_row(b, ROW_PATTERN, "pattern", "Test pattern", pattern_label(b->facts->pattern));
     add_link(b, PAGE_SOURCE, "source", "", model->present);
-    add_link(b, PAGE_INPUT, "input", model_text(model, "Input"), model->present);
-    add_link(b, PAGE_PROFILE, "profile", model_text(model, "Profile"), model->present);
+    add_link(b, PAGE_INPUT, "input", model_input_label(model), model->present);
+    add_link(b, PAGE_PROFILE, "profile", model->status.profile, model->present);
     add_save_and_revert(b);
     add_link(b, PAGE_RESET, "reset", "", may_change(b));
+    if (model->status.state == STATE_STANDBY)
+        add_command(b, "standby", "Wake up", COMMAND_WAKE);
+    else
+        add_command(b, "standby", "Standby", COMMAND_STANDBY);
     add_link(b, PAGE_INFORMATION, "information", "", model->present);
     add_link(b, PAGE_SERVICE, "service", "", true);
-    add_row(b, ROW_QUIT, "quit", "Quit", "");
+    if (!catalog_is_for_viewer(b->facts))
+        add_row(b, ROW_QUIT, "quit", "Quit", "");
 }
 
 static void add_service(struct builder *b) {
-    const char *fault = model_text(b->model, "Fault");
+    const char *fault = b->model->status.fault;
 
     add_groups(b, PAGE_SERVICE_GROUP);
     add_save_and_revert(b);
@@ -126,25 +131,22 @@ static void add_service(struct builder *b) {
 }
 
 static void add_inputs(struct builder *b) {
-    bool automatic = model_flag(b->model, "AutoInput");
+    const struct status *status = &b->model->status;
 
-    for (size_t i = 0; i < rasterd_value_count(b->model->inputs); i++) {
-        const char *name = rasterd_value_string(rasterd_value_at(b->model->inputs, i));
+    for (size_t i = 0; i < b->model->n_inputs; i++) {
+        const struct input *input = &b->model->inputs[i];
 
-        add_choice(b, name, COMMAND_SELECT_INPUT, name,
-                   !automatic && equal(name, model_text(b->model, "Input")));
+        add_choice(b, input->label, COMMAND_SELECT_INPUT, input->name,
+                   !status->auto_input && equal(input->name, status->input));
     }
-    add_choice(b, "Automatic", COMMAND_SELECT_INPUT, "auto", automatic);
+    add_choice(b, "Automatic", COMMAND_SELECT_INPUT, "auto", status->auto_input);
 }
 
 static void add_profiles(struct builder *b) {
-    for (size_t i = 0; i < rasterd_value_count(b->model->profiles); i++) {
-        const rasterd_value *profile = rasterd_value_at(b->model->profiles, i);
-        const char *name = rasterd_dict_string(profile, "name");
+    for (size_t i = 0; i < b->model->n_profiles; i++) {
+        const char *name = b->model->profiles[i].text;
 
-        if (rasterd_dict_bool(profile, "selectable"))
-            add_choice(b, name, COMMAND_SELECT_PROFILE, name,
-                       equal(name, model_text(b->model, "Profile")));
+        add_choice(b, name, COMMAND_SELECT_PROFILE, name, equal(name, b->model->status.profile));
     }
     add_choice(b, "Best match", COMMAND_SELECT_PROFILE, "", false);
 }
@@ -161,29 +163,28 @@ static void add_sources(struct builder *b) {
     }
 }
 
+static void add_fact(struct builder *b, const char *label, const char *value) {
+    if (value[0])
+        add_row(b, ROW_FACT, NULL, label, value);
+}
+
 static void add_information(struct builder *b) {
-    static const char *const facts[][2] = {
-        {"State", "State"},
-        {"Fault", "Fault"},
-        {"Format", "Format"},
-        {"Measured", NULL},
-        {"Profile", "Profile"},
-        {"Input", "Input"},
-        {"Colour system", "ColorSystem"},
-        {"Bundle", "Bundle"},
-        {"rasterd", "Version"},
-    };
+    const struct status *status = &b->model->status;
     char rates[NAME_SIZE];
 
     model_describe_rates(b->model, rates);
-    for (size_t i = 0; i < COUNT_OF(facts); i++) {
-        const char *value = facts[i][1] ? model_text(b->model, facts[i][1]) : rates;
-
-        if (value[0])
-            add_row(b, ROW_FACT, NULL, facts[i][0], value);
-    }
-    if (rasterd_value_count(model_property(b->model, "Warnings")) > 0)
-        add_row(b, ROW_FACT, NULL, "Warnings", "see rasterctl status");
+    add_fact(b, "State", status->state_name);
+    add_fact(b, "Fault", status->fault);
+    add_fact(b, "Format", status->format);
+    add_fact(b, "Measured", rates);
+    add_fact(b, "Profile", status->profile);
+    add_fact(b, "Input", model_input_label(b->model));
+    add_fact(b, "Colour system", status->color_system);
+    add_fact(b, "Bundle", status->bundle);
+    add_fact(b, "rasterd", status->version);
+    if (status->warnings > 0)
+        add_fact(b, "Warnings",
+                 catalog_is_for_viewer(b->facts) ? "tell a technician" : "see rasterctl status");
 }
 
 /* The harmless answer comes first, where one press of Enter too many lands. */
@@ -232,8 +233,7 @@ static void add_rows(struct builder *b, const struct page_id *id) {
 
 int page_build(struct page *page, const struct page_id *id, const struct page_facts *facts) {
     const struct model *model = facts->model;
-    size_t needed = FIXED_ROWS_MAX + rasterd_value_count(model->controls) +
-                    rasterd_value_count(model->inputs) + rasterd_value_count(model->profiles);
+    size_t needed = FIXED_ROWS_MAX + model->n_controls + model->n_inputs + model->n_profiles;
 
     page->count = 0;
     if (needed > page->capacity) {

@@ -17,8 +17,8 @@ struct row {
     const char *icon;
     char label[NAME_SIZE], value[NAME_SIZE];
     bool enabled, unsaved, chosen;
-    struct page_id target;        /* ROW_PAGE */
-    const rasterd_value *control; /* ROW_CONTROL, with its code */
+    struct page_id target;         /* ROW_PAGE */
+    const struct control *control; /* ROW_CONTROL, with its code */
     int code;
     enum command command; /* ROW_COMMAND, with its argument */
     const char *argument;

@@ -122,7 +122,7 @@ const char *pattern_name(enum pattern pattern) {
 }
 
 const char *pattern_label(enum pattern pattern) {
-    return patterns[pattern].label;
+    return pattern == PATTERN_NONE ? "Off" : patterns[pattern].label;
 }
 
 int pattern_find(const char *name) {

@@ -10,7 +10,8 @@ enum pattern {
     PATTERN_BARS,
     PATTERN_WHITE,
     PATTERN_BLACK,
-    PATTERNS
+    PATTERNS,
+    PATTERN_NONE = PATTERNS, /* an overlay's: the picture shows */
 };
 
 const char *pattern_name(enum pattern pattern);

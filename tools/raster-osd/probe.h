@@ -4,24 +4,23 @@
  */
 #pragma once
 
-#include "model.h"
-#include "tube.h"
+#include "link.h"
 
 struct probe {
+    struct link *link;
     struct model *model;
     struct tube tube;
-    bool has_deflection;
     unsigned changes; /* of the tube */
     char error[TEXT_SIZE];
 
-    struct tube reading;
+    struct call call;
     unsigned seen_events;
     int readings_left;
     bool in_flight;
     int64_t next_msec;
 };
 
-void probe_init(struct probe *probe, struct model *model);
+void probe_init(struct probe *probe, struct link *link);
 void probe_update(struct probe *probe); /* by probe->next_msec */
 bool probe_settled(const struct probe *probe);
 

@@ -25,7 +25,7 @@ struct layout {
  * it stands beside the tube. */
 static struct layout lay_out(const struct app *app, double width, double height) {
     double fit = MIN(width / 320, height / 240), scale = fit > 1 ? 1 + (fit - 1) * 0.55 : fit;
-    bool beside = app->preview && app->menu.depth > 0 && width >= 1.6 * height;
+    bool beside = app->options->preview && app->menu.depth > 0 && width >= 1.6 * height;
     struct box room = {0, 0, width, height};
     struct layout layout;
 
@@ -46,20 +46,11 @@ static struct layout lay_out(const struct app *app, double width, double height)
     return layout;
 }
 
-/* Returns whether the image had to be made anew. */
-static bool resize(cairo_surface_t **image, int width, int height) {
-    if (*image && cairo_image_surface_get_width(*image) == width &&
-        cairo_image_surface_get_height(*image) == height)
-        return false;
-    cairo_surface_destroy(*image);
-    *image = cairo_image_surface_create(CAIRO_FORMAT_RGB24, width, height);
-    return true;
-}
-
 static bool refresh_pattern(struct scene *scene, enum pattern pattern, int width, int height) {
     cairo_t *cr;
 
-    if (!resize(&scene->pattern_image, width, height) && scene->pattern == pattern)
+    if (!image_resize(&scene->pattern_image, CAIRO_FORMAT_RGB24, width, height) &&
+        scene->pattern == pattern)
         return false;
     scene->pattern = pattern;
     cr = cairo_create(scene->pattern_image);
@@ -75,7 +66,7 @@ static void refresh_tube(struct scene *scene, const struct app *app, struct box 
                                  (int)(face.height * 0.75));
     cairo_t *cr;
 
-    stale |= resize(&scene->tube_image, width, height);
+    stale |= image_resize(&scene->tube_image, CAIRO_FORMAT_RGB24, width, height);
     if (!stale && scene->tube_changes == app->probe.changes && scene->face.x == face.x)
         return;
     scene->tube_changes = app->probe.changes;
@@ -88,10 +79,10 @@ static void refresh_tube(struct scene *scene, const struct app *app, struct box 
 }
 
 static void draw_caption(cairo_t *cr, const struct model *model, struct box box) {
-    const char *format = model_text(model, "Format"), *profile = model_text(model, "Profile");
+    const char *format = model->status.format, *profile = model->status.profile;
     char text[TEXT_SIZE] = "Simulated tube";
 
-    if (equal(model_text(model, "State"), "locked"))
+    if (model->status.state == STATE_LOCKED)
         snprintf(text, sizeof(text), "Simulated tube · %s · %s%s", format,
                  profile[0] ? "profile " : "no profile", profile);
     draw_font(cr, FONT_BODY, COLOR_QUIET);
@@ -99,11 +90,29 @@ static void draw_caption(cairo_t *cr, const struct model *model, struct box box)
 }
 
 static void draw_overlay(cairo_t *cr, const struct app *app, struct box area) {
-    struct banner banner = banner_choose(&app->sender, app->preview ? &app->probe : NULL,
-                                         app->format_banner_until_msec != NEVER);
+    struct banner banner = app_banner(app);
     double taken = banner_draw(cr, &banner, area);
 
     menu_draw(cr, &app->menu, area, taken > 0 ? taken + BANNER_GAP : 0);
+}
+
+/* An overlay shows a pattern only behind its menu. */
+static void draw_background(cairo_t *cr, struct scene *scene, const struct app *app,
+                            struct box face, int width, int height) {
+    enum pattern pattern = app->menu.facts.pattern;
+
+    cairo_save(cr);
+    if (app->options->preview) {
+        refresh_tube(scene, app, face, width, height);
+        cairo_set_source_surface(cr, scene->tube_image, 0, 0);
+    } else if (pattern == PATTERN_NONE || (app->options->overlay && app->menu.depth == 0)) {
+        cairo_set_operator(cr, CAIRO_OPERATOR_CLEAR);
+    } else {
+        refresh_pattern(scene, pattern, width, height);
+        cairo_set_source_surface(cr, scene->pattern_image, 0, 0);
+    }
+    cairo_paint(cr);
+    cairo_restore(cr);
 }
 
 int scene_draw(struct scene *scene, const struct app *app, cairo_surface_t *frame) {
@@ -113,15 +122,9 @@ int scene_draw(struct scene *scene, const struct app *app, cairo_surface_t *fram
     cairo_t *cr = cairo_create(frame);
     cairo_status_t status;
 
-    if (app->preview)
-        refresh_tube(scene, app, layout.face, width, height);
-    else
-        refresh_pattern(scene, app->menu.facts.pattern, width, height);
-    cairo_set_source_surface(cr, app->preview ? scene->tube_image : scene->pattern_image, 0, 0);
-    cairo_paint(cr);
-
+    draw_background(cr, scene, app, layout.face, width, height);
     cairo_scale(cr, layout.scale, layout.scale);
-    if (app->preview)
+    if (app->options->preview)
         draw_caption(cr, &app->model, layout.caption);
     draw_overlay(cr, app, layout.overlay);
 
@@ -137,4 +140,5 @@ int scene_draw(struct scene *scene, const struct app *app, cairo_surface_t *fram
 void scene_release(struct scene *scene) {
     cairo_surface_destroy(scene->pattern_image);
     cairo_surface_destroy(scene->tube_image);
+    *scene = (struct scene){0};
 }

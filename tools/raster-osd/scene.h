@@ -11,7 +11,7 @@ struct scene {
     struct box face;
 };
 
-void scene_release(struct scene *scene);
+void scene_release(struct scene *scene); /* leaves it as it started */
 
-/* `frame` is an RGB24 image. Failures are reported on standard error. */
+/* An overlay's `frame` needs alpha. Failures are reported on standard error. */
 int scene_draw(struct scene *scene, const struct app *app, cairo_surface_t *frame);

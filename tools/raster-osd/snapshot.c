@@ -16,22 +16,21 @@ static void release_image(cairo_surface_t **image) {
 static bool is_settled(const struct app *app) {
     if (!app->model.present)
         return app->model.known;
-    return model_ready(&app->model) && probe_settled(&app->probe) &&
-           !equal(model_text(&app->model, "State"), "detecting");
+    return link_ready(&app->link) && probe_settled(&app->probe) &&
+           app->model.status.state != STATE_DETECTING;
 }
 
 static int settle(struct app *app) {
     int64_t deadline_msec = now_msec() + SETTLE_MSEC;
 
     for (;;) {
-        int r = app_update(app), wait_msec;
-        int64_t left_msec = deadline_msec - now_msec();
+        int r = app_update(app);
         struct pollfd fd;
 
-        if (r < 0 || is_settled(app) || left_msec <= 0)
+        if (r < 0 || is_settled(app) || now_msec() >= deadline_msec)
             return r;
-        wait_msec = app_next_wait(app, &fd);
-        poll(&fd, 1, wait_msec >= 0 && wait_msec < left_msec ? wait_msec : (int)left_msec);
+        int64_t due_msec = app_prepare(app, &fd);
+        poll(&fd, 1, msec_until(MIN(due_msec, deadline_msec)));
     }
 }
 
@@ -44,16 +43,17 @@ static int draw_app(const struct options *options, cairo_surface_t *frame) {
         r = settle(&app);
     if (r < 0)
         return r;
-    if (!app.model.present || !app.model.controls) {
+    if (!app.model.present || !app.model.listed) {
         warnx("rasterd does not answer on the %s bus; is it running?",
               options->session_bus ? "session" : "system");
         return -EHOSTUNREACH;
     }
-    if (app.preview && probe_obstacle(&app.probe)) {
+    if (options->preview && probe_obstacle(&app.probe)) {
         warnx("%s", probe_obstacle(&app.probe));
         return -EOPNOTSUPP;
     }
-    app.format_banner_until_msec = NEVER;
+    /* The format is no news in a still picture. An overlay shows any trouble, however old. */
+    app.news_until_msec = app.model.status.state == STATE_LOCKED ? NEVER : 0;
     return scene_draw(&scene, &app, frame);
 }
 
@@ -61,7 +61,7 @@ static int draw_app(const struct options *options, cairo_surface_t *frame) {
 static int draw_frame(const struct options *options, cairo_surface_t *frame) {
     cairo_t *cr;
 
-    if (options->preview || options->page)
+    if (options->preview || options->page || options->overlay)
         return draw_app(options, frame);
     cr = cairo_create(frame);
     pattern_draw(cr, options->pattern, options->width, options->height);
@@ -72,7 +72,7 @@ static int draw_frame(const struct options *options, cairo_surface_t *frame) {
 static cairo_surface_t *join(cairo_surface_t *left, cairo_surface_t *right) {
     int left_width = cairo_image_surface_get_width(left);
     cairo_surface_t *both = cairo_image_surface_create(
-        CAIRO_FORMAT_RGB24, left_width + cairo_image_surface_get_width(right),
+        cairo_image_surface_get_format(right), left_width + cairo_image_surface_get_width(right),
         MAX(cairo_image_surface_get_height(left), cairo_image_surface_get_height(right)));
     cairo_t *cr = cairo_create(both);
 
@@ -124,7 +124,8 @@ int snapshot_run(const struct options *options) {
     CLEANUP(release_image) cairo_surface_t *frame = NULL;
     int r;
 
-    frame = cairo_image_surface_create(CAIRO_FORMAT_RGB24, options->width, options->height);
+    frame = cairo_image_surface_create(options->overlay ? CAIRO_FORMAT_ARGB32 : CAIRO_FORMAT_RGB24,
+                                       options->width, options->height);
     r = draw_frame(options, frame);
     if (r < 0)
         return r;

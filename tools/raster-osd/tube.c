@@ -36,6 +36,11 @@ static struct faults faults_at(double h_hz, double v_hz) {
     };
 }
 
+bool tube_equal(const struct tube *a, const struct tube *b) {
+    return a->fitted == b->fitted && a->lit == b->lit && a->h_hz == b->h_hz && a->v_hz == b->v_hz &&
+           memcmp(&a->registers, &b->registers, sizeof(a->registers)) == 0;
+}
+
 struct scan_line tube_scan_line(const struct tube *tube, double phase) {
     struct faults f = faults_at(tube->h_hz, tube->v_hz);
     struct deflection chip = deflection_at(&tube->registers, phase);

@@ -11,8 +11,10 @@
 struct tube {
     struct registers registers;
     double h_hz, v_hz; /* the source's */
-    bool lit;
+    bool fitted, lit;  /* the board has a deflection processor; it shows a picture */
 };
+
+bool tube_equal(const struct tube *a, const struct tube *b);
 
 /* In face coordinates: -1 is the left or top edge, and 1 the right or bottom. */
 struct scan_line {

@@ -1,0 +1,356 @@
+#include "link.h"
+
+#include <errno.h>
+#include <rasterd/client.h>
+#include <stdlib.h>
+
+#include "source.h"
+
+/* Signals carry values but not their origins. A held key should not cause a list for each step. */
+#define RELIST_DELAY_MSEC 250
+#define CALL_TIMEOUT_USEC (10 * UINT64_C(1000000))
+
+static enum state state_called(const char *name) {
+    static const char *const names[] = {
+        [STATE_UNKNOWN] = "",
+        [STATE_NO_SIGNAL] = "no-signal",
+        [STATE_DETECTING] = "detecting",
+        [STATE_LOCKED] = "locked",
+        [STATE_OUT_OF_RANGE] = "out-of-range",
+        [STATE_STANDBY] = "standby",
+        [STATE_FAULT] = "fault",
+        [STATE_SERVICE] = "service",
+    };
+
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        if (equal(names[i], name))
+            return i;
+    return STATE_UNKNOWN;
+}
+
+static void read_status(struct status *status, const rasterd_value *from) {
+    *status = (struct status){
+        .state = state_called(rasterd_dict_string(from, "State")),
+        .h_hz = rasterd_dict_double(from, "HFrequency"),
+        .v_hz = rasterd_dict_double(from, "VFrequency"),
+        .warnings = rasterd_value_count(rasterd_dict_get(from, "Warnings")),
+        .auto_input = rasterd_dict_bool(from, "AutoInput"),
+        .unsaved = rasterd_dict_bool(from, "Unsaved"),
+        .simulated = rasterd_dict_bool(from, "Simulated"),
+    };
+    COPY_TEXT(status->state_name, rasterd_dict_string(from, "State"));
+    COPY_TEXT(status->detail, rasterd_dict_string(from, "Detail"));
+    COPY_TEXT(status->fault, rasterd_dict_string(from, "Fault"));
+    COPY_TEXT(status->format, rasterd_dict_string(from, "Format"));
+    COPY_TEXT(status->profile, rasterd_dict_string(from, "Profile"));
+    COPY_TEXT(status->input, rasterd_dict_string(from, "Input"));
+    COPY_TEXT(status->color_system, rasterd_dict_string(from, "ColorSystem"));
+    COPY_TEXT(status->bundle, rasterd_dict_string(from, "Bundle"));
+    COPY_TEXT(status->version, rasterd_dict_string(from, "Version"));
+}
+
+/* Out of memory, a list is empty until it is next read. */
+static void read_inputs(struct model *model, const rasterd_value *status) {
+    const rasterd_value *names = rasterd_dict_get(status, "Inputs");
+    const rasterd_value *labels = rasterd_dict_get(status, "InputLabels");
+
+    free(model->inputs);
+    model->inputs = calloc(rasterd_value_count(names), sizeof(*model->inputs));
+    model->n_inputs = model->inputs ? rasterd_value_count(names) : 0;
+    for (size_t i = 0; i < model->n_inputs; i++) {
+        const char *name = rasterd_value_string(rasterd_value_at(names, i));
+        const char *label = rasterd_value_string(rasterd_value_at(labels, i));
+
+        COPY_TEXT(model->inputs[i].name, name);
+        COPY_TEXT(model->inputs[i].label, label[0] ? label : name);
+    }
+}
+
+static void read_control(struct control *control, const rasterd_value *from) {
+    const rasterd_value *choices = rasterd_dict_get(from, "choices");
+    const rasterd_value *adjustable = rasterd_dict_get(from, "adjustable");
+
+    *control = (struct control){
+        .code = (int)rasterd_dict_int(from, "value"),
+        .min = (int)rasterd_dict_int(from, "min"),
+        .max = (int)rasterd_dict_int(from, "max"),
+        .initial = (int)rasterd_dict_int(from, "default"),
+        .is_service = !equal(rasterd_dict_string(from, "class"), "viewer"),
+        .unsaved = equal(rasterd_dict_string(from, "origin"), "unsaved"),
+        .adjustable = !adjustable || rasterd_value_bool(adjustable),
+        .choices = calloc(rasterd_value_count(choices), sizeof(*control->choices)),
+        .low = rasterd_dict_double(from, "low"),
+        .high = rasterd_dict_double(from, "high"),
+        .top = (int)rasterd_dict_int(from, "top"),
+    };
+    COPY_TEXT(control->name, rasterd_dict_string(from, "name"));
+    COPY_TEXT(control->label, rasterd_dict_string(from, "label"));
+    COPY_TEXT(control->group, rasterd_dict_string(from, "group"));
+    COPY_TEXT(control->unit, rasterd_dict_string(from, "unit"));
+    control->n_choices = control->choices ? rasterd_value_count(choices) : 0;
+    for (size_t i = 0; i < control->n_choices; i++)
+        COPY_TEXT(control->choices[i].text, rasterd_value_string(rasterd_value_at(choices, i)));
+}
+
+static void expect(struct link *link, int started) {
+    if (started >= 0)
+        link->awaited++;
+}
+
+/* A daemon that was too busy to answer is asked again; one that has gone will announce itself. */
+static bool answered(struct link *link, const rasterd_error *error) {
+    link->awaited--;
+    link->model->changes++;
+    if (rasterd_error_is(error, RASTERD_ERROR_NO_REPLY))
+        link_relist_soon(link);
+    return !error;
+}
+
+static void on_controls(rasterd_client *client, const rasterd_error *error,
+                        const rasterd_value *controls, void *userdata) {
+    struct link *link = userdata;
+    struct model *model = link->model;
+
+    if (!answered(link, error))
+        return;
+    model_clear_controls(model);
+    model->listed = true;
+    model->controls = calloc(rasterd_value_count(controls), sizeof(*model->controls));
+    model->n_controls = model->controls ? rasterd_value_count(controls) : 0;
+    for (size_t i = 0; i < model->n_controls; i++)
+        read_control(&model->controls[i], rasterd_value_at(controls, i));
+}
+
+static void on_profiles(rasterd_client *client, const rasterd_error *error,
+                        const rasterd_value *profiles, void *userdata) {
+    struct link *link = userdata;
+    struct model *model = link->model;
+
+    if (!answered(link, error))
+        return;
+    free(model->profiles);
+    model->profiles = calloc(rasterd_value_count(profiles), sizeof(*model->profiles));
+    model->n_profiles = 0;
+    for (size_t i = 0; i < rasterd_value_count(profiles) && model->profiles; i++) {
+        const rasterd_value *profile = rasterd_value_at(profiles, i);
+
+        if (rasterd_dict_bool(profile, "selectable"))
+            COPY_TEXT(model->profiles[model->n_profiles++].text,
+                      rasterd_dict_string(profile, "name"));
+    }
+}
+
+static void on_adjust_access(rasterd_client *client, const rasterd_error *error,
+                             const rasterd_value *result, void *userdata) {
+    struct link *link = userdata;
+
+    link->model->may_adjust = answered(link, error);
+}
+
+static void on_service_access(rasterd_client *client, const rasterd_error *error,
+                              const rasterd_value *result, void *userdata) {
+    struct link *link = userdata;
+
+    link->model->may_service = answered(link, error);
+}
+
+static void relist(struct link *link) {
+    link->relist_msec = NEVER;
+    expect(link, rasterd_list_controls_async(link->client, on_controls, link));
+    expect(link, rasterd_list_profiles_async(link->client, on_profiles, link));
+}
+
+static void on_appeared(struct link *link) {
+    rasterd_client *client = link->client;
+
+    expect(link, rasterd_check_access_async(client, RASTERD_LEVEL_ADJUST, on_adjust_access, link));
+    expect(link,
+           rasterd_check_access_async(client, RASTERD_LEVEL_SERVICE, on_service_access, link));
+    relist(link);
+    read_inputs(link->model, rasterd_client_status(client));
+    link->model->arrivals++;
+}
+
+static void on_codes(struct model *model, const rasterd_value *codes) {
+    for (size_t i = 0; i < rasterd_value_count(codes); i++)
+        model_note_code(model, rasterd_value_key(codes, i),
+                        (int)rasterd_value_int(rasterd_value_at(codes, i)));
+}
+
+static void on_event(rasterd_client *client, enum rasterd_event event, const rasterd_value *data,
+                     void *userdata) {
+    struct link *link = userdata;
+    struct model *model = link->model;
+    enum state old_state = model->status.state;
+
+    read_status(&model->status, rasterd_client_status(client));
+    model->known = true;
+    model->present = rasterd_client_status(client) != NULL;
+    model->changes++;
+    model->events++;
+    link_relist_soon(link);
+
+    if (event == RASTERD_EVENT_APPEARED)
+        on_appeared(link);
+    else if (model->present && model->status.state != old_state)
+        relist(link); /* the sliders come and go with the picture */
+    if (event == RASTERD_EVENT_FORMAT_CHANGED)
+        model->pictures++;
+    if (event == RASTERD_EVENT_CONTROLS_CHANGED)
+        on_codes(model, rasterd_dict_get(data, "values"));
+    if (event == RASTERD_EVENT_FORMAT_CHANGED || model->status.state != old_state)
+        model->sources++;
+}
+
+int link_open(struct link *link, struct model *model, bool session_bus) {
+    int r;
+
+    *link = (struct link){.model = model, .relist_msec = NEVER};
+    r = rasterd_client_new(session_bus ? RASTERD_CLIENT_SESSION : 0, &link->client);
+    if (r < 0)
+        return r;
+    rasterd_client_set_call_timeout(link->client, CALL_TIMEOUT_USEC);
+    return rasterd_client_subscribe(link->client, on_event, link);
+}
+
+void link_close(struct link *link) {
+    rasterd_client_free(link->client);
+}
+
+int link_update(struct link *link) {
+    int r = rasterd_client_dispatch(link->client);
+
+    if (now_msec() < link->relist_msec)
+        return r;
+    if (link->awaited > 0 || !link->model->present)
+        link_relist_soon(link);
+    else
+        relist(link);
+    return r;
+}
+
+int64_t link_prepare(const struct link *link, struct pollfd *ret) {
+    const rasterd_client *client = link->client;
+    int wait_msec = rasterd_client_timeout_msec(client);
+
+    *ret = (struct pollfd){rasterd_client_fd(client), (short)rasterd_client_events(client)};
+    return MIN(link->relist_msec, wait_msec < 0 ? NEVER : now_msec() + wait_msec);
+}
+
+bool link_ready(const struct link *link) {
+    return link->model->present && link->awaited == 0;
+}
+
+void link_relist_soon(struct link *link) {
+    link->relist_msec = link->model->present ? now_msec() + RELIST_DELAY_MSEC : NEVER;
+}
+
+static void on_reply(rasterd_client *client, const rasterd_error *error,
+                     const rasterd_value *result, void *userdata) {
+    struct call *call = userdata;
+
+    call->error = error ? rasterd_error_text(error) : NULL;
+    call->timed_out = rasterd_error_is(error, RASTERD_ERROR_NO_REPLY);
+    call->code = (int)rasterd_value_int(result);
+    call->done(call);
+}
+
+static void check_started(rasterd_client *client, int r, struct call *call) {
+    const rasterd_error *error = rasterd_client_error(client);
+
+    if (r >= 0)
+        return;
+    call->error = error ? rasterd_error_text(error) : strerror(-r);
+    call->timed_out = false;
+    call->done(call);
+}
+
+static enum rasterd_level level_for(bool service) {
+    return service ? RASTERD_LEVEL_SERVICE : RASTERD_LEVEL_ADJUST;
+}
+
+void link_step(struct link *link, const char *control, bool is_service, int delta,
+               struct call *call) {
+    int r = rasterd_step_control_async(link->client, level_for(is_service), control, delta,
+                                       on_reply, call);
+
+    check_started(link->client, r, call);
+}
+
+static int plug(rasterd_client *client, const struct source *source, struct call *call) {
+    if (source->h_hz == 0)
+        return rasterd_sim_unplug_async(client, "", on_reply, call);
+    return rasterd_sim_plug_async(client, "", source->h_hz, source->v_hz, NULL, on_reply, call);
+}
+
+static int start(struct link *link, enum command command, const char *argument, struct call *call) {
+    rasterd_client *client = link->client;
+    /* Save and Revert cover all that this user can have changed. */
+    enum rasterd_level widest = level_for(link->model->may_service);
+
+    switch (command) {
+    case COMMAND_SAVE:
+        return rasterd_save_async(client, widest, on_reply, call);
+    case COMMAND_REVERT:
+        return rasterd_revert_async(client, widest, on_reply, call);
+    case COMMAND_RESET:
+    case COMMAND_RESET_ALL:
+        return rasterd_reset_async(client, level_for(command == COMMAND_RESET_ALL), on_reply, call);
+    case COMMAND_CLEAR_FAULT:
+        return rasterd_clear_fault_async(client, on_reply, call);
+    case COMMAND_STANDBY:
+    case COMMAND_WAKE:
+        return rasterd_set_standby_async(client, command == COMMAND_STANDBY, on_reply, call);
+    case COMMAND_SELECT_INPUT:
+        return rasterd_select_input_async(client, argument, on_reply, call);
+    case COMMAND_SELECT_PROFILE:
+        return rasterd_select_profile_async(client, argument, on_reply, call);
+    case COMMAND_PLUG:
+        return plug(client, source_for_key(argument[0]), call);
+    default:
+        return -EINVAL;
+    }
+}
+
+void link_command(struct link *link, enum command command, const char *argument,
+                  struct call *call) {
+    check_started(link->client, start(link, command, argument, call), call);
+}
+
+static bool copy_bytes(uint8_t *bytes, size_t size, const rasterd_value *list) {
+    for (size_t i = 0; i < size; i++)
+        bytes[i] = (uint8_t)rasterd_value_int(rasterd_value_at(list, i));
+    return list != NULL;
+}
+
+static void on_board(rasterd_client *client, const rasterd_error *error, const rasterd_value *board,
+                     void *userdata) {
+    struct tube *tube = &((struct call *)userdata)->tube;
+
+    tube->h_hz = rasterd_dict_double(board, "h_hz");
+    tube->v_hz = rasterd_dict_double(board, "v_hz");
+    tube->lit = tube->fitted && tube->h_hz > 0 && rasterd_dict_bool(board, "drive") &&
+                !rasterd_dict_bool(board, "muted");
+    on_reply(client, error, NULL, userdata);
+}
+
+static void on_registers(rasterd_client *client, const rasterd_error *error,
+                         const rasterd_value *chips, void *userdata) {
+    struct call *call = userdata;
+    struct registers *registers = &call->tube.registers;
+
+    if (error) {
+        on_reply(client, error, NULL, call);
+        return;
+    }
+    call->tube.fitted = copy_bytes(registers->deflection, sizeof(registers->deflection),
+                                   rasterd_dict_get(chips, "s1d2512"));
+    copy_bytes(registers->sync, sizeof(registers->sync), rasterd_dict_get(chips, "ta1318"));
+    check_started(client, rasterd_sim_get_board_async(client, on_board, call), call);
+}
+
+void link_read_tube(struct link *link, struct call *call) {
+    int r = rasterd_sim_get_registers_async(link->client, on_registers, call);
+
+    check_started(link->client, r, call);
+}
