@@ -35,7 +35,7 @@ build_debs() {
 
     rm -rf "$debs"
     mkdir -p "$debs"
-    cp "$tree"/obj-*/tests/system/adapter/usb-adapter "$work"/debs/*rasterd*_* \
-        "$work"/debs/raster-osd*_* "$debs"
+    cp "$tree"/obj-*/tests/system/{adapter/usb-adapter,remote/uinput-remote} \
+        "$work"/debs/*rasterd*_* "$work"/debs/raster-osd*_* "$debs"
     echo "$sum" >"$debs/source.sha256"
 }

@@ -1,0 +1,2 @@
+# Runs in the guest of tests/system/qemu.
+executable('uinput-remote', 'main.c')
