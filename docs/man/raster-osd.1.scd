@@ -91,12 +91,9 @@ members of *rasterd-admin* also get the service page. Anyone else can only look.
 *OK*, *Enter*
 	Choose. On a control, show it alone, to leave the pattern clear.
 
-*Back*, *Escape*, *Backspace*
+*Back*, *Exit*, *Escape*, *Backspace*
 	Go back, or close the menu. Without *--overlay*, an arrow, Enter or Escape
 	opens it again.
-
-*Exit*
-	Close the menu.
 
 *Power*
 	Turn standby on or off.

@@ -94,7 +94,7 @@ def test_the_menu_comes_over_the_game_and_has_the_keys_only_while_it_is_open(sta
     desktop.picture().write(tmp_path / "overlay.png")  # docs/images has a copy
     assert desktop.keys.read_bytes() == typed
 
-    overlay.remote.press("EXIT")
+    overlay.remote.press("MENU")
     overlay.wait_until_hidden()
     desktop.game_gets_keys()
     assert not overlay.remote.is_grabbed() and overlay.process.poll() is None

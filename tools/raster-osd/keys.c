@@ -26,7 +26,7 @@ static const struct {
     {KEY_BACK, XKB_KEY_XF86Back, BUTTON_BACK},
     {KEY_ESC, XKB_KEY_Escape, BUTTON_BACK},
     {KEY_BACKSPACE, XKB_KEY_BackSpace, BUTTON_BACK},
-    {KEY_EXIT, 0, BUTTON_EXIT},
+    {KEY_EXIT, 0, BUTTON_BACK}, /* what a television's Back key sends over CEC */
     {KEY_MENU, XKB_KEY_XF86MenuKB, BUTTON_MENU},
     {KEY_COMPOSE, XKB_KEY_Menu, BUTTON_MENU}, /* a PC keyboard's */
     {KEY_ROOT_MENU, 0, BUTTON_MENU},
@@ -78,10 +78,8 @@ static struct press interpret(uint32_t buttons, enum button button) {
     } else if (button == BUTTON_MENU) {
         if (!has(buttons, BUTTON_OK))
             press.in_menu = BUTTON_OK;
-        else if (!has(buttons, BUTTON_BACK) && !has(buttons, BUTTON_EXIT))
+        else if (!has(buttons, BUTTON_BACK))
             press.in_menu = BUTTON_BACK;
-    } else if (button == BUTTON_EXIT && !has(buttons, BUTTON_BACK)) {
-        press.in_menu = BUTTON_BACK;
     }
     return press;
 }

@@ -13,7 +13,6 @@ enum button {
     BUTTON_MORE,
     BUTTON_OK,
     BUTTON_BACK,
-    BUTTON_EXIT,
     BUTTON_MENU,
     BUTTON_POWER,
     BUTTON_INPUT,

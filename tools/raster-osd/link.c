@@ -135,7 +135,7 @@ static void on_profiles(rasterd_client *client, const rasterd_error *error,
         const rasterd_value *profile = rasterd_value_at(profiles, i);
 
         if (rasterd_dict_bool(profile, "selectable"))
-            COPY_TEXT(model->profiles[model->n_profiles++].text,
+            copy_text(model->profiles[model->n_profiles++].text, NAME_SIZE,
                       rasterd_dict_string(profile, "name"));
     }
 }

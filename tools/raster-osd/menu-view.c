@@ -15,7 +15,8 @@
 #define QUESTION_LINES_MAX 3
 #define BAR_WIDTH 52
 #define NUMBER_WIDTH 25
-#define READING_WIDTH 38
+#define PERCENT_WIDTH 35
+#define EFFECT_WIDTH 43
 
 static void take_left(struct box *box, double width) {
     box->x += width;
@@ -62,7 +63,8 @@ static double draw_slider(cairo_t *cr, const struct row *row, struct box box, ui
     if (!describe_effect(row, false, reading))
         snprintf(reading, sizeof(reading), "%.0f %%", 100 * share_of(row->control, row->code));
     draw_font(cr, FONT_SMALL, row->enabled && !selected ? COLOR_QUIET : color);
-    taken = MAX(draw_text(cr, box, ALIGN_RIGHT, reading) + 4, READING_WIDTH);
+    taken = MAX(draw_text(cr, box, ALIGN_RIGHT, reading) + 4,
+                row->control->is_service ? EFFECT_WIDTH : PERCENT_WIDTH);
     box.width -= taken;
     draw_font(cr, FONT_BODY, color);
     double number_width = MAX(draw_text(cr, box, ALIGN_RIGHT, row->value) + 4, NUMBER_WIDTH);
@@ -137,7 +139,7 @@ static void draw_header(cairo_t *cr, const struct menu *menu, struct box panel) 
 /* It names a remote's keys in an overlay, and otherwise a keyboard's. */
 static const char *hint(const struct menu *menu, const struct row *row) {
     const struct model *model = menu->facts.model;
-    bool remote = menu->facts.overlay || menu->two_keys;
+    bool remote = menu->facts.overlay;
 
     if (model->present && model->listed && !model->may_adjust && !model->may_service)
         return "View only: you are not in group rasterd-osd";
@@ -149,6 +151,8 @@ static const char *hint(const struct menu *menu, const struct row *row) {
         return "◂ ▸ adjust   ▴ ▾ next";
     if (row && row->control)
         return remote ? "◂ ▸ adjust   OK: small view" : "◂ ▸ adjust   Enter: small view";
+    if (menu->two_keys)
+        return "− + select   OK: choose";
     if (!row || row->kind == ROW_FACT)
         return remote ? "Exit: back" : "Esc: back";
     if (menu->depth > 1)

@@ -190,7 +190,7 @@ static int obey(struct menu *menu, enum button button, bool repeat) {
         return menu->facts.overlay ? 0 : leave(menu, LEAVING_PROGRAM);
     if (menu->depth == 0)
         return push(menu, (struct page_id){PAGE_MAIN});
-    if (button == BUTTON_MENU || button == BUTTON_EXIT)
+    if (button == BUTTON_MENU)
         return leave(menu, LEAVING_MENU);
     if (button == BUTTON_BACK)
         return go_back(menu);
