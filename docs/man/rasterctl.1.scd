@@ -33,8 +33,9 @@ Anyone may use these.
 	warnings. The rates are the counter's: one count is about 0.4 kHz and 2 Hz.
 
 *controls*
-	List this board's controls, with their values, their ranges within the
-	board's limits, and where each value comes from.
+	List this board's controls, with their values, what each comes to in the
+	datasheet's unit or as a percentage, their ranges within the board's limits,
+	and where each value comes from.
 
 *get* [*--value*] [_control_...]
 	Print _control_=_value_ lines, as *set* takes them, or only the values.

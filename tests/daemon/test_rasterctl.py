@@ -78,7 +78,8 @@ def test_the_keys_of_status_are_kept(shown, bus):
 
 @pytest.mark.parametrize("command, key, wanted, line", [
     ("controls", "controls", {"name": "v_size", "value": 70, "min": 10, "class": "viewer"},
-     r"v_size +70 +10\.\.100 +64 +site +viewer"),
+     r"v_size +70 +3\.08 V +10\.\.100 +64 +site +viewer"),
+    ("controls", "controls", {"name": "h_moire", "unit": ""}, r"h_moire +0 +0 % of range +0\.\..*"),
     ("formats", "formats", {"name": "480i", "alias": "240p", "v_hz": 59.94},
      r"480i +240p +15\.734 kHz +59\.94 Hz +standard"),
     ("profiles", "profiles", {"name": "tv", "active": True, "match": {"format": "480p"}},

@@ -18,21 +18,35 @@ int run_controls(struct ctl *ctl) {
     return query(ctl, rasterd_list_controls, "controls");
 }
 
+/* What the code comes to: its choice, the datasheet's figure, or a share of its range. */
+static char *effect_of(json_object *control) {
+    int64_t code = int_of(control, "value"), top = int_of(control, "top");
+    json_object *choice = item_at(member(control, "choices"), (size_t)code);
+    double low = double_of(control, "low"), min = double_of(control, "min");
+
+    if (choice)
+        return text_format("%s", json_object_get_string(choice));
+    if (*text_of(control, "unit") && top > 0)
+        return text_format("%.2f %s", low + (double_of(control, "high") - low) * code / top,
+                           text_of(control, "unit"));
+    return text_format("%.0f %% of range",
+                       100 * (code - min) / MAX(double_of(control, "max") - min, 1));
+}
+
 void show_controls(const struct ctl *ctl, json_object *result) {
     struct table table = {0};
     json_object *control;
 
-    TABLE_ROW(&table, "CONTROL", "VALUE", "RANGE", "DEFAULT", "FROM", "CLASS", "CHOICES");
+    TABLE_ROW(&table, "CONTROL", "VALUE", "EFFECT", "RANGE", "DEFAULT", "FROM", "CLASS", "CHOICES");
     FOR_EACH(control, member(result, "controls")) {
-        json_object *choice = item_at(member(control, "choices"), (size_t)int_of(control, "value"));
         AUTO_FREE char *choices = join(member(control, "choices"), " ");
         AUTO_FREE char *range =
             text_format("%s..%s", text_of(control, "min"), text_of(control, "max"));
-        AUTO_FREE char *value = text_format(choice ? "%s (%s)" : "%s", text_of(control, "value"),
-                                            json_object_get_string(choice));
+        AUTO_FREE char *effect = effect_of(control);
 
-        TABLE_ROW(&table, text_of(control, "name"), value, range, text_of(control, "default"),
-                  text_of(control, "origin"), text_of(control, "class"), choices);
+        TABLE_ROW(&table, text_of(control, "name"), text_of(control, "value"), effect, range,
+                  text_of(control, "default"), text_of(control, "origin"),
+                  text_of(control, "class"), choices);
     }
     table_print(&table, "");
 }
