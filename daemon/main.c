@@ -6,11 +6,11 @@
 
 #include "build-config.h"
 #include "display/display.h"
-#include "service/hardware.h"
-#include "service/options.h"
-#include "service/process.h"
-#include "service/service.h"
+#include "run.h"
 #include "settings/last-board.h"
+#include "system/hardware.h"
+#include "system/options.h"
+#include "system/process.h"
 
 #define EXIT_USAGE 2
 
@@ -70,10 +70,10 @@ static int serve(const struct options *options, const struct board *board, struc
     CLEANUP(hardware_close) struct hardware hardware = {0};
     AUTO_ERROR struct error error = {0};
 
-    /* Both locks, and then the bus name, come before any change to a file or a chip. */
+    /* Both locks come before any change to a file or a chip. */
     if (process_lock_folder(options->paths.state_dir, &state_lock, &error) < 0 ||
         hardware_open(board, options->simulate, options->wait_for_bus, &hardware, &error) < 0 ||
-        service_run(options, board, &hardware, log, &error) < 0)
+        run_daemon(options, board, &hardware, log, &error) < 0)
         return fail(log, &error, EXIT_FAILURE);
     return EXIT_SUCCESS;
 }
@@ -82,7 +82,7 @@ int main(int argc, char **argv) {
     CLEANUP(options_clear) struct options options = {0};
     AUTO_ERROR struct error error = {0};
     struct board board;
-    struct log log;
+    CLEANUP(log_close) struct log log;
     int status;
 
     log_init(&log);

@@ -11,12 +11,14 @@ subdir('config')
 subdir('board')
 subdir('settings')
 subdir('display')
-subdir('service')
+subdir('core')
+subdir('system')
+subdir('dbus')
 
 rasterd = executable(
   'rasterd',
-  'main.c',
-  dependencies: service_dep,
+  files('main.c', 'run.c'),
+  dependencies: dbus_dep,
   install: true,
   install_dir: get_option('sbindir'),
 )

@@ -102,6 +102,12 @@ static inline enum channel board_control_channel(const struct board *board, int 
     return board_control_chip(board, id)->role == ROLE_DECODER ? CHANNEL_DECODER : CHANNEL_MAIN;
 }
 
+/* The channel whose profile is shown in the status, and is selected by hand. */
+static inline enum channel board_lead_channel(const struct board *board) {
+    return board_has(board, ROLE_SYNC) || board_has(board, ROLE_DEFLECTION) ? CHANNEL_MAIN
+                                                                            : CHANNEL_DECODER;
+}
+
 static inline bool board_control_fitted(const struct board *board, int id) {
     const struct chip_type *chip = board_control_chip(board, id);
 

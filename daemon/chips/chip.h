@@ -39,15 +39,18 @@ struct control {
 struct chip_type {
     const char *name;
     enum chip_role role;
-    uint8_t addresses[4]; /* 7-bit, ending with 0 */
+    uint8_t addresses[4];  /* 7-bit, ending with 0 */
+    uint32_t max_clock_hz; /* of the bus; 0 if its datasheet states none */
     uint8_t n_registers;
     uint8_t status_size; /* bytes in a read */
     const struct control *controls;
     size_t n_controls;
-    const struct sync_driver *sync;
+    union { /* by its role */
+        const struct sync_driver *sync;
+        const struct deflection_driver *deflection;
+        const struct decoder_driver *decoder;
+    };
 };
-
-extern const struct chip_type ta1318_type, s1d2512_type, ta1270_type;
 
 const char *chip_role_name(enum chip_role role); /* its key in the board file */
 

@@ -1,7 +1,10 @@
 #include "chips/device.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <string.h>
+
+#include "util/progress.h"
 
 #define ATTEMPTS 3
 #define DEAD_AFTER_FAILURES 3
@@ -12,6 +15,7 @@
 
 void device_init(struct device *device, const struct chip_type *type, struct i2c_bus *bus,
                  uint8_t address) {
+    assert(type->n_registers <= REGISTERS_MAX && type->status_size <= sizeof(device->status));
     *device = (struct device){.type = type, .bus = bus, .address = address};
     for (size_t i = 0; i < type->n_controls; i++)
         device_stage_control(device, &type->controls[i], type->controls[i].initial);
@@ -22,6 +26,8 @@ uint64_t device_now(const struct device *device) {
 }
 
 void device_stage(struct device *device, uint8_t reg, uint8_t mask, int code) {
+    assert(reg < device->type->n_registers && mask);
+    assert(code >= 0 && code <= mask >> __builtin_ctz(mask));
     device->want[reg] = (device->want[reg] & ~mask) | ((code << __builtin_ctz(mask)) & mask);
 }
 
@@ -44,41 +50,50 @@ unsigned device_pending(const struct device *device) {
     return pending;
 }
 
-/* Counts an attempt, and says whether another is worth making at once. A timeout has already
- * held up the loop for long, and an adapter that is gone stays gone for a while. */
-static bool try_again(struct device *device, int result, unsigned attempt) {
+/*
+ * Counts an attempt that began at `start_usec`, and says whether another is worth making at once.
+ * A timeout may be long the next time, and an adapter that is gone stays gone for a while.
+ */
+static bool try_again(struct device *device, int result, unsigned attempt, uint64_t start_usec) {
+    progress_tick();
     device->transfers++;
     if (result >= 0)
         return false;
     device->errors++;
     device->last_error = result;
-    return attempt < ATTEMPTS && result != -ETIMEDOUT && result != -ENODEV;
+    device->stalled = device_now(device) - start_usec >= DEAD_AFTER_USEC;
+    return attempt < ATTEMPTS && !device->stalled && result != -ETIMEDOUT && result != -ENODEV;
 }
 
-static int conclude(struct device *device, struct failures *failures, int result) {
+static int conclude(struct device *device, struct failures *failures, int result,
+                    uint64_t start_usec) {
+    if (failures->count == 0)
+        failures->since_usec = start_usec;
     if (result >= 0)
         failures->count = 0;
-    else if (failures->count == 0)
-        *failures = (struct failures){1, device_now(device)};
-    else
-        failures->count = MIN(failures->count + 1, DEAD_AFTER_FAILURES);
+    else if (device->stalled || ++failures->count > DEAD_AFTER_FAILURES)
+        failures->count = DEAD_AFTER_FAILURES;
     return result;
 }
 
 int device_write(struct device *device, uint8_t first, const uint8_t *data, size_t size) {
     unsigned registers = ((1U << size) - 1) << first, attempt = 0;
+    uint64_t start_usec = device_now(device);
     int r;
 
+    assert(size > 0 && first + size <= device->type->n_registers);
     device->known &= ~registers;
+    if (device->stalled)
+        return device->last_error;
     do
         r = device->bus->ops->write(device->bus, device->address, first, data, size);
-    while (try_again(device, r, ++attempt));
+    while (try_again(device, r, ++attempt, start_usec));
 
     if (r >= 0) {
         memcpy(device->have + first, data, size);
         device->known |= registers;
     }
-    return conclude(device, &device->writes, r);
+    return conclude(device, &device->writes, r, start_usec);
 }
 
 int device_flush(struct device *device, unsigned registers) {
@@ -110,16 +125,19 @@ int device_flush_field(struct device *device, uint8_t reg, uint8_t mask) {
 
 int device_read(struct device *device, bool repeatable) {
     uint8_t status[sizeof(device->status)] = {0};
+    uint64_t start_usec = device_now(device);
     unsigned attempt = 0;
     int r;
 
+    if (device->stalled)
+        return device->last_error;
     do
         r = device->bus->ops->read(device->bus, device->address, status, device->type->status_size);
-    while (try_again(device, r, ++attempt) && repeatable);
+    while (try_again(device, r, ++attempt, start_usec) && repeatable);
 
     if (r >= 0)
         memcpy(device->status, status, sizeof(status));
-    return conclude(device, &device->reads, r);
+    return conclude(device, &device->reads, r, start_usec);
 }
 
 static bool lasting(const struct device *device, const struct failures *failures) {

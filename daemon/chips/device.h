@@ -28,6 +28,7 @@ struct device {
 
     struct failures reads, writes;
     int last_error;
+    bool stalled; /* a transfer was slow to fail; until this is cleared, the next fail untried */
     uint64_t transfers, errors, resets;
 };
 

@@ -2,23 +2,19 @@
 
 #include <limits.h>
 
-/* Reads must be more than 60 ms and more than three fields apart. */
-#define INTERVAL_MIN_USEC (61 * USEC_PER_MSEC)
-#define FIELDS_APART 3
-
 /* What an early read returns is not stated. While readings disagree the source may be slow, so
  * wait as for the slowest that can be counted. */
 #define MISSES_FOR_PATIENCE 4
-#define INTERVAL_PATIENT_USEC (186 * USEC_PER_MSEC)
 
 #define AGREEING_READINGS 2
 #define EMPTY_READINGS 3
 #define SILENT_READINGS 6 /* enough to include some at the patient pace */
 
-void counter_init(struct counter *counter, struct ta1318 *chip, uint64_t now_usec) {
+void counter_init(struct counter *counter, struct sync *chip) {
     /* Whoever had the bus before may have read just now. */
-    *counter =
-        (struct counter){.chip = chip, .read_usec = now_usec, .interval_usec = INTERVAL_MIN_USEC};
+    *counter = (struct counter){.chip = chip,
+                                .read_usec = device_now(&chip->device),
+                                .interval_usec = chip->driver->read_gap_usec};
 }
 
 void counter_restart(struct counter *counter) {
@@ -29,13 +25,15 @@ void counter_restart(struct counter *counter) {
 uint64_t counter_due(const struct counter *counter) {
     bool patient = counter->misses >= MISSES_FOR_PATIENCE;
 
-    return counter->read_usec + (patient ? INTERVAL_PATIENT_USEC : counter->interval_usec);
+    return counter->read_usec +
+           (patient ? counter->chip->driver->read_gap_slowest_usec : counter->interval_usec);
 }
 
-static uint64_t three_fields_usec(const struct counter *counter, double v_count) {
-    double v_hz = ta1318_v_hz(counter->chip->route.setting.mode, v_count);
+/* The least time between reads, for a field of this many counts. */
+static uint64_t fields_gap_usec(const struct counter *counter, double v_count) {
+    double v_hz = scale_v_hz(sync_scale(counter->chip), v_count);
 
-    return (uint64_t)(FIELDS_APART * (double)USEC_PER_SEC / v_hz);
+    return (uint64_t)(counter->chip->driver->read_gap_fields * (double)USEC_PER_SEC / v_hz);
 }
 
 static void count_up(unsigned *count) {
@@ -51,13 +49,13 @@ static void take_back_misses(struct counter *counter, unsigned agreeing) {
 }
 
 /* One stray reading does not end a run: the next may take it up again. */
-static void extend_run(struct counter *counter, const struct sample *sample) {
+static void extend_run(struct counter *counter, const struct sync_reading *reading) {
     struct tally resumed = counter->interrupted, run = counter->run;
 
     counter->interrupted.n = 0;
-    if (tally_add(&counter->run, sample->h, sample->v))
+    if (tally_add(&counter->run, reading->h, reading->v))
         return;
-    if (resumed.n && tally_add(&resumed, sample->h, sample->v)) {
+    if (resumed.n && tally_add(&resumed, reading->h, reading->v)) {
         counter->run = resumed;
     } else {
         counter->interrupted = run;
@@ -65,32 +63,35 @@ static void extend_run(struct counter *counter, const struct sample *sample) {
     }
 }
 
-static void note_signal(struct counter *counter, const struct sample *sample) {
+static void note_signal(struct counter *counter, const struct sync_reading *reading) {
     uint64_t needed;
 
-    extend_run(counter, sample);
-    if (counter->run.n < (sample->kind == COUNT_AT_TOP ? TA1318_TOP_PERSISTS : AGREEING_READINGS))
+    extend_run(counter, reading);
+    if (counter->run.n <
+        (reading->kind == COUNT_AT_TOP ? counter->chip->driver->top_persists : AGREEING_READINGS))
         return;
 
     /* A locked PLL's time base follows its source, so it may only lengthen what parking found. */
-    needed = three_fields_usec(counter, (counter->run.v.low + 1) * (1 + TA1318_DRIFT));
+    needed =
+        fields_gap_usec(counter, (counter->run.v.low + 1) * (1 + sync_scale(counter->chip)->drift));
     counter->interval_usec =
-        MAX(needed, ta1318_parked(counter->chip) ? INTERVAL_MIN_USEC : counter->interval_usec);
+        MAX(needed, sync_parked(counter->chip) ? counter->chip->driver->read_gap_usec
+                                               : counter->interval_usec);
     take_back_misses(counter, AGREEING_READINGS);
 }
 
-static void note_silence(struct counter *counter, const struct sample *sample) {
+static void note_silence(struct counter *counter, const struct sync_reading *reading) {
     counter->heard = 0;
     count_up(&counter->silent);
     if (counter->silent >= 2)
         counter->run.n = counter->interrupted.n = 0;
 
     /* The false pairs are no proof of an empty input: an early read may give them too. */
-    if (sample->v >= TA1318_V_COUNT_MIN)
+    if (reading->v >= counter->chip->driver->v_count_min)
         return;
     count_up(&counter->empty);
     if (counter->empty >= EMPTY_READINGS) {
-        counter->interval_usec = INTERVAL_MIN_USEC;
+        counter->interval_usec = counter->chip->driver->read_gap_usec;
         take_back_misses(counter, EMPTY_READINGS);
     }
 }
@@ -99,26 +100,26 @@ bool counter_no_signal(const struct counter *counter) {
     return counter->empty >= EMPTY_READINGS || counter->silent >= SILENT_READINGS;
 }
 
-static void note(struct counter *counter, const struct sample *sample) {
+static void note(struct counter *counter, const struct sync_reading *reading) {
     count_up(&counter->misses);
-    if (sample->kind == COUNT_SILENT) {
-        note_silence(counter, sample);
+    if (reading->kind == COUNT_SILENT) {
+        note_silence(counter, reading);
         return;
     }
     count_up(&counter->heard);
     counter->empty = 0;
-    if (sample->kind == COUNT_INVALID) {
+    if (reading->kind == COUNT_INVALID) {
         counter->odd_readings++;
         return;
     }
     counter->silent = 0;
-    note_signal(counter, sample);
+    note_signal(counter, reading);
 }
 
-int counter_read(struct counter *counter, struct sample *ret) {
-    struct ta1318_reading reading;
+int counter_read(struct counter *counter, struct sync_reading *ret) {
+    struct sync_reading reading;
     uint64_t previous_usec = counter->read_usec;
-    int r = ta1318_read(counter->chip, &reading);
+    int r = sync_read(counter->chip, &reading);
 
     counter->read_usec = device_now(&counter->chip->device);
     counter->was_reset = r >= 0 && reading.power_on && counter->readings > 0;
@@ -128,14 +129,8 @@ int counter_read(struct counter *counter, struct sample *ret) {
     if (reading.unsettled)
         return 0;
 
-    *ret = (struct sample){
-        .kind = ta1318_count_kind(reading.h, reading.v),
-        .h = MIN(reading.h, TA1318_H_COUNT_TOP),
-        .v = reading.v,
-        .pll_has_signal = reading.pll_has_signal,
-    };
-
-    if (ta1318_parked(counter->chip) && reading.pll_has_signal) {
+    *ret = reading;
+    if (sync_parked(counter->chip) && reading.pll_has_signal) {
         /* The idle input is not idle, so the time base may be dragged. */
         count_up(&counter->park_busy);
         ret->kind = COUNT_INVALID;
@@ -145,7 +140,7 @@ int counter_read(struct counter *counter, struct sample *ret) {
 
     /* A count that says that its own read came too early cannot be trusted. */
     if (ret->kind != COUNT_SILENT && ret->kind != COUNT_INVALID &&
-        three_fields_usec(counter, (ret->v - 1) * (1 - TA1318_DRIFT)) >
+        fields_gap_usec(counter, (ret->v - 1) * (1 - sync_scale(counter->chip)->drift)) >
             counter->read_usec - previous_usec)
         ret->kind = COUNT_INVALID;
 

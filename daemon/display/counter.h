@@ -1,17 +1,12 @@
-/* Reads the TA1318's counter at a pace that it can keep, and drops readings that prove nothing. */
+/* Reads the sync processor's counter at a pace that it can keep, and drops readings that prove
+ * nothing. */
 #pragma once
 
-#include "chips/ta1318.h"
+#include "chips/sync.h"
 #include "formats/tally.h"
 
-struct sample {
-    enum count_kind kind;
-    int h, v; /* an H count at the top is TA1318_H_COUNT_TOP, whatever the package */
-    bool pll_has_signal;
-};
-
 struct counter {
-    struct ta1318 *chip;
+    struct sync *chip;
     uint64_t read_usec;       /* when the last read ended */
     uint64_t interval_usec;   /* what the last steady source needed */
     struct tally run;         /* the latest readings that agree */
@@ -24,7 +19,7 @@ struct counter {
     uint64_t readings, odd_readings;
 };
 
-void counter_init(struct counter *counter, struct ta1318 *chip, uint64_t now_usec);
+void counter_init(struct counter *counter, struct sync *chip);
 
 /* Forgets the readings so far, but not the pace. */
 void counter_restart(struct counter *counter);
@@ -32,5 +27,5 @@ void counter_restart(struct counter *counter);
 uint64_t counter_due(const struct counter *counter);
 bool counter_no_signal(const struct counter *counter);
 
-/* Returns 1 with a sample, 0 for a reading that had to be discarded, or a negative errno. */
-int counter_read(struct counter *counter, struct sample *ret);
+/* Returns 1 with a reading, 0 for one that had to be discarded, or a negative errno. */
+int counter_read(struct counter *counter, struct sync_reading *ret);

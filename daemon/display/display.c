@@ -1,37 +1,48 @@
-/* The display's life, and its step. */
+/* The display's life, its step, and the health of its bus. */
 #include <errno.h>
 
 #include "display/internal.h"
+#include "util/text.h"
 
-/* A step that has been blocked for this long leaves its other transfers to the next. */
-#define STEP_USEC_MAX (100 * USEC_PER_MSEC)
+/* How often a dead bus is tried. A deflection that was reset meanwhile is running its drive. */
+#define PROBE_USEC (200 * USEC_PER_MSEC)
+#define PROBE_DEFLECTION_USEC (30 * USEC_PER_MSEC)
 
-int display_new(const struct board *board, struct settings *settings, struct i2c_bus *bus,
-                display_observer observer, void *userdata, struct display **ret) {
+int display_make_safe(const struct board *board, struct i2c_bus *bus, struct error *error) {
+    struct gate gate;
+    int r;
+
+    gate_init(&gate, board, bus);
+    r = gate_secure(&gate, &(struct plan){0});
+    if (r < 0)
+        return error_set_errno(error, ERROR_BUS, r, "Could not make the board safe: %m.");
+    return 0;
+}
+
+int display_new(const struct board *board, struct i2c_bus *bus, display_observer observer,
+                void *userdata, struct display **ret) {
     struct display *d = malloc(sizeof(*d));
 
+    assert(observer);
     if (!d)
         return -ENOMEM;
     *d = (struct display){
         .board = board,
-        .settings = settings,
-        .bus = bus,
-        .now_usec = bus->ops->now_usec(bus),
+        .observer = observer,
+        .userdata = userdata,
+        .state = STATE_STARTING,
+        .timeout_usec = USEC_NEVER,
         .input = board_has(board, ROLE_SYNC) ? board->inputs[0] : INPUT_NONE,
-        .park_input = board->idle_input,
         .auto_input = board->auto_input,
-        .protection = {.locked_out = lockout_read(settings_state_dir(settings)),
-                       .lockout_stored = true},
+        .park_input = board->idle_input,
+        .status.summary = state_info(STATE_STARTING)->summary,
     };
-    outputs_init(&d->outputs, board, bus);
-    counter_init(&d->counter, &d->outputs.sync, d->now_usec);
-    for (int channel = 0; channel < CHANNELS; channel++)
-        sequence_resolve(d, channel);
-    sequence_restart(d);
+    gate_init(&d->gate, board, bus);
+    if (has(d, ROLE_SYNC))
+        counter_init(&d->counter, &d->gate.sync);
+    for (enum channel channel = 0; channel < CHANNELS; channel++)
+        values_clear(&d->resolutions[channel].values);
     status_update(d);
-
-    d->observer = observer;
-    d->userdata = userdata;
     *ret = d;
     return 0;
 }
@@ -40,130 +51,168 @@ void display_free(struct display *d) {
     free(d);
 }
 
-uint64_t display_deadline(const struct display *d) {
-    uint64_t deadline = MIN(d->write_usec, d->phase_usec);
+const struct display_status *display_status(const struct display *d) {
+    return &d->status;
+}
 
-    if (d->halted)
+static const struct device *find_essential(const struct display *d,
+                                           bool (*is)(const struct device *)) {
+    for (enum chip_role role = 0; role < ROLES; role++)
+        if (gate_essential(&d->gate, role) && is(d->gate.devices[role]))
+            return d->gate.devices[role];
+    return NULL;
+}
+
+/* A chip that the picture needs, and that has failed for too long; NULL if there is none. */
+const struct device *dead_device(const struct display *d) {
+    return find_essential(d, device_dead);
+}
+
+/* Begins or ends the bus fault. Any chip may be reset while it is out of reach. */
+static void judge_bus(struct display *d) {
+    const struct device *dead = dead_device(d);
+    AUTO_ERROR struct error error = {0};
+
+    if (dead && machine_next(d->state, EVENT_BUS_DOWN) != d->state) {
+        plan_error(d, dead->last_error, &error);
+        TEXT_COPY(d->bus_trouble, error_text(&error));
+        d->totals.bus_faults++;
+        gate_forget(&d->gate);
+        sequence_raise(d, EVENT_BUS_DOWN);
+        /* The writes that follow may be as slow to fail. */
+        if (dead->stalled)
+            status_update(d);
+    } else if (d->state == STATE_BUS_FAULT && !find_essential(d, device_failing)) {
+        gate_forget(&d->gate);
+        sequence_raise(d, EVENT_BUS_UP);
+        status_notice(d, "The bus works again.");
+    }
+}
+
+static void find_adapter(struct display *d) {
+    AUTO_ERROR struct error error = {0};
+
+    if (d->gate.bus->ops->reconnect(d->gate.bus, &error) < 0)
+        TEXT_COPY(d->bus_trouble, error_text(&error));
+}
+
+/* A chip that is slow to fail gets one try in each step or request. Were it to hold up the polls
+ * while the drive runs, for the sake of a second picture, it gets none. */
+void request_begin(struct display *d) {
+    d->now_usec = d->gate.bus->ops->now_usec(d->gate.bus);
+    for (enum chip_role role = 0; role < ROLES; role++)
+        if (d->gate.devices[role] &&
+            (gate_essential(&d->gate, role) || !(has(d, ROLE_DEFLECTION) && now_in(d)->drive)))
+            d->gate.devices[role]->stalled = false;
+}
+
+int request_end(struct display *d, struct error *error) {
+    int r = halted(d) ? 0 : plan_write(d);
+
+    status_update(d);
+    return r < 0 ? plan_error(d, r, error) : 0;
+}
+
+uint64_t display_deadline(const struct display *d) {
+    uint64_t deadline = MIN(MIN(d->write_usec, d->timeout_usec), ramp_deadline(d));
+
+    if (halted(d))
         return USEC_NEVER;
-    if (d->protection.bus_dead)
-        return d->rest_usec;
+    if (d->probe_usec)
+        return d->probe_usec;
 
     /* Where there is a deflection, slower work rides on its polls. */
     if (has(d, ROLE_DEFLECTION))
         deadline = MIN(deadline, d->deflection.poll_usec);
-    else if (has(d, ROLE_DECODER))
+    else if (has(d, ROLE_DECODER) && d->lookup)
         deadline = MIN(deadline, d->decoder.poll_usec);
-    if (has(d, ROLE_SYNC))
-        deadline = MIN(deadline, sync_deadline(d));
-    return MAX(deadline, d->rest_usec);
+    if (has(d, ROLE_SYNC) && d->lookup)
+        deadline = MIN(deadline, poll_sync_deadline(d));
+    return deadline;
 }
 
 static void run_timer(struct display *d) {
-    if (d->now_usec < d->phase_usec)
+    if (d->now_usec < d->timeout_usec)
         return;
-    if (in_service(d))
-        service_timer(d);
+    if (d->state == STATE_CALIBRATING)
+        sweep_step(d);
     else
-        sequence_timer(d);
+        sequence_timeout(d);
 }
 
-static bool blocked(const struct display *d) {
-    for (int role = 0; role < ROLES; role++) {
-        const struct device *device = d->outputs.devices[role];
-
-        if (device && device_failing(device))
-            return device_now(device) - d->now_usec > STEP_USEC_MAX;
-    }
-    return false;
-}
-
-static void do_work(struct display *d) {
+void display_step(struct display *d) {
     /* Most urgent first. What each decides is written before the next one reads. */
     static const struct {
         enum chip_role role; /* ROLES: on any board */
         void (*run)(struct display *d);
     } work[] = {
-        {ROLE_DEFLECTION, deflection_poll},
-        {ROLE_SYNC, sync_poll},
-        {ROLE_DECODER, decoder_poll},
-        {ROLES, run_timer},
-        {ROLE_DEFLECTION, deflection_refresh_registers},
+        {ROLE_DEFLECTION, poll_deflection},   {ROLE_SYNC, poll_sync},
+        {ROLE_DECODER, poll_decoder},         {ROLES, run_timer},
+        {ROLE_DEFLECTION, undo_unseen_reset}, {ROLE_DEFLECTION, ramp_step},
     };
 
-    commit_when_due(d);
-    for (size_t i = 0; i < COUNT_OF(work) && !blocked(d); i++) {
-        if (work[i].role != ROLES && !has(d, work[i].role))
+    if (halted(d))
+        return;
+    request_begin(d);
+    if (dead_device(d))
+        find_adapter(d);
+    plan_write_when_due(d);
+    for (size_t i = 0; i < COUNT_OF(work); i++) {
+        enum chip_role role = work[i].role;
+
+        if (role != ROLES && (!has(d, role) || (!d->lookup && role != ROLE_DEFLECTION)))
             continue;
         work[i].run(d);
-        if (!blocked(d))
-            commit_when_due(d);
+        judge_bus(d);
+        plan_write_when_due(d);
+    }
+    d->probe_usec = dead_device(d) ? d->now_usec + (has(d, ROLE_DEFLECTION) ? PROBE_DEFLECTION_USEC
+                                                                            : PROBE_USEC)
+                                   : 0;
+    status_update(d);
+}
+
+void display_start(struct display *d, const struct lookup *lookup, bool locked_out) {
+    assert(!d->lookup);
+    request_begin(d);
+    d->lookup = lookup;
+    d->matcher.listed = lookup->formats;
+    sequence_resolve(d);
+    sequence_raise(d, locked_out ? EVENT_X_RAY : EVENT_START);
+    status_update(d);
+}
+
+void display_halt(struct display *d) {
+    AUTO_ERROR struct error error = {0};
+    struct i2c_bus *bus = d->gate.bus;
+    int r;
+
+    if (halted(d))
+        return;
+    request_begin(d);
+    sequence_raise(d, EVENT_HALT);
+    if (find_essential(d, device_failing))
+        find_adapter(d);
+    gate_forget(&d->gate);
+    r = plan_write(d);
+    /* A trip since the last poll must not be lost with the power. */
+    if (has(d, ROLE_DEFLECTION))
+        poll_deflection_now(d);
+    /* The kernel cannot remove an adapter that is open, which some need for a suspend. */
+    bus->ops->release(bus);
+    status_update(d);
+    if (r < 0) {
+        plan_error(d, r, &error);
+        status_warn(d, "The display could not be turned off: %s", error_text(&error));
     }
 }
 
-void display_step(struct display *d, uint64_t now_usec) {
-    if (d->halted || now_usec < d->rest_usec)
+void display_resume(struct display *d) {
+    if (!halted(d))
         return;
-    d->now_usec = now_usec;
-    if (protect_bus_usable(d))
-        do_work(d);
-    protect_judge_bus(d);
-    protect_store_lockout(d);
-    status_update(d);
-}
-
-int display_halt(struct display *d, uint64_t now_usec, struct error *error) {
-    int r;
-
-    if (d->halted)
-        return 0;
-    d->now_usec = now_usec;
-    d->halted = true;
-    service_abort(d, "the daemon is stopping");
-    sequence_restart(d);
-
-    protect_bus_usable(d);
-    outputs_forget(&d->outputs);
-    r = commit(d);
-    /* A trip since the last poll must not be lost with the power. */
-    if (r >= 0 && has(d, ROLE_DEFLECTION))
-        deflection_check_x_ray(d);
-    d->protection.store_usec = MIN(d->protection.store_usec, now_usec);
-    protect_store_lockout(d);
-    status_update(d);
-    return r < 0 ? commit_error(d, r, error) : 0;
-}
-
-void display_resume(struct display *d, uint64_t now_usec) {
-    if (!d->halted)
-        return;
-    d->now_usec = now_usec;
-    d->halted = false;
-    outputs_forget(&d->outputs);
-    sequence_restart(d);
-    commit_and_report(d, NULL);
-}
-
-int display_make_safe(const struct board *board, struct i2c_bus *bus, struct error *error) {
-    struct outputs outputs;
-    struct plan plan;
-    int r;
-
-    outputs_init(&outputs, board, bus);
-    plan = outputs_safe_plan(&outputs);
-    r = outputs_secure(&outputs, &plan);
-    if (r < 0)
-        return error_set_errno(error, ERROR_BUS, r, "Could not make the board safe: %m.");
-    return 0;
-}
-
-const struct display_status *display_status(const struct display *d) {
-    return &d->status;
-}
-
-const struct source *display_source(const struct display *d, enum channel channel) {
-    return &d->sources[channel];
-}
-
-const struct resolution *display_resolution(const struct display *d, enum channel channel) {
-    return &d->resolutions[channel];
+    request_begin(d);
+    find_adapter(d);
+    gate_forget(&d->gate);
+    sequence_raise(d, EVENT_RESUME);
+    request_end(d, NULL);
 }

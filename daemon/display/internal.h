@@ -1,117 +1,84 @@
 /*
  * What the display's files share. Calls go one way:
  *
- *   display.c, adjust.c, select.c → sync.c, deflection.c, decoder.c (each chip's status)
- *     → protect.c → service.c → sequence.c → route.c, commit.c → status.c, outputs.c
+ *   requests.c, values.c, bench.c → display.c → ramp.c, sweep.c → poll-*.c (each role's status)
+ *     → sequence.c → route.c, plan.c → status.c → gate.c, machine.c
  */
 #pragma once
 
-#include "chips/sync.h"
-#include "chips/ta1270.h"
 #include "display/display.h"
-#include "display/outputs.h"
+#include "display/gate.h"
 #include "display/watch.h"
 #include "formats/match.h"
-#include "settings/lockout.h"
 
-/*
- * The picture is shown only in PHASE_PICTURE, and B+ leaves its safe value only there and in
- * PHASE_RAMP. The deflection is given a source only in the phases from PHASE_SETTLE on.
- */
-enum phase {
-    PHASE_IDLE,      /* halted, locked out, without a bus, or asked to stand by */
-    PHASE_BURN_IN,   /* at a forced frequency */
-    PHASE_REJECTED,  /* the source is out of range or did not lock; watching for another */
-    PHASE_ASLEEP,    /* searching, after a long time with no signal */
-    PHASE_NO_SIGNAL, /* searching an empty input */
-    PHASE_UNSTABLE,  /* searching, for too long */
-    PHASE_SEARCH,
-    PHASE_SETTLE, /* the profile is loaded; waiting for lock */
-    PHASE_RAMP,
-    PHASE_PICTURE,
-    PHASE_CALIBRATE,
-};
-
-/* The source that was identified, and how the tries at showing it have gone. */
+/* What has been learnt of the source that was identified. */
 struct candidate {
-    struct format format; /* no name while there is none */
-    struct tally counts;  /* as the parked PLL gave them ... */
-    enum pll_mode mode;   /* ... in this mode */
+    struct format format;        /* no name while there is none */
+    struct tally counts;         /* as the parked PLL gave them ... */
+    const struct pll_mode *mode; /* ... in this mode */
     enum polarity h_polarity, v_polarity;
     bool polarity_matters;
-
     bool sync_type_known;
-    unsigned confirmations; /* readings of this source while the deflection held its lock */
-    bool proven;            /* this try has succeeded */
+    unsigned confirmations; /* readings of it while the deflection held its lock */
 };
 
+/* How the tries at showing a format have gone. */
 struct tries {
     char format[NAME_SIZE];
     unsigned failed, pll_failed;
-    bool given_up; /* the no-lock fault */
 };
 
-struct deflection {
-    struct s1d2512_status status;
+struct deflection_poll {
+    struct deflection_status status;
     uint64_t poll_usec, guard_usec, rewrite_usec;
-    bool probing;                      /* the detection bits were refreshed for this phase */
+    bool composite;
+    bool probing;                      /* the detection bits were refreshed in this state */
     unsigned v_unlocked, odd_polarity; /* polls in a row */
     uint64_t doubt_usec;               /* a lock was missing shortly before this */
-    uint8_t last_probe;                /* a status byte ... */
-    unsigned same_probes;              /* ... and how often in a row it came */
+    unsigned last_probe, same_probes;  /* detection bits, and how often in a row they came */
 };
 
-struct decoder {
-    struct ta1270_status status; /* the last whose first byte held: the source */
-    struct ta1270_status checks; /* the last whose second byte held: noise and inputs */
+struct decoder_poll {
+    struct decoder_status steady, latest;
+    unsigned same_source, same_checks; /* polls in a row that gave each part of `latest` */
     uint64_t poll_usec;
-    uint8_t latest[2];
-    unsigned same[2]; /* polls in a row that gave each byte of `latest` */
     bool polled, dead;
-};
-
-struct protection {
-    bool locked_out, lockout_stored;
-    uint64_t store_usec; /* the next try at storing it */
-    bool bus_dead;
-    char bus_trouble[MESSAGE_SIZE];
 };
 
 struct display {
     const struct board *board;
-    struct settings *settings;
-    struct i2c_bus *bus;
+    const struct lookup *lookup; /* NULL until it is started */
     display_observer observer;
     void *userdata;
     uint64_t now_usec;
 
-    enum phase phase;
-    uint64_t phase_usec; /* when its time is up */
-    char detail[MESSAGE_SIZE];
-    bool halted, standby;
-    bool drive;
-    int b_plus;
-    unsigned forced;
-    int calibrating; /* the code of h_free_run on trial */
+    enum state state;
+    uint64_t timeout_usec;
+    char detail[MESSAGE_SIZE]; /* beyond what the state itself says */
+    unsigned bench_value;      /* the h_free_run on trial, or a burn-in's multiple of f0 */
 
-    enum input input, park_input;
-    bool auto_input;
+    /* What was asked for. */
+    enum input input;
+    bool auto_input, standby;
+
+    enum input park_input;
     struct candidate candidate;
     struct tries tries;
-    struct source sources[CHANNELS]; /* the last that had a profile loaded */
+    struct source sources[CHANNELS];
     struct resolution resolutions[CHANNELS];
 
-    struct outputs outputs;
-    bool written;        /* the chips hold all of the plan */
-    uint64_t write_usec; /* if not, when to go on */
-    uint64_t rest_usec;  /* a failing bus is left alone until then */
+    struct gate gate;
+    int b_plus;          /* where the ramp has got to */
+    uint64_t ramp_usec;  /* when it may move again */
+    uint64_t write_usec; /* USEC_NEVER while the chips hold all of the plan */
+    uint64_t probe_usec; /* a dead bus is left alone until then */
+    char bus_trouble[MESSAGE_SIZE];
 
     struct counter counter;
     struct matcher matcher;
     struct watch watch;
-    struct deflection deflection;
-    struct decoder decoder;
-    struct protection protection;
+    struct deflection_poll deflection;
+    struct decoder_poll decoder;
 
     struct display_status status;
     struct {
@@ -126,30 +93,21 @@ static inline bool has(const struct display *d, enum chip_role role) {
     return board_has(d->board, role);
 }
 
-static inline bool searching(const struct display *d) {
-    return d->phase >= PHASE_ASLEEP && d->phase <= PHASE_SEARCH;
+static inline const struct state_info *now_in(const struct display *d) {
+    return state_info(d->state);
 }
 
-static inline bool showing(const struct display *d) {
-    return d->phase == PHASE_RAMP || d->phase == PHASE_PICTURE;
-}
-
-static inline bool tuned(const struct display *d) {
-    return d->phase >= PHASE_SETTLE;
+static inline bool halted(const struct display *d) {
+    return d->state == STATE_HALTED || d->state == STATE_LOCKOUT_HALTED;
 }
 
 /* Whether the chips hold the profile of the source that is on the input. */
 static inline bool loaded(const struct display *d) {
-    return tuned(d) || d->tries.given_up;
+    return now_in(d)->task == TASK_TUNED || d->state == STATE_NO_LOCK;
 }
 
-static inline bool in_service(const struct display *d) {
-    return d->phase == PHASE_CALIBRATE || d->phase == PHASE_BURN_IN;
-}
-
-/* The channel whose profile the Profile property names. */
-static inline enum channel lead_channel(const struct display *d) {
-    return has(d, ROLE_SYNC) || has(d, ROLE_DEFLECTION) ? CHANNEL_MAIN : CHANNEL_DECODER;
+static inline bool written(const struct display *d) {
+    return d->write_usec == USEC_NEVER;
 }
 
 static inline int main_value(const struct display *d, int id) {
@@ -158,50 +116,46 @@ static inline int main_value(const struct display *d, int id) {
 
 /* status.c */
 void status_update(struct display *d);
-void status_emit(struct display *d, enum event_kind kind, int value, int max, const char *format,
+void status_tell(struct display *d, enum news_kind kind, int value, int max, const char *format,
                  ...) PRINTF(5, 6);
-#define status_notice(d, ...) status_emit(d, EVENT_NOTICE, 0, 0, __VA_ARGS__)
-#define status_warn(d, ...) status_emit(d, EVENT_WARNING, 0, 0, __VA_ARGS__)
+#define status_notice(d, ...) status_tell(d, NEWS_NOTICE, 0, 0, __VA_ARGS__)
+#define status_warn(d, ...) status_tell(d, NEWS_WARNING, 0, 0, __VA_ARGS__)
 
-/* commit.c */
-int commit(struct display *d);
-void commit_when_due(struct display *d);
-int commit_and_report(struct display *d, struct error *error);
-int commit_error(const struct display *d, int negative_errno, struct error *error);
+/* plan.c */
+int plan_write(struct display *d);
+void plan_write_when_due(struct display *d);
+int plan_error(const struct display *d, int negative_errno, struct error *error);
 
 /* route.c */
-void route_park(struct display *d, enum input counted);
+void route_park(struct display *d, enum input counted, const struct pll_mode *mode);
 void route_tune(struct display *d);
 bool route_refusal(const struct display *d, const struct candidate *candidate, char *ret,
                    size_t size);
 
-/* sequence.c */
-void sequence_enter(struct display *d, enum phase phase, uint64_t duration_usec);
-void sequence_restart(struct display *d);
-void sequence_stirring(struct display *d);
-void sequence_no_signal(struct display *d);
+/* sequence.c. Only these change the state; they stage, and plan.c writes. */
+void sequence_raise(struct display *d, enum event event);
+void sequence_restart(struct display *d, const char *reason); /* for bench work that this ends */
 void sequence_found(struct display *d, const struct candidate *candidate);
 void sequence_confirmed(struct display *d);
 void sequence_lost(struct display *d, bool signal_gone);
-void sequence_timer(struct display *d);
-void sequence_load(struct display *d, enum channel channel, const struct resolution *resolution);
-void sequence_resolve(struct display *d, enum channel channel);
+void sequence_timeout(struct display *d);
+void sequence_resolve(struct display *d);
 
-/* protect.c */
-void protect_trip(struct display *d);
-void protect_store_lockout(struct display *d);
-bool protect_bus_usable(struct display *d);
-void protect_judge_bus(struct display *d);
+/* poll-*.c and ramp.c. Each does what is due. */
+void poll_sync(struct display *d);
+uint64_t poll_sync_deadline(const struct display *d);
+void poll_deflection(struct display *d);
+int poll_deflection_now(struct display *d);
+void undo_unseen_reset(struct display *d);
+void poll_decoder(struct display *d);
+void ramp_step(struct display *d);
+uint64_t ramp_deadline(const struct display *d);
 
-/* service.c */
-void service_timer(struct display *d);
-void service_abort(struct display *d, const char *reason);
-int service_refusal(const struct display *d, struct error *error);
+/* sweep.c: calibration's steps. */
+void sweep_begin(struct display *d);
+void sweep_step(struct display *d);
 
-/* Each does what is due. */
-void sync_poll(struct display *d);
-uint64_t sync_deadline(const struct display *d);
-void deflection_poll(struct display *d);
-void deflection_refresh_registers(struct display *d);
-void deflection_check_x_ray(struct display *d);
-void decoder_poll(struct display *d);
+/* display.c. A request begins with the first, and ends with the second, which writes the plan. */
+void request_begin(struct display *d);
+int request_end(struct display *d, struct error *error);
+const struct device *dead_device(const struct display *d);

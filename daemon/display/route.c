@@ -10,17 +10,11 @@ static enum input idle_beside(const struct display *d, enum input counted) {
     return d->park_input != counted ? d->park_input : d->board->idle_input;
 }
 
-void route_park(struct display *d, enum input counted) {
-    struct ta1318 *sync = &d->outputs.sync;
-
+void route_park(struct display *d, enum input counted, const struct pll_mode *mode) {
     if (!has(d, ROLE_SYNC))
         return;
-    /* The mode stays, so that the deflection runs on at its present rate. */
-    ta1318_route(sync,
-                 &(struct ta1318_route){counted, idle_beside(d, counted), sync->route.setting});
+    sync_stage_route(&d->gate.sync, &(struct sync_route){counted, idle_beside(d, counted), {mode}});
     counter_restart(&d->counter);
-    if (!outputs_bear_free_run(&d->outputs, sync->route.setting.mode))
-        d->drive = false;
 }
 
 /* The PLL's output has a polarity of its own, so a source's shows only when it passes through. */
@@ -31,7 +25,7 @@ static bool prefers_pass_through(const struct display *d) {
 
 void route_tune(struct display *d) {
     const struct format *format = &d->candidate.format;
-    struct ta1318_route route = {d->input, d->input};
+    struct sync_route route = {d->input, d->input};
 
     if (!has(d, ROLE_SYNC))
         return;
@@ -41,9 +35,9 @@ void route_tune(struct display *d) {
         route.pll = idle_beside(d, d->input);
         route.setting.mode = d->candidate.mode;
         route.pass_through = true;
-        watch_parked(&d->watch, &d->candidate.counts);
+        watch_parked(&d->watch, d->candidate.mode, &d->candidate.counts);
     }
-    ta1318_route(&d->outputs.sync, &route);
+    sync_stage_route(&d->gate.sync, &route);
     counter_restart(&d->counter);
 }
 
@@ -52,8 +46,8 @@ static struct format rates_to_bear(const struct candidate *candidate) {
     struct format format = candidate->format;
 
     if (format_was_measured(&format)) {
-        format.h_hz = ta1318_h_hz(candidate->mode, span_middle(candidate->counts.h));
-        format.v_hz = ta1318_v_hz(candidate->mode, span_middle(candidate->counts.v));
+        format.h_hz = scale_h_hz(&candidate->mode->scale, span_middle(candidate->counts.h));
+        format.v_hz = scale_v_hz(&candidate->mode->scale, span_middle(candidate->counts.v));
     }
     return format;
 }
@@ -64,11 +58,14 @@ bool route_refusal(const struct display *d, const struct candidate *candidate, c
     const struct format rates = rates_to_bear(candidate), *format = &rates;
     const struct tally *counts = &candidate->counts;
     const struct board *board = d->board;
+    const struct sync_driver *counter = d->gate.sync.driver;
 
-    if (counts->n && counts->h.high >= TA1318_H_COUNT_TOP)
-        snprintf(ret, size, "The line rate is 53 kHz or more, which the counter cannot measure.");
-    else if (counts->n && counts->v.high <= TA1318_V_COUNT_MIN)
-        snprintf(ret, size, "The field rate is 162 Hz or more, which the counter cannot measure.");
+    if (counts->n && counts->h.high >= counter->h_count_top)
+        snprintf(ret, size, "The line rate is %g kHz or more, which the counter cannot measure.",
+                 counter->h_max_hz / 1000);
+    else if (counts->n && counts->v.high <= counter->v_count_min)
+        snprintf(ret, size, "The field rate is %g Hz or more, which the counter cannot measure.",
+                 counter->v_max_hz);
     else if (!board_bears(board, format))
         snprintf(ret, size, "%.1f kHz at %.0f Hz is outside the board's %g to %g kHz, %g to %g Hz.",
                  format->h_hz / 1000, format->v_hz, board->h_min_hz / 1000, board->h_max_hz / 1000,

@@ -1,252 +1,229 @@
-/*
- * The mode change: mute, B+ to its safe value, identify, load the profile, wait for lock, ramp B+,
- * unmute. The chips' pollers report what they see, and these functions move the phase. They only
- * stage; commit() writes.
- */
-#include <stdio.h>
+/* Runs the state machine: turns what the polls see into events, and does what a new state needs. */
 #include <string.h>
 
 #include "display/internal.h"
+#include "util/text.h"
 
-#define UNSTABLE_AFTER_USEC (3 * USEC_PER_SEC)
-#define LOCK_TIMEOUT_USEC (1200 * USEC_PER_MSEC) /* V alone may take 0.5 s */
 #define TRIES_MAX 3
-
-/* A source that did not lock is tried again now and then, with the drive left off until it does,
- * so that a passing fault does not strand an unattended display. */
-#define QUIET_TRY_USEC (30 * USEC_PER_SEC)
 
 /* A reading shows the field after the read before it. So only the second proves that the
  * deflection locked to the source that was identified, and not to one that came after it. */
 #define CONFIRMATIONS 2
 
-#define RAMP_CODES 2
-#define RAMP_STEP_USEC (10 * USEC_PER_MSEC)
+/* Two things outlast any event: a standby that was asked for, and the rate of the parked PLL. */
+static enum state next_state(const struct display *d, enum event event) {
+    enum state next = machine_next(d->state, event);
 
-void sequence_enter(struct display *d, enum phase phase, uint64_t duration_usec) {
-    d->phase = phase;
-    d->phase_usec = duration_usec == USEC_NEVER ? USEC_NEVER : d->now_usec + duration_usec;
+    if (state_info(next)->task != TASK_SEARCH)
+        return next;
+    if (d->standby)
+        return machine_next(next, EVENT_STANDBY);
+    if (has(d, ROLE_SYNC) && !gate_bears_free_run(&d->gate, d->gate.sync.route.setting.mode))
+        return machine_next(next, EVENT_UNSAFE_RATE);
+    return next;
+}
+
+static void start_timer(struct display *d) {
+    uint32_t msec = now_in(d)->timeout_msec;
+    uint64_t usec = msec == TIMEOUT_STANDBY ? d->board->standby_after_usec : msec * USEC_PER_MSEC;
+
+    d->timeout_usec = usec == 0 || usec == USEC_NEVER ? USEC_NEVER : d->now_usec + usec;
+}
+
+static void begin_task(struct display *d, enum task before) {
+    switch (now_in(d)->task) {
+    case TASK_NONE:
+    case TASK_SEARCH:
+        d->candidate = (struct candidate){0};
+        d->deflection.same_probes = 0;
+        /* The mode stays, so that the deflection runs on at its present rate. */
+        route_park(d, d->input, d->gate.sync.route.setting.mode);
+        break;
+    case TASK_WATCH:
+        if (before == TASK_TUNED)
+            route_park(d, d->input, d->candidate.mode);
+        if (has(d, ROLE_SYNC))
+            watch_parked(&d->watch, d->candidate.mode, &d->candidate.counts);
+        break;
+    case TASK_TUNED:
+        d->candidate.sync_type_known = false;
+        route_tune(d);
+    }
+}
+
+static const char *const reasons[EVENTS] = {
+    [EVENT_HALT] = "the daemon is stopping", [EVENT_X_RAY] = "the X-ray protection tripped",
+    [EVENT_BUS_DOWN] = "the bus failed",     [EVENT_STANDBY] = "the display was put in standby",
+    [EVENT_LOST] = "the signal changed",     [EVENT_TIMEOUT] = "its time is up",
+};
+
+static void enter(struct display *d, enum state next, bool afresh, const char *reason) {
+    enum state left = d->state;
+    const struct state_info *before = now_in(d), *after = state_info(next);
+
+    d->state = next;
     d->detail[0] = '\0';
     d->deflection.probing = false;
-    d->written = false;
-    d->write_usec = 0;
-
-    /* While searching, the drive stays as it is: running on through a change or a short gap. */
-    if (phase == PHASE_SETTLE)
-        d->drive = !d->tries.given_up;
-    else if (phase == PHASE_BURN_IN)
-        d->drive = true;
-    else if (phase <= PHASE_ASLEEP || phase == PHASE_UNSTABLE || phase == PHASE_CALIBRATE)
-        d->drive = false;
-}
-
-static void search(struct display *d) {
-    /* The fault outlasts the search between two tries, and so must its format's name. */
-    if (!d->tries.given_up)
-        d->candidate = (struct candidate){0};
-    d->deflection.same_probes = 0;
-    sequence_enter(d, PHASE_SEARCH, UNSTABLE_AFTER_USEC);
-    route_park(d, d->input);
-}
-
-/* Starts afresh: searches, unless something forbids a picture. */
-void sequence_restart(struct display *d) {
-    d->tries = (struct tries){0};
-    search(d);
-    if (d->halted || d->standby || d->protection.locked_out || d->protection.bus_dead)
-        sequence_enter(d, PHASE_IDLE, USEC_NEVER);
-}
-
-/* Something has appeared on an input that was empty. */
-void sequence_stirring(struct display *d) {
-    if (d->phase == PHASE_NO_SIGNAL || d->phase == PHASE_ASLEEP)
-        sequence_enter(d, PHASE_SEARCH, UNSTABLE_AFTER_USEC);
-}
-
-static void forget_source(struct display *d) {
-    d->tries = (struct tries){0};
-    d->candidate = (struct candidate){0};
-}
-
-void sequence_no_signal(struct display *d) {
-    if (d->phase != PHASE_SEARCH && d->phase != PHASE_UNSTABLE)
-        return;
-    forget_source(d);
-    sequence_enter(d, PHASE_NO_SIGNAL, d->board->standby_after_usec);
-}
-
-static void settle(struct display *d) {
     d->candidate.confirmations = 0;
-    d->candidate.proven = false;
-    sequence_enter(d, PHASE_SETTLE, LOCK_TIMEOUT_USEC);
+    d->write_usec = 0;
+    start_timer(d);
+    if (!before->b_plus)
+        d->b_plus = d->board->b_plus_safe;
+    /* Tries count only in a row, from one search straight to the next. */
+    if (afresh || after->task == TASK_NONE || after->summary == SUMMARY_NO_SIGNAL ||
+        next == STATE_UNSTABLE)
+        d->tries = (struct tries){0};
+    if (afresh || after->task != before->task)
+        begin_task(d, before->task);
+
+    /* The code on trial was never stored, so leaving the state brings the old one back. */
+    if (left == STATE_CALIBRATING && next != STATE_STORING)
+        status_tell(d, NEWS_CALIBRATED, -1, 0, "Calibration failed: %s. The old value is back.",
+                    reason);
+    else if (left == STATE_BURN_IN)
+        status_notice(d, "The burn-in ended: %s.", reason);
+}
+
+void sequence_raise(struct display *d, enum event event) {
+    enum state next = next_state(d, event);
+
+    assert(event != EVENT_RESTART);
+    if (next != d->state)
+        enter(d, next, false, reasons[event]);
+}
+
+void sequence_restart(struct display *d, const char *reason) {
+    enum state next = next_state(d, EVENT_RESTART);
+
+    assert(reason || now_in(d)->activity == ACTIVITY_NONE || d->state == STATE_STORING);
+    enter(d, next, true, reason);
 }
 
 static bool needs_mute(const struct board *board, const struct values *from,
                        const struct values *to) {
-    for (int id = 0; id < CONTROLS_MAX; id++)
-        if (from->code[id] != to->code[id] &&
-            (board_control(board, id)->flags & CONTROL_NEEDS_MUTE))
+    FOREACH_CONTROL(id, board)
+        if (from->code[id] != to->code[id] && board_control(board, id)->flags & CONTROL_NEEDS_MUTE)
             return true;
     return false;
 }
 
-static void ramp(struct display *d) {
-    int target = main_value(d, d->outputs.b_plus);
+/* Puts the sources' values in force. A live picture keeps running, unless one needs the mute. */
+void sequence_resolve(struct display *d) {
+    for (enum channel channel = 0; channel < CHANNELS; channel++) {
+        struct resolution *resolution = &d->resolutions[channel];
+        struct values before = resolution->values;
 
-    /* The last step has been written, or B+ would run ahead of the chip. */
-    if (d->b_plus == target) {
-        d->phase_usec = USEC_NEVER;
-        if (d->phase == PHASE_RAMP)
-            sequence_enter(d, PHASE_PICTURE, USEC_NEVER);
-        return;
+        d->lookup->resolve(d->lookup, channel, &d->sources[channel], resolution);
+        resolution_hold(d->board, &d->gate.limits, resolution);
+        if (has(d, ROLE_DEFLECTION) && needs_mute(d->board, &before, &resolution->values))
+            sequence_raise(d, EVENT_REWIRE);
     }
-    d->b_plus += CLAMP(target - d->b_plus, -RAMP_CODES, RAMP_CODES);
-    d->phase_usec = d->now_usec + RAMP_STEP_USEC;
     d->write_usec = 0;
 }
 
-/* Puts new values in force. A live picture keeps running, unless one of them needs a mute. */
-void sequence_load(struct display *d, enum channel channel, const struct resolution *resolution) {
-    bool live = showing(d) && has(d, ROLE_DEFLECTION) && channel == CHANNEL_MAIN;
-    bool mutes = live && needs_mute(d->board, &d->resolutions[channel].values, &resolution->values);
+/* The format's band, and any that the counts allow: a source may stray from its format. One that
+ * only lost its lock keeps the limits that it had. */
+static void set_limits(struct display *d) {
+    const struct candidate *candidate = &d->candidate;
+    struct span h = candidate->counts.h;
 
-    d->resolutions[channel] = *resolution;
-    outputs_stage_values(&d->outputs, &resolution->values);
-    d->write_usec = 0;
+    if (d->state != STATE_CHANGING ||
+        strcmp(candidate->format.name, d->sources[CHANNEL_MAIN].format.name) != 0)
+        d->gate.limits = board_limits_for(d->board, &candidate->format);
+    if (candidate->counts.n) {
+        const struct scale *scale = &candidate->mode->scale;
 
-    if (mutes)
-        settle(d);
-    else if (live && d->phase_usec == USEC_NEVER)
-        ramp(d);
-}
-
-void sequence_resolve(struct display *d, enum channel channel) {
-    struct resolution resolution;
-
-    settings_resolve(d->settings, channel, &d->sources[channel], &resolution);
-    sequence_load(d, channel, &resolution);
-}
-
-static void reject(struct display *d, uint64_t duration_usec) {
-    sequence_enter(d, PHASE_REJECTED, duration_usec);
-    watch_parked(&d->watch, &d->candidate.counts);
-}
-
-/* With no deflection to protect, a source that was named at once need not wait to be verified. */
-static bool shows_at_once(const struct display *d) {
-    return !has(d, ROLE_DEFLECTION) && d->tries.failed == 0 &&
-           d->candidate.format.origin != FORMAT_UNLISTED;
+        board_tighten(d->board, scale_h_hz(scale, h.high - 1) * (1 - scale->drift),
+                      scale_h_hz(scale, h.low + 1) * (1 + scale->drift), &d->gate.limits);
+    }
 }
 
 void sequence_found(struct display *d, const struct candidate *candidate) {
+    const struct format *format = &candidate->format;
     char refusal[MESSAGE_SIZE];
 
-    if (strcmp(d->tries.format, candidate->format.name) != 0) {
+    assert(now_in(d)->task == TASK_SEARCH);
+    if (strcmp(d->tries.format, format->name) != 0) {
         d->tries = (struct tries){0};
-        memcpy(d->tries.format, candidate->format.name, NAME_SIZE);
+        TEXT_COPY(d->tries.format, format->name);
     }
     d->candidate = *candidate;
-    d->candidate.polarity_matters = settings_match_polarity(d->settings, &candidate->format);
+    d->candidate.polarity_matters = d->lookup->matches_polarity(d->lookup, format);
 
     if (route_refusal(d, candidate, refusal, sizeof(refusal))) {
-        d->tries.given_up = false;
-        reject(d, USEC_NEVER);
-        memcpy(d->detail, refusal, sizeof(refusal));
+        sequence_raise(d, EVENT_FOUND_BEYOND);
+        TEXT_COPY(d->detail, refusal);
         return;
     }
     if (d->tries.failed >= TRIES_MAX) {
-        d->tries.given_up = true;
-        reject(d, QUIET_TRY_USEC);
+        sequence_raise(d, EVENT_FOUND_FAILED);
         return;
     }
 
+    set_limits(d);
     d->sources[CHANNEL_MAIN] = (struct source){
-        .format = candidate->format,
+        .format = *format,
         .input = d->input,
         .color_system =
             has(d, ROLE_SYNC) ? COLOR_UNKNOWN : d->sources[CHANNEL_DECODER].color_system,
         .h_polarity = candidate->h_polarity,
         .v_polarity = candidate->v_polarity,
     };
-    settle(d);
-    sequence_resolve(d, CHANNEL_MAIN);
-    route_tune(d);
-    if (shows_at_once(d))
-        sequence_enter(d, PHASE_PICTURE, USEC_NEVER);
+    sequence_resolve(d);
+    if (has(d, ROLE_DEFLECTION) || d->tries.failed > 0 || format->origin == FORMAT_UNLISTED)
+        sequence_raise(d, EVENT_FOUND);
+    else
+        sequence_raise(d, EVENT_FOUND_SAFE);
 }
 
 static bool deflection_ready(const struct display *d) {
-    const struct s1d2512_status *status = &d->deflection.status;
+    const struct deflection_status *status = &d->deflection.status;
 
-    return d->written && d->candidate.sync_type_known && status->h_locked && status->v_locked;
+    return written(d) && d->candidate.sync_type_known && status->h_locked && status->v_locked;
 }
 
 /* The source was seen again, as it was identified. */
 void sequence_confirmed(struct display *d) {
-    if (d->candidate.proven || d->phase == PHASE_CALIBRATE || !tuned(d))
+    if (machine_next(d->state, EVENT_LOCKED) == d->state)
         return;
     if (has(d, ROLE_DEFLECTION) &&
         (!deflection_ready(d) || ++d->candidate.confirmations < CONFIRMATIONS))
         return;
-    if (d->tries.given_up) {
-        d->tries.given_up = false;
-        settle(d);
+
+    sequence_raise(d, EVENT_LOCKED);
+    if (!now_in(d)->b_plus)
         return;
-    }
-
-    d->candidate.proven = true;
     d->tries.failed = d->tries.pll_failed = 0;
-    if (has(d, ROLE_DEFLECTION)) {
-        d->b_plus = d->board->b_plus_safe;
-        /* The lock may have been lost to a reset of the chip, which nothing reports. */
-        d->deflection.rewrite_usec = 0;
-        sequence_enter(d, PHASE_RAMP, RAMP_STEP_USEC);
-    } else if (d->phase != PHASE_PICTURE) {
-        sequence_enter(d, PHASE_PICTURE, USEC_NEVER);
-    }
+    /* The lock may have been lost to a reset of the chip, which nothing reports. */
+    d->deflection.rewrite_usec = 0;
+    if (!has(d, ROLE_DEFLECTION))
+        sequence_raise(d, EVENT_RAMPED);
 }
 
-/* The source that was shown, tried or rejected is no longer what the chips see. */
+static void count_failed_try(struct display *d) {
+    if (d->state != STATE_LOCKING && d->state != STATE_EARLY_PICTURE && d->state != STATE_RETRYING)
+        return;
+    d->tries.failed++;
+    d->tries.pll_failed += has(d, ROLE_SYNC) && !d->watch.verified;
+}
+
+/* The source that was shown, tried or refused is no longer what the chips see. */
 void sequence_lost(struct display *d, bool signal_gone) {
-    if (signal_gone || d->phase == PHASE_REJECTED) {
+    if (signal_gone || now_in(d)->task == TASK_WATCH)
         d->tries = (struct tries){0};
-    } else if (!d->candidate.proven) {
-        d->tries.failed++;
-        d->tries.pll_failed += has(d, ROLE_SYNC) && !d->watch.verified;
-    }
-    search(d);
+    else
+        count_failed_try(d);
+    sequence_raise(d, EVENT_LOST);
 }
 
-static void declare_unstable(struct display *d) {
-    forget_source(d);
-    sequence_enter(d, PHASE_UNSTABLE, USEC_NEVER);
-    snprintf(d->detail, sizeof(d->detail), "%s",
-             d->counter.park_busy
-                 ? "No input is idle, so the PLL cannot be parked to measure the source. Check "
-                   "idle_input in the board file."
-                 : "The signal is unstable: its rates do not hold still. Check the source and its "
-                   "cable, or try another sync_level.");
-}
-
-void sequence_timer(struct display *d) {
-    switch (d->phase) {
-    case PHASE_SEARCH:
-        declare_unstable(d);
-        break;
-    case PHASE_NO_SIGNAL:
-        sequence_enter(d, PHASE_ASLEEP, USEC_NEVER);
-        break;
-    case PHASE_SETTLE:
-        sequence_lost(d, false);
-        break;
-    case PHASE_REJECTED:
-        d->tries.failed = TRIES_MAX - 1;
-        search(d);
-        break;
-    default:
-        if (d->written)
-            ramp(d);
-        else
-            d->phase_usec = d->now_usec + RAMP_STEP_USEC;
-    }
+void sequence_timeout(struct display *d) {
+    count_failed_try(d);
+    sequence_raise(d, EVENT_TIMEOUT);
+    if (d->state == STATE_UNSTABLE)
+        TEXT_COPY(d->detail,
+                  d->counter.park_busy
+                      ? "No input is idle, so the PLL cannot be parked to measure the source. "
+                        "Check idle_input in the board file."
+                      : "The signal is unstable: its rates do not hold still. Check the source and "
+                        "its cable, or try another sync_level.");
 }

@@ -1,4 +1,4 @@
-/* What the display tells others: its status, derived from the phase, and its events. */
+/* What the display tells others: its status, which follows from the state, and its news. */
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -7,165 +7,159 @@
 #include "display/internal.h"
 #include "util/text.h"
 
-const char *state_name(enum state state) {
-    static const char *const names[] = {
-        [STATE_NO_SIGNAL] = "no-signal", [STATE_DETECTING] = "detecting",
-        [STATE_LOCKED] = "locked",       [STATE_OUT_OF_RANGE] = "out-of-range",
-        [STATE_STANDBY] = "standby",     [STATE_FAULT] = "fault",
-        [STATE_SERVICE] = "service",
-    };
+struct values status_values(const struct display_status *status) {
+    struct values values = status->resolutions[CHANNEL_MAIN].values;
 
-    return names[state];
+    values_overlay(&values, &status->resolutions[CHANNEL_DECODER].values);
+    return values;
 }
 
-const char *fault_name(enum fault fault) {
-    static const char *const names[] = {[FAULT_NONE] = "",
-                                        [FAULT_X_RAY] = "x-ray",
-                                        [FAULT_BUS] = "bus",
-                                        [FAULT_NO_LOCK] = "no-lock"};
-
-    return names[fault];
+int status_refusal(const struct display_status *status, struct error *error) {
+    if (status->state == STATE_HALTED || status->state == STATE_LOCKOUT_HALTED)
+        return error_set(error, ERROR_BUSY, "The machine is going to sleep or shutting down.");
+    if (status->fault == FAULT_BUS)
+        return error_set(error, ERROR_BUS, "%s", status->detail);
+    if (status->fault == FAULT_X_RAY)
+        return error_set(error, ERROR_LOCKOUT,
+                         "An X-ray lockout holds. Service the chassis, then run `rasterctl "
+                         "clear-fault`.");
+    if (status->activity != ACTIVITY_NONE)
+        return error_set(error, ERROR_BUSY, "%s is under way. Wait for it, or cancel it.",
+                         status->activity == ACTIVITY_BURN_IN ? "A burn-in" : "A calibration");
+    return 0;
 }
 
-const char *activity_name(enum activity activity) {
-    static const char *const names[] = {
-        [ACTIVITY_NONE] = "", [ACTIVITY_CALIBRATE] = "calibrate", [ACTIVITY_BURN_IN] = "burn-in"};
-
-    return names[activity];
-}
-
-void status_emit(struct display *d, enum event_kind kind, int value, int max, const char *format,
+void status_tell(struct display *d, enum news_kind kind, int value, int max, const char *format,
                  ...) {
-    char message[2 * MESSAGE_SIZE];
+    struct news news = {kind, value, max};
     va_list args;
 
-    if (!d->observer)
-        return;
     va_start(args, format);
-    vsnprintf(message, sizeof(message), format, args);
+    vsnprintf(news.message, sizeof(news.message), format, args);
     va_end(args);
-    d->observer(d->userdata, &(struct display_event){kind, message, value, max});
-}
-
-static enum fault fault_of(const struct display *d) {
-    if (d->protection.locked_out)
-        return FAULT_X_RAY;
-    if (d->protection.bus_dead)
-        return FAULT_BUS;
-    return d->tries.given_up ? FAULT_NO_LOCK : FAULT_NONE;
-}
-
-static enum state state_of(const struct display *d) {
-    if (fault_of(d) != FAULT_NONE)
-        return STATE_FAULT;
-
-    switch (d->phase) {
-    case PHASE_IDLE:
-    case PHASE_ASLEEP:
-        return STATE_STANDBY;
-    case PHASE_BURN_IN:
-    case PHASE_CALIBRATE:
-        return STATE_SERVICE;
-    case PHASE_REJECTED:
-        return STATE_OUT_OF_RANGE;
-    case PHASE_NO_SIGNAL:
-        return STATE_NO_SIGNAL;
-    case PHASE_PICTURE:
-        /* Not before the unmute has been written; but a later glitch on the bus is no news. */
-        return d->written || d->status.state == STATE_LOCKED ? STATE_LOCKED : STATE_DETECTING;
-    default:
-        return STATE_DETECTING;
-    }
+    d->observer(d->userdata, &news);
 }
 
 static const char *detail_of(const struct display *d) {
-    switch (fault_of(d)) {
+    switch (now_in(d)->fault) {
     case FAULT_X_RAY:
         return "The X-ray protection tripped, and the drive stays off. Service the chassis, then "
                "run `rasterctl clear-fault`.";
     case FAULT_BUS:
-        return d->protection.bus_trouble;
+        return d->bus_trouble;
     case FAULT_NO_LOCK:
         return "The board does not lock to this source, so the drive is off. Check the source and "
                "the sync wiring, or run `rasterctl calibrate`.";
     default:
-        return d->phase == PHASE_ASLEEP ? "There has been no signal; one will wake the display."
+        return d->state == STATE_ASLEEP ? "There has been no signal; one will wake the display."
                                         : d->detail;
     }
 }
 
-static void fill_rates(const struct candidate *candidate, struct display_status *status) {
-    const struct tally *counts = &candidate->counts;
+static void fill_rates(const struct display *d, struct display_status *status) {
+    const struct tally *counts = &d->candidate.counts;
 
     status->h_hz = status->v_hz = 0;
     if (counts->n == 0)
         return;
-    if (counts->h.high < TA1318_H_COUNT_TOP)
-        status->h_hz = round(ta1318_h_hz(candidate->mode, span_middle(counts->h)) / 100) * 100;
-    status->v_hz = round(ta1318_v_hz(candidate->mode, span_middle(counts->v)));
+
+    const struct scale *scale = &d->candidate.mode->scale;
+
+    if (counts->h.high < d->gate.sync.driver->h_count_top)
+        status->h_hz = round(scale_h_hz(scale, span_middle(counts->h)) / 100) * 100;
+    status->v_hz = round(scale_v_hz(scale, span_middle(counts->v)));
 }
 
-static void fill_decoder(const struct display *d, struct display_status *status) {
-    const struct decoder *decoder = &d->decoder;
-    bool locked = decoder->status.h_locked;
+/* The first control that its band holds back, with B+ before any other; or -1. */
+static int held_by_band(const struct display *d) {
+    if (d->resolutions[CHANNEL_MAIN].origin[d->board->b_plus] == ORIGIN_BAND)
+        return d->board->b_plus;
+    FOREACH_CONTROL(id, d->board)
+        if (d->resolutions[CHANNEL_MAIN].origin[id] == ORIGIN_BAND)
+            return id;
+    return -1;
+}
 
-    TEXT_COPY(status->decoder.format, locked ? d->sources[CHANNEL_DECODER].format.name : "");
-    TEXT_COPY(status->decoder.profile, locked ? d->resolutions[CHANNEL_DECODER].profile : "");
-    status->decoder.color_system = locked ? decoder->status.color_system : COLOR_UNKNOWN;
-    status->decoder.locked = locked;
-    status->decoder.standard = locked && decoder->status.standard;
-    status->decoder.noisy = decoder->checks.noisy;
-    status->decoder.luma_ok = decoder->checks.luma_ok;
-    status->decoder.chroma_ok = decoder->checks.chroma_ok;
+static void fill_warnings(const struct display *d, char (*next)[MESSAGE_SIZE]) {
+    int held = d->board->n_bands && loaded(d) ? held_by_band(d) : -1;
+
+    if (held >= 0)
+        snprintf(*next++, MESSAGE_SIZE,
+                 "%s is held at %d, the limit of this line rate's band in the board file.",
+                 board_control(d->board, held)->name, main_value(d, held));
+    if (d->decoder.dead && d->state != STATE_BUS_FAULT)
+        snprintf(*next++, MESSAGE_SIZE,
+                 "The %s does not answer. Check its power, the wiring, and the address in the "
+                 "board file.%s",
+                 d->gate.decoder.type->name,
+                 d->gate.decoder.stalled && now_in(d)->drive
+                     ? " It holds up the bus, so it is tried only while the drive is off."
+                     : "");
+    if (d->park_input != d->board->idle_input)
+        text_copy(*next++, MESSAGE_SIZE,
+                  "The board file's idle_input carried a signal, so the PLL parks on another "
+                  "input.");
+    **next = '\0';
 }
 
 static void fill(const struct display *d, struct display_status *status) {
-    status->state = state_of(d);
-    status->fault = fault_of(d);
-    status->activity = d->phase == PHASE_CALIBRATE ? ACTIVITY_CALIBRATE
-                       : d->phase == PHASE_BURN_IN ? ACTIVITY_BURN_IN
-                                                   : ACTIVITY_NONE;
+    const struct state_info *state = now_in(d);
+    enum channel lead = board_lead_channel(d->board);
+
+    status->state = d->state;
+    /* There is no picture before the unmute has been written. */
+    status->summary = state->unmuted && !d->gate.unmuted ? SUMMARY_DETECTING : state->summary;
+    status->fault = state->fault;
+    status->activity = state->activity;
     TEXT_COPY(status->detail, detail_of(d));
     TEXT_COPY(status->format, d->candidate.format.name);
-    TEXT_COPY(status->profile, loaded(d) ? d->resolutions[lead_channel(d)].profile : "");
+    TEXT_COPY(status->profile, loaded(d) ? d->resolutions[lead].profile : "");
     status->input = d->input;
     status->auto_input = d->auto_input;
+    status->standby = d->standby;
+    fill_rates(d, status);
     status->unsaved =
         d->resolutions[CHANNEL_MAIN].unsaved || d->resolutions[CHANNEL_DECODER].unsaved;
-    /* Each quiet try in the no-lock fault measures again, and its dither is no news. */
-    if (!d->tries.given_up || status->v_hz == 0)
-        fill_rates(&d->candidate, status);
-    fill_decoder(d, status);
+
+    memcpy(status->sources, d->sources, sizeof(d->sources));
+    memcpy(status->resolutions, d->resolutions, sizeof(d->resolutions));
+    status->present[CHANNEL_MAIN] = loaded(d);
+    status->present[CHANNEL_DECODER] = d->decoder.steady.source.h_locked;
+    status->limits = d->gate.limits;
+    status->decoder =
+        d->decoder.steady.source.h_locked ? d->decoder.steady.source : (struct decoder_source){0};
+    status->decoder_checks = d->decoder.steady.checks;
+    fill_warnings(d, status->warnings);
 }
 
 /* A picture that comes back as it was, after a moment's loss of lock, is not announced again. */
 static void announce_picture(struct display *d) {
     const struct display_status *status = &d->status;
 
-    if (status->state != STATE_LOCKED && status->state != STATE_DETECTING)
+    if (status->summary != SUMMARY_LOCKED && status->summary != SUMMARY_DETECTING)
         d->announced.format[0] = '\0';
-    if (status->state != STATE_LOCKED || (strcmp(d->announced.format, status->format) == 0 &&
-                                          strcmp(d->announced.profile, status->profile) == 0))
+    if (status->summary != SUMMARY_LOCKED || (strcmp(d->announced.format, status->format) == 0 &&
+                                              strcmp(d->announced.profile, status->profile) == 0))
         return;
 
     TEXT_COPY(d->announced.format, status->format);
     TEXT_COPY(d->announced.profile, status->profile);
     d->totals.pictures++;
-    status_emit(d, EVENT_FORMAT, 0, 0, "Showing %s with %s%s.", status->format,
+    status_tell(d, NEWS_FORMAT, 0, 0, "Showing %s with %s%s.", status->format,
                 status->profile[0] ? "profile " : "no profile", status->profile);
 }
 
 void status_update(struct display *d) {
     const struct display_status *status = &d->status;
-    enum state old_state = status->state;
+    enum summary old_summary = status->summary;
     enum fault old_fault = status->fault;
     bool new_detail = strcmp(status->detail, detail_of(d)) != 0;
 
     fill(d, &d->status);
     if (status->fault != old_fault && status->fault != FAULT_NONE)
-        status_emit(d, EVENT_FAULT, 0, 0, "%s", status->detail);
-    else if (status->state != old_state || (new_detail && status->detail[0]))
-        status_emit(d, EVENT_STATE, 0, 0, "State: %s.%s%s", state_name(status->state),
+        status_tell(d, NEWS_FAULT, 0, 0, "%s", status->detail);
+    else if (status->summary != old_summary || (new_detail && status->detail[0]))
+        status_tell(d, NEWS_STATE, 0, 0, "State: %s.%s%s", summary_name(status->summary),
                     status->detail[0] ? " " : "", status->detail);
     announce_picture(d);
 }

@@ -18,20 +18,20 @@
 /* Half a count of a 15 kHz field is four lines, which covers 240p against 480i. */
 #define LOCKED_TOLERANCE 0.5
 
-static struct span drifted(struct span span) {
-    return span_widen(span, 1 + (int)(span.high * 2 * TA1318_DRIFT));
+static struct span drifted(const struct pll_mode *mode, struct span span) {
+    return span_widen(span, 1 + (int)(span.high * 2 * mode->scale.drift));
 }
 
-void watch_parked(struct watch *watch, const struct tally *counts) {
-    *watch =
-        (struct watch){drifted(counts->h), drifted(counts->v), .parked = true, .verified = true};
+void watch_parked(struct watch *watch, const struct pll_mode *mode, const struct tally *counts) {
+    *watch = (struct watch){drifted(mode, counts->h), drifted(mode, counts->v), .parked = true,
+                            .verified = true};
 }
 
-void watch_locked(struct watch *watch, const struct format *format, enum pll_mode mode,
+void watch_locked(struct watch *watch, const struct format *format, const struct pll_mode *mode,
                   bool lenient) {
     /* Locked, the time base follows the source: H is constant, and V counts lines in a field. */
-    double h_exact = ta1318_h_count(mode, ta1318_pll_hz(mode));
-    double v_exact = ta1318_v_count(mode, format->v_hz) * format->h_hz / ta1318_pll_hz(mode);
+    double h_exact = scale_h_count(&mode->scale, mode->hz);
+    double v_exact = scale_v_count(&mode->scale, format->v_hz) * format->h_hz / mode->hz;
 
     *watch = (struct watch){
         .h = span_around(h_exact, LOCKED_TOLERANCE + 0.01),
@@ -44,11 +44,11 @@ void watch_locked(struct watch *watch, const struct format *format, enum pll_mod
  * A field that is off its format's length looks just like a dragged source that arrived a moment
  * ago. Only a second identification tells them apart, and the watch is lenient after that.
  */
-static enum watch_result verify(struct watch *watch, const struct sample *sample) {
+static enum watch_result verify(struct watch *watch, const struct sync_reading *reading) {
     const struct tally *proof = &watch->proof;
     bool single, at_edge;
 
-    tally_add(&watch->proof, sample->h, sample->v);
+    tally_add(&watch->proof, reading->h, reading->v);
     single = proof->v.low == proof->v.high;
     at_edge = single && !span_holds(watch->v, span_widen(proof->v, 1));
 
@@ -67,42 +67,44 @@ static enum watch_result verify(struct watch *watch, const struct sample *sample
     return WATCH_SAME;
 }
 
-static bool is_known(const struct watch *watch, const struct sample *sample) {
+static bool is_known(const struct watch *watch, const struct counter *counter,
+                     const struct sync_reading *reading) {
     /* A field rate at the counter's limit dithers into what it calls no V sync. */
-    if (sample->kind == COUNT_SILENT)
-        return sample->v == TA1318_V_COUNT_MIN - 1 && span_has(watch->v, sample->v);
-    return sample->kind != COUNT_INVALID && span_has(watch->h, sample->h) &&
-           (span_has(watch->v, sample->v) || !watch->verified);
+    if (reading->kind == COUNT_SILENT)
+        return reading->v == counter->chip->driver->v_count_min - 1 &&
+               span_has(watch->v, reading->v);
+    return reading->kind != COUNT_INVALID && span_has(watch->h, reading->h) &&
+           (span_has(watch->v, reading->v) || !watch->verified);
 }
 
 static enum watch_result depart(struct watch *watch, const struct counter *counter,
-                                const struct sample *sample) {
-    bool silent = sample->kind == COUNT_SILENT;
+                                const struct sync_reading *reading) {
+    bool silent = reading->kind == COUNT_SILENT;
 
     watch->same = 0;
     watch->strange++;
     watch->proof.n = 0;
     watch->unplugged =
-        silent && !watch->parked && !sample->pll_has_signal ? watch->unplugged + 1 : 0;
-    if (sample->kind == COUNT_VALID)
-        tally_add(&watch->away, sample->h, sample->v);
+        silent && !watch->parked && !reading->pll_has_signal ? watch->unplugged + 1 : 0;
+    if (reading->kind == COUNT_VALID)
+        tally_add(&watch->away, reading->h, reading->v);
 
     if (watch->unplugged >= SILENCES_UNPLUGGED || MIN(counter->silent, watch->strange) >= SILENCES)
         return WATCH_GONE;
     if (watch->away.n >= DEPARTURES || watch->strange >= STRANGE_MAX ||
-        (sample->kind == COUNT_AT_TOP &&
-         MIN(counter->run.n, watch->strange) >= TA1318_TOP_PERSISTS))
+        (reading->kind == COUNT_AT_TOP &&
+         MIN(counter->run.n, watch->strange) >= counter->chip->driver->top_persists))
         return WATCH_CHANGED;
     return WATCH_UNSURE;
 }
 
-enum watch_result watch_sample(struct watch *watch, const struct counter *counter,
-                               const struct sample *sample) {
-    if (!is_known(watch, sample))
-        return depart(watch, counter, sample);
+enum watch_result watch_reading(struct watch *watch, const struct counter *counter,
+                                const struct sync_reading *reading) {
+    if (!is_known(watch, counter, reading))
+        return depart(watch, counter, reading);
 
     watch->strange = watch->unplugged = 0;
     if (watch->same < SAME_TO_FORGIVE && ++watch->same == SAME_TO_FORGIVE)
         watch->away.n = 0;
-    return watch->verified ? WATCH_SAME : verify(watch, sample);
+    return watch->verified ? WATCH_SAME : verify(watch, reading);
 }

@@ -28,11 +28,11 @@ struct watch {
 };
 
 /* Watches a source that gave these counts, with the PLL left parked. */
-void watch_parked(struct watch *watch, const struct tally *counts);
+void watch_parked(struct watch *watch, const struct pll_mode *mode, const struct tally *counts);
 
 /* Watches a source that the PLL has just been given. The first readings verify that it locked. */
-void watch_locked(struct watch *watch, const struct format *format, enum pll_mode mode,
+void watch_locked(struct watch *watch, const struct format *format, const struct pll_mode *mode,
                   bool lenient);
 
-enum watch_result watch_sample(struct watch *watch, const struct counter *counter,
-                               const struct sample *sample);
+enum watch_result watch_reading(struct watch *watch, const struct counter *counter,
+                                const struct sync_reading *reading);

@@ -1,7 +1,7 @@
 drivers_needs = [chips_dep]
 drivers_lib = static_library(
   'drivers',
-  files('table.c'),
+  files('s1d2512.c', 'ta1270.c', 'ta1318.c', 'table.c'),
   include_directories: daemon_include,
   dependencies: drivers_needs,
 )

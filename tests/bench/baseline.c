@@ -6,6 +6,14 @@
 #define TA1318 0x6c
 #define S1D2512 0x46
 
+#define MODE_33K_BITS 0x80
+
+extern const struct chip_type ta1318_type;
+
+static uint8_t mode_bits(const struct pll_mode *mode) {
+    return ((mode->hz > 20e3) + (mode->hz > 33e3) + (mode->hz > 40e3)) << 6;
+}
+
 static void put(struct baseline *self, uint8_t address, uint8_t reg, uint8_t byte) {
     struct i2c_bus *bus = sim_bus(self->sim);
 
@@ -13,14 +21,15 @@ static void put(struct baseline *self, uint8_t address, uint8_t reg, uint8_t byt
 }
 
 static void park(struct baseline *self) {
-    put(self, TA1318, 0x00, self->mode << 6 | 0x30);
+    put(self, TA1318, 0x00, mode_bits(self->mode) | 0x30);
     put(self, TA1318, 0x02, 0x49);
     self->parked = true;
     self->run.n = 0;
 }
 
 void baseline_init(struct baseline *self, struct sim *sim) {
-    *self = (struct baseline){.sim = sim, .matcher = {formats_built_in()}, .mode = PLL_33K};
+    *self = (struct baseline){
+        .sim = sim, .matcher = {formats_built_in()}, .mode = ta1318_type.sync->power_on_mode};
     park(self);
 }
 
@@ -29,17 +38,17 @@ static void apply(struct baseline *self) {
                                         0x20, 0xa0, 0xc0, 0xc0, 0x00, 0xa0, 0xa0, 0x20};
     struct pll_setting pll;
 
-    self->format = match_format(&self->matcher, ta1318_scale(self->mode), &self->run);
-    if (ta1318_pll_for(self->format.h_hz, self->format.v_hz, &pll)) {
+    self->format = match_format(&self->matcher, &self->mode->scale, &self->run);
+    if (ta1318_type.sync->find_setting(self->format.h_hz, self->format.v_hz, &pll)) {
         put(self, TA1318, 0x02, pll.v_range << 5 | 0x0a);
-        if (pll.mode == PLL_31K) {
-            put(self, TA1318, 0x00, PLL_33K << 6 | 0x30);
+        if (pll.mode->hz == 31500) {
+            put(self, TA1318, 0x00, MODE_33K_BITS | 0x30);
             sim_advance(self->sim, sim_now(self->sim) + 1500);
         }
-        put(self, TA1318, 0x00, pll.mode << 6 | 0x30);
+        put(self, TA1318, 0x00, mode_bits(pll.mode) | 0x30);
         self->mode = pll.mode;
     } else {
-        put(self, TA1318, 0x00, self->mode << 6 | 0x20);
+        put(self, TA1318, 0x00, mode_bits(self->mode) | 0x20);
     }
     for (unsigned reg = 0; reg < sizeof(profile); reg++)
         put(self, S1D2512, reg, profile[reg]);

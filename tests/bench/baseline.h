@@ -13,7 +13,7 @@ struct baseline {
     struct sim *sim;
     struct matcher matcher;
     struct tally run, locked;
-    enum pll_mode mode;
+    const struct pll_mode *mode;
     bool parked;
     uint64_t polled_usec;
     struct format format;

@@ -44,14 +44,14 @@ static const struct known *next_source(uint64_t *random, const struct known *las
 static void time_switch(struct run *run, size_t index, struct rig *rig, const struct known *to) {
     const struct display_status *status = rig_status(rig);
     bool deflects = board_has(&rig->board, ROLE_DEFLECTION);
-    enum state goal = deflects && to->v_hz < 49 ? STATE_OUT_OF_RANGE : STATE_LOCKED;
+    enum summary goal = deflects && to->v_hz < 49 ? SUMMARY_OUT_OF_RANGE : SUMMARY_LOCKED;
     uint64_t start = rig_now(rig), ramp_usec = 0;
     char before[NAME_SIZE];
     bool wrong = false;
 
     memcpy(before, status->format, NAME_SIZE);
     rig_plug(rig, to->h_hz, to->v_hz);
-    while (status->state != goal || strcmp(status->format, to->format) != 0) {
+    while (status->summary != goal || strcmp(status->format, to->format) != 0) {
         if (!rig_step(rig, start + PATIENCE_USEC)) {
             run->missed++;
             break;

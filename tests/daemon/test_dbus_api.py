@@ -36,7 +36,7 @@ def test_the_xml_is_what_the_daemon_serves(client):
 
 def test_the_xml_and_the_manual_name_every_error():
     served = set(re.findall(r'ERROR_PREFIX "(\w+)"',
-                            (ROOT / "daemon/service/message.c").read_text()))
+                            (ROOT / "daemon/dbus/message.c").read_text()))
     assert len(served) >= 16
     for page in (XML, ROOT / "docs/dbus.md"):
         assert served <= set(re.findall(r"\w+", page.read_text())), page

@@ -120,10 +120,13 @@ def test_a_second_daemon_changes_no_state(showing, make_daemon, make_bus):
     assert files(showing) == before
 
 
-def test_a_daemon_that_does_not_get_the_name_touches_no_chip(machine, make_real, daemon):
+def test_a_daemon_that_does_not_get_the_name_only_makes_the_tube_safe(machine, make_real, daemon):
     machine.adapter(machine.boards[0])
     assert f"name {NAME}" in run_again(make_real(start=False), status=1).stderr
-    assert machine.boards[0].stats().bytes == 0
+    board = machine.boards[0]
+    assert not board.drive_running()
+    assert not any(write.data[0] & 0x40 for write in board.writes()
+                   if (write.chip, write.sub_address) == ("s1d2512", 0))
 
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT, signal.SIGQUIT])

@@ -56,7 +56,8 @@ def proc_status(daemon, field):
 
 
 def wake_ups(daemon):
-    return proc_status(daemon, "voluntary_ctxt_switches")
+    return sum(int(path.read_text().split("voluntary_ctxt_switches:")[1].split()[0])
+               for path in Path(f"/proc/{daemon.process.pid}/task").glob("*/status"))
 
 
 def assert_memory_below(daemon, kib):

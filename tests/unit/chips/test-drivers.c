@@ -2,10 +2,11 @@
 #include <errno.h>
 
 #include "board/board.h"
-#include "chips/s1d2512.h"
-#include "chips/ta1270.h"
-#include "chips/ta1318.h"
+#include "chips/deflection.h"
+#include "chips/sync.h"
 #include "unit.h"
+
+extern const struct chip_type s1d2512_type, ta1270_type, ta1318_type;
 
 /* A bus with one chip that only remembers. */
 struct recorder {
@@ -57,12 +58,23 @@ static const struct i2c_ops recorder_ops = {record_write, record_read, record_no
         .bus = { &recorder_ops } \
     }
 
-static void route(struct ta1318 *chip, struct recorder *bus, const struct ta1318_route *to) {
+static const struct pll_mode *mode_for(double h_hz) {
+    struct pll_setting setting;
+
+    assert_true(ta1318_type.sync->find_setting(h_hz, 60, &setting));
+    return setting.mode;
+}
+
+static enum count_kind count_kind(int h, int v) {
+    return ta1318_type.sync->decode((uint8_t[]){v, h}).kind;
+}
+
+static void route(struct sync *chip, struct recorder *bus, const struct sync_route *to) {
     int r;
 
-    ta1318_route(chip, to);
-    while ((r = ta1318_flush(chip)) == 1)
-        bus->now_usec = chip->detour_usec;
+    sync_stage_route(chip, to);
+    while ((r = chip->driver->flush(chip)) == 1)
+        bus->now_usec = chip->wait_usec;
     assert_int_equal(r, 0);
 }
 
@@ -79,11 +91,11 @@ static void ta1318_modes_and_pull_in_ranges_are_the_datasheets(void **state) {
 
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct recorder bus = RECORDER;
-        struct ta1318_route to = {INPUT_HD3, INPUT_HD3};
-        struct ta1318 chip;
+        struct sync_route to = {INPUT_HD3, INPUT_HD3};
+        struct sync chip;
 
-        ta1318_init(&chip, &bus.bus, 0x6c, INPUT_HD3, INPUT_SYNC2);
-        assert_true(ta1318_pll_for(cases[i].h_hz, cases[i].v_hz, &to.setting));
+        sync_init(&chip, &ta1318_type, &bus.bus, 0x6c, INPUT_HD3, INPUT_SYNC2);
+        assert_true(chip.driver->find_setting(cases[i].h_hz, cases[i].v_hz, &to.setting));
         route(&chip, &bus, &to);
         assert_int_equal(bus.registers[0], cases[i].sub_00);
         assert_int_equal(bus.registers[2], cases[i].sub_02 | 0x08); /* here it counts HD3 too */
@@ -94,51 +106,52 @@ static void ta1318_modes_and_pull_in_ranges_are_the_datasheets(void **state) {
 
 static void ta1318_switches_are_the_datasheets(void **state) {
     struct recorder bus = RECORDER;
-    struct ta1318 chip;
+    struct sync chip;
 
     /* VA04 (5): free-running, with the counter on SYNC1 and the PLL on HD3. */
-    ta1318_init(&chip, &bus.bus, 0x6c, INPUT_SYNC1, INPUT_HD3);
-    assert_int_equal(ta1318_flush(&chip), 0);
+    sync_init(&chip, &ta1318_type, &bus.bus, 0x6c, INPUT_SYNC1, INPUT_HD3);
+    assert_int_equal(chip.driver->flush(&chip), 0);
     assert_int_equal(bus.registers[2], 0x42);
 
     /* HA01 (1): 33.75 kHz on SYNC1. */
-    route(&chip, &bus, &(struct ta1318_route){INPUT_SYNC1, INPUT_SYNC1, {PLL_33K, 3}});
+    route(&chip, &bus, &(struct sync_route){INPUT_SYNC1, INPUT_SYNC1, {mode_for(33750), 3}});
     assert_int_equal(bus.registers[2], 0x60);
-    route(&chip, &bus, &(struct ta1318_route){INPUT_SYNC2, INPUT_SYNC2, {PLL_33K, 3}});
+    route(&chip, &bus, &(struct sync_route){INPUT_SYNC2, INPUT_SYNC2, {mode_for(33750), 3}});
     assert_int_equal(bus.registers[2], 0x65);
-    route(&chip, &bus, &(struct ta1318_route){INPUT_HD3, INPUT_SYNC2, {PLL_33K}, true});
+    route(&chip, &bus, &(struct sync_route){INPUT_HD3, INPUT_SYNC2, {mode_for(33750)}, true});
     assert_int_equal(bus.registers[0], 0xa0);
 }
 
 static void ta1318_takes_the_input_then_the_detour_each_time_a_signal_returns(void **state) {
     struct recorder bus = RECORDER;
-    struct ta1318 chip;
+    struct sync chip;
 
-    ta1318_init(&chip, &bus.bus, 0x6c, INPUT_HD3, INPUT_SYNC2);
-    route(&chip, &bus, &(struct ta1318_route){INPUT_HD3, INPUT_SYNC2, {PLL_15K}});
+    sync_init(&chip, &ta1318_type, &bus.bus, 0x6c, INPUT_HD3, INPUT_SYNC2);
+    route(&chip, &bus, &(struct sync_route){INPUT_HD3, INPUT_SYNC2, {mode_for(15750)}});
     for (int round = 0; round < 2; round++) {
         bus.n_log = 0;
-        route(&chip, &bus, &(struct ta1318_route){INPUT_HD3, INPUT_HD3, {PLL_31K, 4}});
+        route(&chip, &bus, &(struct sync_route){INPUT_HD3, INPUT_HD3, {mode_for(31500), 4}});
         assert_int_equal(bus.n_log, 3);
         assert_int_equal(bus.log[0].byte, 0x8a);
         assert_int_equal(bus.log[1].byte, 0xb0);
         assert_int_equal(bus.log[2].byte, 0x70);
         assert_true(bus.log[2].usec - bus.log[1].usec > 1000);
-        route(&chip, &bus, &(struct ta1318_route){INPUT_HD3, INPUT_SYNC2, {PLL_31K}});
+        route(&chip, &bus, &(struct sync_route){INPUT_HD3, INPUT_SYNC2, {mode_for(31500)}});
     }
 }
 
 static void ta1318_reads_both_bytes_once_and_marks_the_first_reading(void **state) {
     struct recorder bus = {.bus = {&recorder_ops}, .status = {0x23, 0xcb}};
-    struct ta1318_reading reading;
-    struct ta1318 chip;
+    struct sync_reading reading;
+    struct sync chip;
 
-    ta1318_init(&chip, &bus.bus, 0x6c, INPUT_HD3, INPUT_SYNC2);
+    sync_init(&chip, &ta1318_type, &bus.bus, 0x6c, INPUT_HD3, INPUT_SYNC2);
     for (int i = 0; i < 4; i++) {
         if (i % 2 == 0)
             route(&chip, &bus,
-                  &(struct ta1318_route){INPUT_HD3, INPUT_HD3, {i ? PLL_45K : PLL_15K}});
-        assert_int_equal(ta1318_read(&chip, &reading), 0);
+                  &(struct sync_route){
+                      INPUT_HD3, INPUT_HD3, {i ? mode_for(45000) : mode_for(15750)}});
+        assert_int_equal(sync_read(&chip, &reading), 0);
         assert_int_equal(reading.unsettled, i % 2 == 0);
     }
     assert_int_equal(bus.read_size, 2);
@@ -146,7 +159,7 @@ static void ta1318_reads_both_bytes_once_and_marks_the_first_reading(void **stat
 
     bus.error = -EAGAIN;
     bus.transfers = 0;
-    assert_int_equal(ta1318_read(&chip, &reading), -EAGAIN);
+    assert_int_equal(sync_read(&chip, &reading), -EAGAIN);
     assert_int_equal(bus.transfers, 1);
 }
 
@@ -155,34 +168,34 @@ static void ta1318_counts_mean_what_the_datasheet_says(void **state) {
                                     {7, 127}, {0, 127}, {5, 127}};
 
     for (size_t i = 0; i < COUNT_OF(silent); i++)
-        assert_int_equal(ta1318_count_kind(silent[i][0], silent[i][1]), COUNT_SILENT);
-    assert_int_equal(ta1318_count_kind(75, 127), COUNT_INVALID);
-    assert_int_equal(ta1318_count_kind(126, 35), COUNT_AT_TOP);
-    assert_int_equal(ta1318_count_kind(127, 35), COUNT_AT_TOP);
-    assert_int_equal(ta1318_count_kind(75, 13), COUNT_VALID);
-    assert_float_equal(ta1318_v_hz(PLL_15K, 13), 162, 0.5);
-    assert_float_equal(ta1318_v_hz(PLL_45K, 126), 17, 0.5);
-    assert_float_equal(ta1318_h_hz(PLL_33K, 126), 53000, 200);
+        assert_int_equal(count_kind(silent[i][0], silent[i][1]), COUNT_SILENT);
+    assert_int_equal(count_kind(75, 127), COUNT_INVALID);
+    assert_int_equal(count_kind(126, 35), COUNT_AT_TOP);
+    assert_int_equal(count_kind(127, 35), COUNT_AT_TOP);
+    assert_int_equal(count_kind(75, 13), COUNT_VALID);
+    assert_float_equal(scale_v_hz(&mode_for(15750)->scale, 13), 162, 0.5);
+    assert_float_equal(scale_v_hz(&mode_for(45000)->scale, 126), 17, 0.5);
+    assert_float_equal(scale_h_hz(&mode_for(33750)->scale, 126), 53000, 200);
 }
 
 static void s1d2512_starts_at_its_power_on_values_but_for_the_drive(void **state) {
     static const uint8_t expected[16] = {0x00, 0x40, 0x00, 0x80, 0x40, 0xc0, 0x40, 0x20,
                                          0x20, 0xa0, 0xc0, 0xc0, 0x00, 0xa0, 0xa0, 0x20};
     struct recorder bus = RECORDER;
-    struct s1d2512 chip;
+    struct deflection chip;
 
     memset(bus.registers, 0xff, sizeof(bus.registers));
-    s1d2512_init(&chip, &bus.bus, 0x46);
-    assert_int_equal(s1d2512_flush(&chip), 0);
+    deflection_init(&chip, &s1d2512_type, &bus.bus, 0x46);
+    assert_int_equal(deflection_flush(&chip), 0);
     assert_memory_equal(bus.registers, expected, 16);
     assert_int_equal(bus.log[0].reg, 0x00);
 
     /* Table 9: SF1 is 11xxxxxx, SF2 is 10xxxxxx. */
     for (unsigned multiple = 2; multiple <= 3; multiple++) {
-        assert_int_equal(s1d2512_drive(&chip, true), 0);
+        assert_int_equal(deflection_drive(&chip, true), 0);
         assert_int_equal(bus.registers[0], 0x40);
-        s1d2512_stage_forced(&chip, multiple);
-        assert_int_equal(s1d2512_flush(&chip), 0);
+        deflection_stage_forced(&chip, multiple);
+        assert_int_equal(deflection_flush(&chip), 0);
         assert_int_equal(bus.registers[2], multiple == 2 ? 0xc0 : 0x80);
         assert_int_equal(bus.registers[0], 0x00);
     }
@@ -190,11 +203,11 @@ static void s1d2512_starts_at_its_power_on_values_but_for_the_drive(void **state
 
 static void s1d2512_never_leaves_a_one_shot_bit_set(void **state) {
     struct recorder bus = RECORDER;
-    struct s1d2512 chip;
+    struct deflection chip;
 
-    s1d2512_init(&chip, &bus.bus, 0x46);
-    assert_int_equal(s1d2512_refresh(&chip), 0);
-    assert_int_equal(s1d2512_reset_x_ray(&chip), 0);
+    deflection_init(&chip, &s1d2512_type, &bus.bus, 0x46);
+    assert_int_equal(deflection_refresh(&chip), 0);
+    assert_int_equal(deflection_reset_x_ray(&chip), 0);
     assert_int_equal(bus.n_log, 5);
     assert_true(bus.log[0].reg == 4 && bus.log[0].byte == 0xc0 && bus.log[1].byte == 0x40);
     assert_true(bus.log[2].reg == 0 && bus.log[2].byte == 0x00);
@@ -202,17 +215,15 @@ static void s1d2512_never_leaves_a_one_shot_bit_set(void **state) {
 }
 
 static void s1d2512_clears_a_bit_that_a_failure_left_set_at_the_first_chance(void **state) {
-    for (int reads = 0; reads < 2; reads++) {
+    for (int on = 0; on < 2; on++) {
         struct recorder bus = {.bus = {&recorder_ops}, .fail_from = 2};
-        struct s1d2512 chip;
+        struct deflection chip;
 
-        s1d2512_init(&chip, &bus.bus, 0x46);
-        assert_int_equal(s1d2512_refresh(&chip), -EIO);
+        deflection_init(&chip, &s1d2512_type, &bus.bus, 0x46);
+        assert_int_equal(deflection_refresh(&chip), -EIO);
         assert_int_equal(bus.registers[4], 0xc0);
         bus.error = 0;
-        assert_int_equal(reads ? s1d2512_read(&chip, &(struct s1d2512_status){0})
-                               : s1d2512_force_drive_off(&chip),
-                         0);
+        assert_int_equal(deflection_drive(&chip, on), 0);
         assert_int_equal(bus.registers[4], 0x40);
     }
 }

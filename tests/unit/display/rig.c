@@ -61,7 +61,7 @@ bool rig_drive_bit(const struct rig *rig) {
 }
 
 static void check_deflection_write(struct rig *rig, unsigned reg, uint8_t byte) {
-    bool locked_out = rig->display && rig_status(rig)->fault == FAULT_X_RAY;
+    bool locked_out = rig->core.display && rig_status(rig)->fault == FAULT_X_RAY;
 
     /* Clearing the fault writes no drive bit either, so the status can be trusted here. */
     if (reg == 0x00 && (byte & 0x40) && locked_out)
@@ -114,17 +114,48 @@ static void on_transfer(void *userdata, const struct sim_transfer *transfer) {
         rig->on_transfer(rig, transfer);
 }
 
-static void on_event(void *userdata, const struct display_event *event) {
+static void on_news(void *userdata, const struct news *news) {
     struct rig *rig = userdata;
 
-    rig->events[event->kind]++;
-    snprintf(rig->message, sizeof(rig->message), "%s", event->message);
-    if (event->kind == EVENT_FORMAT)
+    rig->news[news->kind]++;
+    snprintf(rig->message, sizeof(rig->message), "%s", news->message);
+    if (news->kind == NEWS_FORMAT)
         rig->format_usec = rig_now(rig);
-    if (event->kind == EVENT_CALIBRATED)
-        rig->calibrated = event->value;
+    if (news->kind == NEWS_CODE_FOUND)
+        rig->code_found = news->value;
+    if (news->kind == NEWS_CALIBRATED)
+        rig->calibrated = news->value;
     if (rig->trace)
-        print_message("%10.4f %s\n", rig_now(rig) / 1e6, event->message);
+        print_message("%10.4f %s\n", rig_now(rig) / 1e6, news->message);
+}
+
+static int run_job(struct rig *rig, struct job *job, struct error *error) {
+    job->core = &rig->core;
+    while (!job_over(job)) {
+        job->status = *rig_status(rig);
+        job_step(job);
+    }
+    job_finish(job);
+    rig->news[NEWS_WARNING] += job->warning.text != NULL;
+    if (job->result < 0)
+        error_set(error, job->error.kind, "%s", error_text(&job->error));
+    job_clear(job);
+    return job->result;
+}
+
+static void follow_up(struct rig *rig) {
+    if (rig_now(rig) >= lockout_due(&rig->core, rig_status(rig)))
+        run_job(rig, &(struct job){store_lockout_job, .usec = rig_now(rig)}, NULL);
+    if (rig->code_found >= 0)
+        run_job(rig, &(struct job){store_calibration_job, .number = rig->code_found}, NULL);
+    rig->code_found = -1;
+}
+
+int rig_do(struct rig *rig, struct job *job) {
+    int r = run_job(rig, job, &rig->error);
+
+    follow_up(rig);
+    return r;
 }
 
 void rig_write_profiles(struct rig *rig, const char *profiles) {
@@ -144,19 +175,35 @@ void rig_write_profiles(struct rig *rig, const char *profiles) {
     assert_int_equal(fclose(file), 0);
 }
 
+static void end_core(struct core *core) {
+    display_free(TAKE(core->display));
+    snapshot_unref(TAKE(core->snapshot));
+    settings_free(TAKE(core->settings));
+}
+
 void rig_restart(struct rig *rig) {
-    char profiles[128], state[128];
+    char profiles[128];
     const char *dirs[] = {profiles};
-    struct settings_paths paths = {dirs, 1, state};
+    struct settings_paths paths = {dirs, 1, rig->state_dir};
 
     snprintf(profiles, sizeof(profiles), "%s/profiles", rig->dir);
-    snprintf(state, sizeof(state), "%s/state", rig->dir);
-    display_free(TAKE(rig->display));
-    settings_free(TAKE(rig->settings));
-    assert_int_equal(settings_new(&rig->board, &paths, &rig->settings, &rig->error), 0);
-    assert_int_equal(
-        display_new(&rig->board, rig->settings, sim_bus(rig->sim), on_event, rig, &rig->display),
-        0);
+    end_core(&rig->core);
+    rig->core = (struct core){&rig->board, rig->state_dir};
+    rig->code_found = -1;
+    assert_int_equal(settings_new(&rig->board, &paths, &rig->core.settings, &rig->error), 0);
+    assert_int_equal(display_new(&rig->board, sim_bus(rig->sim), on_news, rig, &rig->core.display),
+                     0);
+    assert_int_equal(DO(start_job), 0);
+}
+
+static int reload(struct job *job) {
+    return settings_reload(job->core->settings, &job->error);
+}
+
+void rig_reload(struct rig *rig) {
+    static const struct step steps[] = {{ON_WORKER, reload}, SHOW_SETTINGS, {0}};
+
+    assert_int_equal(DO(steps), 0);
 }
 
 static void make_folders(struct rig *rig) {
@@ -168,8 +215,8 @@ static void make_folders(struct rig *rig) {
     assert_non_null(mkdtemp(rig->dir));
     snprintf(path, sizeof(path), "%s/profiles", rig->dir);
     assert_int_equal(mkdir(path, 0700), 0);
-    snprintf(path, sizeof(path), "%s/state", rig->dir);
-    assert_int_equal(mkdir(path, 0700), 0);
+    snprintf(rig->state_dir, sizeof(rig->state_dir), "%s/state", rig->dir);
+    assert_int_equal(mkdir(rig->state_dir, 0700), 0);
 }
 
 struct rig *rig_new(const char *board, const char *profiles, uint64_t seed) {
@@ -195,8 +242,8 @@ struct rig *rig_new(const char *board, const char *profiles, uint64_t seed) {
     make_folders(rig);
     rig_write_profiles(rig, profiles);
     rig_restart(rig);
-    if (settings_warning(rig->settings, 0) && !profiles)
-        fail_msg("%s", settings_warning(rig->settings, 0));
+    if (settings_warning(rig->core.settings, 0) && !profiles)
+        fail_msg("%s", settings_warning(rig->core.settings, 0));
     return rig;
 }
 
@@ -208,8 +255,7 @@ void rig_free(struct rig *rig) {
     size_t breaches = sim_breach_count(rig->sim);
 
     nftw(rig->dir, remove_entry, 4, FTW_DEPTH | FTW_PHYS);
-    display_free(rig->display);
-    settings_free(rig->settings);
+    end_core(&rig->core);
     sim_free(rig->sim);
     error_clear(&rig->error);
     free(rig);
@@ -221,17 +267,31 @@ uint64_t rig_now(const struct rig *rig) {
 }
 
 const struct display_status *rig_status(const struct rig *rig) {
-    return display_status(rig->display);
+    return display_status(rig->core.display);
+}
+
+const char *rig_warning(const struct rig *rig) {
+    const char *lockout = lockout_warning(&rig->core, rig_status(rig));
+
+    return lockout ? lockout : rig_status(rig)->warnings[0];
+}
+
+int rig_step_control(struct rig *rig, int id, int delta, enum scope scope) {
+    struct job job = {step_control_job, .id = id, .number = delta, .scope = scope};
+    int r = rig_do(rig, &job);
+
+    return r < 0 ? r : job.number;
 }
 
 bool rig_step(struct rig *rig, uint64_t end_usec) {
-    uint64_t deadline = MAX(display_deadline(rig->display), rig_now(rig));
+    uint64_t deadline = MAX(display_deadline(rig->core.display), rig_now(rig));
 
     if (deadline > end_usec)
         return false;
     /* A real wake-up is never early, and never takes no time. */
     sim_advance(rig->sim, deadline + 1);
-    display_step(rig->display, rig_now(rig));
+    display_step(rig->core.display);
+    follow_up(rig);
     return true;
 }
 
@@ -243,23 +303,23 @@ void rig_run(struct rig *rig, uint64_t duration_usec) {
     sim_advance(rig->sim, MAX(end_usec, rig_now(rig)));
 }
 
-static void await(struct rig *rig, enum state state, const char *format) {
+static void await(struct rig *rig, enum summary summary, const char *format) {
     const struct display_status *status = rig_status(rig);
     uint64_t end_usec = rig_now(rig) + PATIENCE_USEC;
 
-    while (status->state != state || (format && strcmp(status->format, format) != 0))
+    while (status->summary != summary || (format && strcmp(status->format, format) != 0))
         if (!rig_step(rig, end_usec))
-            fail_msg("waited for %s %s, but it is %s %s. %s", state_name(state),
-                     format ? format : "", state_name(status->state), status->format,
+            fail_msg("waited for %s %s, but it is %s %s. %s", summary_name(summary),
+                     format ? format : "", summary_name(status->summary), status->format,
                      status->detail);
 }
 
-void rig_await(struct rig *rig, enum state state) {
-    await(rig, state, NULL);
+void rig_await(struct rig *rig, enum summary summary) {
+    await(rig, summary, NULL);
 }
 
 void rig_await_picture(struct rig *rig, const char *format) {
-    await(rig, STATE_LOCKED, format);
+    await(rig, SUMMARY_LOCKED, format);
 }
 
 void rig_plug(struct rig *rig, double h_hz, double v_hz) {
@@ -272,7 +332,7 @@ void rig_select(struct rig *rig, const char *input) {
     rig->input = strcmp(input, "hd3") == 0     ? SIM_HD3
                  : strcmp(input, "sync1") == 0 ? SIM_SYNC1
                                                : SIM_SYNC2;
-    assert_int_equal(display_select_input(rig->display, rig_now(rig), input, &rig->error), 0);
+    assert_int_equal(DO(select_input_job, .name = input), 0);
 }
 
 void rig_show(struct rig *rig, const char *format) {
@@ -286,5 +346,5 @@ int rig_set(struct rig *rig, const char *control, int code) {
     assert_true(board_control_id(&rig->board, control) >= 0);
     values_clear(&changes);
     changes.code[board_control_id(&rig->board, control)] = (int16_t)code;
-    return display_set_controls(rig->display, rig_now(rig), &changes, SCOPE_SERVICE, &rig->error);
+    return DO(set_controls_job, .changes = changes, .scope = SCOPE_SERVICE);
 }

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "chips/sync.h"
-#include "display/display.h"
+#include "core/jobs.h"
 #include "sim/sim.h"
 #include "unit.h"
 
@@ -40,10 +40,9 @@ const struct known *known(const char *format);
 
 struct rig {
     struct board board;
-    struct settings *settings;
+    struct core core;
     struct sim *sim;
-    struct display *display;
-    char dir[64];
+    char dir[64], state_dir[128];
     enum sim_input input; /* where rig_plug() plugs */
     bool trace;           /* RASTERD_TEST_TRACE is set: print each transfer and event */
 
@@ -57,9 +56,9 @@ struct rig {
     void *userdata;
 
     /* Heard from the display. */
-    unsigned events[EVENT_CALIBRATED + 1];
+    unsigned news[NEWS_KINDS];
     uint64_t format_usec;
-    int calibrated;
+    int code_found, calibrated;
     char message[512];
 
     struct error error;
@@ -71,8 +70,12 @@ void rig_free(struct rig *rig);
 DEFINE_CLEANUP(struct rig *, rig_free)
 #define AUTO_RIG CLEANUP(rig_freep)
 
+/* Runs a job's steps on this thread, and then what the daemon would follow them with. Its error is
+ * left in the rig. */
+int rig_do(struct rig *rig, struct job *job);
+
 /* These two expect the rig in a variable of that name. */
-#define CALL(function, ...) function(rig->display, rig_now(rig), __VA_ARGS__)
+#define DO(...) rig_do(rig, &(struct job){__VA_ARGS__})
 
 #define assert_refused(call, expected)               \
     do {                                             \
@@ -89,15 +92,18 @@ void rig_run(struct rig *rig, uint64_t duration_usec);
 /* Runs one step, unless it would come after `end_usec`. */
 bool rig_step(struct rig *rig, uint64_t end_usec);
 /* These fail the test if it takes more than ten seconds. */
-void rig_await(struct rig *rig, enum state state);
+void rig_await(struct rig *rig, enum summary summary);
 void rig_await_picture(struct rig *rig, const char *format);
 
 void rig_plug(struct rig *rig, double h_hz, double v_hz);
 void rig_select(struct rig *rig, const char *input);
 void rig_show(struct rig *rig, const char *format); /* plugs a known source and awaits it */
 int rig_set(struct rig *rig, const char *control, int code);
+int rig_step_control(struct rig *rig, int id, int delta, enum scope scope); /* the new code */
+void rig_reload(struct rig *rig);
 
 const struct display_status *rig_status(const struct rig *rig);
+const char *rig_warning(const struct rig *rig); /* the first; "" if there is none */
 int rig_register(const struct rig *rig, enum sim_chip chip, unsigned reg);
 int rig_v_size(const struct rig *rig);
 int rig_b_plus(const struct rig *rig);

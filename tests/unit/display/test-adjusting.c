@@ -1,4 +1,4 @@
-/* Adjustments, profile choice, standby and service work. */
+/* Adjustments, profile choice, standby and bench work. */
 #include "rig.h"
 
 static int free_run(const struct rig *rig) {
@@ -23,7 +23,7 @@ static void saved_values_return_with_the_format_and_after_a_restart(void **state
     rig_show(rig, "480p");
     assert_int_equal(rig_set(rig, "v_size", 90), 0);
     assert_true(rig_status(rig)->unsaved);
-    assert_int_equal(CALL(display_save, SCOPE_VIEWER, &rig->error), 0);
+    assert_int_equal(DO(save_job, .scope = SCOPE_VIEWER), 0);
     assert_false(rig_status(rig)->unsaved);
 
     rig_show(rig, "576p");
@@ -32,13 +32,13 @@ static void saved_values_return_with_the_format_and_after_a_restart(void **state
     assert_int_equal(rig_v_size(rig), 90);
 
     assert_int_equal(rig_set(rig, "v_size", 91), 0);
-    assert_int_equal(CALL(display_revert, SCOPE_VIEWER, &rig->error), 0);
+    assert_int_equal(DO(revert_job, .scope = SCOPE_VIEWER), 0);
     assert_int_equal(rig_v_size(rig), 90);
     rig_restart(rig);
     rig_await_picture(rig, "480p");
     assert_int_equal(rig_v_size(rig), 90);
 
-    assert_int_equal(CALL(display_reset, SCOPE_VIEWER, &rig->error), 0);
+    assert_int_equal(DO(reset_job, .scope = SCOPE_VIEWER), 0);
     assert_int_equal(rig_v_size(rig), known("480p")->v_size);
 }
 
@@ -48,7 +48,7 @@ static void a_set_is_all_or_nothing_and_a_step_stops_at_the_limit(void **state) 
     struct values changes;
 
     assert_refused(rig_set(rig, "v_size", 90), ERROR_NO_SIGNAL);
-    assert_refused(CALL(display_reset, SCOPE_VIEWER, &rig->error), ERROR_NO_SIGNAL);
+    assert_refused(DO(reset_job, .scope = SCOPE_VIEWER), ERROR_NO_SIGNAL);
     assert_int_equal(rig_set(rig, "sync_level", 2), 0);
     rig_show(rig, "480p");
     assert_int_equal(rig_register(rig, SIM_TA1318, 0x00) & 0x03, 2);
@@ -57,17 +57,17 @@ static void a_set_is_all_or_nothing_and_a_step_stops_at_the_limit(void **state) 
     values_clear(&changes);
     changes.code[board_control_id(&rig->board, "v_size")] = 90;
     changes.code[position] = 111;
-    assert_refused(CALL(display_set_controls, &changes, SCOPE_SERVICE, &rig->error),
+    assert_refused(DO(set_controls_job, .changes = changes, .scope = SCOPE_SERVICE),
                    ERROR_OUT_OF_RANGE);
     changes.code[position] = 110;
     changes.code[board_control_id(&rig->board, "b_plus")] = 50;
-    assert_refused(CALL(display_set_controls, &changes, SCOPE_VIEWER, &rig->error),
+    assert_refused(DO(set_controls_job, .changes = changes, .scope = SCOPE_VIEWER),
                    ERROR_SERVICE_CONTROL);
     assert_refused(rig_set(rig, "sync_dac3", 1), ERROR_UNKNOWN_CONTROL);
     assert_int_equal(rig->changes, 0);
 
-    assert_int_equal(CALL(display_step_control, position, INT32_MAX, SCOPE_VIEWER, NULL), 110);
-    assert_int_equal(CALL(display_step_control, position, INT32_MIN, SCOPE_VIEWER, NULL), 20);
+    assert_int_equal(rig_step_control(rig, position, INT32_MAX, SCOPE_VIEWER), 110);
+    assert_int_equal(rig_step_control(rig, position, INT32_MIN, SCOPE_VIEWER), 20);
 }
 
 static void b_plus_ramps_however_often_it_is_set(void **state) {
@@ -98,13 +98,12 @@ static void a_live_change_mutes_only_if_it_switches_the_circuit(void **state) {
     rig->mutes = 0;
     rig_write_profiles(rig, "profiles = ({ name = \"new\"; match = { format = \"480p\"; };"
                             "controls = { v_size = 50; b_plus = 70; }; });");
-    assert_int_equal(settings_reload(rig->settings, &rig->error), 0);
-    display_settings_changed(rig->display, rig_now(rig));
+    rig_reload(rig);
     assert_int_equal(rig_v_size(rig), 50);
     rig_run(rig, SEC(1));
     assert_int_equal(rig_b_plus(rig), 70);
     assert_int_equal(rig->mutes, 0);
-    assert_int_equal(rig->events[EVENT_FORMAT], 2);
+    assert_int_equal(rig->news[NEWS_FORMAT], 2);
 
     rig->on_transfer = expect_dac_switched_safely;
     assert_int_equal(rig_set(rig, "sync_dac1", 1), 0);
@@ -124,8 +123,8 @@ static void a_chosen_profile_is_remembered_but_never_another_formats(void **stat
 
     rig_show(rig, "480i");
     assert_int_equal(rig_v_size(rig), 48);
-    assert_true(CALL(display_select_profile, "720p", &rig->error) < 0);
-    assert_int_equal(CALL(display_select_profile, "240p", &rig->error), 0);
+    assert_true(DO(select_profile_job, .name = "720p") < 0);
+    assert_int_equal(DO(select_profile_job, .name = "240p"), 0);
     assert_int_equal(rig_v_size(rig), 24);
     rig_restart(rig);
     rig_await_picture(rig, "480i");
@@ -140,13 +139,13 @@ static void no_signal_turns_to_standby_and_a_signal_wakes_it(void **state) {
     rig_show(rig, "480p");
     sim_unplug(rig->sim, SIM_SYNC1);
     rig_run(rig, SEC(19));
-    assert_int_equal(rig_status(rig)->state, STATE_NO_SIGNAL);
+    assert_int_equal(rig_status(rig)->summary, SUMMARY_NO_SIGNAL);
     rig_run(rig, SEC(3));
-    assert_int_equal(rig_status(rig)->state, STATE_STANDBY);
+    assert_int_equal(rig_status(rig)->summary, SUMMARY_STANDBY);
     assert_false(rig_drive_bit(rig));
-    rig->events[EVENT_STATE] = 0;
+    rig->news[NEWS_STATE] = 0;
     rig_run(rig, SEC(effort(36000)));
-    assert_int_equal(rig->events[EVENT_STATE], 0);
+    assert_int_equal(rig->news[NEWS_STATE], 0);
     rig_show(rig, "480i");
 }
 
@@ -154,24 +153,24 @@ static void a_signal_does_not_end_a_standby_that_was_asked_for(void **state) {
     AUTO_RIG struct rig *rig = rig_new(MONITOR, NULL, 1);
 
     rig_show(rig, "480p");
-    assert_int_equal(CALL(display_set_standby, true, &rig->error), 0);
+    assert_int_equal(DO(set_standby_job, .number = true), 0);
     assert_false(rig_drive_bit(rig));
     rig_plug(rig, 45000, 60);
     rig_run(rig, SEC(5));
-    assert_int_equal(rig_status(rig)->state, STATE_STANDBY);
-    assert_int_equal(CALL(display_set_standby, false, &rig->error), 0);
+    assert_int_equal(rig_status(rig)->summary, SUMMARY_STANDBY);
+    assert_int_equal(DO(set_standby_job, .number = false), 0);
     rig_await_picture(rig, "720p60");
 }
 
-static void expect_no_drive_in_service(struct rig *rig, const struct sim_transfer *transfer) {
-    assert_false(rig_status(rig)->state == STATE_SERVICE && rig_drive_bit(rig));
+static void expect_no_drive_at_the_bench(struct rig *rig, const struct sim_transfer *transfer) {
+    assert_false(rig_status(rig)->summary == SUMMARY_SERVICE && rig_drive_bit(rig));
 }
 
 static void calibrate(struct rig *rig) {
     rig->calibrated = -2;
-    assert_int_equal(CALL(display_calibrate, &rig->error), 0);
+    assert_int_equal(DO(calibrate_job), 0);
     assert_int_equal(rig_status(rig)->activity, ACTIVITY_CALIBRATE);
-    rig->on_transfer = expect_no_drive_in_service;
+    rig->on_transfer = expect_no_drive_at_the_bench;
 }
 
 static void calibration_finds_and_stores_the_first_code_that_locks(void **state) {
@@ -179,15 +178,15 @@ static void calibration_finds_and_stores_the_first_code_that_locks(void **state)
 
     /* 15734 Hz is 1.049 f0, between code 15 (1.058 f0) and code 16 (1.042 f0). */
     sim_params(rig->sim)->f0_hz = 15000;
-    assert_refused(CALL(display_calibrate, &rig->error), ERROR_NO_SIGNAL);
+    assert_refused(DO(calibrate_job), ERROR_NO_SIGNAL);
     rig_plug(rig, 15734, 59.94);
-    rig_await(rig, STATE_FAULT);
+    rig_await(rig, SUMMARY_FAULT);
 
     calibrate(rig);
     assert_refused(rig_set(rig, "v_size", 1), ERROR_BUSY);
     rig_await_picture(rig, "480i");
     assert_int_equal(rig->calibrated, 16);
-    assert_int_equal(rig->events[EVENT_PROGRESS], 17);
+    assert_int_equal(rig->news[NEWS_PROGRESS], 17);
 
     rig_restart(rig);
     rig_show(rig, "480p");
@@ -206,7 +205,7 @@ static void a_calibration_that_fails_restores_the_old_value(void **state) {
         assert_int_equal(free_run(rig), 0);
 
         if (cause == 0)
-            assert_int_equal(CALL(display_cancel_service, &rig->error), 0);
+            assert_int_equal(DO(cancel_job), 0);
         if (cause == 1)
             sim_unplug(rig->sim, SIM_HD3);
         rig_run(rig, SEC(cause == 2 ? 8 : 1));
@@ -221,13 +220,13 @@ static void burn_in_keeps_to_the_boards_range_and_ends_by_itself(void **state) {
                 NULL, 1);
 
     rig_show(rig, "480p");
-    assert_refused(CALL(display_burn_in, 3, SEC(60), &rig->error), ERROR_OUT_OF_RANGE);
-    assert_refused(CALL(display_burn_in, 4, SEC(60), &rig->error), ERROR_INVALID_ARGUMENT);
-    assert_refused(CALL(display_burn_in, 2, 0, &rig->error), ERROR_INVALID_ARGUMENT);
+    assert_refused(DO(burn_in_job, .number = 3, .usec = SEC(60)), ERROR_OUT_OF_RANGE);
+    assert_refused(DO(burn_in_job, .number = 4, .usec = SEC(60)), ERROR_INVALID_ARGUMENT);
+    assert_refused(DO(burn_in_job, .number = 2, .usec = 0), ERROR_INVALID_ARGUMENT);
 
-    assert_int_equal(CALL(display_burn_in, 2, SEC(60), &rig->error), 0);
+    assert_int_equal(DO(burn_in_job, .number = 2, .usec = SEC(60)), 0);
     rig_run(rig, SEC(59));
-    assert_int_equal(rig_status(rig)->state, STATE_SERVICE);
+    assert_int_equal(rig_status(rig)->summary, SUMMARY_SERVICE);
     assert_int_equal(free_run(rig), 0xc0);
     assert_true(sim_drive_running(rig->sim));
     assert_int_equal(rig_b_plus(rig), B_PLUS_SAFE);
@@ -239,7 +238,7 @@ static void burn_in_keeps_to_the_boards_range_and_ends_by_itself(void **state) {
 static void a_burn_in_cut_off_by_a_kill_is_undone_at_the_next_start(void **state) {
     AUTO_RIG struct rig *rig = rig_new(MONITOR, NULL, 1);
 
-    assert_int_equal(CALL(display_burn_in, 3, SEC(60), &rig->error), 0);
+    assert_int_equal(DO(burn_in_job, .number = 3, .usec = SEC(60)), 0);
     assert_int_equal(free_run(rig), 0x80);
     rig_restart(rig);
     rig_step(rig, USEC_NEVER);

@@ -47,7 +47,7 @@ static void check_board(int sync, int deflection, int decoder) {
     AUTO_RIG struct rig *rig = rig_new(text, COLOR_PROFILES, 1);
     const struct display_status *status = rig_status(rig);
 
-    rig_await(rig, STATE_NO_SIGNAL);
+    rig_await(rig, SUMMARY_NO_SIGNAL);
     rig_plug(rig, 15625, 50);
     feed_decoder(rig, 50, SIM_COLOR_PAL);
     rig_await_picture(rig, sync || decoder ? "576i" : FORMAT_UNMEASURED);
@@ -66,7 +66,7 @@ static void check_board(int sync, int deflection, int decoder) {
     assert_int_equal(status->decoder.color_system, decoder ? COLOR_PAL : COLOR_UNKNOWN);
 
     sim_unplug(rig->sim, rig->input);
-    rig_await(rig, STATE_NO_SIGNAL);
+    rig_await(rig, SUMMARY_NO_SIGNAL);
 }
 
 static void every_combination_of_chips_works_at_every_address(void **state) {
@@ -104,14 +104,15 @@ static void the_decoder_reports_noise_and_its_inputs(void **state) {
     AUTO_RIG struct rig *rig = rig_new(DECODER, NULL, 1);
     const struct display_status *status = rig_status(rig);
 
-    rig_await(rig, STATE_NO_SIGNAL);
-    assert_false(status->decoder.locked || status->decoder.luma_ok);
+    rig_await(rig, SUMMARY_NO_SIGNAL);
+    assert_false(status->present[CHANNEL_DECODER] || status->decoder_checks.luma_ok);
     feed_decoder(rig, 50, SIM_COLOR_PAL);
-    assert_true(status->decoder.locked && status->decoder.standard && status->decoder.luma_ok &&
-                status->decoder.chroma_ok && !status->decoder.noisy);
+    assert_true(status->present[CHANNEL_DECODER] && status->decoder.standard &&
+                status->decoder_checks.luma_ok && status->decoder_checks.chroma_ok &&
+                !status->decoder_checks.noisy);
     sim_plug(rig->sim, SIM_DECODER, &(struct sim_source){15625, 50.08, .noisy = true});
     rig_run(rig, SEC(1));
-    assert_true(status->decoder.noisy && !status->decoder.standard);
+    assert_true(status->decoder_checks.noisy && !status->decoder.standard);
 }
 
 static void expect_no_main_change(struct rig *rig, const struct sim_transfer *transfer) {
@@ -129,29 +130,29 @@ static void picture_in_picture_never_disturbs_the_main_picture(void **state) {
     assert_int_equal(rig_set(rig, "tint", 11), 0);
     feed_decoder(rig, 50, SIM_COLOR_SECAM);
     assert_int_equal(tint(rig), 20);
-    assert_string_equal(rig_status(rig)->decoder.profile, "secam");
+    assert_string_equal(rig_status(rig)->resolutions[CHANNEL_DECODER].profile, "secam");
 
     sim_fail_bus(rig->sim, &(struct sim_bus_fault){-ENXIO, SIM_FOREVER, .address = 0x12});
     sim_reset_chip(rig->sim, SIM_TA1270);
     feed_decoder(rig, 50, SIM_COLOR_PAL);
-    assert_contains(display_warning(rig->display, 0), "ta1270 does not answer");
+    assert_contains(rig_warning(rig), "ta1270 does not answer");
     assert_true(rig_set(rig, "tint", 12) < 0);
     assert_int_equal(rig->error.kind, ERROR_BUS);
     assert_int_equal(rig_set(rig, "keystone", 40), 0);
 
     sim_fail_bus(rig->sim, &(struct sim_bus_fault){0});
     rig_run(rig, SEC(1));
-    assert_null(display_warning(rig->display, 0));
+    assert_string_equal(rig_warning(rig), "");
     assert_int_equal(tint(rig), 11);
-    assert_int_equal(rig->events[EVENT_FORMAT], 1);
-    assert_int_equal(rig->events[EVENT_FAULT], 0);
+    assert_int_equal(rig->news[NEWS_FORMAT], 1);
+    assert_int_equal(rig->news[NEWS_FAULT], 0);
 }
 
 static void check_polarities(struct rig *rig) {
     for (int i = 0; i < 4; i++) {
         sim_plug(rig->sim, SIM_HD3, &(struct sim_source){31467, 70.08, i % 2, !(i % 2)});
         rig_run(rig, SEC(3));
-        assert_int_equal(rig_status(rig)->state, STATE_LOCKED);
+        assert_int_equal(rig_status(rig)->summary, SUMMARY_LOCKED);
         assert_string_equal(rig_status(rig)->profile, i % 2 ? "350" : "400");
         assert_int_equal(rig_v_size(rig), i % 2 ? 35 : 40);
     }
@@ -161,10 +162,10 @@ static void a_deflection_alone_selects_by_polarity_or_by_hand(void **state) {
     AUTO_RIG struct rig *rig = rig_new(DEFLECTION, POLARITY_PROFILES(""), 1);
 
     check_polarities(rig);
-    assert_int_equal(display_select_profile(rig->display, rig_now(rig), "by-hand", &rig->error), 0);
+    assert_int_equal(DO(select_profile_job, .name = "by-hand"), 0);
     assert_int_equal(rig_v_size(rig), 99);
     rig_restart(rig);
-    rig_await(rig, STATE_LOCKED);
+    rig_await(rig, SUMMARY_LOCKED);
     assert_string_equal(rig_status(rig)->profile, "by-hand");
 }
 

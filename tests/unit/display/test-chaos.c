@@ -72,7 +72,7 @@ static void adjust(struct chaos *chaos) {
         rig_set(rig, board_control(&rig->board, id)->name,
                 (int)roll(chaos, control_max(board_control(&rig->board, id)) + 3));
     else
-        CALL(display_step_control, id, (int)roll(chaos, 200) - 100, SCOPE_SERVICE, NULL);
+        rig_step_control(rig, id, (int)roll(chaos, 200) - 100, SCOPE_SERVICE);
 }
 
 static void call_something(struct chaos *chaos) {
@@ -81,51 +81,51 @@ static void call_something(struct chaos *chaos) {
 
     switch (roll(chaos, 16)) {
     case 0:
-        CALL(display_select_input, inputs[roll(chaos, 4)], NULL);
+        DO(select_input_job, .name = inputs[roll(chaos, 4)]);
         break;
     case 1:
-        CALL(display_set_standby, roll(chaos, 3) == 0, NULL);
+        DO(set_standby_job, .number = roll(chaos, 3) == 0);
         break;
     case 2:
-        CALL(display_calibrate, NULL);
+        DO(calibrate_job);
         break;
     case 3:
-        CALL(display_burn_in, 2 + roll(chaos, 2), MSEC(roll(chaos, 3000)), NULL);
+        DO(burn_in_job, .number = 2 + roll(chaos, 2), .usec = MSEC(roll(chaos, 3000)));
         break;
     case 4:
-        CALL(display_cancel_service, NULL);
+        DO(cancel_job);
         break;
     case 5:
-        CALL(display_save, SCOPE_SERVICE, NULL);
+        DO(save_job, .scope = SCOPE_SERVICE);
         break;
     case 6:
-        CALL(display_revert, SCOPE_SERVICE, NULL);
+        DO(revert_job, .scope = SCOPE_SERVICE);
         break;
     case 7:
-        CALL(display_reset, SCOPE_VIEWER, NULL);
+        DO(reset_job, .scope = SCOPE_VIEWER);
         break;
     case 8:
-        CALL(display_halt, NULL);
+        DO(halt_job);
         rig_run(rig, MSEC(roll(chaos, 50)));
-        display_resume(rig->display, rig_now(rig));
+        DO(resume_job);
         break;
     case 9:
         if (roll(chaos, 4) == 0)
             rig_restart(rig);
         break;
     default:
-        CALL(display_clear_fault, NULL);
+        DO(clear_fault_job);
     }
 }
 
 /* Whenever the picture shows, B+ aside, the deflection holds what the display says it does. */
 static void expect_values_written(const struct rig *rig) {
-    const struct values *values = &display_resolution(rig->display, CHANNEL_MAIN)->values;
+    const struct values *values = &rig_status(rig)->resolutions[CHANNEL_MAIN].values;
 
     FOREACH_CONTROL(id, &rig->board) {
         const struct control *control = board_control(&rig->board, id);
         enum sim_chip chip =
-            board_control_chip(&rig->board, id) == &ta1318_type ? SIM_TA1318 : SIM_S1D2512;
+            board_control_chip(&rig->board, id)->role == ROLE_SYNC ? SIM_TA1318 : SIM_S1D2512;
         int code =
             (rig_register(rig, chip, control->reg) & control->mask) >> __builtin_ctz(control->mask);
 
@@ -140,20 +140,20 @@ static void calm_down(struct chaos *chaos, const struct known *source) {
 
     sim_fail_bus(rig->sim, &(struct sim_bus_fault){0});
     rig_run(rig, SEC(8));
-    assert_int_equal(CALL(display_set_standby, false, &rig->error), 0);
+    assert_int_equal(DO(set_standby_job, .number = false), 0);
     if (rig_status(rig)->fault == FAULT_X_RAY)
-        assert_int_equal(CALL(display_clear_fault, &rig->error), 0);
-    /* A storm may have trimmed the oscillator out of the source's reach. */
+        assert_int_equal(DO(clear_fault_job), 0);
+    /* A storm may have moved the oscillator out of the source's reach. */
     if (board_has(&rig->board, ROLE_DEFLECTION) && rig_register(rig, SIM_S1D2512, 0x02) != 0)
         assert_int_equal(rig_set(rig, "h_free_run", 0), 0);
     rig_select(rig, "hd3");
     rig_run(rig, CALM_USEC);
 
     status = rig_status(rig);
-    if (status->state != STATE_LOCKED || strcmp(status->profile, source->format) != 0 ||
+    if (status->summary != SUMMARY_LOCKED || strcmp(status->profile, source->format) != 0 ||
         !sim_picture_in_sync(rig->sim))
         fail_msg("at %.3f s, %s is %s as %s. %s", rig_now(rig) / 1e6, source->format,
-                 state_name(status->state), status->format, status->detail);
+                 summary_name(status->summary), status->format, status->detail);
     assert_false(rig_muted(rig));
     assert_int_equal(sim_drive_running(rig->sim), board_has(&rig->board, ROLE_DEFLECTION));
     expect_values_written(rig);
@@ -207,8 +207,7 @@ static void memory_stays_flat_for_days(void **state) {
             storm(&chaos);
             rig_run(rig, SEC(3600));
         }
-        assert_int_equal(settings_clear_trim(rig->settings, &rig->error), 0);
-        display_settings_changed(rig->display, rig_now(rig));
+        assert_int_equal(DO(clear_adjustments_job), 0);
         used = mallinfo2().uordblks;
         first = first ? first : used;
         print_message("day %u: %zu bytes in use\n", day, used);

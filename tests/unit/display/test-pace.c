@@ -2,6 +2,8 @@
 #include "display/counter.h"
 #include "rig.h"
 
+extern const struct chip_type ta1318_type;
+
 #define QUICK_USEC MSEC(61)
 #define PATIENT_USEC MSEC(186)
 
@@ -9,7 +11,7 @@ struct script {
     struct i2c_bus bus;
     uint64_t now_usec;
     uint8_t h, v;
-    struct ta1318 chip;
+    struct sync chip;
     struct counter counter;
 };
 
@@ -25,7 +27,7 @@ static uint64_t script_now(struct i2c_bus *bus) {
 
 /* Has the counter read these counts when it is due. Returns the wait until the next read. */
 static uint64_t reading(struct script *script, uint8_t h, uint8_t v) {
-    struct sample sample;
+    struct sync_reading sample;
 
     script->now_usec = counter_due(&script->counter);
     script->h = h;
@@ -39,8 +41,8 @@ static void begin(struct script *script) {
     static const struct i2c_ops ops = {.read = script_read, .now_usec = script_now};
 
     *script = (struct script){.bus = {&ops}};
-    ta1318_init(&script->chip, &script->bus, 0x6c, INPUT_HD3, INPUT_SYNC2);
-    counter_init(&script->counter, &script->chip, 0);
+    sync_init(&script->chip, &ta1318_type, &script->bus, 0x6c, INPUT_HD3, INPUT_SYNC2);
+    counter_init(&script->counter, &script->chip);
     for (int i = 0; i < 10; i++)
         assert_int_equal(reading(script, 75, 35), QUICK_USEC);
 }

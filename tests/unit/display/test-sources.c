@@ -64,10 +64,10 @@ static void expect_steady(struct rig *rig, uint64_t duration_usec, double h_hz, 
 
     rig_plug(rig, h_hz, v_hz);
     rig_run(rig, SEC(8));
-    events = rig->events[EVENT_STATE] + rig->events[EVENT_FORMAT];
+    events = rig->news[NEWS_STATE] + rig->news[NEWS_FORMAT];
     rig->changes = 0;
     rig_run(rig, duration_usec);
-    if (rig->changes || events != rig->events[EVENT_STATE] + rig->events[EVENT_FORMAT])
+    if (rig->changes || events != rig->news[NEWS_STATE] + rig->news[NEWS_FORMAT])
         fail_msg("%.0f Hz at %.2f Hz flaps (drift %.3f): %s", h_hz, v_hz,
                  sim_params(rig->sim)->drift, rig->message);
 }
@@ -80,8 +80,8 @@ static void expect_result(const struct rig *rig, const struct real *real) {
     bool named = real->format ? strcmp(status->format, real->format) == 0
                               : status->format[0] && (!format || format->origin != FORMAT_STANDARD);
 
-    if (!named || status->state != (refused ? STATE_OUT_OF_RANGE : STATE_LOCKED))
-        fail_msg("%s is %s as \"%s\" (drift %.3f)", real->name, state_name(status->state),
+    if (!named || status->summary != (refused ? SUMMARY_OUT_OF_RANGE : SUMMARY_LOCKED))
+        fail_msg("%s is %s as \"%s\" (drift %.3f)", real->name, summary_name(status->summary),
                  status->format, sim_params(rig->sim)->drift);
     if (!refused) {
         assert_true(sim_picture_in_sync(rig->sim));
@@ -101,7 +101,7 @@ static void real_sources_get_their_format_and_keep_it(void **state) {
 
             rig_show(rig, before->format);
             sim_unplug(rig->sim, SIM_HD3);
-            rig_await(rig, STATE_NO_SIGNAL);
+            rig_await(rig, SUMMARY_NO_SIGNAL);
             expect_steady(rig, SEC(60), real_sources[i].h_hz, real_sources[i].v_hz);
             expect_result(rig, &real_sources[i]);
         }
@@ -116,9 +116,9 @@ static void sources_on_a_boundary_get_a_picture_that_never_flaps(void **state) {
             rig_select(rig, h_hz % 100 ? "sync1" : "hd3");
             for (int tenths = 495; tenths < 630; tenths += 5) {
                 sim_unplug(rig->sim, rig->input);
-                rig_await(rig, STATE_NO_SIGNAL);
+                rig_await(rig, SUMMARY_NO_SIGNAL);
                 expect_steady(rig, SEC(30), h_hz, tenths / 10.0);
-                if (rig_status(rig)->state != STATE_LOCKED || !sim_picture_in_sync(rig->sim))
+                if (rig_status(rig)->summary != SUMMARY_LOCKED || !sim_picture_in_sync(rig->sim))
                     fail_msg("no picture for %d Hz at %.1f Hz (drift %.3f): %s", h_hz,
                              tenths / 10.0, sim_params(rig->sim)->drift, rig->message);
             }
@@ -139,7 +139,7 @@ static void switching_between_240p_and_480i_changes_nothing(void **state) {
             rig_run(rig, MSEC(130 + 97 * i));
         }
         assert_int_equal(rig->changes, 0);
-        assert_int_equal(rig->events[EVENT_FORMAT], 1);
+        assert_int_equal(rig->news[NEWS_FORMAT], 1);
     }
 }
 
@@ -164,23 +164,24 @@ static void every_point_of_the_sweep_settles_and_stays(void **state) {
             if (outside && rig_drive_bit(rig))
                 fail_msg("the drive is on at %d Hz, %d Hz: %s", h_hz, v_hz, rig->message);
             if (inside &&
-                (rig_status(rig)->state != STATE_LOCKED || !sim_picture_in_sync(rig->sim)))
+                (rig_status(rig)->summary != SUMMARY_LOCKED || !sim_picture_in_sync(rig->sim)))
                 fail_msg("no picture at %d Hz, %d Hz: %s", h_hz, v_hz, rig->message);
         }
 }
 
 static void a_bad_reading_next_to_the_true_counts_makes_no_new_format(void **state) {
     static const int readings[][2] = {{73, 19}, {74, 18}, {74, 18}, {74, 18}, {74, 17}, {75, 18}};
+    const struct scale scale = {5 * 476.2e-6, 476.2e-6, .drift = 0.01};
     struct matcher matcher = {formats_built_in()};
     struct tally tally = {0};
     size_t i = 0;
 
-    while (!match_ready(&matcher, ta1318_scale(PLL_31K), &tally) && i < COUNT_OF(readings)) {
+    while (!match_ready(&matcher, &scale, &tally) && i < COUNT_OF(readings)) {
         tally_add(&tally, readings[i][0], readings[i][1]);
         i++;
     }
-    assert_true(match_ready(&matcher, ta1318_scale(PLL_31K), &tally));
-    struct format format = match_format(&matcher, ta1318_scale(PLL_31K), &tally);
+    assert_true(match_ready(&matcher, &scale, &tally));
+    struct format format = match_format(&matcher, &scale, &tally);
 
     assert_string_equal(format.name, "480i120");
 }
@@ -189,7 +190,7 @@ static void an_unlisted_source_borrows_the_nearest_profile(void **state) {
     AUTO_RIG struct rig *rig = rig_new(MONITOR, NULL, 1);
 
     rig_plug(rig, 42000, 60);
-    rig_await(rig, STATE_LOCKED);
+    rig_await(rig, SUMMARY_LOCKED);
     assert_contains(rig_status(rig)->format, "kHz-");
     assert_string_equal(rig_status(rig)->profile, "720p60");
     assert_int_equal(rig_v_size(rig), known("720p60")->v_size);
@@ -204,11 +205,11 @@ static void a_saved_unlisted_source_is_found_again_although_its_counts_wander(vo
         char name[NAME_SIZE];
 
         rig_plug(rig, rates[seed % 3][0], rates[seed % 3][1]);
-        rig_await(rig, STATE_LOCKED);
+        rig_await(rig, SUMMARY_LOCKED);
         memcpy(name, rig_status(rig)->format, NAME_SIZE);
         assert_int_equal(rig_set(rig, "v_size", 99), 0);
         rig->mutes = 0;
-        assert_int_equal(display_save(rig->display, rig_now(rig), SCOPE_VIEWER, &rig->error), 0);
+        assert_int_equal(DO(save_job, .scope = SCOPE_VIEWER), 0);
         assert_int_equal(rig->mutes, 0);
 
         sim_params(rig->sim)->drift *= -1;
@@ -226,7 +227,7 @@ static void rates_beyond_the_pll_pass_through_from_hd3_only(void **state) {
 
     rig_select(rig, "sync1");
     rig_plug(rig, 28125, 50);
-    rig_await(rig, STATE_OUT_OF_RANGE);
+    rig_await(rig, SUMMARY_OUT_OF_RANGE);
     assert_contains(rig_status(rig)->detail, "Connect this source to hd3");
     assert_false(rig_drive_bit(rig));
 }
@@ -255,7 +256,7 @@ static void auto_input_stays_with_a_signal_and_finds_another(void **state) {
     rig_show(rig, "480p");
     sim_plug(rig->sim, SIM_SYNC1, &(struct sim_source){15625, 50});
     rig->changes = 0;
-    assert_int_equal(display_select_input(rig->display, rig_now(rig), "auto", &rig->error), 0);
+    assert_int_equal(DO(select_input_job, .name = "auto"), 0);
     rig_run(rig, SEC(5));
     assert_int_equal(rig->changes, 0);
 
@@ -264,16 +265,16 @@ static void auto_input_stays_with_a_signal_and_finds_another(void **state) {
     assert_int_equal(status->input, INPUT_SYNC1);
 
     sim_unplug(rig->sim, SIM_SYNC1);
-    rig_await(rig, STATE_NO_SIGNAL);
-    rig->events[EVENT_STATE] = 0;
+    rig_await(rig, SUMMARY_NO_SIGNAL);
+    rig->news[NEWS_STATE] = 0;
     rig_run(rig, SEC(60));
-    assert_int_equal(rig->events[EVENT_STATE], 0);
+    assert_int_equal(rig->news[NEWS_STATE], 0);
     assert_int_equal(status->input, INPUT_SYNC1);
 
     rig_show(rig, "720p60");
     assert_int_equal(status->input, INPUT_HD3);
 
-    assert_true(display_select_input(rig->display, rig_now(rig), "sync2", &rig->error) < 0);
+    assert_true(DO(select_input_job, .name = "sync2") < 0);
     assert_contains(error_text(&rig->error), "hd3, sync1, or auto");
 }
 

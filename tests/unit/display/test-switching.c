@@ -8,7 +8,7 @@ static bool displayable(const struct rig *rig, const struct known *source) {
 static void switch_to(struct rig *rig, const struct known *from, const struct known *to) {
     const struct display_status *status = rig_status(rig);
     const struct sim_params *params = sim_params(rig->sim);
-    unsigned announced = rig->events[EVENT_FORMAT];
+    unsigned announced = rig->news[NEWS_FORMAT];
 
     memset(rig->v_sizes, 0, sizeof(rig->v_sizes));
     rig->v_sizes[rig_v_size(rig)] = true;
@@ -18,10 +18,10 @@ static void switch_to(struct rig *rig, const struct known *from, const struct kn
     rig_run(rig, SEC(3));
 
     if (strcmp(status->format, to->format) != 0 ||
-        status->state != (displayable(rig, to) ? STATE_LOCKED : STATE_OUT_OF_RANGE))
+        status->summary != (displayable(rig, to) ? SUMMARY_LOCKED : SUMMARY_OUT_OF_RANGE))
         fail_msg("%s to %s ended %s as %s (drift %.4f, drag %.4f)", from->format, to->format,
-                 state_name(status->state), status->format, params->drift, params->drag);
-    assert_int_equal(rig->events[EVENT_FORMAT] - announced, displayable(rig, to));
+                 summary_name(status->summary), status->format, params->drift, params->drag);
+    assert_int_equal(rig->news[NEWS_FORMAT] - announced, displayable(rig, to));
     assert_int_equal(rig_muted(rig), !displayable(rig, to));
     if (displayable(rig, to))
         assert_true(sim_picture_in_sync(rig->sim));
@@ -159,7 +159,7 @@ static void bad_readings_never_disturb_a_steady_picture(void **state) {
             rig_run(rig, SEC(effort(60)));
         }
         assert_int_equal(rig->changes, 0);
-        assert_int_equal(rig->events[EVENT_FORMAT], 1);
+        assert_int_equal(rig->news[NEWS_FORMAT], 1);
     }
 }
 
@@ -170,7 +170,7 @@ static void no_signal_unstable_and_out_of_range_differ(void **state) {
 
     rig_show(rig, "480p");
     sim_unplug(rig->sim, SIM_HD3);
-    rig_await(rig, STATE_NO_SIGNAL);
+    rig_await(rig, SUMMARY_NO_SIGNAL);
     assert_true(rig_muted(rig));
     assert_int_equal(rig_b_plus(rig), B_PLUS_SAFE);
     assert_string_equal(status->format, "");
@@ -179,12 +179,12 @@ static void no_signal_unstable_and_out_of_range_differ(void **state) {
         rig_plug(rig, random_between(&random, 15e3, 48e3), random_between(&random, 50, 120));
         rig_run(rig, MSEC(40));
     }
-    assert_int_equal(status->state, STATE_DETECTING);
+    assert_int_equal(status->summary, SUMMARY_DETECTING);
     assert_contains(status->detail, "unstable");
     assert_false(rig_drive_bit(rig));
 
     rig_plug(rig, 67500, 60);
-    rig_await(rig, STATE_OUT_OF_RANGE);
+    rig_await(rig, SUMMARY_OUT_OF_RANGE);
     assert_contains(status->detail, "53 kHz or more");
     assert_false(rig_drive_bit(rig));
 
@@ -202,7 +202,7 @@ static void a_returning_signal_gets_the_detour_again(void **state) {
         rig_run(rig, MSEC(gap_msec));
         rig_plug(rig, 31469, 59.94);
         rig_run(rig, SEC(3));
-        assert_int_equal(rig_status(rig)->state, STATE_LOCKED);
+        assert_int_equal(rig_status(rig)->summary, SUMMARY_LOCKED);
         if (!sim_picture_in_sync(rig->sim))
             fail_msg("mislocked after a gap of %u ms", (unsigned)gap_msec);
     }
@@ -230,7 +230,7 @@ static void sync_type_follows_the_deflections_status(void **state) {
     for (int composite = 1; composite >= 0; composite--) {
         sim_plug(rig->sim, SIM_HD3, &(struct sim_source){37879, 60.317, .composite = composite});
         rig_run(rig, SEC(3));
-        assert_int_equal(rig_status(rig)->state, STATE_LOCKED);
+        assert_int_equal(rig_status(rig)->summary, SUMMARY_LOCKED);
         assert_int_equal(rig_register(rig, SIM_S1D2512, 0x03) & 0x80, composite ? 0 : 0x80);
     }
 }
@@ -240,12 +240,12 @@ static void the_pll_parks_elsewhere_when_the_idle_input_is_not(void **state) {
 
     sim_plug(rig->sim, SIM_SYNC2, &(struct sim_source){31469, 59.94});
     rig_show(rig, "1080i60");
-    assert_contains(display_warning(rig->display, 0), "idle_input");
+    assert_contains(rig_warning(rig), "idle_input");
 
     sim_plug(rig->sim, SIM_SYNC1, &(struct sim_source){31469, 59.94});
     rig_plug(rig, 45000, 60);
     rig_run(rig, SEC(6));
-    assert_int_equal(rig_status(rig)->state, STATE_DETECTING);
+    assert_int_equal(rig_status(rig)->summary, SUMMARY_DETECTING);
     assert_contains(rig_status(rig)->detail, "No input is idle");
     assert_false(rig_drive_bit(rig));
 

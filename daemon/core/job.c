@@ -1,0 +1,36 @@
+#include "core/job.h"
+
+void job_step(struct job *job) {
+    assert(!job_over(job));
+    job->result = (job->step++)->run(job);
+}
+
+void job_finish(struct job *job) {
+    struct snapshot *old = job->core->snapshot;
+
+    assert(job_over(job));
+    if (!job->snapshot_in_use)
+        return;
+    job->core->snapshot = job->snapshot;
+    job->snapshot = old;
+    job->snapshot_in_use = false;
+}
+
+void job_clear(struct job *job) {
+    if (job->snapshot)
+        snapshot_unref(TAKE(job->snapshot));
+    error_clear(&job->error);
+    error_clear(&job->warning);
+}
+
+int step_take_snapshot(struct job *job) {
+    assert(!job->snapshot);
+    job->snapshot = settings_snapshot(job->core->settings);
+    return 0;
+}
+
+int step_use_snapshot(struct job *job) {
+    display_use(job->core->display, snapshot_lookup(job->snapshot));
+    job->snapshot_in_use = true;
+    return 0;
+}

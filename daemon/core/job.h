@@ -1,0 +1,81 @@
+/*
+ * A job is work that changes something: a short list of steps, each on the thread that owns what it
+ * touches. Jobs run one at a time and in order, so the settings need no lock. Tests run the same
+ * steps with no thread.
+ */
+#pragma once
+
+#include "display/display.h"
+#include "settings/snapshot.h"
+
+/* What jobs work on. */
+struct core {
+    const struct board *board;
+    const char *state_dir;     /* NULL keeps everything in memory */
+    struct settings *settings; /* the running job's, and the main thread's between jobs */
+    struct snapshot *snapshot; /* the main thread's hold on what the display uses */
+    struct display *display;   /* the display thread's */
+
+    /* The X-ray lockout's record; the main thread's. */
+    bool lockout_stored;
+    unsigned lockout_failures;  /* in a row, at storing it */
+    uint64_t lockout_next_usec; /* when that may be tried */
+};
+
+enum place {
+    ON_MAIN,    /* D-Bus and systemd: it may not wait, or work for long */
+    ON_WORKER,  /* the disk, and work that grows with the number of profiles */
+    ON_DISPLAY, /* the chips: it waits for the bus and for nothing else */
+    PLACES
+};
+
+struct job;
+
+struct step {
+    enum place place;
+    /* A negative errno, with the job's error set, ends the job. NULL ends the list. */
+    int (*run)(struct job *job);
+};
+
+struct job {
+    const struct step *step; /* the next */
+    struct core *core;
+    struct display_status status; /* the latest, as the step begins */
+
+    /* The request. Each kind of job uses those that it needs. */
+    enum scope scope;
+    struct values changes;
+    const char *name; /* borrowed */
+    int id, number;
+    uint64_t usec;
+    void *data; /* for a kind that needs more; whoever made the job frees it */
+
+    /* What steps hand on. */
+    struct source sources[CHANNELS];
+    struct snapshot *snapshot; /* owned */
+    bool snapshot_in_use;
+
+    int result;
+    struct error error;
+    struct error warning; /* trouble that does not make it fail */
+
+    struct job *next; /* in a queue */
+};
+
+static inline bool job_over(const struct job *job) {
+    return job->result < 0 || !job->step->run;
+}
+
+/* Runs the next step. Call it on that step's thread. */
+void job_step(struct job *job);
+
+/* Call it on the main thread once the job is over, and before the next begins. */
+void job_finish(struct job *job);
+void job_clear(struct job *job);
+
+/* For a job that has changed the settings, as its last steps. */
+int step_take_snapshot(struct job *job);
+int step_use_snapshot(struct job *job);
+/* clang-format off */
+#define SHOW_SETTINGS {ON_WORKER, step_take_snapshot}, {ON_DISPLAY, step_use_snapshot}
+/* clang-format on */

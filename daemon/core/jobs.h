@@ -1,0 +1,37 @@
+/* The kinds of job, each with the fields of its request. */
+#pragma once
+
+#include "core/job.h"
+
+/* adjust.c */
+
+extern const struct step set_controls_job[];   /* changes, scope: all or nothing */
+extern const struct step step_control_job[];   /* id, number, scope; `number` becomes the code */
+extern const struct step save_job[];           /* scope */
+extern const struct step revert_job[];         /* scope */
+extern const struct step reset_job[];          /* scope */
+extern const struct step select_profile_job[]; /* name */
+extern const struct step clear_adjustments_job[];
+
+/* operate.c */
+
+extern const struct step select_input_job[]; /* name */
+extern const struct step set_standby_job[];  /* number: true or false */
+extern const struct step calibrate_job[];
+extern const struct step store_calibration_job[]; /* number: the code that NEWS_CODE_FOUND gave */
+extern const struct step burn_in_job[];           /* number: the multiple; usec: how long */
+extern const struct step cancel_job[];
+extern const struct step cancel_calibration_job[]; /* nothing, if none is under way */
+
+/* protect.c. Those that touch no settings need not wait their turn. */
+
+extern const struct step start_job[];
+extern const struct step clear_fault_job[];
+extern const struct step halt_job[];          /* need not wait */
+extern const struct step resume_job[];        /* need not wait */
+extern const struct step store_lockout_job[]; /* need not wait; usec: the time now */
+
+/* When store_lockout_job is next needed, or USEC_NEVER. */
+uint64_t lockout_due(const struct core *core, const struct display_status *status);
+/* NULL unless there is a lockout that could not be stored. */
+const char *lockout_warning(const struct core *core, const struct display_status *status);

@@ -1,0 +1,18 @@
+core_needs = [display_dep, settings_dep, dependency('threads')]
+core_lib = static_library(
+  'core',
+  files(
+    'adjust.c',
+    'job.c',
+    'operate.c',
+    'protect.c',
+    'seam.c',
+  ),
+  include_directories: daemon_include,
+  dependencies: core_needs,
+)
+core_dep = declare_dependency(
+  link_with: core_lib,
+  include_directories: daemon_include,
+  dependencies: core_needs,
+)

@@ -1,0 +1,54 @@
+/* Jobs that operate the display: its input, standby, and bench work. */
+#include "core/jobs.h"
+
+static int select_input(struct job *job) {
+    return display_select_input(job->core->display, job->name, &job->error);
+}
+
+const struct step select_input_job[] = {{ON_DISPLAY, select_input}, {0}};
+
+static int set_standby(struct job *job) {
+    return display_set_standby(job->core->display, job->number, &job->error);
+}
+
+const struct step set_standby_job[] = {{ON_DISPLAY, set_standby}, {0}};
+
+static int calibrate(struct job *job) {
+    return display_calibrate(job->core->display, &job->error);
+}
+
+const struct step calibrate_job[] = {{ON_DISPLAY, calibrate}, {0}};
+
+/* The job goes on after a failure, which the display must hear of: `id` has the result. */
+static int store_code(struct job *job) {
+    job->id = settings_store_unit_value(job->core->settings, job->core->board->h_free_run,
+                                        job->number, &job->error);
+    return 0;
+}
+
+static int end_calibration(struct job *job) {
+    display_end_calibration(job->core->display, job->number,
+                            job->id < 0 ? error_text(&job->error) : NULL);
+    return 0;
+}
+
+const struct step store_calibration_job[] = {
+    {ON_WORKER, store_code}, SHOW_SETTINGS, {ON_DISPLAY, end_calibration}, {0}};
+
+static int burn_in(struct job *job) {
+    return display_burn_in(job->core->display, job->number, job->usec, &job->error);
+}
+
+const struct step burn_in_job[] = {{ON_DISPLAY, burn_in}, {0}};
+
+static int cancel(struct job *job) {
+    return display_cancel(job->core->display, &job->error);
+}
+
+const struct step cancel_job[] = {{ON_DISPLAY, cancel}, {0}};
+
+static int cancel_calibration(struct job *job) {
+    return job->status.state == STATE_CALIBRATING ? cancel(job) : 0;
+}
+
+const struct step cancel_calibration_job[] = {{ON_DISPLAY, cancel_calibration}, {0}};

@@ -1,0 +1,106 @@
+/*
+ * Jobs that start and halt the display, and keep the X-ray lockout's record. The drive is off
+ * before any of them touches the disk.
+ */
+#include "core/jobs.h"
+#include "settings/lockout.h"
+
+#define STORE_RETRY_USEC (10 * USEC_PER_SEC)
+
+static bool locked_out(const struct job *job) {
+    return job->status.fault == FAULT_X_RAY;
+}
+
+/* The steps on the worker leave in `number` whether there is a record now. */
+static int note_record(struct job *job) {
+    job->core->lockout_stored = job->number;
+    job->core->lockout_failures = 0;
+    job->core->lockout_next_usec = 0;
+    return 0;
+}
+
+static int read_record(struct job *job) {
+    job->number = lockout_read(job->core->state_dir);
+    return 0;
+}
+
+static int start(struct job *job) {
+    display_start(job->core->display, snapshot_lookup(job->snapshot), job->number);
+    job->snapshot_in_use = true;
+    return 0;
+}
+
+const struct step start_job[] = {{ON_WORKER, read_record},
+                                 {ON_WORKER, step_take_snapshot},
+                                 {ON_DISPLAY, start},
+                                 {ON_MAIN, note_record},
+                                 {0}};
+
+/* It goes by the status of this moment, so that it cannot undo a clearing that came first. */
+static int write_record(struct job *job) {
+    job->number = locked_out(job) && lockout_store(job->core->state_dir, true, &job->error) >= 0;
+    return 0;
+}
+
+static int note_writing(struct job *job) {
+    struct core *core = job->core;
+
+    if (job->error.kind != ERROR_STORAGE)
+        return note_record(job);
+    if (core->lockout_failures++ == 0)
+        error_set(&job->warning, ERROR_STORAGE, "The X-ray lockout is held in memory only: %s",
+                  error_text(&job->error));
+    core->lockout_next_usec = job->usec + STORE_RETRY_USEC;
+    return 0;
+}
+
+static int begin_writing(struct job *job) {
+    job->core->lockout_next_usec = USEC_NEVER;
+    return 0;
+}
+
+const struct step store_lockout_job[] = {
+    {ON_MAIN, begin_writing}, {ON_WORKER, write_record}, {ON_MAIN, note_writing}, {0}};
+
+uint64_t lockout_due(const struct core *core, const struct display_status *status) {
+    return status->fault == FAULT_X_RAY && !core->lockout_stored ? core->lockout_next_usec
+                                                                 : USEC_NEVER;
+}
+
+const char *lockout_warning(const struct core *core, const struct display_status *status) {
+    if (status->fault != FAULT_X_RAY || core->lockout_failures == 0)
+        return NULL;
+    return "The X-ray lockout could not be stored, so a power cut would end it. Mend the state "
+           "folder.";
+}
+
+static int clear_fault(struct job *job) {
+    return display_clear_fault(job->core->display, &job->error);
+}
+
+/* A record that stays behind only brings the lockout back at the next start. If the protection has
+ * tripped again already, it stays, and is made sure of afterwards. */
+static int remove_record(struct job *job) {
+    if (!locked_out(job))
+        lockout_store(job->core->state_dir, false, &job->warning);
+    job->number = false;
+    return 0;
+}
+
+const struct step clear_fault_job[] = {
+    {ON_DISPLAY, clear_fault}, {ON_WORKER, remove_record}, {ON_MAIN, note_record}, {0}};
+
+static int halt(struct job *job) {
+    display_halt(job->core->display);
+    return 0;
+}
+
+const struct step halt_job[] = {
+    {ON_DISPLAY, halt}, {ON_WORKER, write_record}, {ON_MAIN, note_writing}, {0}};
+
+static int resume(struct job *job) {
+    display_resume(job->core->display);
+    return 0;
+}
+
+const struct step resume_job[] = {{ON_DISPLAY, resume}, {0}};

@@ -1,0 +1,379 @@
+#include "core/seam.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <string.h>
+#include <sys/eventfd.h>
+#include <time.h>
+
+#include "util/text.h"
+
+/* Only a main thread that has stopped fills it; the latest news is then worth the most. */
+#define NEWS_MAX 32
+
+/* Too small for a huge page, which would count as memory in use. */
+#define STACK_SIZE (1024 * 1024)
+
+struct queue {
+    struct job *first, *last;
+};
+
+struct seam {
+    struct core *core;
+    int fd;
+
+    /* The main thread's own. */
+    struct queue waiting;
+    struct job *current;
+    size_t n_jobs;
+
+    struct thread {
+        pthread_t id;
+        bool started;
+        pthread_cond_t wake;
+        struct progress progress;
+    } threads[PLACES];
+
+    struct job *on_display; /* the display thread's own: the job that it is running */
+
+    pthread_mutex_t lock; /* for all that follows */
+    struct queue queues[PLACES];
+    bool stopping, main_woken;
+    struct display_status status;
+    bool values_polled;
+    struct diagnosis diagnosis;
+    struct dated_news news[NEWS_MAX];
+    size_t first_news, n_news;
+};
+
+static void push(struct queue *queue, struct job *job) {
+    job->next = NULL;
+    *(queue->first ? &queue->last->next : &queue->first) = job;
+    queue->last = job;
+}
+
+static struct job *pop(struct queue *queue) {
+    struct job *job = queue->first;
+
+    if (job)
+        queue->first = job->next;
+    return job;
+}
+
+static void lock(struct seam *seam) {
+    pthread_mutex_lock(&seam->lock);
+}
+
+static void unlock(struct seam *seam) {
+    pthread_mutex_unlock(&seam->lock);
+}
+
+/* Wakes after unlocking, so that the other thread need not wait for the lock at once. */
+static void unlock_and_wake(struct seam *seam, enum place place) {
+    bool rings = place == ON_MAIN && !seam->main_woken;
+
+    seam->main_woken |= rings;
+    unlock(seam);
+    if (rings)
+        eventfd_write(seam->fd, 1);
+    else if (place != ON_MAIN)
+        pthread_cond_signal(&seam->threads[place].wake);
+}
+
+static enum place place_of(const struct job *job) {
+    return job_over(job) ? ON_MAIN : job->step->place;
+}
+
+static void pass_on(struct seam *seam, struct job *job) {
+    enum place place = place_of(job);
+
+    lock(seam);
+    push(&seam->queues[place], job);
+    unlock_and_wake(seam, place);
+}
+
+static void run_steps(struct seam *seam, struct job *job, enum place place) {
+    while (!job_over(job) && job->step->place == place) {
+        lock(seam);
+        job->status = seam->status;
+        unlock(seam);
+        job_step(job);
+        progress_tick();
+    }
+}
+
+/* Waits for a job until the deadline. False when the thread is to end. */
+static bool await_job(struct seam *seam, enum place place, uint64_t deadline_usec,
+                      struct job **ret) {
+    struct timespec deadline = {(time_t)(deadline_usec / USEC_PER_SEC),
+                                (long)(deadline_usec % USEC_PER_SEC * 1000)};
+    struct thread *thread = &seam->threads[place];
+    bool going;
+    int r = 0;
+
+    thread->progress.idle = deadline_usec == USEC_NEVER;
+    lock(seam);
+    while (r == 0 && !seam->queues[place].first && !seam->stopping)
+        r = deadline_usec == USEC_NEVER
+                ? pthread_cond_wait(&thread->wake, &seam->lock)
+                : pthread_cond_timedwait(&thread->wake, &seam->lock, &deadline);
+    *ret = pop(&seam->queues[place]);
+    going = !seam->stopping;
+    unlock(seam);
+    progress_tick();
+    thread->progress.idle = false;
+    return going;
+}
+
+static void *run_worker(void *userdata) {
+    struct seam *seam = userdata;
+
+    progress_attach(&seam->threads[ON_WORKER].progress);
+    for (struct job *job; await_job(seam, ON_WORKER, USEC_NEVER, &job);) {
+        run_steps(seam, job, ON_WORKER);
+        pass_on(seam, job);
+    }
+    return NULL;
+}
+
+/* The display's thread */
+
+struct dated_news date_news(const struct news *news, const struct display_status *status) {
+    struct dated_news dated = {*news, status->summary, status->fault, status->input};
+
+    TEXT_COPY(dated.format, status->format);
+    TEXT_COPY(dated.profile, status->profile);
+    return dated;
+}
+
+static void add_news(struct seam *seam, struct dated_news news) {
+    seam->news[(seam->first_news + seam->n_news) % NEWS_MAX] = news;
+    if (seam->n_news < NEWS_MAX)
+        seam->n_news++;
+    else
+        seam->first_news = (seam->first_news + 1) % NEWS_MAX;
+}
+
+/* Copies the status, with any news. At rest only the diagnosis changes, which wakes nobody. */
+static void publish(void *userdata, const struct news *news) {
+    struct seam *seam = userdata;
+    const struct display_status *status = display_status(seam->core->display);
+    const struct job *job = seam->on_display;
+    struct diagnosis diagnosis;
+
+    display_diagnose(seam->core->display, &diagnosis);
+    lock(seam);
+    /* It is changed in place, field by field, so its padding stays as it is. */
+    // NOLINTNEXTLINE(bugprone-suspicious-memory-comparison)
+    bool changed = memcmp(&seam->status, status, sizeof(*status)) != 0;
+
+    for (enum channel channel = 0; changed && !job && channel < CHANNELS; channel++)
+        seam->values_polled |=
+            memcmp(&seam->status.resolutions[channel].values, &status->resolutions[channel].values,
+                   sizeof(struct values)) != 0;
+    memcpy(&seam->status, status, sizeof(*status));
+    seam->diagnosis = diagnosis;
+    if (news)
+        add_news(seam, date_news(news, status));
+    /* A job that goes to the main thread next will wake it. */
+    if (news || (changed && !(job && place_of(job) == ON_MAIN)))
+        unlock_and_wake(seam, ON_MAIN);
+    else
+        unlock(seam);
+}
+
+static uint64_t now_usec(void) {
+    struct timespec now;
+
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (uint64_t)now.tv_sec * USEC_PER_SEC + (uint64_t)now.tv_nsec / 1000;
+}
+
+/* Steps and jobs take turns, so that neither a flood nor a slow bus can starve the other. */
+static void *run_display(void *userdata) {
+    struct seam *seam = userdata;
+    struct display *display = seam->core->display;
+
+    progress_attach(&seam->threads[ON_DISPLAY].progress);
+    for (struct job *job; await_job(seam, ON_DISPLAY, display_deadline(display), &job);) {
+        if (job) {
+            seam->on_display = job;
+            run_steps(seam, job, ON_DISPLAY);
+            publish(seam, NULL);
+            seam->on_display = NULL;
+            pass_on(seam, job);
+        }
+        if (now_usec() >= display_deadline(display)) {
+            display_step(display);
+            publish(seam, NULL);
+        }
+    }
+    return NULL;
+}
+
+/* The main thread */
+
+static int start_thread(struct seam *seam, enum place place, void *(*run)(void *),
+                        const char *name) {
+    struct thread *thread = &seam->threads[place];
+    pthread_condattr_t clock;
+    pthread_attr_t stack;
+    int r;
+
+    pthread_condattr_init(&clock);
+    pthread_condattr_setclock(&clock, CLOCK_MONOTONIC);
+    pthread_cond_init(&thread->wake, &clock);
+    pthread_condattr_destroy(&clock);
+    pthread_attr_init(&stack);
+    pthread_attr_setstacksize(&stack, STACK_SIZE);
+    r = pthread_create(&thread->id, &stack, run, seam);
+    pthread_attr_destroy(&stack);
+    thread->started = r == 0;
+    if (thread->started)
+        pthread_setname_np(thread->id, name);
+    return -r;
+}
+
+DEFINE_CLEANUP(struct seam *, seam_free)
+
+int seam_new(struct core *core, struct i2c_bus *bus, struct seam **ret) {
+    CLEANUP(seam_freep) struct seam *seam = calloc(1, sizeof(*seam));
+    int r;
+
+    if (!seam)
+        return -ENOMEM;
+    seam->core = core;
+    pthread_mutex_init(&seam->lock, NULL);
+    seam->fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    if (seam->fd < 0)
+        return -errno;
+    r = display_new(core->board, bus, publish, seam, &core->display);
+    if (r < 0)
+        return r;
+    publish(seam, NULL);
+    r = start_thread(seam, ON_DISPLAY, run_display, "display");
+    if (r >= 0)
+        r = start_thread(seam, ON_WORKER, run_worker, "worker");
+    if (r >= 0)
+        *ret = TAKE(seam);
+    return r;
+}
+
+void seam_free(struct seam *seam) {
+    assert(seam_idle(seam));
+    lock(seam);
+    seam->stopping = true;
+    unlock(seam);
+    for (struct thread *thread = seam->threads; thread < seam->threads + PLACES; thread++)
+        if (thread->started) {
+            pthread_cond_signal(&thread->wake);
+            pthread_join(thread->id, NULL);
+        }
+    display_free(TAKE(seam->core->display));
+    closep(&seam->fd);
+    free(seam);
+}
+
+int seam_fd(const struct seam *seam) {
+    return seam->fd;
+}
+
+void seam_acknowledge(struct seam *seam) {
+    eventfd_read(seam->fd, &(eventfd_t){0});
+    lock(seam);
+    seam->main_woken = false;
+    unlock(seam);
+}
+
+static void begin(struct seam *seam, struct job *job) {
+    job->core = seam->core;
+    run_steps(seam, job, ON_MAIN);
+    pass_on(seam, job);
+}
+
+static void begin_next(struct seam *seam) {
+    if (!seam->current && (seam->current = pop(&seam->waiting)))
+        begin(seam, seam->current);
+}
+
+void seam_submit(struct seam *seam, struct job *job) {
+    seam->n_jobs++;
+    push(&seam->waiting, job);
+    begin_next(seam);
+}
+
+void seam_submit_now(struct seam *seam, struct job *job) {
+    seam->n_jobs++;
+    begin(seam, job);
+}
+
+struct job *seam_take_finished(struct seam *seam) {
+    struct job *job;
+
+    begin_next(seam);
+    for (;;) {
+        lock(seam);
+        job = pop(&seam->queues[ON_MAIN]);
+        unlock(seam);
+        if (!job)
+            return NULL;
+        run_steps(seam, job, ON_MAIN);
+        if (job_over(job))
+            break;
+        pass_on(seam, job);
+    }
+    job_finish(job);
+    seam->n_jobs--;
+    if (job == seam->current)
+        seam->current = NULL;
+    return job;
+}
+
+struct job *seam_current(const struct seam *seam) {
+    return seam->current;
+}
+
+bool seam_idle(const struct seam *seam) {
+    return seam->n_jobs == 0;
+}
+
+struct job *seam_withdraw(struct seam *seam) {
+    seam->n_jobs -= seam->waiting.first != NULL;
+    return pop(&seam->waiting);
+}
+
+bool seam_take_news(struct seam *seam, struct dated_news *ret) {
+    bool any;
+
+    lock(seam);
+    any = seam->n_news > 0;
+    if (any) {
+        *ret = seam->news[seam->first_news];
+        /* An empty ring starts over, so that most of it is never touched. */
+        seam->first_news = --seam->n_news ? (seam->first_news + 1) % NEWS_MAX : 0;
+    }
+    unlock(seam);
+    return any;
+}
+
+bool seam_take_status(struct seam *seam, struct display_status *ret) {
+    bool polled;
+
+    lock(seam);
+    *ret = seam->status;
+    polled = seam->values_polled;
+    seam->values_polled = false;
+    unlock(seam);
+    return polled;
+}
+
+void seam_diagnose(struct seam *seam, struct diagnosis *ret) {
+    lock(seam);
+    *ret = seam->diagnosis;
+    unlock(seam);
+}
+
+struct progress *seam_progress(struct seam *seam, enum place place) {
+    assert(place != ON_MAIN);
+    return &seam->threads[place].progress;
+}

@@ -1,0 +1,104 @@
+/* io.rasterd1.Adjust, and the methods that Service shares with it. */
+#include "dbus/adjust-interface.h"
+
+#include "core/jobs.h"
+#include "dbus/call.h"
+#include "dbus/message.h"
+
+/* sd-bus dispatches no call that leaves out its interface, and this is what the policy judged. */
+enum scope scope_of(sd_bus_message *message) {
+    const char *interface = sd_bus_message_get_interface(message);
+
+    return interface && strcmp(interface, INTERFACE_SERVICE) == 0 ? SCOPE_SERVICE : SCOPE_VIEWER;
+}
+
+int method_set_controls(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    struct server *server = userdata;
+    struct job job = {set_controls_job, .scope = scope_of(message)};
+    AUTO_ERROR struct error error = {0};
+    int r = message_read_values(message, server->board, &job.changes, &error);
+
+    return r < 0 ? reply_at_once(server, message, r, &error)
+                 : call_start(server, message, &job, NULL);
+}
+
+static void reply_with_code(struct call *call) {
+    if (call->job.result < 0)
+        call_reply(call);
+    else
+        sd_bus_reply_method_return(call->message, "i", call->job.number);
+}
+
+int method_step_control(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    struct server *server = userdata;
+    struct job job = {step_control_job, .scope = scope_of(message)};
+    AUTO_ERROR struct error error = {0};
+    int r = message_read_name(message, &job.name, &error);
+
+    if (r >= 0)
+        r = message_read(message, &error, "i", &job.number);
+    if (r >= 0)
+        r = job.id = board_find_control(server->board, job.name, &error);
+    return r < 0 ? reply_at_once(server, message, r, &error)
+                 : call_start(server, message, &job, reply_with_code);
+}
+
+static int start_in_scope(struct server *server, sd_bus_message *message,
+                          const struct step *steps) {
+    return call_start(server, message, &(struct job){steps, .scope = scope_of(message)}, NULL);
+}
+
+int method_save(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    return start_in_scope(userdata, message, save_job);
+}
+
+int method_revert(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    return start_in_scope(userdata, message, revert_job);
+}
+
+int method_reset(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    return start_in_scope(userdata, message, reset_job);
+}
+
+int method_check_access(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    return sd_bus_reply_method_return(message, NULL);
+}
+
+static int start_with_name(struct server *server, sd_bus_message *message,
+                           const struct step *steps) {
+    AUTO_ERROR struct error error = {0};
+    struct job job = {steps};
+    int r = message_read_name(message, &job.name, &error);
+
+    return r < 0 ? reply_at_once(server, message, r, &error)
+                 : call_start(server, message, &job, NULL);
+}
+
+static int method_select_input(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    return start_with_name(userdata, message, select_input_job);
+}
+
+static int method_select_profile(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    return start_with_name(userdata, message, select_profile_job);
+}
+
+static int method_set_standby(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    AUTO_ERROR struct error error = {0};
+    struct job job = {set_standby_job};
+    int r = message_read(message, &error, "b", &job.number);
+
+    return r < 0 ? reply_at_once(userdata, message, r, &error)
+                 : call_start(userdata, message, &job, NULL);
+}
+
+const sd_bus_vtable adjust_vtable[] = {
+    SD_BUS_VTABLE_START(0),
+    ADJUSTMENT_METHODS,
+    SD_BUS_METHOD_WITH_ARGS("SelectInput", SD_BUS_ARGS("s", name), SD_BUS_NO_RESULT,
+                            method_select_input, BY_POLICY),
+    SD_BUS_METHOD_WITH_ARGS("SelectProfile", SD_BUS_ARGS("s", name), SD_BUS_NO_RESULT,
+                            method_select_profile, BY_POLICY),
+    SD_BUS_METHOD_WITH_ARGS("SetStandby", SD_BUS_ARGS("b", standby), SD_BUS_NO_RESULT,
+                            method_set_standby, BY_POLICY),
+    SD_BUS_VTABLE_END,
+};

@@ -1,0 +1,16 @@
+/*
+ * Tells clients and the service manager what changed, by comparing with what they were last told.
+ * Properties go first, so that a client that hears FormatChanged already has the rest.
+ */
+#pragma once
+
+#include "dbus/server.h"
+
+/* Takes the properties that come from the settings. No job may be using those. */
+void announce_read_settings(struct server *server);
+
+/* Keeps the news for announce_changes(), if it has a signal. */
+void announce_news(struct server *server, const struct dated_news *news);
+
+/* `sender` is the unique name of the client that caused them, or "". */
+void announce_changes(struct server *server, const char *sender);

@@ -1,0 +1,128 @@
+#include "dbus/connection.h"
+
+#include <errno.h>
+
+#include "dbus/announce.h"
+#include "dbus/interfaces.h"
+#include "dbus/loop.h"
+
+/* sd-bus reads a call whenever it could write only part of a large reply. Answering each of those
+ * with another large one would never let the backlog shrink. */
+static int refuse_when_congested(sd_bus_message *message, void *userdata, sd_bus_error *ret_error) {
+    if (!loop_congested(userdata) || sd_bus_message_is_method_call(message, NULL, NULL) <= 0)
+        return 0;
+    return sd_bus_error_set_const(ret_error, SD_BUS_ERROR_LIMITS_EXCEEDED,
+                                  "Too many replies are waiting for the bus. Try again.");
+}
+
+/* One message a turn of the loop, so that a report from the display can come between any two. */
+static int process(struct server *server) {
+    int r = sd_bus_process(server->bus, NULL);
+
+    if (sd_bus_is_open(server->bus) <= 0)
+        return loop_check(server, -ECONNRESET);
+    if (r < 0)
+        log_print(server->log, LOG_WARNING, "A D-Bus message was not handled: %s", strerror(-r));
+    if (server->announced.behind)
+        announce_changes(server, "");
+    return 0;
+}
+
+static int on_io(sd_event_source *source, int fd, uint32_t events, void *userdata) {
+    return process(userdata);
+}
+
+static int on_timer(sd_event_source *source, uint64_t usec, void *userdata) {
+    return process(userdata);
+}
+
+static int before_waiting(sd_event_source *source, void *userdata) {
+    struct server *server = userdata;
+    uint32_t events = order_full(&server->order) ? 0 : EPOLLIN;
+    uint64_t usec = USEC_NEVER;
+
+    if (sd_bus_is_open(server->bus) <= 0)
+        return loop_check(server, -ECONNRESET);
+    loop_check(server, order_release(&server->order));
+    if (loop_backlog(server) > 0)
+        events = EPOLLOUT;
+    else
+        loop_check(server, sd_bus_get_timeout(server->bus, &usec));
+    loop_set_timer(server, server->bus_timer, usec);
+    return loop_check(server, sd_event_source_set_io_events(source, events));
+}
+
+static int attach(struct server *server) {
+    int r = sd_event_add_io(server->event, &server->bus_io, sd_bus_get_fd(server->bus), EPOLLIN,
+                            on_io, server);
+
+    if (r >= 0)
+        r = sd_event_source_set_priority(server->bus_io, PRIORITY_BUS);
+    if (r >= 0)
+        r = sd_event_source_set_prepare(server->bus_io, before_waiting);
+    if (r >= 0)
+        r = loop_add_timer(server, PRIORITY_BUS, on_timer, &server->bus_timer);
+    if (r >= 0)
+        r = sd_bus_add_filter(server->bus, NULL, refuse_when_congested, server);
+    return r < 0 ? r : order_attach(&server->order, server->bus);
+}
+
+static int add_objects(struct server *server) {
+    const struct {
+        const char *path, *interface;
+        const sd_bus_vtable *vtable;
+        void *userdata;
+    } objects[] = {
+        {BUS_PATH, INTERFACE_DISPLAY, display_vtable, server},
+        {BUS_PATH, BUS_NAME ".Adjust", adjust_vtable, server},
+        {BUS_PATH, INTERFACE_SERVICE, service_vtable, server},
+        {BUS_PATH, BUS_NAME ".Simulator", server->hardware->sim ? simulator_vtable : NULL, server},
+        {"/org/freedesktop/LogControl1", "org.freedesktop.LogControl1", log_vtable, server->log},
+    };
+    int r = 0;
+
+    for (size_t i = 0; r >= 0 && i < COUNT_OF(objects); i++)
+        if (objects[i].vtable)
+            r = sd_bus_add_object_vtable(server->bus, NULL, objects[i].path, objects[i].interface,
+                                         objects[i].vtable, objects[i].userdata);
+    return r;
+}
+
+int connection_open(struct server *server, bool session, struct error *error) {
+    const char *which = session ? "session" : "system";
+    int r = session ? sd_bus_open_user(&server->bus) : sd_bus_open_system(&server->bus);
+
+    if (r < 0)
+        return error_set_errno(error, ERROR_FAILED, r,
+                               "Cannot connect to the %s bus: %m. Is D-Bus running?", which);
+    r = add_objects(server);
+    if (r >= 0)
+        r = attach(server);
+    if (r < 0)
+        return error_set_errno(error, ERROR_FAILED, r, "Cannot set up the D-Bus objects: %m");
+
+    r = sd_bus_request_name(server->bus, BUS_NAME, 0);
+    if (r == -EEXIST)
+        return error_set(error, ERROR_BUSY,
+                         "Another rasterd already has the name " BUS_NAME " on the %s bus. Stop it "
+                         "first.",
+                         which);
+    if (r == -EACCES)
+        return error_set(error, ERROR_FAILED,
+                         "The %s bus's policy does not let this user own " BUS_NAME ". Install "
+                         "rasterd's policy and start the service, or try --session.",
+                         which);
+    if (r < 0)
+        return error_set_errno(error, ERROR_FAILED, r,
+                               "Cannot take the name " BUS_NAME " on the %s bus: %m", which);
+    return 0;
+}
+
+void connection_close(struct server *server) {
+    sd_event_source_unref(server->bus_io);
+    sd_event_source_unref(server->bus_timer);
+    sd_bus_track_unref(server->calibrator);
+    order_clear(&server->order);
+    /* No flush: it would wait for ever on a bus that has stopped reading. */
+    sd_bus_close_unref(server->bus);
+}

@@ -1,0 +1,302 @@
+#include "dbus/deployment.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <systemd/sd-daemon.h>
+
+#include "dbus/call.h"
+#include "dbus/loop.h"
+#include "dbus/message.h"
+#include "dbus/record.h"
+#include "dbus/writer.h"
+#include "settings/deploy.h"
+#include "system/process.h"
+
+#define ROLLBACK_RETRY_USEC (2 * USEC_PER_SEC)
+
+/* Reading profiles takes many times the memory that they keep. */
+static int give_back_memory(struct job *job) {
+    process_trim_memory();
+    return 0;
+}
+
+static void profiles_changed(struct server *server) {
+    static const struct step steps[] = {{ON_WORKER, give_back_memory}, {0}};
+
+    loop_check(server, call_start_now(server, &(struct job){steps}, NULL));
+}
+
+static void await_confirmation(struct server *server, uint64_t usec) {
+    server->confirm_usec = usec;
+    loop_set_timer(server, server->confirm_timer, usec);
+}
+
+/* Reload */
+
+static int begin_reload(struct job *job) {
+    struct call *call = call_of(job);
+
+    if (!call->message)
+        call->server->reload_waiting = false;
+    sd_notifyf(false, "RELOADING=1\nMONOTONIC_USEC=%" PRIu64, process_now_usec());
+    return 0;
+}
+
+static int reload(struct job *job) {
+    return settings_reload(job->core->settings, &job->error);
+}
+
+static const struct step reload_job[] = {
+    {ON_MAIN, begin_reload}, {ON_WORKER, reload}, SHOW_SETTINGS, {0}};
+
+static void reloaded(struct call *call) {
+    /* The settings keep the causes of a failure among their warnings, which are logged in turn. */
+    if (call->job.result < 0)
+        record(call->server, LOG_ERR, "settings", "The profiles were not reloaded.");
+    else
+        record(call->server, LOG_INFO, "settings", "The profiles were reloaded.");
+    profiles_changed(call->server);
+    sd_notify(false, "READY=1");
+    call_reply(call);
+}
+
+int method_reload(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    return call_start(userdata, message, &(struct job){reload_job}, reloaded);
+}
+
+int deployment_reload(struct server *server) {
+    if (server->reload_waiting)
+        return 0;
+    server->reload_waiting = true;
+    return call_start(server, NULL, &(struct job){reload_job}, reloaded);
+}
+
+/* Rollback and confirmation */
+
+static int roll_back(struct job *job) {
+    return deploy_rollback(job->core->settings, &job->error);
+}
+
+static void rolled_back(struct call *call) {
+    struct server *server = call->server;
+    const char *id = server->properties.bundle;
+
+    if (call->job.result >= 0) {
+        record(server, LOG_NOTICE, "settings", "Rolled back to %s%s, %s.",
+               id[0] ? "bundle " : "no bundle", id,
+               call->message ? "as asked" : "since no confirmation came in time");
+        profiles_changed(server);
+    }
+    call_reply(call);
+}
+
+int method_rollback(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    static const struct step steps[] = {{ON_WORKER, roll_back}, SHOW_SETTINGS, {0}};
+
+    return call_start(userdata, message, &(struct job){steps}, rolled_back);
+}
+
+/* A confirmation or another bundle may have been ahead of this job in the queue. */
+static int check_overdue(struct job *job) {
+    const struct server *server = call_of(job)->server;
+
+    if (server->properties.unconfirmed && process_now_usec() >= server->confirm_usec)
+        return 0;
+    return error_set(&job->error, ERROR_NOTHING_TO_DO, "No bundle is overdue.");
+}
+
+static void expired(struct call *call) {
+    if (call->job.result < 0 && call->job.error.kind != ERROR_NOTHING_TO_DO) {
+        record(call->server, LOG_ERR, "settings",
+               "The unconfirmed bundle was not rolled back, and will be tried again: %s",
+               error_text(&call->job.error));
+        await_confirmation(call->server, process_now_usec() + ROLLBACK_RETRY_USEC);
+    }
+    rolled_back(call);
+}
+
+static int on_confirm_timer(sd_event_source *source, uint64_t usec, void *userdata) {
+    static const struct step steps[] = {
+        {ON_MAIN, check_overdue}, {ON_WORKER, roll_back}, SHOW_SETTINGS, {0}};
+
+    return loop_check(userdata, call_start(userdata, NULL, &(struct job){steps}, expired));
+}
+
+int deployment_start(struct server *server) {
+    return loop_add_timer(server, PRIORITY_UPKEEP, on_confirm_timer, &server->confirm_timer);
+}
+
+static int confirm(struct job *job) {
+    return deploy_confirm(job->core->settings, &job->error);
+}
+
+static void confirmed(struct call *call) {
+    if (call->job.result >= 0)
+        record(call->server, LOG_NOTICE, "settings", "Bundle %s was confirmed.",
+               call->server->properties.bundle);
+    call_reply(call);
+}
+
+int method_confirm(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    static const struct step steps[] = {{ON_WORKER, confirm}, SHOW_SETTINGS, {0}};
+
+    return call_start(userdata, message, &(struct job){steps}, confirmed);
+}
+
+/* Deploy. The job's `name` is the bundle's text, and its `usec` the time to confirm it. */
+
+struct deploy_data {
+    struct deploy_options options;
+    struct deploy_report report;
+};
+
+static int deploy(struct job *job) {
+    struct deploy_data *data = job->data;
+
+    return deploy_bundle(job->core->settings, job->name, strlen(job->name), &data->options,
+                         &data->report, &job->error);
+}
+
+static int start_confirm_timer(struct job *job) {
+    if (job->usec > 0)
+        await_confirmation(call_of(job)->server, process_now_usec() + job->usec);
+    return 0;
+}
+
+static void write_lines(struct writer *writer, char *text) {
+    char *rest = NULL;
+
+    writer_open(writer, 'a', "s");
+    for (char *line = text ? strtok_r(text, "\n", &rest) : NULL; line;
+         line = strtok_r(NULL, "\n", &rest))
+        writer_text(writer, line);
+    writer_close(writer);
+}
+
+static void write_change(struct writer *writer, const struct board *board,
+                         const struct deploy_change *change) {
+    const char *control = change->control >= 0 ? board_control(board, change->control)->name : "";
+
+    writer_open(writer, 'a', "{sv}");
+    writer_text_entry(writer, "profile", change->profile);
+    writer_entry(writer, "control", "s", control);
+    writer_text_entry(writer, "note", change->note ? change->note : "");
+    writer_entry(writer, "from", "i", change->from);
+    writer_entry(writer, "to", "i", change->to);
+    writer_entry(writer, "hidden", "b", change->hidden);
+    writer_close(writer);
+}
+
+static int reply_with_report(sd_bus_message *message, const struct board *board,
+                             struct deploy_report *report) {
+    struct writer writer = writer_for_reply(message);
+
+    writer_open(&writer, 'a', "{sv}");
+    writer_entry(&writer, "changed", "b", report->changed);
+    writer_entry(&writer, "id", "s", report->id);
+    writer_entry(&writer, "previous_id", "s", report->previous_id);
+
+    writer_open_entry(&writer, "warnings", "as");
+    write_lines(&writer, report->warnings);
+    writer_close_entry(&writer);
+
+    writer_open_entry(&writer, "changes", "aa{sv}");
+    writer_open(&writer, 'a', "a{sv}");
+    for (size_t i = 0; i < report->n_changes; i++)
+        write_change(&writer, board, &report->changes[i]);
+    writer_close(&writer);
+    writer_close_entry(&writer);
+
+    writer_close(&writer);
+    return writer_send(&writer);
+}
+
+static void deployed(struct call *call) {
+    AUTO_FREE struct deploy_data *data = call->job.data;
+    const struct deploy_options *options = &data->options;
+    struct server *server = call->server;
+
+    if (data->report.changed && !options->dry_run)
+        record(server, LOG_NOTICE, "settings", "Deployed bundle %s%s%s%s.", data->report.id,
+               options->name[0] ? " from " : "", options->name,
+               server->properties.unconfirmed ? ", to be confirmed" : "");
+    if (call->job.result < 0)
+        call_reply(call);
+    else
+        reply_with_report(call->message, server->board, &data->report);
+    deploy_report_clear(&data->report);
+    profiles_changed(server);
+}
+
+static int read_deploy(sd_bus_message *message, struct job *job, struct error *error) {
+    static const struct step dry_run_steps[] = {{ON_WORKER, deploy}, {0}};
+    static const struct step steps[] = {
+        {ON_WORKER, deploy}, SHOW_SETTINGS, {ON_MAIN, start_confirm_timer}, {0}};
+    struct deploy_options *options = &((struct deploy_data *)job->data)->options;
+    int dry_run = false, clear_trim = false;
+    uint32_t seconds = 0;
+    struct message_option known[] = {
+        {"dry_run", 'b', &dry_run},
+        {"confirm_within", 'u', &seconds},
+        {"clear_trim", 'b', &clear_trim},
+        {"name", 's', &options->name},
+        {0},
+    };
+    int r = message_read(message, error, "s", &job->name);
+
+    options->name = "";
+    if (r >= 0)
+        r = message_read_options(message, known, error);
+    options->dry_run = dry_run;
+    options->clear_trim = clear_trim;
+    options->needs_confirm = seconds > 0;
+    job->usec = seconds * USEC_PER_SEC;
+    job->step = dry_run ? dry_run_steps : steps;
+    return r;
+}
+
+int method_deploy(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    AUTO_FREE struct deploy_data *data = calloc(1, sizeof(*data));
+    AUTO_ERROR struct error error = {0};
+    struct job job = {.data = data};
+    int r;
+
+    if (!data)
+        return -ENOMEM;
+    r = read_deploy(message, &job, &error);
+    if (r < 0)
+        return reply_at_once(userdata, message, r, &error);
+    r = call_start(userdata, message, &job, deployed);
+    if (r >= 0)
+        data = NULL;
+    return r;
+}
+
+/* Export */
+
+static int export(struct job *job) {
+    char *text = NULL;
+    int r = settings_export(job->core->settings, &text, &job->error);
+
+    job->data = text;
+    return r;
+}
+
+static void exported(struct call *call) {
+    AUTO_FREE char *text = call->job.data;
+    struct writer writer;
+
+    if (call->job.result < 0) {
+        call_reply(call);
+        return;
+    }
+    writer = writer_for_reply(call->message);
+    writer_text(&writer, text);
+    writer_send(&writer);
+}
+
+int method_export(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    static const struct step steps[] = {{ON_WORKER, export}, {0}};
+
+    return call_start(userdata, message, &(struct job){steps}, exported);
+}

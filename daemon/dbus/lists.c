@@ -1,0 +1,172 @@
+#include "dbus/lists.h"
+
+#include "dbus/server.h"
+#include "dbus/writer.h"
+
+static struct writer begin_list(sd_bus_message *message) {
+    struct writer writer = writer_for_reply(message);
+
+    writer_open(&writer, 'a', "a{sv}");
+    return writer;
+}
+
+static int send_list(struct writer *writer) {
+    writer_close(writer);
+    return writer_send(writer);
+}
+
+static void write_control(struct writer *writer, const struct server *server, int id) {
+    const struct resolution *resolution =
+        &server->status.resolutions[board_control_channel(server->board, id)];
+    const struct control *control = board_control(server->board, id);
+
+    writer_open(writer, 'a', "{sv}");
+    writer_entry(writer, "name", "s", control->name);
+    writer_entry(writer, "label", "s", control->label);
+    writer_entry(writer, "group", "s", control->group);
+    writer_entry(writer, "chip", "s", board_control_chip(server->board, id)->name);
+    writer_entry(writer, "class", "s", control->flags & CONTROL_SERVICE ? "service" : "viewer");
+    writer_entry(writer, "value", "i", resolution->values.code[id]);
+    writer_entry(writer, "default", "i", control->initial);
+    writer_entry(writer, "min", "i", server->status.limits.min.code[id]);
+    writer_entry(writer, "max", "i", server->status.limits.max.code[id]);
+
+    writer_open_entry(writer, "choices", "as");
+    writer_open(writer, 'a', "s");
+    for (int code = 0; control->choices && code <= control_max(control); code++)
+        writer_append(writer, "s", control->choices[code]);
+    writer_close(writer);
+    writer_close_entry(writer);
+
+    writer_entry(writer, "unit", "s", control->unit ? control->unit : "");
+    writer_entry(writer, "low", "d", control->low);
+    writer_entry(writer, "high", "d", control->high);
+    writer_entry(writer, "top", "i", control_max(control));
+    writer_entry(writer, "unit_wide", "b", (control->flags & CONTROL_UNIT_WIDE) != 0);
+    writer_entry(writer, "origin", "s", origin_name(resolution->origin[id]));
+    writer_close(writer);
+}
+
+int method_list_controls(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    const struct server *server = userdata;
+    struct writer writer = begin_list(message);
+
+    FOREACH_CONTROL(id, server->board)
+        if (board_has_control(server->board, id))
+            write_control(&writer, server, id);
+    return send_list(&writer);
+}
+
+int method_list_formats(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    const struct server *server = userdata;
+    struct format_list formats = snapshot_lookup(server->core.snapshot)->formats;
+    struct writer writer = begin_list(message);
+
+    for (size_t i = 0; i < formats.count; i++) {
+        const struct format *format = &formats.items[i];
+
+        writer_open(&writer, 'a', "{sv}");
+        writer_text_entry(&writer, "name", format->name);
+        writer_entry(&writer, "alias", "s", format->alias ? format->alias : "");
+        writer_entry(&writer, "h_hz", "d", format->h_hz);
+        writer_entry(&writer, "v_hz", "d", format->v_hz);
+        writer_entry(&writer, "origin", "s", format_origin_name(format->origin));
+        writer_entry(&writer, "pll", "b", board_uses_pll(server->board, format));
+        writer_entry(&writer, "displayable", "b", board_bears(server->board, format));
+        writer_close(&writer);
+    }
+    return send_list(&writer);
+}
+
+static void write_match(struct writer *writer, const struct profile_info *profile) {
+    const char *const conditions[][2] = {
+        {"format", profile->format},
+        {"input", input_names[profile->input]},
+        {"color_system", color_system_names[profile->color_system]},
+        {"h_polarity", polarity_names[profile->h_polarity]},
+        {"v_polarity", polarity_names[profile->v_polarity]},
+    };
+
+    writer_open_entry(writer, "match", "a{ss}");
+    writer_open(writer, 'a', "{ss}");
+    for (size_t i = 0; i < COUNT_OF(conditions); i++) {
+        if (!conditions[i][1] || !conditions[i][1][0])
+            continue;
+        writer_open(writer, 'e', "ss");
+        writer_append(writer, "s", conditions[i][0]);
+        writer_text(writer, conditions[i][1]);
+        writer_close(writer);
+    }
+    writer_close(writer);
+    writer_close_entry(writer);
+}
+
+static void write_profile(struct writer *writer, const struct board *board,
+                          const struct profile_info *profile, bool active) {
+    writer_open(writer, 'a', "{sv}");
+    writer_text_entry(writer, "name", profile->name);
+    writer_text_entry(writer, "inherits", profile->inherits);
+    writer_text_entry(writer, "file", profile->file);
+    writer_entry(writer, "origin", "s", origin_name(profile->origin));
+    write_match(writer, profile);
+    writer_entry(writer, "automatic", "b", profile->automatic);
+    writer_entry(writer, "selectable", "b", profile->selectable);
+    writer_entry(writer, "active", "b", active);
+    writer_open_entry(writer, "controls", "a{si}");
+    writer_values(writer, board, &profile->values);
+    writer_close_entry(writer);
+    writer_close(writer);
+}
+
+int method_list_profiles(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    const struct server *server = userdata;
+    const struct source *source = &server->status.sources[CHANNEL_MAIN];
+    const char *active = server->status.profile;
+    struct writer writer = begin_list(message);
+    struct profile_info profile;
+
+    for (size_t i = 0; snapshot_profile(server->core.snapshot, i, source, &profile); i++)
+        write_profile(&writer, server->board, &profile, strcmp(profile.name, active) == 0);
+    return send_list(&writer);
+}
+
+static void write_chip(struct writer *writer, const struct board_chip *chip,
+                       const struct chip_report *report) {
+    writer_open(writer, 'a', "{sv}");
+    writer_entry(writer, "name", "s", chip->type->name);
+    writer_entry(writer, "role", "s", chip_role_name(chip->type->role));
+    writer_entry(writer, "address", "y", chip->address);
+    writer_entry(writer, "answers", "b", report->answers);
+    writer_entry(writer, "error", "s", report->last_error ? strerror(-report->last_error) : "");
+    writer_entry(writer, "transfers", "t", report->transfers);
+    writer_entry(writer, "errors", "t", report->errors);
+    writer_entry(writer, "resets", "t", report->resets);
+
+    writer_open_entry(writer, "registers", "ai");
+    writer_open(writer, 'a', "i");
+    for (size_t i = 0; i < chip->type->n_registers; i++)
+        writer_append(writer, "i", report->registers[i]);
+    writer_close(writer);
+    writer_close_entry(writer);
+
+    writer_open_entry(writer, "status", "ay");
+    writer_bytes(writer, report->status, chip->type->status_size);
+    writer_close_entry(writer);
+
+    writer_open_entry(writer, "fields", "a{st}");
+    writer_facts(writer, report->fields);
+    writer_close_entry(writer);
+    writer_close(writer);
+}
+
+int method_list_chips(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    const struct server *server = userdata;
+    struct writer writer = begin_list(message);
+    struct diagnosis diagnosis;
+
+    seam_diagnose(server->seam, &diagnosis);
+    for (enum chip_role role = 0; role < ROLES; role++)
+        if (board_has(server->board, role))
+            write_chip(&writer, &server->board->chips[role], &diagnosis.chips[role]);
+    return send_list(&writer);
+}

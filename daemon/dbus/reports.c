@@ -1,0 +1,93 @@
+#include "dbus/reports.h"
+
+#include "core/jobs.h"
+#include "dbus/announce.h"
+#include "dbus/call.h"
+#include "dbus/loop.h"
+#include "dbus/message.h"
+#include "dbus/record.h"
+#include "system/process.h"
+
+#define LOG_RETRY_USEC (250 * USEC_PER_MSEC)
+
+static void take_news(struct server *server, const struct dated_news *news) {
+    record_news(server, news);
+    announce_news(server, news);
+    if (news->news.kind == NEWS_CALIBRATED)
+        server->calibrator = sd_bus_track_unref(server->calibrator);
+    if (news->news.kind == NEWS_CODE_FOUND)
+        loop_check(server,
+                   call_start(server, NULL,
+                              &(struct job){store_calibration_job, .number = news->news.value},
+                              NULL));
+}
+
+/* `job` is what may have changed the values, or NULL. */
+static void catch_up(struct server *server, struct job *job) {
+    sd_bus_message *message = job ? call_of(job)->message : NULL;
+    struct dated_news news;
+    bool polled;
+
+    /* The news comes first, so that the status is no older than it. */
+    while (seam_take_news(server->seam, &news))
+        take_news(server, &news);
+    polled = seam_take_status(server->seam, &server->status);
+    announce_changes(server, message && !polled ? message_sender(message) : "");
+}
+
+/* What must be tried again until it works: the lockout's record, and a stalled journal. */
+static void keep_up(struct server *server) {
+    uint64_t now_usec = process_now_usec();
+    uint64_t log_usec = log_flush(server->log) ? now_usec + LOG_RETRY_USEC : USEC_NEVER;
+
+    if (now_usec >= lockout_due(&server->core, &server->status))
+        loop_check(server, call_start_now(
+                               server, &(struct job){store_lockout_job, .usec = now_usec}, NULL));
+    loop_set_timer(server, server->upkeep_timer,
+                   MIN(log_usec, lockout_due(&server->core, &server->status)));
+}
+
+void reports_take(struct server *server) {
+    struct job *job;
+
+    seam_acknowledge(server->seam);
+    while ((job = seam_take_finished(server->seam))) {
+        struct job *current = seam_current(server->seam);
+
+        if (!current && server->core.settings)
+            announce_read_settings(server);
+        if (job->warning.text)
+            record(server, LOG_WARNING, "warning", "%s", job->warning.text);
+        catch_up(server, current ? current : job);
+        call_end(call_of(job));
+    }
+    catch_up(server, seam_current(server->seam));
+    record_breaches(server);
+}
+
+static int on_report(sd_event_source *source, int fd, uint32_t events, void *userdata) {
+    reports_take(userdata);
+    return 0;
+}
+
+static int before_waiting(sd_event_source *source, void *userdata) {
+    keep_up(userdata);
+    return 0;
+}
+
+/* It only has to wake the loop. */
+static int on_upkeep_timer(sd_event_source *source, uint64_t usec, void *userdata) {
+    return 0;
+}
+
+int reports_watch(struct server *server) {
+    int r = sd_event_add_io(server->event, &server->seam_io, seam_fd(server->seam), EPOLLIN,
+                            on_report, server);
+
+    if (r >= 0)
+        r = sd_event_source_set_priority(server->seam_io, PRIORITY_UPKEEP);
+    if (r >= 0)
+        r = sd_event_source_set_prepare(server->seam_io, before_waiting);
+    return r < 0 ? r
+                 : loop_add_timer(server, PRIORITY_UPKEEP, on_upkeep_timer, &server->upkeep_timer);
+}

@@ -1,0 +1,78 @@
+/* What the main thread keeps. This header declares no function: each file has its own. */
+#pragma once
+
+#include <systemd/sd-bus.h>
+#include <systemd/sd-event.h>
+
+#include "core/seam.h"
+#include "dbus/order.h"
+#include "system/hardware.h"
+#include "system/history.h"
+#include "system/log.h"
+
+#define BUS_NAME "io.rasterd1"
+#define BUS_PATH "/io/rasterd1"
+#define INTERFACE_DISPLAY BUS_NAME ".Display"
+#define INTERFACE_SERVICE BUS_NAME ".Service"
+
+/* The values behind the Display interface's changing properties. Booleans are ints, as sd-bus
+ * wants them. */
+struct properties {
+    char state[NAME_SIZE], fault[NAME_SIZE], activity[NAME_SIZE], detail[MESSAGE_SIZE];
+    char format[NAME_SIZE], profile[NAME_SIZE], input[NAME_SIZE], bundle[NAME_SIZE];
+    char color_system[NAME_SIZE], decoder_format[NAME_SIZE], decoder_profile[NAME_SIZE];
+    double h_hz, v_hz;
+    int auto_input, unsaved, unconfirmed;
+    int decoder_locked, decoder_standard, decoder_noisy, decoder_luma_ok, decoder_chroma_ok;
+    unsigned warnings_revision;
+};
+
+#define PENDING_SIGNALS_MAX 16
+
+/* What clients were last told. */
+struct announced {
+    struct properties properties;
+    struct values values;
+    struct dated_news pending[PENDING_SIGNALS_MAX]; /* they wait for the properties to go first */
+    size_t n_pending;
+    bool behind; /* news is held back, since the bus is not taking it */
+};
+
+struct warnings {
+    char **all;
+    size_t count;
+};
+
+struct logind {
+    char owner[256]; /* its unique name; empty while it is not on the bus */
+    sd_bus_slot *request;
+    int lock_fd;
+    bool asleep;
+};
+
+struct server {
+    const struct board *board;
+    struct hardware *hardware;
+    struct log *log;
+    struct core core;
+    struct seam *seam;
+    struct display_status status; /* as the display last reported */
+
+    sd_event *event;
+    sd_event_source *seam_io, *upkeep_timer, *confirm_timer;
+    int failure;           /* the negative errno that ended the loop */
+    uint64_t confirm_usec; /* when an unconfirmed bundle is rolled back */
+    bool reload_waiting;   /* for a SIGHUP */
+
+    sd_bus *bus;
+    sd_event_source *bus_io, *bus_timer;
+    struct order order;
+    sd_bus_track *calibrator;
+
+    struct properties properties;
+    struct announced announced;
+    struct warnings settings_warnings, warnings;
+    struct history history;
+    struct logind logind;
+    size_t breaches_logged;
+};

@@ -1,0 +1,101 @@
+/* io.rasterd1.Service: every control, faults and bench work. */
+#include "core/jobs.h"
+#include "dbus/adjust-interface.h"
+#include "dbus/call.h"
+#include "dbus/deployment.h"
+#include "dbus/loop.h"
+#include "dbus/message.h"
+#include "dbus/record.h"
+
+static void adjustments_cleared(struct call *call) {
+    if (call->job.result >= 0)
+        record(call->server, LOG_NOTICE, "settings", "This unit's adjustments were cleared.");
+    call_reply(call);
+}
+
+static int method_clear_trim(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    return call_start(userdata, message, &(struct job){clear_adjustments_job}, adjustments_cleared);
+}
+
+static int method_clear_fault(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    return call_start(userdata, message, &(struct job){clear_fault_job}, NULL);
+}
+
+static int method_cancel(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    return call_start(userdata, message, &(struct job){cancel_job}, NULL);
+}
+
+static void abandon_calibration(struct server *server) {
+    server->calibrator = sd_bus_track_unref(server->calibrator);
+    loop_check(server, call_start(server, NULL, &(struct job){cancel_calibration_job}, NULL));
+}
+
+static int on_calibrator_gone(sd_bus_track *track, void *userdata) {
+    struct server *server = userdata;
+
+    if (track == server->calibrator)
+        abandon_calibration(server);
+    return 1;
+}
+
+static void calibration_begun(struct call *call) {
+    CLEANUP(sd_bus_track_unrefp) sd_bus_track *track = call->job.data;
+    struct server *server = call->server;
+
+    if (call->job.result >= 0) {
+        sd_bus_track_unref(server->calibrator);
+        server->calibrator = TAKE(track);
+        /* It may have left while its call waited. */
+        if (sd_bus_track_count(server->calibrator) == 0)
+            abandon_calibration(server);
+    }
+    call_reply(call);
+}
+
+static int method_calibrate(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    CLEANUP(sd_bus_track_unrefp) sd_bus_track *track = NULL;
+    AUTO_ERROR struct error error = {0};
+    struct server *server = userdata;
+    int r = sd_bus_track_new(server->bus, &track, on_calibrator_gone, server);
+
+    /* This fails for a caller that has already left, so the work does not begin. */
+    if (r >= 0)
+        r = sd_bus_track_add_sender(track, message);
+    if (r < 0) {
+        error_set_errno(&error, ERROR_FAILED, r, "Cannot watch the caller on the bus: %m");
+        return reply_at_once(server, message, r, &error);
+    }
+    r = call_start(server, message, &(struct job){calibrate_job, .data = track}, calibration_begun);
+    if (r >= 0)
+        track = NULL;
+    return r;
+}
+
+static int method_burn_in(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    AUTO_ERROR struct error error = {0};
+    uint32_t multiple, seconds;
+    int r = message_read(message, &error, "uu", &multiple, &seconds);
+
+    if (r < 0)
+        return reply_at_once(userdata, message, r, &error);
+    return call_start(
+        userdata, message,
+        &(struct job){burn_in_job, .number = (int)multiple, .usec = seconds * USEC_PER_SEC}, NULL);
+}
+
+const sd_bus_vtable service_vtable[] = {
+    SD_BUS_VTABLE_START(0),
+    ADJUSTMENT_METHODS,
+    PLAIN_METHOD("ClearTrim", method_clear_trim),
+    PLAIN_METHOD("Reload", method_reload),
+    SD_BUS_METHOD_WITH_ARGS("Deploy", SD_BUS_ARGS("s", text, "a{sv}", options),
+                            SD_BUS_RESULT("a{sv}", result), method_deploy, BY_POLICY),
+    PLAIN_METHOD("Confirm", method_confirm),
+    PLAIN_METHOD("Rollback", method_rollback),
+    PLAIN_METHOD("ClearFault", method_clear_fault),
+    PLAIN_METHOD("Calibrate", method_calibrate),
+    SD_BUS_METHOD_WITH_ARGS("BurnIn", SD_BUS_ARGS("u", multiple, "u", seconds), SD_BUS_NO_RESULT,
+                            method_burn_in, BY_POLICY),
+    PLAIN_METHOD("Cancel", method_cancel),
+    SD_BUS_VTABLE_END,
+};

@@ -1,0 +1,122 @@
+#include "system/hardware.h"
+
+#include <string.h>
+
+#include "i2c/i2c-dev.h"
+#include "system/process.h"
+#include "util/text.h"
+
+/* Fixed, so that a simulation differs between runs only by its timing. */
+#define SIM_SEED 1
+
+struct hardware *hardware_lock_sim(struct hardware *hardware) {
+    assert(hardware->sim);
+    pthread_mutex_lock(&hardware->sim_lock);
+    return hardware;
+}
+
+void hardware_unlock_sim(struct hardware **hardware) {
+    pthread_mutex_unlock(&(*hardware)->sim_lock);
+}
+
+static struct hardware *hardware_of(struct i2c_bus *shared_bus) {
+    return (struct hardware *)shared_bus;
+}
+
+static int shared_write(struct i2c_bus *bus, uint8_t address, uint8_t sub_address,
+                        const uint8_t *data, size_t size) {
+    struct i2c_bus *inner = sim_bus(hardware_of(bus)->sim);
+    HOLD_SIM(hardware_of(bus));
+
+    return inner->ops->write(inner, address, sub_address, data, size);
+}
+
+static int shared_read(struct i2c_bus *bus, uint8_t address, uint8_t *data, size_t size) {
+    struct i2c_bus *inner = sim_bus(hardware_of(bus)->sim);
+    HOLD_SIM(hardware_of(bus));
+
+    return inner->ops->read(inner, address, data, size);
+}
+
+static uint64_t shared_now_usec(struct i2c_bus *bus) {
+    return process_now_usec();
+}
+
+static int shared_reconnect(struct i2c_bus *bus, struct error *error) {
+    return 0;
+}
+
+static void shared_keep(struct i2c_bus *bus) {
+}
+
+static int open_simulator(const struct board *board, struct hardware *ret, struct error *error) {
+    static const struct i2c_ops shared_ops = {
+        .write = shared_write,
+        .read = shared_read,
+        .now_usec = shared_now_usec,
+        .reconnect = shared_reconnect,
+        .release = shared_keep,
+        .free = shared_keep,
+    };
+    struct sim_params params = sim_default_params();
+
+    memset(params.address, 0, sizeof(params.address));
+    for (const struct board_chip *chip = board->chips; chip < board->chips + ROLES; chip++) {
+        if (chip->type && sim_find_chip(chip->type->name) == SIM_CHIPS)
+            return error_set(error, ERROR_NOT_SUPPORTED, "The simulator has no %s.",
+                             chip->type->name);
+        if (chip->type)
+            params.address[sim_find_chip(chip->type->name)] = chip->address;
+    }
+    if (board->f0_hz > 0)
+        params.f0_hz = board->f0_hz;
+
+    ret->sim = sim_new(&params, SIM_SEED, process_now_usec);
+    if (!ret->sim)
+        return error_set(error, ERROR_FAILED, "Out of memory.");
+    pthread_mutex_init(&ret->sim_lock, NULL);
+    ret->shared_bus.ops = &shared_ops;
+    ret->bus = &ret->shared_bus;
+    return 0;
+}
+
+int hardware_open(const struct board *board, bool simulate, bool may_be_absent,
+                  struct hardware *ret, struct error *error) {
+    struct i2c_dev_config config = {
+        .path = board->bus[0] ? board->bus : NULL,
+        .adapter = board->adapter[0] ? board->adapter : NULL,
+        .may_be_absent = may_be_absent,
+    };
+
+    if (simulate)
+        return open_simulator(board, ret, error);
+
+    for (enum chip_role role = 0; role < ROLES; role++) {
+        if (!board_has(board, role))
+            continue;
+        config.addresses[config.n_addresses++] = board->chips[role].address;
+        /* Without a command byte, SMBus can read only one byte. */
+        if (board->chips[role].type->status_size > 1)
+            config.needs_plain_i2c = true;
+    }
+    return i2c_dev_open(&config, &ret->bus, error);
+}
+
+void hardware_close(struct hardware *hardware) {
+    i2c_bus_free(hardware->bus);
+    if (hardware->sim)
+        sim_free(hardware->sim);
+    *hardware = (struct hardware){0};
+}
+
+bool hardware_breach(struct hardware *hardware, size_t index, char *buffer, size_t size) {
+    if (!hardware->sim)
+        return false;
+
+    HOLD_SIM(hardware);
+    const char *text = sim_breach(hardware->sim, index);
+
+    if (text)
+        text_copy(buffer, size, text);
+    return text != NULL;
+}

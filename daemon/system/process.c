@@ -1,0 +1,68 @@
+#include "system/process.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <malloc.h>
+#include <signal.h>
+#include <sys/file.h>
+#include <time.h>
+
+const int process_stop_signals[] = {SIGTERM, SIGINT, SIGQUIT, 0};
+
+void process_prepare(void) {
+    static const int ignored[] = {SIGPIPE, SIGXFSZ, SIGUSR1, SIGUSR2};
+    sigset_t held;
+
+    sigemptyset(&held);
+    sigaddset(&held, SIGHUP);
+    for (const int *number = process_stop_signals; *number; number++)
+        sigaddset(&held, *number);
+    sigprocmask(SIG_BLOCK, &held, NULL);
+    for (size_t i = 0; i < COUNT_OF(ignored); i++)
+        signal(ignored[i], SIG_IGN);
+
+#ifdef __GLIBC__
+    /* This is the default, but unless it is stated glibc raises it after one large message, and
+     * from then on keeps that much memory for good. */
+    mallopt(M_MMAP_THRESHOLD, 128 * 1024);
+#endif
+}
+
+int process_lock_folder(const char *path, int *ret_fd, struct error *error) {
+    *ret_fd = path ? open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC) : -1;
+    if (*ret_fd >= 0 && flock(*ret_fd, LOCK_EX | LOCK_NB) < 0 && errno == EWOULDBLOCK)
+        return error_set(error, ERROR_BUSY,
+                         "Another rasterd is using the state folder %s. Stop it, or give this "
+                         "one its own with --state-dir.",
+                         path);
+    return 0;
+}
+
+void process_trim_memory(void) {
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+}
+
+size_t process_large_blocks_size(void) {
+#ifdef __GLIBC__
+    return mallinfo2().hblkhd;
+#else
+    return 0;
+#endif
+}
+
+static uint64_t read_clock(clockid_t clock) {
+    struct timespec now;
+
+    clock_gettime(clock, &now);
+    return (uint64_t)now.tv_sec * USEC_PER_SEC + (uint64_t)now.tv_nsec / 1000;
+}
+
+uint64_t process_now_usec(void) {
+    return read_clock(CLOCK_MONOTONIC);
+}
+
+uint64_t process_wall_usec(void) {
+    return read_clock(CLOCK_REALTIME);
+}

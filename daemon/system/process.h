@@ -1,0 +1,24 @@
+/* What concerns the process as a whole: its signals, its memory, its clock and its lock. */
+#pragma once
+
+#include "util/error.h"
+
+/* The signals that end the daemon in good order, ending with 0. */
+extern const int process_stop_signals[];
+
+/* Holds back those and SIGHUP for the event loop, and ignores others that would end the process
+ * with the deflection running. */
+void process_prepare(void);
+
+/* Keeps a second daemon out of the folder for as long as `*ret_fd` is open. A folder that is NULL
+ * or cannot be opened is not locked, and is no reason to leave a display dark. */
+int process_lock_folder(const char *path, int *ret_fd, struct error *error);
+
+/* Hands back the memory that reading a large file took. */
+void process_trim_memory(void);
+
+/* The memory in blocks of 128 KiB or more; 0 where that cannot be told. */
+size_t process_large_blocks_size(void);
+
+uint64_t process_now_usec(void); /* CLOCK_MONOTONIC */
+uint64_t process_wall_usec(void);
