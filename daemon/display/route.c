@@ -6,6 +6,9 @@
 /* After this many tries in which the PLL did not lock, a source on HD3 goes round it. */
 #define PLL_TRIES 2
 
+/* Counts that show a field this much longer than the format's are more than dither. */
+#define LONG_FIELD 1.021
+
 static enum input idle_beside(const struct display *d, enum input counted) {
     return d->park_input != counted ? d->park_input : d->board->idle_input;
 }
@@ -23,6 +26,18 @@ static bool prefers_pass_through(const struct display *d) {
            (d->candidate.polarity_matters || d->tries.pll_failed >= PLL_TRIES);
 }
 
+/* The PLL's pull-in range must hold the source's field, which may be longer than its format's. */
+static struct format rates_to_hold(const struct candidate *candidate) {
+    const struct scale *scale = &candidate->mode->scale;
+    struct format format = candidate->format;
+    double lines = scale_h_hz(scale, span_middle(candidate->counts.h)) /
+                   scale_v_hz(scale, span_middle(candidate->counts.v));
+
+    if (!format_was_measured(&format) && lines > LONG_FIELD * format.h_hz / format.v_hz)
+        format.v_hz = format.h_hz / lines;
+    return format;
+}
+
 void route_tune(struct display *d) {
     const struct format *format = &d->candidate.format;
     struct sync_route route = {d->input, d->input};
@@ -30,6 +45,9 @@ void route_tune(struct display *d) {
     if (!has(d, ROLE_SYNC))
         return;
     if (!prefers_pass_through(d) && board_pll_setting(d->board, format, &route.setting)) {
+        struct format held = rates_to_hold(&d->candidate);
+
+        board_pll_setting(d->board, &held, &route.setting);
         watch_locked(&d->watch, format, route.setting.mode, d->tries.failed > 0);
     } else {
         route.pll = idle_beside(d, d->input);
