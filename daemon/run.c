@@ -18,6 +18,7 @@
 #include "settings/last-board.h"
 #include "system/process.h"
 #include "system/watchdog.h"
+#include "util/memory.h"
 
 /* The longest that one transfer or one disk call may take before it counts as a hang. */
 #define TRANSFER_MAX_USEC (5 * USEC_PER_SEC)
@@ -109,7 +110,7 @@ static int serve(struct server *server, struct error *error) {
 
     if (r >= 0) {
         sd_notify(false, "READY=1");
-        process_trim_memory();
+        memory_release();
         r = sd_event_loop(server->event);
     }
     if (r >= 0)

@@ -6,19 +6,15 @@ void job_step(struct job *job) {
 }
 
 void job_finish(struct job *job) {
-    struct snapshot *old = job->core->snapshot;
-
     assert(job_over(job));
-    if (!job->snapshot_in_use)
-        return;
-    job->core->snapshot = job->snapshot;
-    job->snapshot = old;
-    job->snapshot_in_use = false;
+    if (job->snapshot_in_use) {
+        snapshot_unref(job->core->snapshot);
+        job->core->snapshot = TAKE(job->snapshot);
+    }
 }
 
 void job_clear(struct job *job) {
-    if (job->snapshot)
-        snapshot_unref(TAKE(job->snapshot));
+    snapshot_unref(TAKE(job->snapshot));
     error_clear(&job->error);
     error_clear(&job->warning);
 }

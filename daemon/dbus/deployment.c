@@ -11,20 +11,9 @@
 #include "dbus/writer.h"
 #include "settings/deploy.h"
 #include "system/process.h"
+#include "util/memory.h"
 
 #define ROLLBACK_RETRY_USEC (2 * USEC_PER_SEC)
-
-/* Reading profiles takes many times the memory that they keep. */
-static int give_back_memory(struct job *job) {
-    process_trim_memory();
-    return 0;
-}
-
-static void profiles_changed(struct server *server) {
-    static const struct step steps[] = {{ON_WORKER, give_back_memory}, {0}};
-
-    loop_check(server, call_start_now(server, &(struct job){steps}, NULL));
-}
 
 static void await_confirmation(struct server *server, uint64_t usec) {
     server->confirm_usec = usec;
@@ -55,7 +44,7 @@ static void reloaded(struct call *call) {
         record(call->server, LOG_ERR, "settings", "The profiles were not reloaded.");
     else
         record(call->server, LOG_INFO, "settings", "The profiles were reloaded.");
-    profiles_changed(call->server);
+    memory_release();
     sd_notify(false, "READY=1");
     call_reply(call);
 }
@@ -85,7 +74,7 @@ static void rolled_back(struct call *call) {
         record(server, LOG_NOTICE, "settings", "Rolled back to %s%s, %s.",
                id[0] ? "bundle " : "no bundle", id,
                call->message ? "as asked" : "since no confirmation came in time");
-        profiles_changed(server);
+        memory_release();
     }
     call_reply(call);
 }
@@ -225,7 +214,7 @@ static void deployed(struct call *call) {
     else
         reply_with_report(call->message, server->board, &data->report);
     deploy_report_clear(&data->report);
-    profiles_changed(server);
+    memory_release();
 }
 
 static int read_deploy(sd_bus_message *message, struct job *job, struct error *error) {

@@ -71,11 +71,9 @@ const struct device *dead_device(const struct display *d) {
 /* Begins or ends the bus fault. Any chip may be reset while it is out of reach. */
 static void judge_bus(struct display *d) {
     const struct device *dead = dead_device(d);
-    AUTO_ERROR struct error error = {0};
 
     if (dead && machine_next(d->state, EVENT_BUS_DOWN) != d->state) {
-        plan_error(d, dead->last_error, &error);
-        TEXT_COPY(d->bus_trouble, error_text(&error));
+        plan_explain(dead, d->bus_trouble);
         d->totals.bus_faults++;
         gate_forget(&d->gate);
         sequence_raise(d, EVENT_BUS_DOWN);

@@ -124,6 +124,7 @@ void status_tell(struct display *d, enum news_kind kind, int value, int max, con
 /* plan.c */
 int plan_write(struct display *d);
 void plan_write_when_due(struct display *d);
+void plan_explain(const struct device *device, char ret[MESSAGE_SIZE]); /* its last failure */
 int plan_error(const struct display *d, int negative_errno, struct error *error);
 
 /* route.c */

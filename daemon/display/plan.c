@@ -1,4 +1,7 @@
 /* Turns the state into a plan for the gate, and sees that it gets written. */
+#include <errno.h>
+#include <stdio.h>
+
 #include "display/internal.h"
 
 #define RETRY_USEC (5 * USEC_PER_MSEC)
@@ -44,15 +47,24 @@ void plan_write_when_due(struct display *d) {
         plan_write(d);
 }
 
+void plan_explain(const struct device *device, char ret[MESSAGE_SIZE]) {
+    errno = -device->last_error;
+    snprintf(ret, MESSAGE_SIZE,
+             "The %s at 0x%02x does not answer (%m). Check its power, the wiring, and the address "
+             "in the board file.",
+             device->type->name, device->address);
+}
+
 int plan_error(const struct display *d, int negative_errno, struct error *error) {
+    char text[MESSAGE_SIZE];
+
     for (enum chip_role role = 0; role < ROLES; role++) {
         const struct device *device = d->gate.devices[role];
 
-        if (device && device->last_error == negative_errno && device_failing(device))
-            return error_set_errno(error, ERROR_BUS, negative_errno,
-                                   "The %s at 0x%02x does not answer (%m). Check its power, the "
-                                   "wiring, and the address in the board file.",
-                                   device->type->name, device->address);
+        if (device && device->last_error == negative_errno && device_failing(device)) {
+            plan_explain(device, text);
+            return error_set_errno(error, ERROR_BUS, negative_errno, "%s", text);
+        }
     }
     return error_set_errno(error, ERROR_BUS, negative_errno, "The I2C bus failed (%m).");
 }

@@ -25,6 +25,9 @@ void process_prepare(void) {
     /* This is the default, but unless it is stated glibc raises it after one large message, and
      * from then on keeps that much memory for good. */
     mallopt(M_MMAP_THRESHOLD, 128 * 1024);
+    /* A thread's own arena would keep megabytes after a reload. The display's polls allocate
+     * nothing, so they never wait for this one. */
+    mallopt(M_ARENA_MAX, 1);
 #endif
 }
 
@@ -36,12 +39,6 @@ int process_lock_folder(const char *path, int *ret_fd, struct error *error) {
                          "one its own with --state-dir.",
                          path);
     return 0;
-}
-
-void process_trim_memory(void) {
-#ifdef __GLIBC__
-    malloc_trim(0);
-#endif
 }
 
 size_t process_large_blocks_size(void) {

@@ -14,9 +14,6 @@ void process_prepare(void);
  * or cannot be opened is not locked, and is no reason to leave a display dark. */
 int process_lock_folder(const char *path, int *ret_fd, struct error *error);
 
-/* Hands back the memory that reading a large file took. */
-void process_trim_memory(void);
-
 /* The memory in blocks of 128 KiB or more; 0 where that cannot be told. */
 size_t process_large_blocks_size(void);
 

@@ -44,7 +44,7 @@ def save(daemon, values):
 def traced(daemon, *options):
     """Runs strace on the daemon for the length of the block, and yields the path of its output."""
     output = daemon.folder / "trace"
-    command = [need("strace"), "-y", "-o", output, "-p", str(daemon.process.pid), *options]
+    command = [need("strace"), "-fy", "-o", output, "-p", str(daemon.process.pid), *options]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as tracer:
         try:
             if "attached" not in (line := tracer.stderr.readline()):
@@ -57,7 +57,7 @@ def traced(daemon, *options):
 def calls_of(daemon, action):
     with traced(daemon, "-e", f"trace=!{NOT_OF_A_SAVE}") as output:
         action()
-    return [line for line in output.read_text().splitlines() if re.match(r"\w+\(", line)]
+    return re.findall(r"^\d+ +(\w+\(.*)", output.read_text(), re.MULTILINE)
 
 
 def outcomes_of_kills(daemon, prepare, action, observe):
