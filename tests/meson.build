@@ -1,6 +1,7 @@
 subdir('unit')
 subdir('preload')
 subdir('evdev')
+subdir('stall')
 subdir('daemon')
 subdir('fuzz')
 subdir('bench')

@@ -6,10 +6,13 @@ import signal
 
 import pytest
 
-pytest.register_assert_rewrite("harness")
+pytest.register_assert_rewrite("harness", "unit")
 
+from fake_adapter import Machine  # noqa: E402
 from harness import Bus, Daemon  # noqa: E402
 from samples import start_showing  # noqa: E402
+from stalls import Stalls  # noqa: E402
+from unit import Unit  # noqa: E402
 
 
 def pytest_configure():
@@ -47,6 +50,22 @@ def make_daemon(bus, tmp_path):
         daemon = Daemon(bus, tmp_path / f"daemon{next(numbers)}", **options)
         stack.callback(daemon.close)
         return daemon.start() if start else daemon
+
+    with contextlib.ExitStack() as stack:
+        yield make
+
+
+@pytest.fixture
+def make_unit(make_bus, tmp_path):
+    """make_unit() gives a Unit, on a bus of its own. Each is checked as the test ends."""
+    numbers = itertools.count()
+
+    def make():
+        machine = stack.enter_context(contextlib.closing(Machine()))
+        stalls = stack.enter_context(contextlib.closing(Stalls()))
+        unit = Unit(machine, stalls, make_bus(), tmp_path / f"unit{next(numbers)}")
+        stack.callback(unit.daemon.close)
+        return unit
 
     with contextlib.ExitStack() as stack:
         yield make

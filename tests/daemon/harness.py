@@ -42,7 +42,8 @@ RATES = {
     "576i100": (31250.0, 100.0),
 }
 
-SANITIZER_MARKS = ("ERROR: AddressSanitizer", "ERROR: LeakSanitizer", "runtime error:")
+SANITIZER_MARKS = ("ERROR: AddressSanitizer", "ERROR: LeakSanitizer", "runtime error:",
+                   "ThreadSanitizer")
 
 BUS_CONFIG = """<busconfig>
   <listen>unix:path={socket}</listen>
@@ -79,6 +80,12 @@ def wait_for(condition, what=None, timeout=TIMEOUT):
             raise AssertionError(f"waited {timeout} s for {what}")
         time.sleep(0.01)
     return value
+
+
+def is_sanitized():
+    """A sanitizer reserves terabytes of addresses, and its own memory swamps the daemon's."""
+    program = Path(need(RASTERD)).read_bytes()
+    return b"__asan_init" in program or b"__tsan_init" in program
 
 
 def assert_no_sanitizer_report(text):
@@ -160,6 +167,10 @@ class Client:
 
     def request(self, message):
         return self.reply(self.send(message))
+
+    def sync_with_bus(self):
+        """Until the bus has passed on all that was sent. Drops earlier replies."""
+        self.request(message_bus.GetId())
 
     def call(self, method, signature=None, *args, path=PATH):
         return self.request(self.message(method, signature, *args, path=path))
