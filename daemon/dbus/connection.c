@@ -38,12 +38,13 @@ static int on_timer(sd_event_source *source, uint64_t usec, void *userdata) {
 
 static int before_waiting(sd_event_source *source, void *userdata) {
     struct server *server = userdata;
-    uint32_t events = order_full(&server->order) ? 0 : EPOLLIN;
     uint64_t usec = USEC_NEVER;
+    uint32_t events;
 
     if (sd_bus_is_open(server->bus) <= 0)
         return loop_check(server, -ECONNRESET);
     loop_check(server, order_release(&server->order));
+    events = order_full(&server->order) ? 0 : EPOLLIN;
     if (loop_backlog(server) > 0)
         events = EPOLLOUT;
     else
@@ -64,7 +65,7 @@ static int attach(struct server *server) {
         r = loop_add_timer(server, PRIORITY_BUS, on_timer, &server->bus_timer);
     if (r >= 0)
         r = sd_bus_add_filter(server->bus, NULL, refuse_when_congested, server);
-    return r < 0 ? r : order_attach(&server->order, server->bus);
+    return r < 0 ? r : order_attach(&server->order, server->bus, server->event);
 }
 
 static int add_objects(struct server *server) {

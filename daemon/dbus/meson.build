@@ -13,6 +13,7 @@ dbus_lib = static_library(
     'loop.c',
     'message.c',
     'order.c',
+    'readers.c',
     'record.c',
     'reports.c',
     'service-interface.c',

@@ -16,8 +16,16 @@ static bool any_from(sd_bus_message *const *calls, size_t count, const char *sen
     return false;
 }
 
-static bool sender_is_busy(const struct order *order, sd_bus_message *call) {
-    return any_from(order->open.items, order->open.count, message_sender(call));
+static enum standing standing_of(const struct order *order, sd_bus_message *call) {
+    return readers_standing(&order->readers, message_sender(call));
+}
+
+/* While we are full, the bus's word on a sender is not read, so nobody may wait for it. */
+static bool must_wait(const struct order *order, sd_bus_message *call) {
+    enum standing standing = standing_of(order, call);
+
+    return any_from(order->open.items, order->open.count, message_sender(call)) ||
+           standing == READER_BEHIND || (standing == READER_IN_DOUBT && !order_full(order));
 }
 
 // NOLINTBEGIN(bugprone-sizeof-expression): these are arrays of pointers.
@@ -33,7 +41,7 @@ static int hold_back(sd_bus_message *message, void *userdata, sd_bus_error *unus
         return 0;
     }
     if (sd_bus_message_is_method_call(message, NULL, NULL) <= 0 ||
-        !(sender_is_busy(order, message) ||
+        !(must_wait(order, message) ||
           any_from(order->held.items, order->held.count, message_sender(message))))
         return 0;
     if (!ARRAY_APPEND(&order->held, message))
@@ -52,18 +60,35 @@ void order_close(struct order *order, sd_bus_message *call) {
             ARRAY_REMOVE(&order->open, open);
 }
 
+/* Even a refusal would lie unread, at our cost. So the latest calls get no answer at all. */
+static void drop_unread(struct order *order) {
+    for (size_t i = order->held.count; i-- > 0;) {
+        sd_bus_message **held = &order->held.items[i];
+
+        if (standing_of(order, *held) != READER_BEHIND)
+            continue;
+        if (!order_full(order))
+            return;
+        sd_bus_message_unref(*held);
+        ARRAY_REMOVE(&order->held, held);
+    }
+}
+
 // NOLINTEND(bugprone-sizeof-expression)
 
-int order_attach(struct order *order, sd_bus *bus) {
+int order_attach(struct order *order, sd_bus *bus, sd_event *event) {
+    int r = readers_attach(&order->readers, bus, event);
+
     order->bus = bus;
-    return sd_bus_add_filter(bus, NULL, hold_back, order);
+    return r < 0 ? r : sd_bus_add_filter(bus, NULL, hold_back, order);
 }
 
 int order_release(struct order *order) {
     if (order->released)
         return 0;
+    drop_unread(order);
     ARRAY_FOREACH(held, &order->held)
-        if (!sender_is_busy(order, *held)) {
+        if (!must_wait(order, *held)) {
             order->released = *held;
             return sd_bus_enqueue_for_read(order->bus, *held);
         }
@@ -81,5 +106,6 @@ void order_clear(struct order *order) {
         sd_bus_message_unref(*held);
     free(order->held.items);
     free(order->open.items);
+    readers_clear(&order->readers);
     *order = (struct order){0};
 }

@@ -9,7 +9,7 @@ import xml.etree.ElementTree as ET
 from pathlib import Path
 
 import pytest
-from harness import BUS_CONFIG, NAME, RASTERD, ROOT, CallError, refused, wait_for
+from harness import BUS_CONFIG, NAME, ROOT, CallError, is_sanitized, refused, wait_for
 from jeepney import HeaderFields
 from jeepney.bus_messages import message_bus
 from samples import V_SIZE, bundle, code, start_showing
@@ -61,9 +61,7 @@ def wake_ups(daemon):
 
 
 def assert_memory_below(daemon, kib):
-    """A sanitizer's own memory swamps ours, so that build checks only the behaviour."""
-    if b"__asan_init" not in RASTERD.read_bytes():
-        assert proc_status(daemon, "RssAnon") < kib
+    assert is_sanitized() or proc_status(daemon, "RssAnon") < kib
 
 
 def extreme_calls(method):
@@ -153,8 +151,28 @@ def test_the_display_comes_before_a_queue_of_calls(showing, bus):
     assert members[:members.index("Faulted")].count("ControlsChanged") < 100
 
 
-def test_a_client_that_never_reads_costs_no_memory_and_stops_no_display(make_daemon, make_bus):
-    # Once this much of the daemon's replies is undelivered, the bus stops reading from it.
+def test_a_client_that_reads_gets_every_reply_however_many_calls_it_sends(showing, bus):
+    client = bus.client(listen=False)
+    calls = [client.message("Display.ListChips"), client.message("Display.GetControls"),
+             client.message("Adjust.SetControls", "a{si}", {"v_size": 80})]
+    for serial in [client.send(call) for call in calls * 400]:
+        client.reply(serial)
+
+
+def test_a_client_that_never_reads_is_given_little_room_for_its_calls(showing, bus):
+    """This bus lets it await 50,000 replies, which would be more than the bus takes from us."""
+    deaf = bus.client(listen=False)
+    call = deaf.message("Display.ListControls")
+    for _ in range(200):
+        for _ in range(50):
+            deaf.send(call)
+        assert showing.client.get("State") == "locked"
+    assert_memory_below(showing, 1536)
+
+
+def test_a_jammed_bus_costs_no_memory_and_stops_no_display(make_daemon, make_bus):
+    # Once this much of the daemon's replies is undelivered, the bus stops reading from it. That
+    # is less than one client may leave unread.
     limit = '<limit name="max_incoming_bytes">500000</limit></busconfig>'
     bus = make_bus(config=BUS_CONFIG.replace("</busconfig>", limit))
     daemon = start_showing(make_daemon, bus=bus)
