@@ -3,6 +3,7 @@
  *   bench-calls latency   prints the median round trips of Peer.Ping and SetControls, in µs
  *   bench-calls flood     keeps a SetControls in flight on each of 50 connections, until its input
  *                         ends; then prints how many were answered, and how many of those succeeded
+ *   bench-calls export    the same with Export, on one connection
  */
 #include <errno.h>
 #include <stdio.h>
@@ -58,6 +59,7 @@ static void latency(void) {
 }
 
 struct flood {
+    void (*send)(sd_bus *bus, struct flood *flood);
     unsigned long answered, succeeded;
 };
 
@@ -69,30 +71,34 @@ static void send_set(sd_bus *bus, struct flood *flood) {
                                    (int)(flood->answered % 100)));
 }
 
+static void send_export(sd_bus *bus, struct flood *flood) {
+    check(sd_bus_call_method_async(bus, NULL, DAEMON, "io.rasterd1.Display", "Export", on_reply,
+                                   flood, ""));
+}
+
 static int on_reply(sd_bus_message *reply, void *userdata, sd_bus_error *error) {
     struct flood *flood = userdata;
 
     flood->answered++;
     flood->succeeded += !sd_bus_message_is_method_error(reply, NULL);
-    send_set(sd_bus_message_get_bus(reply), flood);
+    flood->send(sd_bus_message_get_bus(reply), flood);
     return 0;
 }
 
-static void flood(void) {
+static void flood(struct flood totals, int clients) {
     CLEANUP(sd_event_unrefp) sd_event *event = NULL;
     sd_bus *buses[CLIENTS];
-    struct flood totals = {0};
 
     check(sd_event_new(&event));
     check(sd_event_add_io(event, NULL, STDIN_FILENO, EPOLLIN, NULL, NULL));
-    for (int i = 0; i < CLIENTS; i++) {
+    for (int i = 0; i < clients; i++) {
         check(sd_bus_open_system(&buses[i]));
         check(sd_bus_attach_event(buses[i], event, 0));
-        send_set(buses[i], &totals);
+        totals.send(buses[i], &totals);
     }
     check(sd_event_loop(event));
     printf("%lu %lu\n", totals.answered, totals.succeeded);
-    for (int i = 0; i < CLIENTS; i++)
+    for (int i = 0; i < clients; i++)
         sd_bus_close_unref(buses[i]);
 }
 
@@ -100,7 +106,9 @@ int main(int argc, char **argv) {
     if (argc == 2 && strcmp(argv[1], "latency") == 0)
         latency();
     else if (argc == 2 && strcmp(argv[1], "flood") == 0)
-        flood();
+        flood((struct flood){send_set}, CLIENTS);
+    else if (argc == 2 && strcmp(argv[1], "export") == 0)
+        flood((struct flood){send_export}, 1);
     else
         check(-EINVAL);
     return EXIT_SUCCESS;

@@ -3,7 +3,6 @@ The real daemon on the real clock, with a simulated board. tests/bench/run runs 
 it as arguments to run only those.
 """
 
-import contextlib
 import os
 import random
 import re
@@ -12,103 +11,19 @@ import socket
 import statistics
 import subprocess
 import sys
-import tempfile
 import time
 from pathlib import Path
 
-from fake_adapter import Machine
-from harness import BUILD, RASTERCTL, STOCK_PROFILES, Bus, Daemon, wait_for
+from crowd import crowd
+from harness import BUILD, RASTERCTL, wait_for
+from protection import protection
+from rig import (BENCH_CALLS, GEOMETRY, SOURCES, V_SIZE, calling, first_writes, on_adapter, profile,
+                 profile_file, running, spread, stopped_on_adapter)
 
-BENCH_CALLS = BUILD / "tests/bench/bench-calls"
 COUNT_ALLOCATIONS = BUILD / "tests/bench/libcount-allocations.so"
 I2CSET = shutil.which("i2cset", path="/usr/sbin:/usr/bin")
-SWITCHES = 150
-TRIPS = 30
-REST_SECONDS = 60
-
-BOARD = """version = 1; bus = "/dev/i2c-7";
-sync = { chip = "ta1318"; address = 0x6c; inputs = [ "hd3" ]; };
-deflection = { chip = "s1d2512"; address = 0x46; b_plus_safe = 16;
-               h_range_khz = [ 15.0, 50.0 ]; v_range_hz = [ 49.0, 125.0 ]; };
-decoder = { chip = "ta1270"; address = 0x12; };
-mute = { control = "sync_dac3"; value = 1; };
-"""
-SOURCES = {
-    "480i": (15734, 59.94), "576i": (15625, 50), "480p": (31469, 59.94), "576p": (31250, 50),
-    "720p60": (45000, 60), "1080i60": (33750, 60), "720p50": (37500, 50), "1080i50": (28125, 50),
-    "800x600@60": (37879, 60.317), "1024x768@60": (48363, 60.004),
-}
-GEOMETRY = ("h_position v_size v_position s_correction c_correction keystone pincushion corner "
-            "pin_balance parallelogram v_focus").split()
-V_SIZE = {name: 10 + index for index, name in enumerate(SOURCES)}
-
-
-def profile(name, code, match=""):
-    values = " ".join(f"{control} = {code};" for control in GEOMETRY)
-    return f'{{ name = "{name}"; {match} controls = {{ b_plus = 60; {values} }}; }}'
-
-
-def profile_file(profiles):
-    return "version = 1;\nprofiles = (\n" + ",\n".join(profiles) + "\n);\n"
-
-
-PROFILES = profile_file(
-    [profile(name, code, f'match = {{ format = "{name}"; }};') for name, code in V_SIZE.items()]
-    + [profile("other", 50)])
-
-
-@contextlib.contextmanager
-def running(**options):
-    with contextlib.closing(Bus()) as bus, tempfile.TemporaryDirectory() as folder:
-        daemon = Daemon(bus, folder, **{"board": BOARD, "profiles": {"bench.conf": PROFILES},
-                                        "stock": STOCK_PROFILES, **options})
-        daemon.client.close()
-        daemon.client = bus.client(listen=False)
-        try:
-            yield daemon
-        finally:
-            if daemon.process:
-                daemon.stop()
-
-
-@contextlib.contextmanager
-def stopped_on_adapter():
-    """A daemon for i2c-dev, with each transfer as slow as at 100 kHz."""
-    with contextlib.closing(Machine()) as machine:
-        board = machine.board(pace=True)
-        machine.adapter(board)
-        with running(simulate=False, env=machine.env) as daemon:
-            yield daemon, board, machine
-
-
-@contextlib.contextmanager
-def on_adapter():
-    """The same, showing a picture."""
-    with stopped_on_adapter() as (daemon, board, machine):
-        board.plug(*SOURCES["480p"])
-        daemon.start().client.wait_until(State="locked")
-        yield daemon, board, machine
-
-
-@contextlib.contextmanager
-def flooding(daemon):
-    start = time.monotonic()
-    process = subprocess.Popen([BENCH_CALLS, "flood"], env=daemon.bus.env, text=True,
-                               stdin=subprocess.PIPE, stdout=subprocess.PIPE)
-    try:
-        yield
-    finally:
-        answered, succeeded = map(int, process.communicate()[0].split())
-        print(f"  ({answered / (time.monotonic() - start):.0f} sets a second, "
-              f"{100 * succeeded / answered:.0f} % of them written)")
-
-
-def first_writes(board, marks, reg):
-    """For each (time, test), the milliseconds until the S1D2512's `reg` got a byte that passes."""
-    writes = [(w.usec / 1e6, w.data[reg - w.sub_address]) for w in board.writes()
-              if w.chip == "s1d2512" and 0 <= reg - w.sub_address < len(w.data)]
-    return sorted(next(1e3 * (when - start) for when, byte in writes if when > start and test(byte))
-                  for start, test in marks)
+SWITCHES = 100
+REST_SECONDS = 30
 
 
 def time_switches(daemon, board, label):
@@ -119,34 +34,19 @@ def time_switches(daemon, board, label):
         marks.append((time.monotonic(), lambda byte, code=V_SIZE[name]: byte & 0x7f == code))
         board.plug(*SOURCES[name])
         wait_for(lambda: board.registers("s1d2512")[4:6] == bytes([60, 0x80 | V_SIZE[name]]))
-    times = first_writes(board, marks, 5)
-    print(f"Switch, {label}: median {statistics.median(times):.0f} ms, "
-          f"slowest of {SWITCHES} {times[-1]:.0f} ms")
-
-
-def time_trips(daemon, board, label):
-    chance, marks = random.Random(1), []
-    for _ in range(TRIPS):
-        daemon.client.wait_until(State="locked")
-        time.sleep(chance.uniform(0, 0.05))
-        marks.append((time.monotonic(), lambda byte: not byte & 0x40))
-        board.trip_xray()
-        daemon.client.wait_until(Fault="x-ray")
-        daemon.client.call("Service.ClearFault")
-    times = first_writes(board, marks, 0)
-    print(f"X-ray trip to drive off, {label}: median {statistics.median(times):.0f} ms, "
-          f"slowest of {TRIPS} {times[-1]:.0f} ms")
+    print(f"Switch, {label}: {spread(first_writes(board, marks, 5))}")
 
 
 def switching():
     with on_adapter() as (daemon, board, _):
         board.set(bad_readings=0.02)
         time_switches(daemon, board, "quiet")
-        time_trips(daemon, board, "quiet")
-        with flooding(daemon):
+        start = time.monotonic()
+        with calling(daemon, "flood") as totals:
             time_switches(daemon, board, "50 clients flooding")
-        with flooding(daemon):
-            time_trips(daemon, board, "50 clients flooding")
+        answered, succeeded = totals
+        print(f"  ({answered / (time.monotonic() - start):.0f} sets a second, "
+              f"{100 * succeeded / answered:.0f} % of them written)")
 
 
 def report_latency(daemon, label):
@@ -201,9 +101,15 @@ def against_i2cset():
         print(f"a profile, i2cset for each of {len(changed)} registers: {script:.2f} ms")
 
 
-def proc(daemon, name, key=None):
+def proc(daemon, name, key):
     text = Path(f"/proc/{daemon.process.pid}/{name}").read_text()
-    return int(re.search(rf"^{key}:\s*(\d+)", text, re.M)[1] if key else text.split()[0])
+    return int(re.search(rf"^{key}:\s*(\d+)", text, re.M)[1])
+
+
+def cpu_nsec(daemon):
+    """Of all its threads."""
+    return sum(int(path.read_text().split()[0])
+               for path in Path(f"/proc/{daemon.process.pid}/task").glob("*/schedstat"))
 
 
 def at_rest():
@@ -226,9 +132,9 @@ def rest_with(name):
         time.sleep(2)
         listener.forget_signals()
         memory, written = proc(daemon, "status", "RssAnon"), proc(daemon, "io", "syscw")
-        start, cpu_nsec, allocated = time.monotonic(), proc(daemon, "schedstat"), allocations()
+        start, spent, allocated = time.monotonic(), cpu_nsec(daemon), allocations()
         time.sleep(REST_SECONDS)
-        share = (proc(daemon, "schedstat") - cpu_nsec) / 1e7 / (time.monotonic() - start)
+        share = (cpu_nsec(daemon) - spent) / 1e7 / (time.monotonic() - start)
         print(f"{name} at rest for {REST_SECONDS} s: {share:.3f} % of a core, "
               f"{allocations() - allocated} allocations (after {allocated} to start), "
               f"{proc(daemon, 'io', 'syscw') - written} writes, {len(listener.heard())} signals, "
@@ -273,9 +179,31 @@ def reloading():
                   f"median {statistics.median(map(reload, range(15))):.1f} ms")
 
 
+def exporting():
+    for listed, learnt in ((250, 64), (1000, 256)):
+        with running() as daemon:
+            crowd(daemon, listed, learnt)
+            size = len(daemon.start().client.call("Display.Export"))
+            msec = median_msec(lambda _: daemon.client.call("Display.Export"), rounds=5)
+            print(f"Export of {listed} formats and {learnt} learnt ones: median {msec:.1f} ms "
+                  f"for {size / 1000:.0f} kB, {1e6 * msec / size:.0f} ns a byte")
+
+
+def virtual():
+    subprocess.run([BUILD / "tests/bench/bench-virtual"], check=True)
+
+
+PARTS = {part.__name__: part for part in (
+    virtual, latency, against_i2cset, starting, reloading, exporting, at_rest, switching,
+    protection)}
+
 if __name__ == "__main__":
-    print(f"Wall clock, simulated board, {os.cpu_count()} cores", flush=True)
-    for part in (latency, against_i2cset, starting, reloading, at_rest, switching):
-        if part.__name__ in sys.argv or len(sys.argv) == 1:
-            part()
-            sys.stdout.flush()
+    if not set(sys.argv[1:]) <= set(PARTS):
+        sys.exit(f"The parts are: {' '.join(PARTS)}")
+    sys.stdout.reconfigure(line_buffering=True)
+    print(f"Simulated board, {os.cpu_count()} cores")
+    for name in sys.argv[1:] or PARTS:
+        begun = time.monotonic()
+        print(f"\n== {name}")
+        PARTS[name]()
+        print(f"({time.monotonic() - begun:.0f} s)")
