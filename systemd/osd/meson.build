@@ -13,3 +13,4 @@ foreach unit, folder : {
   install_data(file, rename: 'raster-osd.service', install_dir: folder)
 endforeach
 install_data('raster-osd.sysusers', rename: 'raster-osd.conf', install_dir: 'lib/sysusers.d')
+install_data('raster-osd.rules', install_dir: get_option('datadir') / 'polkit-1/rules.d')

@@ -32,6 +32,7 @@ raster_osd = executable(
     'options.c',
     'page.c',
     'pattern.c',
+    'power-key.c',
     'preview.c',
     'probe.c',
     'remotes.c',
@@ -46,7 +47,7 @@ raster_osd = executable(
     'x11.c',
   ),
   include_directories: top_include,
-  dependencies: [client_dep, osd_deps, protocols_dep, libm],
+  dependencies: [client_dep, osd_deps, protocols_dep, libsystemd, libm],
   install: true,
   install_rpath: client_rpath,
 )

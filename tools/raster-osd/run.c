@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "backend.h"
+#include "power-key.h"
 #include "remotes.h"
 #include "scene.h"
 
@@ -21,7 +22,7 @@ struct loop {
     struct scene scene;
     cairo_surface_t *frame;
     unsigned drawn_changes;
-    int signal_fd;
+    int signal_fd, power_key_fd;
     int error; /* of a key press */
     bool ending;
 };
@@ -85,6 +86,7 @@ static int open_remotes(struct loop *loop, const struct options *options) {
         folder = INPUT_FOLDER;
     if (!folder || equal(folder, "none"))
         return 0;
+    loop->power_key_fd = power_key_claim();
     return remotes_new(folder, &loop->keypad, &loop->remotes);
 }
 
@@ -98,6 +100,8 @@ static void loop_close(struct loop *loop) {
     app_close(&loop->app);
     if (loop->signal_fd >= 0)
         close(loop->signal_fd);
+    if (loop->power_key_fd >= 0)
+        close(loop->power_key_fd);
 }
 
 static enum presence presence_of(const struct app *app) {
@@ -161,7 +165,7 @@ static void wait_for_events(struct loop *loop) {
 }
 
 int run(const struct options *options) {
-    CLEANUP(loop_close) struct loop loop = {.signal_fd = -1};
+    CLEANUP(loop_close) struct loop loop = {.signal_fd = -1, .power_key_fd = -1};
     int r = app_open(&loop.app, options);
 
     keypad_init(&loop.keypad, on_press, &loop);
