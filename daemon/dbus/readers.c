@@ -107,7 +107,8 @@ static void begin_doubt(struct readers *readers, const char *name) {
 static bool has_long_reply(sd_bus_message *call) {
     const char *member = sd_bus_message_get_member(call);
 
-    return strncmp(member, "List", strlen("List")) == 0 || strcmp(member, "Export") == 0;
+    return strncmp(member, "List", strlen("List")) == 0 ||
+           strncmp(member, "Export", strlen("Export")) == 0;
 }
 
 static int on_message(sd_bus_message *call, void *userdata, sd_bus_error *unused) {
