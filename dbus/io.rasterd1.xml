@@ -32,6 +32,10 @@
     <property name="Inputs" type="as" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
+    <!-- What to call each of them for a viewer: the board file's label, or else the name. -->
+    <property name="InputLabels" type="a{ss}" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
     <!-- Whether the other inputs are searched when this one has no signal. -->
     <property name="AutoInput" type="b" access="read"/>
     <!-- Hz, as measured when the format was identified, or 0. One count is 420 Hz. -->

@@ -103,9 +103,28 @@ static void read_idle_input(struct document *document, const config_setting_t *s
     board->idle_input = input;
 }
 
+static void read_input_labels(struct document *document, const config_setting_t *labels,
+                              struct board *board) {
+    if (!document_group(document, labels, KEYS("hd3", "sync1", "sync2")))
+        return;
+    for (int input = INPUT_NONE + 1; input < INPUTS; input++) {
+        const config_setting_t *node = node_member(labels, input_names[input]);
+        char *label = board->input_labels[input];
+
+        if (!document_string(document, node, label, sizeof(board->input_labels[input])))
+            continue;
+        if (!is_wired(board, input))
+            document_fault(document, node, "%s is not in inputs, so it cannot have a label",
+                           input_names[input]);
+        else if (!*label)
+            document_fault(document, node, "the label of %s is empty", input_names[input]);
+    }
+}
+
 static void read_sync(struct document *document, struct board *board) {
-    const config_setting_t *sync = read_chip(
-        document, board, ROLE_SYNC, KEYS("chip", "address", "inputs", "idle_input", "auto_input"));
+    const config_setting_t *sync =
+        read_chip(document, board, ROLE_SYNC,
+                  KEYS("chip", "address", "inputs", "labels", "idle_input", "auto_input"));
     const config_setting_t *inputs = document_require(document, sync, "inputs");
     int input;
 
@@ -123,6 +142,7 @@ static void read_sync(struct document *document, struct board *board) {
             board->inputs[board->n_inputs++] = input;
     }
     read_idle_input(document, sync, board);
+    read_input_labels(document, node_member(sync, "labels"), board);
 }
 
 static bool in_order(struct document *document, const config_setting_t *node, double low,

@@ -42,7 +42,8 @@ struct board {
 
     enum input inputs[INPUTS]; /* wired; the first is selected at start */
     size_t n_inputs;
-    enum input idle_input; /* where the PLL parks */
+    char input_labels[INPUTS][48]; /* by enum input, for viewers; empty if not stated */
+    enum input idle_input;         /* where the PLL parks */
     bool auto_input;
 
     double h_min_hz, h_max_hz, v_min_hz, v_max_hz;

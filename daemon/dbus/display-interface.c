@@ -35,6 +35,24 @@ ACCESSOR(get_inputs) {
     return writer.result;
 }
 
+ACCESSOR(get_input_labels) {
+    const struct board *board = ((struct server *)userdata)->board;
+    struct writer writer = {message};
+
+    writer_open(&writer, 'a', "{ss}");
+    for (size_t i = 0; i < board->n_inputs; i++) {
+        const char *name = input_names[board->inputs[i]];
+        const char *label = board->input_labels[board->inputs[i]];
+
+        writer_open(&writer, 'e', "ss");
+        writer_append(&writer, "s", name);
+        writer_text(&writer, *label ? label : name);
+        writer_close(&writer);
+    }
+    writer_close(&writer);
+    return writer.result;
+}
+
 ACCESSOR(get_chips) {
     const struct board *board = ((struct server *)userdata)->board;
     struct writer writer = {message};
@@ -105,6 +123,7 @@ const sd_bus_vtable display_vtable[] = {
     CHANGING("Profile", "s", get_text, profile),
     CHANGING("Input", "s", get_text, input),
     CONSTANT("Inputs", "as", get_inputs),
+    CONSTANT("InputLabels", "a{ss}", get_input_labels),
     CHANGING("AutoInput", "b", NULL, auto_input),
     CHANGING("HFrequency", "d", NULL, h_hz),
     CHANGING("VFrequency", "d", NULL, v_hz),

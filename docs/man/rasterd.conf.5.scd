@@ -58,6 +58,10 @@ The sync processor and frequency counter.
 	The wired inputs, of "hd3", "sync1" and "sync2". The first is selected at
 	start. One of the three must stay unwired.
 
+*labels*
+	What the menu calls the wired inputs, such as { sync1 = "Console"; }. An
+	input with no label goes by its name.
+
 *idle_input*
 	An input that never has a signal. The PLL parks there while a source is
 	measured. The default is one that *inputs* leaves out.

@@ -59,7 +59,7 @@ static void read_inputs(struct model *model, const rasterd_value *status) {
     model->n_inputs = model->inputs ? rasterd_value_count(names) : 0;
     for (size_t i = 0; i < model->n_inputs; i++) {
         const char *name = rasterd_value_string(rasterd_value_at(names, i));
-        const char *label = rasterd_value_string(rasterd_value_at(labels, i));
+        const char *label = rasterd_dict_string(labels, name);
 
         COPY_TEXT(model->inputs[i].name, name);
         COPY_TEXT(model->inputs[i].label, label[0] ? label : name);
