@@ -51,7 +51,9 @@ def traced(daemon, *options):
                 cannot_run(f"strace cannot attach: {line}")
             yield output
         finally:
-            tracer.terminate()
+            # Asked to detach from threads that are being killed, strace can wait for ever.
+            killing = any("signal=KILL" in option for option in options)
+            tracer.send_signal(signal.SIGKILL if killing else signal.SIGTERM)
 
 
 def calls_of(daemon, action):
