@@ -7,7 +7,7 @@
 #include "build-config.h"
 #include "display/display.h"
 #include "run.h"
-#include "settings/last-board.h"
+#include "storage/last-board.h"
 #include "system/hardware.h"
 #include "system/options.h"
 #include "system/process.h"

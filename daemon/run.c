@@ -15,7 +15,7 @@
 #include "dbus/reports.h"
 #include "dbus/sleep.h"
 #include "dbus/warnings.h"
-#include "settings/last-board.h"
+#include "storage/last-board.h"
 #include "system/process.h"
 #include "system/watchdog.h"
 #include "util/memory.h"

@@ -85,8 +85,7 @@ const struct step save_job[] = {{ON_MAIN, note_sources}, {ON_WORKER, save}, SHOW
 static int revert(struct job *job) {
     if (job->status.activity != ACTIVITY_NONE)
         return status_refusal(&job->status, &job->error);
-    settings_revert(job->core->settings, job->sources, job->scope);
-    return 0;
+    return settings_revert(job->core->settings, job->sources, job->scope, &job->error);
 }
 
 const struct step revert_job[] = {{ON_MAIN, note_sources}, {ON_WORKER, revert}, SHOW_SETTINGS, {0}};
@@ -134,7 +133,7 @@ const struct step select_profile_job[] = {
     {ON_MAIN, check_selectable}, {ON_WORKER, select_profile}, SHOW_SETTINGS, {0}};
 
 static int clear_adjustments(struct job *job) {
-    return settings_clear_trim(job->core->settings, &job->error);
+    return settings_clear_adjustments(job->core->settings, &job->error);
 }
 
 const struct step clear_adjustments_job[] = {{ON_WORKER, clear_adjustments}, SHOW_SETTINGS, {0}};

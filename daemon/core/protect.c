@@ -3,7 +3,7 @@
  * before any of them touches the disk.
  */
 #include "core/jobs.h"
-#include "settings/lockout.h"
+#include "storage/lockout.h"
 
 #define STORE_RETRY_USEC (10 * USEC_PER_SEC)
 

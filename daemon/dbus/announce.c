@@ -6,7 +6,7 @@
 #include "dbus/loop.h"
 #include "dbus/warnings.h"
 #include "dbus/writer.h"
-#include "settings/deploy.h"
+#include "deploy/deploy.h"
 #include "util/text.h"
 
 #define PROPERTIES_MAX 32

@@ -9,7 +9,8 @@
 #include "dbus/message.h"
 #include "dbus/record.h"
 #include "dbus/writer.h"
-#include "settings/deploy.h"
+#include "deploy/deploy.h"
+#include "deploy/export.h"
 #include "system/process.h"
 #include "util/memory.h"
 
@@ -237,7 +238,7 @@ static int read_deploy(sd_bus_message *message, struct job *job, struct error *e
     if (r >= 0)
         r = message_read_options(message, known, error);
     options->dry_run = dry_run;
-    options->clear_trim = clear_trim;
+    options->clear_adjustments = clear_trim;
     options->needs_confirm = seconds > 0;
     job->usec = seconds * USEC_PER_SEC;
     job->step = dry_run ? dry_run_steps : steps;
@@ -265,7 +266,7 @@ int method_deploy(sd_bus_message *message, void *userdata, sd_bus_error *unused)
 
 static int export(struct job *job) {
     char *text = NULL;
-    int r = settings_export(job->core->settings, &text, &job->error);
+    int r = export_bundle(job->core->settings, false, &text, &job->error);
 
     job->data = text;
     return r;

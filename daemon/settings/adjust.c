@@ -1,209 +1,145 @@
-/* Adjustments and selections: making, saving and forgetting them. */
+/* What is done to the present sources: saving, reverting, resetting and selecting. */
 #include <errno.h>
 
 #include "board/control-values.h"
 #include "settings/internal.h"
 #include "util/text.h"
 
-static bool in_scope(const struct settings *settings, int id, enum scope scope) {
-    return board_has_control(&settings->board, id) &&
-           (scope == SCOPE_SERVICE ||
-            !(board_control(&settings->board, id)->flags & CONTROL_SERVICE));
+struct values scope_controls(const struct board *board, enum scope scope) {
+    struct values controls = values_none();
+
+    FOREACH_CONTROL(id, board)
+        if (board_has_control(board, id) &&
+            (scope == SCOPE_SERVICE || !(board_control(board, id)->flags & CONTROL_SERVICE)))
+            controls.code[id] = 0;
+    return controls;
 }
 
-/* Takes the scope's controls out of `values`, and returns them. */
-static struct values take_scope(const struct settings *settings, struct values *values,
-                                enum scope scope) {
-    struct values taken = values_none();
+static void note_scope(struct change *change, struct values changed) {
+    struct values viewers = scope_controls(&change->settings->board, SCOPE_VIEWER);
 
-    FOREACH_CONTROL(id, &settings->board)
-        if (in_scope(settings, id, scope)) {
-            taken.code[id] = values->code[id];
-            values->code[id] = VALUE_UNSET;
-        }
-    return taken;
+    values_take(&changed, &viewers);
+    change->service |= !values_empty(&changed);
 }
 
-static struct values values_of(const struct trim *trim) {
-    return trim ? trim->values : values_none();
+void change_learn(struct change *change, struct calibration *calibration,
+                  const struct format *format) {
+    if (format_is_ad_hoc(format) && !ledger_find_format(change->snapshot->ledger, format->name))
+        change_check(change, calibration_learn(calibration, format));
 }
 
-static struct serving serving_now(const struct settings *settings, enum channel channel,
-                                  const struct source *source) {
-    return serving_for(settings->catalog, &settings->state, channel, source);
-}
+void change_save(struct change *change, const struct serving *serving,
+                 const struct values *values) {
+    struct adjustment adjustment = serving
+                                       ? serving_adjustment(serving, values)
+                                       : (struct adjustment){.unit_wide = true, .values = *values};
 
-static int put(const struct settings *settings, struct trims *trims, const struct serving *serving,
-               const struct source *source, const struct values *values) {
-    return trims_put(trims, &serving->key,
-                     choose_alike_variants(settings->catalog, serving->key.channel, source),
-                     values);
-}
-
-/* Unsaved trims are changed where they are: they do not live long enough to need splitting. */
-static int put_unsaved(struct settings *settings, const struct serving *serving,
-                       const struct source *source, const struct values *values) {
-    struct trim *trim = trims_find(&settings->unsaved, &serving->key);
-
-    if (!trim)
-        return values_empty(values) ? 0
-                                    : put(settings, &settings->unsaved, serving, source, values);
-    trim->values = *values;
-    if (values_empty(values))
-        ARRAY_REMOVE(&settings->unsaved, trim);
-    return 0;
-}
-
-int settings_adjust(struct settings *settings, enum channel channel, const struct source *source,
-                    const struct values *changes, struct error *error) {
-    struct serving serving = serving_now(settings, channel, source);
-    struct values own = unsaved_after(settings, &serving, source, changes);
-    struct values old_unit = values_of(trims_find_unit_wide(&settings->unsaved)), unit = old_unit;
-
-    FOREACH_CONTROL(id, &settings->board)
-        if (board_control(&settings->board, id)->flags & CONTROL_UNIT_WIDE &&
-            board_control_channel(&settings->board, id) == channel) {
-            unit.code[id] = own.code[id];
-            own.code[id] = VALUE_UNSET;
-        }
-
-    int r = trims_put_unit_wide(&settings->unsaved, &unit);
-
-    if (r == 0 && (r = put_unsaved(settings, &serving, source, &own)) < 0)
-        trims_put_unit_wide(&settings->unsaved, &old_unit);
-    return r < 0 ? settings_no_room(r, error) : 0;
-}
-
-static void drop_unsaved(struct settings *settings, struct trim *trim, enum scope scope) {
-    if (!trim)
-        return;
-    take_scope(settings, &trim->values, scope);
-    if (values_empty(&trim->values))
-        ARRAY_REMOVE(&settings->unsaved, trim);
-}
-
-void settings_revert(struct settings *settings, const struct source sources[CHANNELS],
-                     enum scope scope) {
-    for (enum channel channel = 0; channel < CHANNELS; channel++) {
-        struct serving serving = serving_now(settings, channel, &sources[channel]);
-
-        drop_unsaved(settings, trims_find(&settings->unsaved, &serving.key), scope);
-    }
-    drop_unsaved(settings, trims_find_unit_wide(&settings->unsaved), scope);
-}
-
-static int learn(const struct settings *settings, struct saved_state *next,
-                 const struct format *format) {
-    return catalog_find_format(settings->catalog, format->name) ? 0 : state_learn(next, format);
-}
-
-static int save_source(const struct settings *settings, struct saved_state *next,
-                       enum channel channel, const struct source *source, enum scope scope) {
-    struct serving serving = serving_now(settings, channel, source);
-    struct values unsaved = values_of(trims_find(&settings->unsaved, &serving.key));
-    struct values saved = values_of(trims_find(&next->trims, &serving.key));
-    struct values changes = take_scope(settings, &unsaved, scope);
-    struct resolution resolution;
-    int r = learn(settings, next, &source->format);
-
-    settings_resolve(settings, channel, source, &resolution);
-    if (r < 0 || !resolution.unsaved || values_empty(&changes))
-        return r;
-    values_overlay(&saved, &changes);
-    return put(settings, &next->trims, &serving, source, &saved);
-}
-
-static int save_unit_wide(struct saved_state *next, const struct values *changes) {
-    struct values saved = values_of(trims_find_unit_wide(&next->trims));
-
-    values_overlay(&saved, changes);
-    return trims_put_unit_wide(&next->trims, &saved);
-}
-
-/* `r` is the outcome of preparing `next`. */
-static int commit(struct settings *settings, struct saved_state *next, int r, struct error *error) {
-    return r < 0 ? settings_no_room(r, error) : settings_commit(settings, next, error);
+    note_scope(change, *values);
+    change_learn(change, &change->state.calibration, &adjustment.source.format);
+    change_check(change, adjustments_put(&change->state.calibration.saved, &adjustment));
 }
 
 int settings_save(struct settings *settings, const struct source sources[CHANNELS],
                   enum scope scope, struct error *error) {
-    AUTO_STATE struct saved_state next = {0};
-    struct values unsaved = values_of(trims_find_unit_wide(&settings->unsaved));
-    struct values unit = take_scope(settings, &unsaved, scope);
-    int r = state_copy(&settings->state, &next);
+    AUTO_CHANGE struct change change = {.step = STEP_SAVE};
+    struct values which = scope_controls(&settings->board, scope), values;
+    const struct lookup *lookup = snapshot_lookup(settings->snapshot);
+    int r = change_begin(settings, &change, error);
 
-    for (enum channel channel = 0; channel < CHANNELS && r == 0; channel++)
-        r = save_source(settings, &next, channel, &sources[channel], scope);
-    if (r == 0)
-        r = save_unit_wide(&next, &unit);
-    r = commit(settings, &next, r, error);
-    if (r == 0)
-        settings_revert(settings, sources, scope);
-    return r;
+    if (r < 0)
+        return r;
+    for (enum channel channel = 0; channel < CHANNELS; channel++) {
+        struct serving serving = serving_for(change.snapshot->ledger, channel, &sources[channel]);
+        struct resolution resolution;
+
+        lookup->resolve(lookup, channel, &sources[channel], &resolution);
+        values = snapshot_take_unsaved(change.snapshot, &serving, &which);
+        if (!resolution.unsaved)
+            values_clear(&values);
+        change_save(&change, &serving, &values);
+    }
+    values = snapshot_take_unsaved(change.snapshot, NULL, &which);
+    change_save(&change, NULL, &values);
+    return change_apply(&change, error);
+}
+
+static void drop_unsaved(struct snapshot *snapshot, const struct source sources[CHANNELS],
+                         const struct values *which) {
+    for (enum channel channel = 0; channel < CHANNELS; channel++) {
+        struct serving serving = serving_for(snapshot->ledger, channel, &sources[channel]);
+
+        snapshot_take_unsaved(snapshot, &serving, which);
+    }
+    snapshot_take_unsaved(snapshot, NULL, which);
+}
+
+int settings_revert(struct settings *settings, const struct source sources[CHANNELS],
+                    enum scope scope, struct error *error) {
+    const struct snapshot *current = settings->snapshot;
+    CLEANUP(snapshot_unrefp)
+    struct snapshot *next = snapshot_new(current->ledger, current->unsaved);
+    struct values which = scope_controls(&settings->board, scope);
+
+    if (!next)
+        return settings_no_room(-ENOMEM, error);
+    drop_unsaved(next, sources, &which);
+    settings_accept(settings, next);
+    return 0;
 }
 
 int settings_reset(struct settings *settings, const struct source sources[CHANNELS],
                    enum scope scope, struct error *error) {
-    AUTO_STATE struct saved_state next = {0};
-    int r = state_copy(&settings->state, &next);
-
-    for (enum channel channel = 0; channel < CHANNELS && r == 0; channel++) {
-        struct serving serving = serving_now(settings, channel, &sources[channel]);
-        struct values kept = values_of(trims_find(&next.trims, &serving.key));
-        struct values dropped = take_scope(settings, &kept, scope);
-
-        if (!values_empty(&dropped))
-            r = put(settings, &next.trims, &serving, &sources[channel], &kept);
-    }
-    r = commit(settings, &next, r, error);
-    if (r == 0)
-        settings_revert(settings, sources, scope);
-    return r;
-}
-
-int settings_clear_trim(struct settings *settings, struct error *error) {
-    AUTO_STATE struct saved_state next = {0};
-    int r = state_copy(&settings->state, &next);
-
-    trims_clear_sources(&next.trims);
-    trims_clear(&next.cleared);
-    r = commit(settings, &next, r, error);
-    if (r == 0)
-        trims_clear_sources(&settings->unsaved);
-    return r;
-}
-
-int settings_store_unit_value(struct settings *settings, int id, int code, struct error *error) {
-    AUTO_STATE struct saved_state next = {0};
-    struct values changes = values_none();
-    int r = board_check_value(&settings->board, &settings->board.limits, id, code, error);
+    AUTO_CHANGE struct change change = {.step = STEP_RESET};
+    struct values which = scope_controls(&settings->board, scope);
+    struct adjustments *saved = &change.state.calibration.saved;
+    const struct ledger *ledger = settings->snapshot->ledger;
+    int r = change_begin(settings, &change, error);
 
     if (r < 0)
         return r;
-    if (!(board_control(&settings->board, id)->flags & CONTROL_UNIT_WIDE))
-        return error_set(error, ERROR_INVALID_ARGUMENT, "%s is not a unit-wide control",
-                         board_control(&settings->board, id)->name);
-    changes.code[id] = (int16_t)code;
-    r = state_copy(&settings->state, &next);
-    r = commit(settings, &next, r < 0 ? r : save_unit_wide(&next, &changes), error);
+    for (enum channel channel = 0; channel < CHANNELS; channel++) {
+        struct serving serving = serving_for(ledger, channel, &sources[channel]);
+        struct records records = records_for(ledger->saved, sources[channel].format.name);
 
-    struct trim *unsaved = trims_find_unit_wide(&settings->unsaved);
-
-    if (r == 0 && unsaved)
-        unsaved->values.code[id] = VALUE_UNSET;
-    return r;
+        ARRAY_FOREACH(record, &records)
+            if (serving_owns(&serving, record))
+                note_scope(&change, values_take(&saved->items[record->age].values, &which));
+    }
+    adjustments_drop_empty(saved);
+    drop_unsaved(change.snapshot, sources, &which);
+    return change_apply(&change, error);
 }
 
-static int refuse_profile(const struct settings *settings, const struct source *source,
+int settings_store_unit_value(struct settings *settings, int id, int code, struct error *error) {
+    AUTO_CHANGE struct change change = {.step = STEP_SAVE};
+    const struct board *board = &settings->board;
+    struct values values = values_none();
+    int r = board_check_value(board, &board->limits, id, code, error);
+
+    if (r < 0)
+        return r;
+    if (!(board_control(board, id)->flags & CONTROL_UNIT_WIDE))
+        return error_set(error, ERROR_INVALID_ARGUMENT, "%s is not a unit-wide control",
+                         board_control(board, id)->name);
+    r = change_begin(settings, &change, error);
+    if (r < 0)
+        return r;
+    values.code[id] = (int16_t)code;
+    snapshot_take_unsaved(change.snapshot, NULL, &values);
+    change_save(&change, NULL, &values);
+    return change_apply(&change, error);
+}
+
+static int refuse_profile(const struct catalog *catalog, const struct source *source,
                           const char *name, struct error *error) {
-    const struct profile *profile = catalog_find(settings->catalog, name);
+    const struct profile *profile = catalog_find(catalog, name);
     struct suggestion suggestion = {.word = name};
 
     if (profile)
         return error_set(error, ERROR_UNKNOWN_PROFILE,
                          "profile \"%s\" is made for %s, but the source is %s",
                          profile->merged.name, profile->format->name, source->format.name);
-    ARRAY_FOREACH(other, &settings->catalog->profiles)
+    ARRAY_FOREACH(other, &catalog->profiles)
         if (profile_is_selectable(other, source))
             suggestion_offer(&suggestion, other->merged.name);
     return error_set(error, ERROR_UNKNOWN_PROFILE, "unknown profile \"%s\"%s", TEXT_ESCAPED(name),
@@ -211,22 +147,56 @@ static int refuse_profile(const struct settings *settings, const struct source *
                                      : "; `rasterctl profiles` lists them");
 }
 
+static bool is_replaced(const struct ledger *ledger, const struct adjustment *old,
+                        const struct adjustment *selection) {
+    const struct format *format = ledger_identify(ledger, &old->source.format);
+
+    return old->channel == selection->channel && source_fits(&old->source, &selection->source) &&
+           source_fits(&selection->source, &old->source) &&
+           strcasecmp((format ? format : &old->source.format)->name,
+                      selection->source.format.name) == 0;
+}
+
+static void select_in(struct change *change, struct calibration *calibration,
+                      const struct adjustment *selection) {
+    struct adjustments *selections = &calibration->selections;
+
+    ARRAY_KEEP(old, selections, !is_replaced(change->snapshot->ledger, old, selection));
+    if (!*selection->profile)
+        return;
+    if (selections->count >= SELECTIONS_MAX)
+        change_check(change, -E2BIG);
+    else if (!ARRAY_APPEND(selections, *selection))
+        change_check(change, -ENOMEM);
+}
+
 int settings_select_profile(struct settings *settings, enum channel channel,
                             const struct source *source, const char *name, struct error *error) {
-    AUTO_STATE struct saved_state next = {0};
-    const struct profile *profile = catalog_find(settings->catalog, name);
+    AUTO_CHANGE struct change change = {0};
+    const struct catalog *catalog = settings->snapshot->ledger->catalog;
+    const struct profile *profile = catalog_find(catalog, name);
+    struct adjustment selection = {channel, selection_source(source), .selected = true,
+                                   .values = values_none()};
 
     if (!*source->format.name)
         return error_set(error, ERROR_NO_SIGNAL, "there is no source to select a profile for");
     if (*name && !(profile && profile_is_selectable(profile, source)))
-        return refuse_profile(settings, source, name, error);
+        return refuse_profile(catalog, source, name, error);
 
-    int r = state_copy(&settings->state, &next);
+    const char *present = serving_for(settings->snapshot->ledger, channel, source).selection;
 
-    if (r == 0)
-        r = state_choose(&next, channel, source, profile ? profile->merged.name : "");
-    /* Only a learnt format is sure to have the same name when its source comes back. */
-    if (r == 0 && profile)
-        r = learn(settings, &next, &source->format);
-    return commit(settings, &next, r, error);
+    if (strcasecmp(present ? present : "", name) == 0)
+        return 0;
+
+    int r = change_begin(settings, &change, error);
+
+    if (r < 0)
+        return r;
+    name_copy(selection.profile, profile ? profile->merged.name : "");
+    select_in(&change, &change.state.calibration, &selection);
+    change_learn(&change, &change.state.calibration, &source->format);
+    /* An undo takes back the step before, and leaves this. */
+    if (change.state.undo.step)
+        select_in(&change, &change.state.undo.before, &selection);
+    return change_apply(&change, error);
 }

@@ -1,11 +1,13 @@
-/* What the files that implement settings.h and deploy.h share. */
+/* The inside of the settings, for this folder and for deploy/. */
 #pragma once
 
-#include "settings/choose.h"
-#include "settings/state.h"
-#include "settings/store.h"
+#include "adjustments/resolve.h"
+#include "adjustments/state-file.h"
+#include "settings/snapshot.h"
+#include "storage/store.h"
 
-#define STATE_FILE "state.conf"
+#define STATE_FILE "state.conf.v2"
+#define BUNDLE_FILE_SIZE 32
 
 /* Warnings are kept by subject, so that each can end when its cause does. */
 enum subject {
@@ -15,80 +17,131 @@ enum subject {
     SUBJECTS,
 };
 
+struct bundle_text {
+    char id[DIGEST_SIZE];
+    struct bytes text; /* no data if it is lost */
+};
+
 struct settings {
     struct board board;
     ARRAY(char *) profile_dirs;
     char *stock_dir, *state_dir;
 
-    struct layers stock, site, bundle;
-    struct catalog *catalog;
-    struct format_list formats; /* the catalog's, then the learnt ones */
+    struct layers stock, site;
+    ARRAY(struct bundle_text) bundles; /* those that the state names */
+    bool bundle_suspended;             /* the state names one, but it is lost or does not fit */
 
-    struct bytes bundle_text, previous_text;
-    bool bundle_suspended; /* the state names one, but it is lost or does not fit */
-
-    struct saved_state state;
+    struct state state;
+    struct deployment old_release; /* what the version 1 file names; those bundles stay */
     struct foreign_texts foreign;
     bool state_frozen, site_copy_frozen, has_site_copy;
-    struct trims unsaved;
 
+    struct snapshot *snapshot;
     struct diagnostics warnings[SUBJECTS];
 };
 
-/* settings.c */
+/* snapshot.c */
 
-/* Stores `next` if it differs, and makes it the state. */
-int settings_commit(struct settings *settings, struct saved_state *next, struct error *error);
-void settings_use_catalog(struct settings *settings, struct catalog *catalog);
-/* Adds the first faults as warnings, each followed by what became of it. */
-void settings_warn(struct settings *settings, enum subject subject,
-                   const struct diagnostics *faults, const char *outcome);
+struct snapshot {
+    struct lookup lookup;
+    atomic_uint refs;
+    struct ledger *ledger;
+    struct records unsaved;
+    struct record room[];
+};
+
+/* With a copy of the unsaved adjustments, and room for a few more; NULL without memory. */
+struct snapshot *snapshot_new(struct ledger *ledger, struct records unsaved);
+
+/* These two are for a snapshot that nobody else has yet. */
+void snapshot_move(struct snapshot *snapshot, struct ledger *ledger);
+/* Takes `which` controls out of the source's unsaved values, or with NULL the unit-wide ones. */
+struct values snapshot_take_unsaved(struct snapshot *snapshot, const struct serving *serving,
+                                    const struct values *which);
+
+/* What the chips get: also held to the limits of the format's band. */
+void snapshot_show(const struct snapshot *snapshot, const struct serving *serving,
+                   struct resolution *ret);
+
+/* change.c: every change is made to a copy, which then takes the settings' place or is dropped. */
+
+struct change {
+    struct settings *settings;
+    struct state state;
+    struct snapshot *snapshot;
+    struct catalog *catalog; /* NULL keeps the present one */
+    enum step step;          /* what an undo would call it */
+    bool service;            /* it changes what a viewer cannot */
+    int r;                   /* the first failure: -ENOMEM, or -E2BIG at a limit */
+};
+
+#define AUTO_CHANGE CLEANUP(change_clear)
+
+int change_begin(struct settings *settings, struct change *ret, struct error *error);
+void change_check(struct change *change, int r);
+/* Makes the snapshot show the change, for a caller that wants to look before it is applied. */
+int change_preview(struct change *change, struct error *error);
+/* Stores the state if it differs, and makes the change the settings'. */
+int change_apply(struct change *change, struct error *error);
+/* After a preview: the second half alone, for a change that must hold even if the disk fails. */
+void change_adopt(struct change *change);
+void change_clear(struct change *change);
+
+int state_store(const struct settings *settings, const struct state *state, struct error *error);
+
 /* The error for -ENOMEM, or for -E2BIG from a list in the state. */
 int settings_no_room(int negative_errno, struct error *error);
 
-/* load.c */
+/* adjust.c */
 
-int settings_load_profiles(struct settings *settings);
+/* The controls of this scope on this board, as values that are set. */
+struct values scope_controls(const struct board *board, enum scope scope);
+/* Saves values for a source, or with NULL for the whole unit. */
+void change_save(struct change *change, const struct serving *serving, const struct values *values);
+/* Remembers an unlisted format: only a learnt one keeps its name when its source comes back. */
+void change_learn(struct change *change, struct calibration *calibration,
+                  const struct format *format);
+
+/* find.c */
+
+bool source_is_current(const char *text);
+int source_find(const struct snapshot *snapshot, const struct source sources[CHANNELS],
+                const char *text, struct source_name *ret, struct error *error);
+
+/* bundles.c: their texts. A bundle is stored before the state names it, and removed only after the
+ * state no longer does. So the one write of the state is the whole step, wherever the power fails.
+ */
+
+const char *bundle_file(const char *id, char buffer[BUNDLE_FILE_SIZE]);
+int bundles_load(struct settings *settings);
+int bundles_add(struct settings *settings, const char *id, const char *text, size_t size,
+                struct error *error);
+void bundles_drop_unused(struct settings *settings);
+
+/* The catalog of these files with that bundle, which may be "", on top; NULL if there are faults.
+ */
+struct catalog *bundles_catalog(const struct settings *settings, const struct layers *stock,
+                                const struct layers *site, const char *id,
+                                struct diagnostics *faults);
+/* The same of the files in use, but without the bundle if it has faults; NULL without memory. */
+struct catalog *bundles_best_catalog(const struct settings *settings, const char *id,
+                                     struct diagnostics *faults);
+/* Renews the warnings about the deployment. The active bundle is out of use if it has faults. */
+void bundles_warn(struct settings *settings, const struct diagnostics *faults);
+
+/* load.c; NULL without memory */
+
+struct catalog *settings_load_profiles(struct settings *settings);
 
 /* site-copy.c: the last set of site files that was good. */
 
 int site_copy_read(struct settings *settings, struct layers *ret);
 void site_copy_write(struct settings *settings);
 
-/* deploy.c */
-
-/* Reads the stored bundles, and rolls back one that was not confirmed. */
-int deploy_load(struct settings *settings);
-void bundle_read(const struct settings *settings, const char *id, const struct bytes *text,
-                 struct layers *ret, struct diagnostics *faults);
-/* The catalog with that bundle, or without it if `faults` gets any. NULL without memory. */
-struct catalog *catalog_with_bundle(const struct settings *settings, const char *id,
-                                    const struct bytes *text, struct layers *bundle,
-                                    struct diagnostics *faults);
-/* Notes whether the active bundle is out of use, which it is if there are faults. */
-void bundle_suspend(struct settings *settings, const struct diagnostics *faults);
-
-/* changes.c */
-
-int changes_list(const struct settings *settings, const struct catalog *next, bool clear_trim,
-                 struct deploy_report *report);
-
-/* resolve.c */
-
-/* How a source is served. It borrows from the source and the settings. */
-struct serving {
-    const struct profile *profile;
-    struct trim_key key;
-};
-
-struct serving serving_for(const struct catalog *catalog, const struct saved_state *state,
-                           enum channel channel, const struct source *source);
-/* What the profile and the saved adjustments state. */
-void serving_state(const struct catalog *catalog, const struct saved_state *state,
-                   const struct serving *serving, const struct source *source, struct stated *ret);
-/* The unsaved adjustments for a source, the unit-wide ones included, after `changes`. */
-struct values unsaved_after(const struct settings *settings, const struct serving *serving,
-                            const struct source *source, const struct values *changes);
-/* The saved trim that lies over a profile for its own format; NULL if there is none. */
-const struct trim *profile_trim(const struct catalog *catalog, const struct saved_state *state,
-                                const struct profile *profile, enum channel channel);
+/* Adds the first faults as warnings, each followed by what became of it. */
+static inline void settings_warn(struct settings *settings, enum subject subject,
+                                 const struct diagnostics *faults, const char *outcome) {
+    for (size_t i = 0; i < MIN(faults->lines.count, 10); i++)
+        diagnostics_add(&settings->warnings[subject], NULL, 0, "%s (%s)", faults->lines.items[i],
+                        outcome);
+}

@@ -2,11 +2,12 @@
 #include <errno.h>
 
 #include "config/digest.h"
+#include "profiles/profile-file.h"
 #include "settings/internal.h"
-#include "settings/profile-file.h"
 #include "util/text.h"
 
 #define SITE_COPY_FILE "site.conf"
+#define SITE_COPY_VERSION 1
 
 static void read_files(const struct settings *settings, struct document *document,
                        struct layers *layers) {
@@ -16,7 +17,7 @@ static void read_files(const struct settings *settings, struct document *documen
 
     document_group(document, document->root, KEYS("version", "files", DIGEST_KEY));
     NODE_FOREACH(file, document_list(document, files) ? files : NULL)
-        if (document_group(document, file, KEYS("path", "layer", "profiles", "formats")) &&
+        if (document_group(document, file, KEYS("path", "layer", "profiles", "formats", "unit")) &&
             document_string(document, document_require(document, file, "path"), name,
                             sizeof(name)) &&
             document_int(document, document_require(document, file, "layer"), LAYER_STOCK + 1,
@@ -28,8 +29,8 @@ int site_copy_read(struct settings *settings, struct layers *ret) {
     CLEANUP(stored_clear) struct stored stored = {0};
     AUTO_DIAGNOSTICS struct diagnostics faults = {0};
     AUTO_DOCUMENT struct document document = {SITE_COPY_FILE, &faults};
-    int r = store_read(settings->state_dir, SITE_COPY_FILE, NULL, &settings->warnings[ABOUT_FILES],
-                       &stored);
+    int r = store_read(settings->state_dir, SITE_COPY_FILE, SITE_COPY_VERSION, NULL,
+                       &settings->warnings[ABOUT_FILES], &stored);
 
     settings->site_copy_frozen = stored.frozen;
     settings->has_site_copy = stored.content.data != NULL;
@@ -49,7 +50,7 @@ static char *format_files(const struct board *board, const struct layers *site) 
 
     if (text_stream_open(&out) < 0)
         return NULL;
-    store_write_heading(out.file, "The last set of site profiles that was good");
+    store_write_heading(out.file, "The last set of site profiles that was good", SITE_COPY_VERSION);
     fputs("files = (", out.file);
     ARRAY_FOREACH(file, &site->files) {
         size_t first_profile = profile, first_format = format;

@@ -42,4 +42,14 @@ static inline bool array_reserve(void *items_pointer, size_t *capacity, size_t w
 #define ARRAY_FOREACH(item, array)                                                              \
     for (__auto_type item = (array)->items; (item) && (item) < (array)->items + (array)->count; \
          (item)++)
+
+/* Removes the items for which the condition is false, and keeps the order of the rest. */
+#define ARRAY_KEEP(item, array, condition)         \
+    do {                                           \
+        size_t kept_ = 0;                          \
+        ARRAY_FOREACH(item, array)                 \
+            if (condition)                         \
+                (array)->items[kept_++] = *(item); \
+        (array)->count = kept_;                    \
+    } while (0)
 // NOLINTEND(bugprone-macro-parentheses)

@@ -1,10 +1,11 @@
-/* The input stands as state.conf and as site.conf, with a right checksum if it can have one. */
+/* The input stands as the state of its version and as site.conf, with a right checksum if it can
+ * have one. */
 #include <fcntl.h>
 #include <ftw.h>
 #include <string.h>
 
 #include "fuzz.h"
-#include "settings/store.h"
+#include "storage/store.h"
 
 /* Waiting for the disk would take all of the fuzzer's time. */
 int fsync(int fd) {
@@ -27,25 +28,28 @@ static void store_input(const char *folder, const uint8_t *data, size_t size) {
         data = (const uint8_t *)sealed.data;
         size = sealed.size;
     }
-    require(file_replace(fd, "state.conf", (const char *)data, size) == 0);
+    require(file_replace(fd, strstr(text, "version = 2") ? "state.conf.v2" : "state.conf",
+                         (const char *)data, size) == 0);
     require(file_replace(fd, "site.conf", (const char *)data, size) == 0);
 }
 
 static void require_save_lasts(struct settings *settings, const char *folder) {
     struct source sources[CHANNELS] = {{*formats_find(formats_built_in(), "480p"), INPUT_HD3}};
+    CLEANUP(snapshot_unrefp) struct snapshot *proposed = NULL;
     struct resolution before, after;
     struct values changes;
 
     values_clear(&changes);
     changes.code[board_control_id(simulated_board(), "v_size")] = 99;
-    require(settings_adjust(settings, CHANNEL_MAIN, sources, &changes, NULL) == 0);
-    settings_resolve(settings, CHANNEL_MAIN, sources, &before);
+    require(settings_propose(settings, sources, &changes, &proposed, NULL) == 0);
+    settings_accept(settings, proposed);
+    resolve_in(settings, CHANNEL_MAIN, sources, &before);
     if (settings_save(settings, sources, SCOPE_SERVICE, NULL) < 0)
         return;
 
     CLEANUP(settings_freep) struct settings *restarted = fuzz_unit(folder);
 
-    settings_resolve(restarted, CHANNEL_MAIN, sources, &after);
+    resolve_in(restarted, CHANNEL_MAIN, sources, &after);
     require(memcmp(&before.values, &after.values, sizeof(after.values)) == 0);
 }
 
@@ -60,6 +64,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
 
     require_sound(settings);
     deploy_rollback(settings, NULL);
+    settings_undo(settings, (struct source[CHANNELS]){0}, SCOPE_SERVICE, &(const char *){0}, NULL);
+    require_sound(settings);
     require_save_lasts(settings, folder);
     require(nftw(folder, remove_entry, 4, FTW_DEPTH | FTW_PHYS) == 0);
     return 0;

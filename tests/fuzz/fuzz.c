@@ -33,13 +33,24 @@ struct settings *fuzz_unit(const char *state_dir) {
     return settings;
 }
 
-static void require_same(const struct settings *unit, const struct settings *copy,
-                         struct source source, enum channel channel) {
+static const struct lookup *lookup_of(struct settings *settings) {
+    CLEANUP(snapshot_unrefp) struct snapshot *snapshot = settings_snapshot(settings);
+
+    return snapshot_lookup(snapshot);
+}
+
+void resolve_in(struct settings *settings, enum channel channel, const struct source *source,
+                struct resolution *ret) {
+    lookup_of(settings)->resolve(lookup_of(settings), channel, source, ret);
+}
+
+static void require_same(struct settings *unit, struct settings *copy, struct source source,
+                         enum channel channel) {
     struct resolution original, copied;
 
-    settings_resolve(unit, channel, &source, &original);
-    source.format = *formats_find(settings_formats(copy), source.format.name);
-    settings_resolve(copy, channel, &source, &copied);
+    resolve_in(unit, channel, &source, &original);
+    source.format = *formats_find(lookup_of(copy)->formats, source.format.name);
+    resolve_in(copy, channel, &source, &copied);
     require(memcmp(&original.values, &copied.values, sizeof(copied.values)) == 0);
     FOREACH_CONTROL(id, simulated_board())
         if (original.values.code[id] != VALUE_UNSET)
@@ -47,13 +58,16 @@ static void require_same(const struct settings *unit, const struct settings *cop
                                       original.values.code[id], NULL) == 0);
 }
 
-void require_sound(const struct settings *settings) {
+void require_sound(struct settings *settings) {
     CLEANUP(settings_freep) struct settings *copy = fuzz_unit(NULL);
     CLEANUP(deploy_report_clear) struct deploy_report report = {0};
-    struct format_list formats = settings_formats(settings);
+    struct format_list formats = lookup_of(settings)->formats;
+    AUTO_FREE struct listed_source *listed = NULL;
     AUTO_FREE char *text = NULL;
+    size_t count;
 
-    require(settings_export(settings, &text, NULL) == 0);
+    require(settings_list_adjustments(settings, &listed, &count, NULL) == 0);
+    require(export_bundle(settings, true, &text, NULL) == 0);
     require(deploy_bundle(copy, text, strlen(text), &(struct deploy_options){0}, &report, NULL) ==
             0);
     for (size_t i = 0; i < formats.count; i++) {

@@ -3,7 +3,10 @@
 
 #include <stdio.h>
 
-#include "settings/deploy.h"
+#include "deploy/deploy.h"
+#include "deploy/export.h"
+#include "settings/manage.h"
+#include "settings/snapshot.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
@@ -23,4 +26,7 @@ void require_good_message(const char *text);
 struct settings *fuzz_unit(const char *state_dir);
 
 /* Every value is within the limits, and an export gives a blank unit the same ones. */
-void require_sound(const struct settings *settings);
+void require_sound(struct settings *settings);
+
+void resolve_in(struct settings *settings, enum channel channel, const struct source *source,
+                struct resolution *ret);

@@ -6,13 +6,17 @@ fuzz_seeds = {
     '../../conf/boards/set-top-box.conf',
   ),
   'profiles': files('../../conf/profiles/stock.conf', 'seeds/profiles.conf'),
-  'state': files('../unit/settings/state-v1/state.conf', '../unit/settings/state-v1/site.conf'),
+  'state': files(
+    '../unit/settings/state-v1/state.conf',
+    '../unit/settings/state-v1/site.conf',
+    '../unit/settings/state-v2/state.conf.v2',
+  ),
 }
 
 foreach name, seeds : fuzz_seeds
   test(
     'fuzz-' + name,
-    executable('fuzz-' + name, 'fuzz-' + name + '.c', 'fuzz.c', 'replay.c', dependencies: [settings_dep, sim_dep]),
+    executable('fuzz-' + name, 'fuzz-' + name + '.c', 'fuzz.c', 'replay.c', dependencies: [deploy_dep, sim_dep]),
     args: seeds,
     suite: 'unit',
   )

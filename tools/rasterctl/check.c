@@ -1,5 +1,5 @@
 /* check: the daemon's verdict on files, from the daemon's own code, with no daemon. */
-#include "settings/check.h"
+#include "profiles/check.h"
 
 #include <string.h>
 

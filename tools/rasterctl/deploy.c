@@ -1,5 +1,5 @@
 /* deploy and export. */
-#include "settings/deploy.h"
+#include "deploy/deploy.h"
 
 #include <fcntl.h>
 #include <string.h>

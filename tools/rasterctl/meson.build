@@ -27,7 +27,7 @@ rasterctl = executable(
     'watch.c',
   ),
   # The settings layer reads files; only the library reaches the daemon.
-  dependencies: [client_dep, settings_dep, json_c],
+  dependencies: [client_dep, deploy_dep, json_c],
   install: true,
   install_rpath: client_rpath,
 )

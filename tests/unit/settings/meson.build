@@ -8,19 +8,34 @@ settings_rig = declare_dependency(
   link_whole: static_library(
     'settings-rig',
     'rig.c',
+    c_args: '-DSOURCE_ROOT="@0@"'.format(meson.project_source_root()),
     include_directories: tests_include,
-    dependencies: [settings_dep, sim_dep, cmocka],
+    dependencies: [deploy_dep, sim_dep, cmocka],
   ),
   compile_args: '-DSOURCE_ROOT="@0@"'.format(meson.project_source_root()),
   link_args: settings_rig_args,
   include_directories: tests_include,
-  dependencies: [settings_dep, sim_dep, cmocka],
+  dependencies: [deploy_dep, sim_dep, cmocka],
 )
 
-foreach name : ['adjust', 'board', 'deploy', 'export', 'files', 'profiles', 'storage']
+settings_tests = {
+  'adjust': [],
+  'board': [],
+  'deploy': [],
+  'export': [],
+  'files': [],
+  'laws': [],
+  'manage': [],
+  'migration': [],
+  'model': ['reference.c'],
+  'profiles': [],
+  'storage': [],
+}
+
+foreach name, more : settings_tests
   test(
     'settings-' + name,
-    executable('test-' + name, 'test-' + name + '.c', dependencies: settings_rig),
+    executable('test-' + name, 'test-' + name + '.c', more, dependencies: settings_rig),
     suite: 'unit',
     timeout: 300,
   )

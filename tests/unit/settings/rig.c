@@ -1,9 +1,11 @@
 #include "rig.h"
 
+#include <dirent.h>
 #include <ftw.h>
 #include <sys/stat.h>
 
 #include "sim/sim.h"
+#include "storage/store.h"
 #include "util/file.h"
 
 struct saboteur disk_calls, allocations;
@@ -81,10 +83,51 @@ char *get_file(const char *path) {
     return bytes.data;
 }
 
+void copy_fixture(const char *name) {
+    AUTO_FREE char *path = path_join(SOURCE_ROOT "/tests/unit/settings", name);
+    DIR *folder = opendir(path);
+
+    assert_non_null(folder);
+    assert_int_equal(mkdir("state", 0755), 0);
+    for (struct dirent *entry; (entry = readdir(folder));) {
+        AUTO_FREE char *from = path_join(path, entry->d_name);
+        AUTO_FREE char *to = path_join("state", entry->d_name);
+        AUTO_FREE char *text = get_file(from);
+
+        if (text)
+            put_file(to, text);
+    }
+    closedir(folder);
+}
+
+void put_state(const char *name, const char *text) {
+    CLEANUP(bytes_clear) struct bytes sealed = {0};
+
+    assert_int_equal(store_seal(text, &sealed), 0);
+    assert_int_equal(store_write("state", name, &sealed), 0);
+}
+
+unsigned pick(unsigned *seed, unsigned count) {
+    *seed = *seed * 1664525 + 1013904223;
+    return (*seed >> 16) % count;
+}
+
+unsigned effort(unsigned count) {
+    const char *percent = getenv("RASTERD_TEST_EFFORT");
+
+    return percent ? MAX(1, (uint64_t)count * strtoul(percent, NULL, 10) / 100) : count;
+}
+
 void use_board(struct rig *rig, const char *chips) {
     int size = snprintf(rig->text, sizeof(rig->text), "version = 1; bus = \"b\"; %s", chips);
 
     assert_ok(rig, board_parse("board", rig->text, size, &rig->board, &rig->error));
+}
+
+void use_band(struct rig *rig) {
+    rig->board.bands[0] = (struct band){20000, rig->board.limits};
+    rig->board.bands[0].limits.max.code[rig->board.b_plus] = 45;
+    rig->board.n_bands = 1;
 }
 
 void start(struct rig *rig) {
@@ -149,10 +192,55 @@ struct source decoded(const char *format, enum color_system color_system) {
     return source;
 }
 
+static const struct lookup *lookup_of(struct settings *settings) {
+    CLEANUP(snapshot_unrefp) struct snapshot *snapshot = settings_snapshot(settings);
+
+    return snapshot_lookup(snapshot);
+}
+
+struct format_list formats_of(struct settings *settings) {
+    return lookup_of(settings)->formats;
+}
+
+bool profile_at(struct settings *settings, size_t index, const struct source *source,
+                struct profile_info *ret) {
+    CLEANUP(snapshot_unrefp) struct snapshot *snapshot = settings_snapshot(settings);
+
+    return snapshot_profile(snapshot, index, source, ret);
+}
+
+bool matches_polarity(struct rig *rig, const struct format *format) {
+    return lookup_of(rig->settings)->matches_polarity(lookup_of(rig->settings), format);
+}
+
+void resolve_in(struct settings *settings, enum channel channel, const struct source *source,
+                struct resolution *ret) {
+    lookup_of(settings)->resolve(lookup_of(settings), channel, source, ret);
+}
+
+struct source listed(struct rig *rig, const char *format) {
+    const struct format *found = formats_find(formats_of(rig->settings), format);
+
+    assert_non_null(found);
+    return (struct source){*found, INPUT_HD3};
+}
+
+struct settings *clone_of(struct rig *rig, bool whole_unit) {
+    const struct settings_paths paths = {(const char *[]){"stock"}, 1, NULL, "stock"};
+    CLEANUP(deploy_report_clear) struct deploy_report report = {0};
+    struct settings *clone = NULL;
+    AUTO_FREE char *text = NULL;
+
+    assert_ok(rig, export_bundle(rig->settings, whole_unit, &text, &rig->error));
+    assert_ok(rig, settings_new(&rig->board, &paths, &clone, &rig->error));
+    assert_ok(rig, deploy_bundle(clone, text, strlen(text), &PLAIN, &report, &rig->error));
+    return clone;
+}
+
 struct resolution resolve(struct rig *rig, enum channel channel, struct source source) {
     struct resolution resolution;
 
-    settings_resolve(rig->settings, channel, &source, &resolution);
+    resolve_in(rig->settings, channel, &source, &resolution);
     return resolution;
 }
 
@@ -179,25 +267,23 @@ const char *profile_of(struct rig *rig, struct source source) {
 }
 
 void adjust(struct rig *rig, struct source source, const char *control, int code) {
-    enum channel channel = board_control_channel(&rig->board, id_of(rig, control));
+    CLEANUP(snapshot_unrefp) struct snapshot *proposed = NULL;
     struct values changes = values_none();
-    struct resolution before, after;
+    int before = value_of(rig, source, control);
 
     changes.code[id_of(rig, control)] = (int16_t)code;
-    settings_preview(rig->settings, channel, &source, &changes, &before);
-    assert_ok(rig, settings_adjust(rig->settings, channel, &source, &changes, &rig->error));
-    settings_resolve(rig->settings, channel, &source, &after);
-    assert_int_equal(after.values.code[id_of(rig, control)], code);
-    assert_memory_equal(&before.values, &after.values, sizeof(after.values));
-    assert_memory_equal(before.origin, after.origin, sizeof(after.origin));
-    assert_int_equal(before.unsaved, after.unsaved);
+    assert_ok(rig, settings_propose(rig->settings, (struct source[]){source, source}, &changes,
+                                    &proposed, &rig->error));
+    assert_int_equal(value_of(rig, source, control), before);
+    settings_accept(rig->settings, proposed);
+    assert_int_equal(value_of(rig, source, control), code);
 }
 
 int save(struct rig *rig, struct source source, enum scope scope) {
     return settings_save(rig->settings, (struct source[]){source, source}, scope, &rig->error);
 }
 
-void trim(struct rig *rig, struct source source, const char *control, int code) {
+void calibrate(struct rig *rig, struct source source, const char *control, int code) {
     adjust(rig, source, control, code);
     assert_ok(rig, save(rig, source, SCOPE_SERVICE));
     assert_int_equal(value_of(rig, source, control), code);
@@ -210,4 +296,8 @@ int select_profile(struct rig *rig, struct source source, const char *name) {
 int deploy(struct rig *rig, const char *text, struct deploy_options options) {
     deploy_report_clear(&rig->report);
     return deploy_bundle(rig->settings, text, strlen(text), &options, &rig->report, &rig->error);
+}
+
+int roll_back(struct rig *rig) {
+    return deploy_rollback(rig->settings, &rig->error);
 }

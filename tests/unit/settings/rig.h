@@ -4,8 +4,11 @@
 #include <errno.h>
 
 #include "board/control-values.h"
-#include "settings/deploy.h"
-#include "settings/lockout.h"
+#include "deploy/deploy.h"
+#include "deploy/export.h"
+#include "settings/manage.h"
+#include "settings/snapshot.h"
+#include "storage/lockout.h"
 #include "unit.h"
 
 struct rig {
@@ -32,8 +35,18 @@ int rig_teardown(void **state);
 void put_file(const char *path, const char *text);
 char *get_file(const char *path); /* the caller frees it; NULL if there is none */
 void remove_tree(const char *path);
+void copy_fixture(const char *name);                /* to state/ */
+void put_state(const char *name, const char *text); /* in state/, with its checksum */
+
+/* A count of repetitions, scaled by the percentage in RASTERD_TEST_EFFORT. At least 1. */
+unsigned effort(unsigned count);
+
+/* A seeded number below `count`. */
+unsigned pick(unsigned *seed, unsigned count);
+#define PICK(seed, array) ((array)[pick(seed, COUNT_OF(array))])
 
 void use_board(struct rig *rig, const char *chips);
+void use_band(struct rig *rig); /* B+ up to 45 below 20 kHz */
 /* Starts, or starts again, as the daemon would. */
 void start(struct rig *rig);
 void start_with_site(struct rig *rig, const char *text);
@@ -46,6 +59,19 @@ struct source on_input(const char *format, enum input input);
 struct source unlisted(const char *name, double h_hz, double v_hz);
 struct source decoded(const char *format, enum color_system color_system);
 
+/* These read the current snapshot. What they point to lasts until the settings change. */
+struct format_list formats_of(struct settings *settings);
+bool profile_at(struct settings *settings, size_t index, const struct source *source,
+                struct profile_info *ret);
+bool matches_polarity(struct rig *rig, const struct format *format);
+void resolve_in(struct settings *settings, enum channel channel, const struct source *source,
+                struct resolution *ret);
+/* A source of a format that the unit lists. */
+struct source listed(struct rig *rig, const char *format);
+
+/* A second unit on the same board, with the stock profiles and no state, given an export. */
+struct settings *clone_of(struct rig *rig, bool whole_unit);
+
 struct resolution resolve(struct rig *rig, enum channel channel, struct source source);
 int value_of(struct rig *rig, struct source source, const char *control);
 enum origin origin_of(struct rig *rig, struct source source, const char *control);
@@ -54,11 +80,17 @@ const char *profile_of(struct rig *rig, struct source source);
 /* These take the source as that of both channels. */
 void adjust(struct rig *rig, struct source source, const char *control, int code);
 int save(struct rig *rig, struct source source, enum scope scope);
-void trim(struct rig *rig, struct source source, const char *control, int code); /* both at once */
+void calibrate(struct rig *rig, struct source source, const char *control,
+               int code); /* both at once */
 int select_profile(struct rig *rig, struct source source, const char *name);
 
 int deploy(struct rig *rig, const char *text, struct deploy_options options);
 
+int roll_back(struct rig *rig);
+
+#define CLEARING ((struct deploy_options){.clear_adjustments = true})
+#define DRY_RUN ((struct deploy_options){.dry_run = true})
+#define UNCONFIRMED ((struct deploy_options){.needs_confirm = true})
 #define PLAIN ((struct deploy_options){0})
 
 #define assert_ok(rig, call)                                      \

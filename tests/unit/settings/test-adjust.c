@@ -21,7 +21,7 @@ static void adjustments_stay_with_their_source_and_only_saved_ones_outlast_a_res
 
     start(rig);
     adjust(rig, named("576p"), "v_size", 2);
-    trim(rig, named("480p"), "v_size", 1);
+    calibrate(rig, named("480p"), "v_size", 1);
     assert_true(unsaved(rig, named("576p")));
     assert_false(unsaved(rig, named("480p")));
     assert_int_equal(value_of(rig, named("576p"), "v_size"), 2);
@@ -35,7 +35,7 @@ static void setting_a_value_back_leaves_nothing_unsaved(void **state) {
     struct source source = named("480p");
 
     start(rig);
-    trim(rig, source, "v_size", 1);
+    calibrate(rig, source, "v_size", 1);
     adjust(rig, source, "v_size", 2);
     adjust(rig, source, "h_moire", 2);
     assert_int_equal(value_of(rig, source, "h_moire_enable"), 1);
@@ -52,7 +52,7 @@ static void a_correction_stays_on_as_it_passes_its_default(void **state) {
     adjust(rig, named("480p"), "s_correction", 32);
     assert_int_equal(value_of(rig, named("480p"), "s_correction_enable"), 1);
     adjust(rig, named("480p"), "s_correction_enable", 0);
-    trim(rig, named("480p"), "s_correction", 33);
+    calibrate(rig, named("480p"), "s_correction", 33);
     assert_int_equal(value_of(rig, named("480p"), "s_correction_enable"), 0);
 }
 
@@ -61,17 +61,17 @@ static void a_viewer_cannot_save_revert_or_reset_service_controls(void **state) 
     struct source source = named("480p"), both[] = {source, source};
 
     start(rig);
-    trim(rig, source, "h_duty", 5);
+    calibrate(rig, source, "h_duty", 5);
     adjust(rig, source, "b_plus", 50);
     adjust(rig, source, "v_size", 1);
     assert_ok(rig, save(rig, source, SCOPE_VIEWER));
     assert_int_equal(origin_of(rig, source, "v_size"), ORIGIN_SAVED);
-    settings_revert(rig->settings, both, SCOPE_VIEWER);
+    settings_revert(rig->settings, both, SCOPE_VIEWER, NULL);
     assert_ok(rig, reset(rig, source, SCOPE_VIEWER));
     assert_int_equal(origin_of(rig, source, "v_size"), ORIGIN_DEFAULT);
     assert_int_equal(origin_of(rig, source, "h_duty"), ORIGIN_SAVED);
     assert_int_equal(origin_of(rig, source, "b_plus"), ORIGIN_UNSAVED);
-    settings_revert(rig->settings, both, SCOPE_SERVICE);
+    settings_revert(rig->settings, both, SCOPE_SERVICE, NULL);
     assert_false(unsaved(rig, source));
 }
 
@@ -80,7 +80,7 @@ static void unit_wide_controls_hold_for_every_source_and_outlast_a_reset(void **
     struct source none = {0};
 
     start(rig);
-    trim(rig, none, "sync_level", 2);
+    calibrate(rig, none, "sync_level", 2);
     adjust(rig, none, "color_mode", 3);
     adjust(rig, none, "h_free_run", 4);
     assert_ok(rig, settings_store_unit_value(
@@ -91,12 +91,14 @@ static void unit_wide_controls_hold_for_every_source_and_outlast_a_reset(void **
     start(rig);
     assert_int_equal(value_of(rig, named("576p"), "sync_level"), 2);
     assert_int_equal(value_of(rig, named("576p"), "h_free_run"), 9);
-    trim(rig, named("576p"), "corner", 1);
-    assert_ok(rig, settings_clear_trim(rig->settings, &rig->error));
+    calibrate(rig, named("576p"), "corner", 1);
+    assert_ok(rig, settings_clear_adjustments(rig->settings, &rig->error));
     assert_int_equal(value_of(rig, named("576p"), "corner"), 64);
-    trim(rig, named("576p"), "corner", 1);
-    assert_ok(rig, deploy(rig, "version = 1;", (struct deploy_options){"", .clear_trim = true}));
-    assert_ok(rig, deploy(rig, "version = 1;", (struct deploy_options){"", .clear_trim = true}));
+    calibrate(rig, named("576p"), "corner", 1);
+    assert_ok(rig,
+              deploy(rig, "version = 1;", (struct deploy_options){"", .clear_adjustments = true}));
+    assert_ok(rig,
+              deploy(rig, "version = 1;", (struct deploy_options){"", .clear_adjustments = true}));
     assert_false(rig->report.changed);
     start(rig);
     assert_int_equal(value_of(rig, named("576p"), "corner"), 64);
@@ -118,7 +120,7 @@ static void the_channels_keep_their_adjustments_apart(void **state) {
     assert_int_equal(value_of(rig, decoded("576i", COLOR_SECAM), "tint"), 64);
 }
 
-static void resolving_and_adjusting_again_allocate_nothing(void **state) {
+static void resolving_allocates_nothing_and_adjusting_one_block(void **state) {
     struct rig *rig = *state;
 
     start_with_site(rig, SPLIT);
@@ -127,18 +129,18 @@ static void resolving_and_adjusting_again_allocate_nothing(void **state) {
     for (int code = 60; code < 70; code++)
         adjust(rig, named("480p"), "v_size", code);
     resolve(rig, CHANNEL_MAIN, unlisted("x", 20000, 55));
-    assert_int_equal(allocations.calls, 0);
+    assert_int_equal(allocations.calls, 10);
 }
 
-static void a_selection_is_remembered_and_has_its_own_trim(void **state) {
+static void a_selection_is_remembered_and_has_its_own_adjustments(void **state) {
     struct rig *rig = *state;
     struct source source = named("480i");
 
     start_with_site(rig, LOOK_ALIKES);
-    trim(rig, source, "corner", 1);
+    calibrate(rig, source, "corner", 1);
     assert_ok(rig, select_profile(rig, source, "240P"));
-    assert_int_equal(value_of(rig, source, "corner"), 64);
-    trim(rig, source, "corner", 2);
+    assert_int_equal(origin_of(rig, source, "corner"), ORIGIN_INHERITED);
+    calibrate(rig, source, "corner", 2);
     start(rig);
     assert_string_equal(profile_of(rig, source), "240p");
     assert_int_equal(value_of(rig, source, "corner"), 2);
@@ -204,66 +206,91 @@ static void saving_learns_an_unlisted_format_until_a_file_defines_it(void **stat
     assert_ok(rig, save(rig, unlisted("odd", 15120, 57.5), SCOPE_VIEWER));
     start(rig);
 
-    const struct format *format = formats_find(settings_formats(rig->settings), "odd");
+    const struct format *format = formats_find(formats_of(rig->settings), "odd");
 
     assert_true(format->origin == FORMAT_LEARNT && format->h_hz == 15120 && format->v_hz == 57.5);
     reload_with_site(rig, "version = 1; formats = ( { name = \"odd\"; h_khz = 15; v_hz = 57; } );");
-    assert_int_equal(settings_formats(rig->settings).count, formats_built_in().count + 1);
-    assert_int_equal(formats_find(settings_formats(rig->settings), "odd")->origin, FORMAT_FILE);
+    assert_int_equal(formats_of(rig->settings).count, formats_built_in().count + 1);
+    assert_int_equal(formats_find(formats_of(rig->settings), "odd")->origin, FORMAT_FILE);
 }
 
-static void a_trim_follows_its_source_through_a_new_name_and_back(void **state) {
+static void a_save_follows_its_source_through_a_new_name_and_back(void **state) {
     struct rig *rig = *state;
     struct source source = named("480p");
 
     start(rig);
-    trim(rig, source, "v_size", 1);
+    calibrate(rig, source, "v_size", 1);
     reload_with_site(rig, WHOLE);
     assert_ok(rig, deploy(rig, PROFILES(PROFILE("vga", FORMAT("480p"), "corner = 9;")), PLAIN));
     assert_string_equal(profile_of(rig, source), "vga");
     assert_int_equal(value_of(rig, source, "v_size"), 1);
     assert_int_equal(value_of(rig, source, "corner"), 9);
-    trim(rig, source, "v_size", 2);
+    calibrate(rig, source, "v_size", 2);
     assert_ok(rig, deploy_rollback(rig->settings, &rig->error));
     assert_int_equal(value_of(rig, source, "v_size"), 2);
 }
 
-static void a_trim_stays_when_another_profile_becomes_the_nearest(void **state) {
+static void a_save_stays_when_another_profile_becomes_the_nearest(void **state) {
     struct rig *rig = *state;
 
     start_with_site(rig, PROFILES(FOR("480p", "corner = 1;")));
-    trim(rig, unlisted("odd", 16500, 57), "v_size", 1);
+    calibrate(rig, unlisted("odd", 16500, 57), "v_size", 1);
     assert_ok(rig, deploy(rig, PROFILES(FOR("480i", "corner = 2;")), PLAIN));
     assert_string_equal(profile_of(rig, unlisted("odd", 16500, 57)), "480i");
     assert_int_equal(value_of(rig, unlisted("odd", 16500, 57), "v_size"), 1);
 }
 
-static void both_halves_of_a_split_profile_keep_its_trim_and_then_part(void **state) {
+static void a_save_stays_with_its_own_source_when_a_profile_is_split(void **state) {
     struct rig *rig = *state;
     struct source tv = on_input("480p", INPUT_SYNC1);
 
     start_with_site(rig, WHOLE);
-    trim(rig, named("480p"), "v_size", 1);
+    calibrate(rig, tv, "v_size", 1);
+    assert_int_equal(value_of(rig, named("480p"), "v_size"), 1);
     reload_with_site(rig, SPLIT);
     assert_int_equal(value_of(rig, tv, "v_size"), 1);
-    assert_ok(rig, reset(rig, tv, SCOPE_VIEWER));
-    start(rig);
-    assert_int_equal(value_of(rig, tv, "v_size"), 64);
-    assert_int_equal(value_of(rig, named("480p"), "v_size"), 1);
+    assert_int_equal(value_of(rig, named("480p"), "v_size"), 64);
 }
 
-static void sources_keep_their_own_trims_when_their_profiles_are_joined(void **state) {
+static void the_newest_save_wins_while_profiles_are_joined(void **state) {
     struct rig *rig = *state;
     struct source tv = on_input("480p", INPUT_SYNC1);
 
     start_with_site(rig, SPLIT);
-    trim(rig, named("480p"), "v_size", 1);
-    assert_int_equal(value_of(rig, tv, "v_size"), 64);
-    trim(rig, tv, "v_size", 2);
+    calibrate(rig, named("480p"), "v_size", 1);
+    calibrate(rig, tv, "v_size", 2);
+    calibrate(rig, tv, "corner", 2);
+    calibrate(rig, named("480p"), "corner", 1);
     start_with_site(rig, WHOLE);
-    assert_int_equal(value_of(rig, tv, "v_size"), 2);
-    trim(rig, tv, "v_size", 3);
+    assert_int_equal(value_of(rig, named("480p"), "v_size"), 2);
+    assert_int_equal(value_of(rig, tv, "corner"), 1);
+    reload_with_site(rig, SPLIT);
     assert_int_equal(value_of(rig, named("480p"), "v_size"), 1);
+    assert_int_equal(value_of(rig, tv, "corner"), 2);
+}
+
+static void a_snapshot_stays_as_it_was_while_the_settings_change(void **state) {
+    struct rig *rig = *state;
+    struct source source = named("480p");
+    struct resolution resolution;
+    struct profile_info info;
+
+    start_with_site(rig, WHOLE);
+    adjust(rig, source, "v_size", 1);
+
+    CLEANUP(snapshot_unrefp) struct snapshot *old = settings_snapshot(rig->settings);
+
+    calibrate(rig, source, "v_size", 2);
+    reload_with_site(rig, "version = 1;");
+
+    CLEANUP(snapshot_unrefp) struct snapshot *new = settings_snapshot(rig->settings);
+
+    snapshot_lookup(old)->resolve(snapshot_lookup(old), CHANNEL_MAIN, &source, &resolution);
+    assert_int_equal(resolution.values.code[board_control_id(&rig->board, "v_size")], 1);
+    assert_true(snapshot_profile(old, 0, &source, &info));
+    assert_string_equal(info.file, "site/a.conf");
+    assert_true(snapshot_has_unsaved(old));
+    assert_false(snapshot_has_unsaved(new));
 }
 
 int main(void) {
@@ -274,16 +301,17 @@ int main(void) {
         RIG_TEST(a_viewer_cannot_save_revert_or_reset_service_controls),
         RIG_TEST(unit_wide_controls_hold_for_every_source_and_outlast_a_reset),
         RIG_TEST(the_channels_keep_their_adjustments_apart),
-        RIG_TEST(resolving_and_adjusting_again_allocate_nothing),
-        RIG_TEST(a_selection_is_remembered_and_has_its_own_trim),
+        RIG_TEST(resolving_allocates_nothing_and_adjusting_one_block),
+        RIG_TEST(a_selection_is_remembered_and_has_its_own_adjustments),
         RIG_TEST(selecting_a_profile_without_a_format_never_raises_b_plus),
         RIG_TEST(only_a_profile_for_this_format_can_be_selected),
         RIG_TEST(an_unmeasured_source_has_a_selection_for_each_pair_of_polarities),
         RIG_TEST(saving_learns_an_unlisted_format_until_a_file_defines_it),
-        RIG_TEST(a_trim_follows_its_source_through_a_new_name_and_back),
-        RIG_TEST(a_trim_stays_when_another_profile_becomes_the_nearest),
-        RIG_TEST(both_halves_of_a_split_profile_keep_its_trim_and_then_part),
-        RIG_TEST(sources_keep_their_own_trims_when_their_profiles_are_joined),
+        RIG_TEST(a_save_follows_its_source_through_a_new_name_and_back),
+        RIG_TEST(a_save_stays_when_another_profile_becomes_the_nearest),
+        RIG_TEST(a_save_stays_with_its_own_source_when_a_profile_is_split),
+        RIG_TEST(the_newest_save_wins_while_profiles_are_joined),
+        RIG_TEST(a_snapshot_stays_as_it_was_while_the_settings_change),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -3,14 +3,9 @@
 #include "rig.h"
 
 #define SIZED(code) PROFILES(FOR("480p", "v_size = " #code ";"))
-#define UNCONFIRMED ((struct deploy_options){.needs_confirm = true})
 
 static int v_size(struct rig *rig) {
     return value_of(rig, named("480p"), "v_size");
-}
-
-static int roll_back(struct rig *rig) {
-    return deploy_rollback(rig->settings, &rig->error);
 }
 
 static size_t stored_bundles(void) {
@@ -56,7 +51,7 @@ static void a_bundle_is_refused_whole_with_every_fault(void **state) {
     assert_ok(rig, deploy(rig, "version = 1;", PLAIN));
 }
 
-static void a_dry_run_lists_the_changes_and_those_that_a_trim_hides(void **state) {
+static void a_dry_run_lists_the_changes_and_those_that_a_save_hides(void **state) {
     static const char expected[] =
         "480p v_size 1>2 hidden\n480p corner 64>3\n"
         "576p added\n576p keystone -1>4\nold removed\ncab format added\n";
@@ -66,7 +61,7 @@ static void a_dry_run_lists_the_changes_and_those_that_a_trim_hides(void **state
     start(rig);
     assert_ok(rig,
               deploy(rig, PROFILES(FOR("480p", "v_size = 1;") ", { name = \"old\"; }"), PLAIN));
-    trim(rig, named("480p"), "v_size", 9);
+    calibrate(rig, named("480p"), "v_size", 9);
     disk_calls.calls = 0;
     assert_ok(
         rig,
@@ -146,17 +141,17 @@ static void an_unconfirmed_bundle_goes_even_if_the_disk_has_failed(void **state)
     assert_int_equal(v_size(rig), 1);
 }
 
-static void cleared_trims_return_with_a_rollback(void **state) {
+static void cleared_adjustments_return_with_a_rollback(void **state) {
     struct rig *rig = *state;
 
     start(rig);
     assert_ok(rig, deploy(rig, SIZED(1), PLAIN));
-    trim(rig, named("480p"), "v_size", 9);
-    assert_ok(rig, deploy(rig, SIZED(1), (struct deploy_options){.clear_trim = true}));
+    calibrate(rig, named("480p"), "v_size", 9);
+    assert_ok(rig, deploy(rig, SIZED(1), (struct deploy_options){.clear_adjustments = true}));
     assert_true(rig->report.changed);
-    assert_ok(rig, deploy(rig, SIZED(1), (struct deploy_options){.clear_trim = true}));
+    assert_ok(rig, deploy(rig, SIZED(1), (struct deploy_options){.clear_adjustments = true}));
     assert_false(rig->report.changed);
-    trim(rig, named("480p"), "corner", 8);
+    calibrate(rig, named("480p"), "corner", 8);
     start(rig);
     assert_int_equal(v_size(rig), 1);
     assert_ok(rig, roll_back(rig));
@@ -205,13 +200,13 @@ static void a_deployment_that_fails_leaves_the_list_of_formats_where_it_was(void
 
     start(rig);
 
-    struct format_list before = settings_formats(rig->settings);
+    struct format_list before = formats_of(rig->settings);
 
     disk_calls = (struct saboteur){.failures = 1, .error = EIO};
     assert_true(deploy(rig, "version = 1; formats = ( { name = \"x\"; h_khz = 20; v_hz = 50; } );",
                        PLAIN) < 0);
-    assert_ptr_equal(settings_formats(rig->settings).items, before.items);
-    assert_int_equal(settings_formats(rig->settings).count, before.count);
+    assert_ptr_equal(formats_of(rig->settings).items, before.items);
+    assert_int_equal(formats_of(rig->settings).count, before.count);
 }
 
 static void everything_works_without_a_state_folder(void **state) {
@@ -221,26 +216,65 @@ static void everything_works_without_a_state_folder(void **state) {
               settings_new(&rig->board, &(struct settings_paths){0}, &rig->settings, &rig->error));
     assert_ok(rig, deploy(rig, SIZED(1), PLAIN));
     assert_ok(rig, deploy(rig, SIZED(2), PLAIN));
-    trim(rig, named("480p"), "corner", 3);
+    calibrate(rig, named("480p"), "corner", 3);
     assert_ok(rig, roll_back(rig));
     assert_int_equal(v_size(rig), 1);
     assert_ok(rig, lockout_store(NULL, true, &rig->error));
     assert_int_equal(disk_calls.calls, 0);
 }
 
+static void a_confirmation_that_never_comes_warns_and_leaves_the_step_before(void **state) {
+    struct rig *rig = *state;
+
+    start(rig);
+    assert_ok(rig, deploy(rig, SIZED(1), PLAIN));
+    calibrate(rig, named("480p"), "corner", 7);
+    assert_ok(rig, deploy(rig, SIZED(2), CLEARING));
+    assert_refused(rig, deploy_expire(rig->settings, &rig->error), ERROR_NOTHING_TO_DO,
+                   "no bundle");
+    assert_ok(rig, deploy(rig, SIZED(3), UNCONFIRMED));
+    assert_ok(rig, deploy_expire(rig->settings, &rig->error));
+    for (int run = 0; run < 2; run++, start(rig)) {
+        assert_int_equal(v_size(rig), 2);
+        assert_contains(warnings(rig), "was not confirmed in time");
+        assert_contains(warnings(rig), rig->report.id);
+    }
+    assert_ok(rig, roll_back(rig));
+    assert_int_equal(v_size(rig), 1);
+    assert_int_equal(value_of(rig, named("480p"), "corner"), 7);
+    assert_string_equal(warnings(rig), "");
+    assert_int_equal(stored_bundles(), 1);
+}
+
+static void a_confirmation_lets_go_of_the_step_before(void **state) {
+    struct rig *rig = *state;
+
+    start(rig);
+    assert_ok(rig, deploy(rig, SIZED(1), PLAIN));
+    assert_ok(rig, deploy(rig, SIZED(2), PLAIN));
+    assert_ok(rig, deploy(rig, SIZED(3), UNCONFIRMED));
+    assert_ok(rig, deploy_confirm(rig->settings, &rig->error));
+    assert_int_equal(stored_bundles(), 2);
+    assert_ok(rig, roll_back(rig));
+    assert_int_equal(v_size(rig), 2);
+    assert_refused(rig, roll_back(rig), ERROR_NOTHING_TO_DO, "no deployment");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         RIG_TEST(a_bundle_outlasts_a_restart_and_the_same_content_writes_nothing),
         RIG_TEST(a_bundle_is_refused_whole_with_every_fault),
-        RIG_TEST(a_dry_run_lists_the_changes_and_those_that_a_trim_hides),
+        RIG_TEST(a_dry_run_lists_the_changes_and_those_that_a_save_hides),
         RIG_TEST(rollback_goes_one_step_back_and_old_bundles_are_removed),
         RIG_TEST(a_restart_rolls_back_to_the_last_confirmed_bundle),
         RIG_TEST(an_unconfirmed_bundle_goes_even_if_the_disk_has_failed),
-        RIG_TEST(cleared_trims_return_with_a_rollback),
+        RIG_TEST(cleared_adjustments_return_with_a_rollback),
         RIG_TEST(a_bundle_that_no_longer_fits_is_reported_and_kept),
         RIG_TEST(site_files_cannot_pull_the_ground_from_under_a_bundle),
         RIG_TEST(a_deployment_that_fails_leaves_the_list_of_formats_where_it_was),
         RIG_TEST(everything_works_without_a_state_folder),
+        RIG_TEST(a_confirmation_that_never_comes_warns_and_leaves_the_step_before),
+        RIG_TEST(a_confirmation_lets_go_of_the_step_before),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

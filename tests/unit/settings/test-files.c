@@ -1,9 +1,9 @@
 /* Profile folders: what is refused, what happens at start and reload, and the offline check. */
 #include <sys/stat.h>
 
+#include "profiles/check.h"
+#include "profiles/layers.h"
 #include "rig.h"
-#include "settings/check.h"
-#include "settings/layers.h"
 #include "util/text.h"
 
 #define GOOD PROFILES(FOR("480p", "v_size = 70;"))
@@ -126,7 +126,7 @@ static void a_start_with_a_broken_file_runs_on_the_last_good_set(void **state) {
         assert_contains(warnings(rig), "running on the last good");
         assert_int_equal(value_of(rig, named("480p"), "v_size"), 71);
         assert_int_equal(value_of(rig, named("480p"), "sync_dac1"), 3);
-        assert_non_null(formats_find(settings_formats(rig->settings), "cab"));
+        assert_non_null(formats_find(formats_of(rig->settings), "cab"));
     }
 }
 
@@ -254,6 +254,54 @@ static void check_warns_of_what_can_never_be_shown(void **state) {
     assert_null(check_warning(check, COUNT_OF(expected)));
 }
 
+static void check_warns_of_a_profile_that_is_never_chosen(void **state) {
+    struct rig *rig = *state;
+
+    put_file("stock/s.conf", PROFILES(FOR("480i", "")));
+    put_file("site/a.conf",
+             PROFILES("{ name = \"720p\"; controls = { v_size = 1; }; },"
+                      "{ name = \"game\"; inherits = \"480i\"; controls = { v_size = 1; }; },"
+                      "{ name = \"tube\"; controls = { v_size = 1; }; }," CHILD(
+                          "heir", "tube") "," PROFILE("weak", FORMAT("480i") "priority = -1;",
+                                                      "v_size = 1;")));
+
+    CLEANUP(check_freep) struct check *check = run_check(rig, &rig->board, "site");
+
+    assert_contains(check_warning(check, 0), "site/a.conf:3: profile \"720p\" is never chosen");
+    assert_contains(check_warning(check, 0), "did you mean \"720p60\"?");
+    assert_contains(check_warning(check, 1), "\"weak\" is never chosen, since \"480i\" wins");
+    assert_null(check_warning(check, 2));
+}
+
+static void check_warns_of_a_deflection_with_no_b_plus_limit_or_no_mute(void **state) {
+    struct rig *rig = *state;
+
+    assert_null(check_board_warning(&rig->board, 0));
+    use_board(rig, "decoder = { chip = \"ta1270\"; address = 0x16; };");
+    assert_null(check_board_warning(&rig->board, 0));
+    use_board(rig, "deflection = { chip = \"s1d2512\"; address = 0x46; b_plus_safe = 0;"
+                   "h_range_khz = [ 15, 31.5 ]; v_range_hz = [ 50, 60 ]; };");
+
+    CLEANUP(check_freep) struct check *check = run_check(rig, &rig->board, "site");
+
+    assert_contains(check_warning(check, 0), "no limit on B+");
+    assert_contains(check_warning(check, 1), "no mute");
+    assert_null(check_warning(check, 2));
+}
+
+static void unit_values_hold_for_every_source_and_are_in_the_last_good_set(void **state) {
+    struct rig *rig = *state;
+
+    start_with_site(rig, PROFILES(FOR("480p", "sync_level = 1;")) "unit = { sync_level = 2; };");
+    put_file("site/a.conf", "version = 1; unit = { v_size = 1; };");
+    assert_refused(rig, settings_reload(rig->settings, &rig->error), ERROR_INVALID_CONFIG,
+                   "v_size is not a unit-wide control");
+    start(rig);
+    assert_int_equal(value_of(rig, named("480p"), "sync_level"), 2);
+    assert_int_equal(origin_of(rig, (struct source){0}, "sync_level"), ORIGIN_SITE);
+    calibrate(rig, named("480p"), "sync_level", 3);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         RIG_TEST(reload_deploy_and_check_refuse_the_same_faults_in_the_same_words),
@@ -269,6 +317,9 @@ int main(void) {
         RIG_TEST(limits_on_profiles_and_inheritance_are_exact),
         RIG_TEST(check_resolves_on_top_of_stock_and_needs_no_board),
         RIG_TEST(check_warns_of_what_can_never_be_shown),
+        RIG_TEST(check_warns_of_a_profile_that_is_never_chosen),
+        RIG_TEST(check_warns_of_a_deflection_with_no_b_plus_limit_or_no_mute),
+        RIG_TEST(unit_values_hold_for_every_source_and_are_in_the_last_good_set),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -28,8 +28,8 @@ static void each_value_comes_from_the_last_layer_that_states_it(void **state) {
               deploy(rig,
                      PROFILES("{ name = \"480p\"; controls = { keystone = 4; pincushion = 4; }; }"),
                      PLAIN));
-    trim(rig, source, "pincushion", 5);
-    trim(rig, source, "h_position", 5);
+    calibrate(rig, source, "pincushion", 5);
+    calibrate(rig, source, "h_position", 5);
     adjust(rig, source, "h_position", 6);
     assert_string_equal(profile_of(rig, source), "480p");
     for (size_t i = 0; i < COUNT_OF(expected); i++) {
@@ -46,7 +46,7 @@ static void stock_has_an_empty_profile_for_each_format_and_base_reaches_them_all
 
     put_file("stock/stock.conf", stock);
     start(rig);
-    for (size_t i = 0; settings_profile(rig->settings, i, NULL, &info); i++)
+    for (size_t i = 0; profile_at(rig->settings, i, NULL, &info); i++)
         assert_true(values_empty(&info.values));
     reload_with_site(rig, PROFILES("{ name = \"base\"; controls = { h_duty = 12; }; }"));
     for (size_t i = 0; i < formats.count; i++) {
@@ -121,8 +121,8 @@ static void polarity_is_asked_for_only_where_it_matters(void **state) {
 
     start_with_site(rig, PROFILES(FOR("480p", "") "," PROFILE(
                              "350", FORMAT("480p") "h_polarity = \"positive\";", "")));
-    assert_true(settings_match_polarity(rig->settings, &source.format));
-    assert_false(settings_match_polarity(rig->settings, &other.format));
+    assert_true(matches_polarity(rig, &source.format));
+    assert_false(matches_polarity(rig, &other.format));
     assert_string_equal(profile_of(rig, source), "480p");
     source.h_polarity = POLARITY_POSITIVE;
     assert_string_equal(profile_of(rig, source), "350");
@@ -165,11 +165,11 @@ static void limits_hold_defaults_stock_and_saved_values(void **state) {
 
     put_file("stock/s.conf", PROFILES(FOR("480p", "corner = 100; sync_dac3 = 1;")));
     start(rig);
-    trim(rig, named("480p"), "keystone", 60);
+    calibrate(rig, named("480p"), "keystone", 60);
     for (size_t i = 0; i < COUNT_OF(controls); i++)
         rig->board.limits.max.code[board_control_id(&rig->board, controls[i])] = 50;
     start(rig);
-    trim(rig, named("480p"), "h_position", 1);
+    calibrate(rig, named("480p"), "h_position", 1);
     for (size_t i = 0; i < COUNT_OF(controls); i++) {
         assert_int_equal(value_of(rig, named("480p"), controls[i]), 50);
         assert_int_equal(origin_of(rig, named("480p"), controls[i]), ORIGIN_BOARD);
@@ -211,13 +211,47 @@ static void files_add_formats_and_redefine_all_but_the_standard_ones(void **stat
                                         "formats = ( { name = \"MDA\"; h_khz = 18; v_hz = 50; }, { "
                                         "name = \"cab\"; h_khz = 15.734; v_hz = 54.7; } );");
 
-    struct format_list formats = settings_formats(rig->settings);
+    struct format_list formats = formats_of(rig->settings);
 
     assert_int_equal(formats.count, formats_built_in().count + 1);
     assert_true(formats_find(formats, "mda")->h_hz == 18000);
     assert_int_equal(formats_find(formats, "mda")->origin, FORMAT_FILE);
     assert_true(formats_find(formats, "cab")->h_hz == 15734);
     assert_string_equal(profile_of(rig, named("cab")), "Cab");
+}
+
+static void a_value_beyond_its_formats_band_is_refused_unless_it_is_inherited(void **state) {
+    struct rig *rig = *state;
+
+    use_band(rig);
+    start_with_site(rig, PROFILES(FOR("480p", "b_plus = 90;") "," FOR("480i", "b_plus = 45;")));
+    assert_refused(rig, deploy(rig, PROFILES(FOR("576i", "b_plus = 46;")), PLAIN),
+                   ERROR_INVALID_CONFIG,
+                   "bundle:3: profile \"576i\" is for 576i: b_plus = 46 is "
+                   "beyond the limits of this line rate's band; use 16 to 45");
+    assert_refused(
+        rig,
+        deploy(rig, PROFILES("{ name = \"a\"; inherits = \"480i\"; controls = { b_plus = 46; }; }"),
+               PLAIN),
+        ERROR_INVALID_CONFIG, "is for 480i");
+    assert_ok(
+        rig,
+        deploy(rig,
+               PROFILES("{ name = \"a\"; inherits = \"480p\"; match = { " FORMAT("576i") " }; }"),
+               PLAIN));
+    assert_int_equal(rig->report.n_effects, 1);
+    assert_int_equal(rig->report.effects[0].to, 45);
+    /* What its neighbour really shows, though it is in the next band itself. */
+    assert_int_equal(value_of(rig, unlisted("x", 21000, 50), "b_plus"), 45);
+}
+
+static void a_tie_break_decides_between_equal_matches(void **state) {
+    struct rig *rig = *state;
+
+    start_with_site(rig, PROFILES(PROFILE("a", ON("hd3") "tie_break = 1;",
+                                          "") "," PROFILE("b", ON("hd3"), "") "," FOR("480p", "")));
+    assert_string_equal(profile_of(rig, named("576p")), "a");
+    assert_string_equal(profile_of(rig, named("480p")), "480p");
 }
 
 int main(void) {
@@ -236,6 +270,8 @@ int main(void) {
         RIG_TEST(controls_of_absent_chips_are_accepted_and_ignored),
         RIG_TEST(a_stated_correction_is_on_unless_its_enable_is_stated),
         RIG_TEST(files_add_formats_and_redefine_all_but_the_standard_ones),
+        RIG_TEST(a_value_beyond_its_formats_band_is_refused_unless_it_is_inherited),
+        RIG_TEST(a_tie_break_decides_between_equal_matches),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

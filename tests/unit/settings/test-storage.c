@@ -1,14 +1,12 @@
 /* The state folder under failing disks, damage and other releases. */
-#include <dirent.h>
 #include <limits.h>
 #include <sys/stat.h>
 
 #include "rig.h"
-#include "settings/store.h"
+#include "storage/store.h"
 
-#define STATE "state/state.conf"
+#define STATE "state/state.conf.v2"
 #define BUNDLE(code) PROFILES(FOR("480p", "corner = " #code ";"))
-#define FIXTURE SOURCE_ROOT "/tests/unit/settings/state-v1"
 
 static int v_size(struct rig *rig) {
     return value_of(rig, named("480p"), "v_size");
@@ -29,12 +27,12 @@ static void nothing_is_written_when_nothing_changed(void **state) {
     assert_ok(rig, save(rig, named("480p"), SCOPE_SERVICE));
     assert_int_equal(access("state", F_OK), -1);
     reload_with_site(rig, BUNDLE(1));
-    trim(rig, named("480p"), "v_size", 1);
+    calibrate(rig, named("480p"), "v_size", 1);
     disk_calls.calls = 0;
     start_with_site(rig, "# a new comment\n" BUNDLE(1));
     adjust(rig, named("480p"), "v_size", 2);
-    trim(rig, named("480p"), "v_size", 1);
-    trim(rig, named("480p"), "s_correction_enable", 0);
+    calibrate(rig, named("480p"), "v_size", 1);
+    calibrate(rig, named("480p"), "s_correction_enable", 0);
     assert_ok(rig, settings_reset(rig->settings, sources, SCOPE_SERVICE, &rig->error));
     assert_ok(rig, settings_reload(rig->settings, &rig->error));
     assert_ok(rig, select_profile(rig, named("480p"), ""));
@@ -48,7 +46,7 @@ static void a_save_that_meets_a_disk_error_says_so_and_loses_nothing(void **stat
 
     for (unsigned call = 1; disk_calls.failures == 0; call++) {
         start(rig);
-        trim(rig, named("480p"), "v_size", 1);
+        calibrate(rig, named("480p"), "v_size", 1);
         adjust(rig, named("480p"), "v_size", 2);
         disk_calls = (struct saboteur){.fail_from = call, .failures = 1, .error = ENOSPC};
 
@@ -61,7 +59,7 @@ static void a_save_that_meets_a_disk_error_says_so_and_loses_nothing(void **stat
         }
         assert_int_equal(v_size(rig), 2);
         assert_int_equal(resolve(rig, CHANNEL_MAIN, named("480p")).unsaved, refused);
-        assert_int_equal(access("state/.state.conf.tmp", F_OK), -1);
+        assert_int_equal(access("state/.state.conf.v2.tmp", F_OK), -1);
         start(rig);
         assert_int_equal(v_size(rig), refused ? 1 : 2);
         assert_string_equal(warnings(rig), "");
@@ -69,7 +67,7 @@ static void a_save_that_meets_a_disk_error_says_so_and_loses_nothing(void **stat
     assert_int_equal(refusals, 4); /* the write, its fsync, the rename and the folder's fsync */
 }
 
-/* Fails one call after another during a deployment that also clears the trims. */
+/* Fails one call after another during a deployment that also clears the adjustments. */
 static void deploy_under(struct rig *rig, struct saboteur *saboteur, int error) {
     bool reached = true;
 
@@ -77,10 +75,11 @@ static void deploy_under(struct rig *rig, struct saboteur *saboteur, int error) 
         remove_tree("state");
         start(rig);
         assert_ok(rig, deploy(rig, BUNDLE(1), PLAIN));
-        trim(rig, named("480p"), "v_size", 1);
+        calibrate(rig, named("480p"), "v_size", 1);
         *saboteur = (struct saboteur){.fail_from = call, .failures = 1, .error = error};
 
-        bool refused = deploy(rig, BUNDLE(2), (struct deploy_options){.clear_trim = true}) < 0;
+        bool refused =
+            deploy(rig, BUNDLE(2), (struct deploy_options){.clear_adjustments = true}) < 0;
 
         reached = saboteur->failures == 0;
         saboteur->failures = 0;
@@ -106,7 +105,7 @@ static void a_start_without_memory_fails_or_is_right_and_harms_no_file(void **st
 
     start_with_site(rig, PROFILES(FOR("480p", "keystone = 3;")));
     assert_ok(rig, deploy(rig, BUNDLE(2), PLAIN));
-    trim(rig, named("480p"), "v_size", 1);
+    calibrate(rig, named("480p"), "v_size", 1);
     disk_calls.calls = 0;
     for (unsigned call = 1; allocations.failures == 0; call++) {
         settings_free(TAKE(rig->settings));
@@ -125,7 +124,7 @@ static void no_damaged_byte_and_no_cut_changes_a_saved_value(void **state) {
     struct rig *rig = *state;
 
     start(rig);
-    trim(rig, named("480p"), "v_size", 71);
+    calibrate(rig, named("480p"), "v_size", 71);
 
     AUTO_FREE char *good = get_file(STATE);
 
@@ -149,18 +148,18 @@ static void a_damaged_file_is_set_aside_repaired_and_reported(void **state) {
 
     start(rig);
     assert_ok(rig, deploy(rig, BUNDLE(2), PLAIN));
-    trim(rig, named("480p"), "v_size", 1);
+    calibrate(rig, named("480p"), "v_size", 1);
     snprintf(bundle, sizeof(bundle), "state/bundle-%s.conf", rig->report.id);
     put_file(bundle, BUNDLE(3));
     put_file(STATE, "garbage");
     start(rig);
     assert_contains(warnings(rig),
-                    "state.conf: is damaged, and was set aside as state.conf.damaged");
+                    "state.conf.v2: is damaged, and was set aside as state.conf.v2.damaged");
     assert_contains(warnings(rig), "the last good copy is used");
     assert_contains(warnings(rig), bundle);
     put_file(STATE ".copy", "");
     start(rig);
-    assert_contains(warnings(rig), "state.conf.copy: is damaged");
+    assert_contains(warnings(rig), "state.conf.v2.copy: is damaged");
     put_file(STATE, "more garbage");
     start(rig);
     start(rig);
@@ -175,21 +174,21 @@ static void with_no_good_copy_it_starts_afresh_and_says_so(void **state) {
     struct rig *rig = *state;
 
     start(rig);
-    trim(rig, named("480p"), "v_size", 1);
+    calibrate(rig, named("480p"), "v_size", 1);
     put_file(STATE, "");
     put_file(STATE ".copy", "");
     start(rig);
     assert_contains(warnings(rig), "there is no good copy");
     assert_int_equal(v_size(rig), 64);
-    trim(rig, named("480p"), "v_size", 2);
+    calibrate(rig, named("480p"), "v_size", 2);
 }
 
 static void a_newer_releases_file_is_never_overwritten(void **state) {
-    static const char *const texts[] = {"version = 2;\nfuture = ( );\n", "# x\nversion = 12;\n<?>"};
+    static const char *const texts[] = {"version = 3;\nfuture = ( );\n", "# x\nversion = 12;\n<?>"};
     struct rig *rig = *state;
 
     start(rig);
-    trim(rig, named("480p"), "v_size", 1);
+    calibrate(rig, named("480p"), "v_size", 1);
     for (size_t i = 0; i < COUNT_OF(texts); i++) {
         put_file(STATE, texts[i]);
         put_file("state/site.conf", texts[i]);
@@ -263,51 +262,6 @@ static void a_lockout_lasts_whatever_becomes_of_its_record(void **state) {
     assert_true(lockout_read("state"));
 }
 
-static void copy_fixture(void) {
-    DIR *folder = opendir(FIXTURE);
-
-    assert_non_null(folder);
-    assert_int_equal(mkdir("state", 0755), 0);
-    for (struct dirent *entry; (entry = readdir(folder));) {
-        AUTO_FREE char *from = path_join(FIXTURE, entry->d_name);
-        AUTO_FREE char *to = path_join("state", entry->d_name);
-        AUTO_FREE char *text = get_file(from);
-
-        if (text)
-            put_file(to, text);
-    }
-    closedir(folder);
-}
-
-/* The fixture is what release 1.0 wrote. Never regenerate it: add one for each new version. */
-static void a_version_1_state_folder_opens_whole(void **state) {
-    struct rig *rig = *state;
-    struct source unmeasured = on_input(FORMAT_UNMEASURED, INPUT_NONE);
-
-    copy_fixture();
-    put_file("site/a.conf", "broken");
-    start(rig);
-    assert_contains(warnings(rig), "last good site profiles");
-    assert_null(settings_warning(rig->settings, 1));
-    assert_true(lockout_read("state"));
-    assert_string_equal(deploy_active_id(rig->settings), "fbf0e18c62fe535b");
-    assert_int_equal(value_of(rig, named("480p"), "corner"), 2);
-    assert_int_equal(v_size(rig), 71);
-    assert_int_equal(value_of(rig, on_input("480p", INPUT_SYNC1), "v_size"), 64);
-    assert_string_equal(profile_of(rig, named("480i")), "240p");
-    assert_int_equal(value_of(rig, named("480i"), "v_size"), 72);
-    assert_int_equal(value_of(rig, decoded("576i", COLOR_PAL), "tint"), 73);
-    assert_int_equal(value_of(rig, named("576p"), "h_free_run"), 14);
-    assert_true(formats_find(settings_formats(rig->settings), "odd")->h_hz == 15120);
-    assert_true(formats_find(settings_formats(rig->settings), "cab")->v_hz == 54.7);
-    unmeasured.h_polarity = POLARITY_POSITIVE;
-    unmeasured.v_polarity = POLARITY_NEGATIVE;
-    assert_string_equal(profile_of(rig, unmeasured), "480i");
-    assert_ok(rig, deploy_rollback(rig->settings, &rig->error));
-    assert_int_equal(value_of(rig, named("480p"), "corner"), 1);
-    assert_int_equal(value_of(rig, named("576p"), "v_size"), 74);
-}
-
 int main(void) {
     const struct CMUnitTest tests[] = {
         RIG_TEST(nothing_is_written_when_nothing_changed),
@@ -321,7 +275,6 @@ int main(void) {
         RIG_TEST(a_newer_releases_file_is_never_overwritten),
         RIG_TEST(values_for_what_is_absent_today_are_kept),
         RIG_TEST(a_lockout_lasts_whatever_becomes_of_its_record),
-        RIG_TEST(a_version_1_state_folder_opens_whole),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,0 +1,76 @@
+#include "adjustments/source-name.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "profiles/match.h"
+#include "util/text.h"
+
+#define DECODER "decoder"
+#define SELECTED "/as=" /* it comes last, since a profile's name may hold anything */
+
+static const char *word_for(enum trait trait, int value) {
+    static const char *const unseen[TRAITS] = {"?input", "?color", "?h", "?v"};
+
+    if (value == 0)
+        return unseen[trait];
+    if (trait == TRAIT_H_POLARITY)
+        return value == POLARITY_POSITIVE ? "+h" : "-h";
+    if (trait == TRAIT_V_POLARITY)
+        return value == POLARITY_POSITIVE ? "+v" : "-v";
+    return trait_types[trait].names[value];
+}
+
+void source_name_print(struct source_name *name) {
+    const char *format = name->source.format.name;
+    int used = snprintf(name->text, SOURCE_TEXT_SIZE, "%s", *format ? format : SOURCE_NONE);
+
+    for (enum trait trait = 0; trait < TRAITS; trait++)
+        if (source_trait(&name->source, trait) || name->unseen & TRAIT_BIT(trait))
+            used += snprintf(name->text + used, SOURCE_TEXT_SIZE - used, "/%s",
+                             word_for(trait, source_trait(&name->source, trait)));
+    snprintf(name->text + used, SOURCE_TEXT_SIZE - used, "%s%s%s",
+             name->channel == CHANNEL_DECODER ? "/" DECODER : "", name->selected ? SELECTED : "",
+             name->selected ? name->profile : "");
+}
+
+static int parse_word(const char *word, struct source_name *name, struct error *error) {
+    if (strcasecmp(word, DECODER) == 0) {
+        name->channel = CHANNEL_DECODER;
+        return 0;
+    }
+    for (enum trait trait = 0; trait < TRAITS; trait++)
+        for (int value = 0; value < trait_types[trait].count; value++) {
+            if (strcasecmp(word, word_for(trait, value)) != 0)
+                continue;
+            if (source_trait(&name->source, trait))
+                return error_set(error, ERROR_INVALID_ARGUMENT, "the source's %s is given twice",
+                                 trait_types[trait].key);
+            source_set_trait(&name->source, trait, value);
+            return 0;
+        }
+    return error_set(error, ERROR_INVALID_ARGUMENT,
+                     "\"%s\" does not describe a source; after the format, give an input, +h, -h, "
+                     "+v, -v, a colour system, " DECODER " or as=PROFILE, with a / before each",
+                     TEXT_ESCAPED(word));
+}
+
+int source_name_parse(const char *words, struct source_name *name, struct error *error) {
+    while (*words && strncasecmp(words, SELECTED, strlen(SELECTED)) != 0) {
+        int length = (int)strcspn(++words, "/");
+        char word[NAME_SIZE];
+
+        snprintf(word, sizeof(word), "%.*s", length, words);
+        words += length;
+
+        int r = parse_word(word, name, error);
+
+        if (r < 0)
+            return r;
+    }
+    name->selected |= *words != '\0';
+    if (*words)
+        text_escape_into(name->profile, NAME_SIZE, words + strlen(SELECTED));
+    source_name_print(name);
+    return 0;
+}

@@ -1,0 +1,143 @@
+/* What a deployment does on the tube, by source and control. */
+#include <errno.h>
+
+#include "board/control-values.h"
+#include "deploy/report.h"
+
+struct effects {
+    struct deploy_effect *items;
+    size_t count, capacity;
+};
+
+struct comparison {
+    const struct snapshot *current, *next;
+    struct effects effects, hidden;
+    bool out_of_memory;
+};
+
+static void add(struct comparison *comparison, struct effects *list, struct deploy_effect effect) {
+    comparison->out_of_memory |= effect.from != effect.to && !ARRAY_APPEND(list, effect);
+}
+
+/* What the files give the source, wherever the bundle has the last word among them. */
+static struct values bundled(const struct serving *serving) {
+    const struct catalog *catalog = serving->ledger->catalog;
+    struct values values = values_none();
+    bool borrows = !serving->selected && ledger_lender(serving->ledger, &serving->source.format);
+
+    FOREACH_CONTROL(id, catalog->board) {
+        const struct profile *at = &catalog->unit;
+
+        if (at->merged.values.code[id] == VALUE_UNSET)
+            at = borrows ? NULL : serving->profile;
+        while (at && at->merged.values.code[id] == VALUE_UNSET)
+            at = at->parent;
+        if (at && at->stated.origin[id] == ORIGIN_BUNDLE)
+            values.code[id] = at->merged.values.code[id];
+    }
+    values_hold(catalog->board, &serving->source.format, &values);
+    return values;
+}
+
+static void compare_source(struct comparison *comparison, enum channel channel,
+                           const struct source *before, const struct source *after,
+                           unsigned traits) {
+    struct serving old = serving_for(comparison->current->ledger, channel, before);
+    struct serving new = serving_for(comparison->next->ledger, channel, after);
+    struct source_name name = {.channel = channel, .source = *after, .selected = new.selected};
+    struct values stated = bundled(&new);
+    struct resolution from, to;
+
+    snapshot_show(comparison->current, &old, &from);
+    snapshot_show(comparison->next, &new, &to);
+    name_copy(name.profile, to.profile);
+    name.unseen =
+        traits & (channel == CHANNEL_MAIN ? TRAITS_POLARITY : TRAIT_BIT(TRAIT_COLOR_SYSTEM));
+    source_name_print(&name);
+    FOREACH_CONTROL(id, new.ledger->catalog->board) {
+        int shown = to.values.code[id];
+
+        add(comparison, &comparison->effects,
+            (struct deploy_effect){name, id, from.values.code[id], shown});
+        if (shown != VALUE_UNSET && stated.code[id] != VALUE_UNSET && to.origin[id] != ORIGIN_BOARD)
+            add(comparison, &comparison->hidden,
+                (struct deploy_effect){name, id, shown, stated.code[id]});
+    }
+}
+
+/* A source of these rates, as a ledger would take it. */
+static struct source taken_for(const struct ledger *ledger, const struct format *format) {
+    const struct format *listed = ledger_identify(ledger, format);
+    struct source source = {listed ? *listed : *format};
+
+    if (!listed && format->h_hz > 0 && format->origin != FORMAT_UNLISTED) {
+        source.format.origin = FORMAT_UNLISTED;
+        snprintf(source.format.name, NAME_SIZE, "%.0fHz-%.2fHz", format->h_hz, format->v_hz);
+    }
+    return source;
+}
+
+/* A decoder knows only the two line standards, which are the formats that have an alias. */
+static bool is_television(const struct format *format) {
+    return format->alias != NULL;
+}
+
+static bool can_show(const struct board *board, enum channel channel, const struct format *format) {
+    bool measures = board_has(board, ROLE_SYNC) || board_has(board, ROLE_DECODER);
+
+    if (channel == CHANNEL_DECODER)
+        return board_has(board, ROLE_DECODER) && is_television(format);
+    return format_is_unmeasured(format) ? !measures : board_bears(board, format);
+}
+
+static void compare_format(struct comparison *comparison, const struct format *format) {
+    const struct ledger *current = comparison->current->ledger, *next = comparison->next->ledger;
+    const struct board *board = next->catalog->board;
+    struct source before = taken_for(current, format), after = taken_for(next, format);
+    unsigned traits = ledger_traits(current, &before.format) | ledger_traits(next, &after.format);
+
+    for (enum channel channel = 0; channel < CHANNELS; channel++)
+        do {
+            if (can_show(board, channel, format) && source_occurs(board, channel, &after, traits))
+                compare_source(comparison, channel, &before, &after, traits);
+            source_next_variant(&before, traits);
+        } while (source_next_variant(&after, traits));
+}
+
+/* Whether it is what one of the current formats becomes. */
+static bool is_covered(const struct comparison *comparison, const struct format *format) {
+    const struct format *old = ledger_identify(comparison->current->ledger, format);
+
+    return old && ledger_identify(comparison->next->ledger, old) == format;
+}
+
+int report_effects(const struct snapshot *current, const struct snapshot *next,
+                   const struct source *sources, struct deploy_report *report) {
+    struct comparison comparison = {current, next};
+    const char *present = sources ? sources[CHANNEL_MAIN].format.name : "", *last = "";
+
+    ARRAY_FOREACH(format, &current->ledger->formats)
+        compare_format(&comparison, format);
+    ARRAY_FOREACH(format, &next->ledger->formats)
+        if (!is_covered(&comparison, format))
+            compare_format(&comparison, format);
+    compare_format(&comparison, &(struct format){FORMAT_UNMEASURED});
+
+    /* Unlisted sources: the present one, and those with unsaved adjustments. */
+    if (*present && !ledger_find_format(current->ledger, present) &&
+        records_for(current->unsaved, present).count == 0)
+        compare_format(&comparison, &sources[CHANNEL_MAIN].format);
+    ARRAY_FOREACH(record, &current->unsaved) {
+        const struct format *format = &record->adjustment.source.format;
+
+        if (strcmp(format->name, last) != 0 && !ledger_find_format(current->ledger, format->name))
+            compare_format(&comparison, format);
+        last = format->name;
+    }
+
+    report->effects = comparison.effects.items;
+    report->n_effects = comparison.effects.count;
+    report->hidden = comparison.hidden.items;
+    report->n_hidden = comparison.hidden.count;
+    return comparison.out_of_memory ? -ENOMEM : 0;
+}

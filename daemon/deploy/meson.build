@@ -1,0 +1,18 @@
+deploy_needs = [settings_dep]
+deploy_lib = static_library(
+  'deploy',
+  files(
+    'changes.c',
+    'deploy.c',
+    'effects.c',
+    'export.c',
+    'export-sources.c',
+  ),
+  include_directories: daemon_include,
+  dependencies: deploy_needs,
+)
+deploy_dep = declare_dependency(
+  link_with: deploy_lib,
+  include_directories: daemon_include,
+  dependencies: deploy_needs,
+)

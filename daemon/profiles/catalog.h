@@ -1,0 +1,67 @@
+/* The profiles and formats of all layers, merged and checked against each other. */
+#pragma once
+
+#include <stdatomic.h>
+
+#include "profiles/layers.h"
+
+#define INHERITANCE_MAX 16
+
+/* Values that something states, and what stated each. */
+struct stated {
+    struct values values;
+    uint8_t origin[CONTROLS_MAX];
+};
+
+struct profile {
+    struct definition merged; /* its places are those of the highest layer to state each key */
+    char *file;               /* merged.place.file, for when the layers are gone */
+    const struct profile *parent;
+    const struct format *format; /* of its own match or an ancestor's; NULL if none names one */
+    struct stated stated;        /* with what it inherits */
+    int depth;                   /* 1 with no parent */
+    bool calibrated; /* it has values for the main picture that are meant for its format */
+};
+
+struct catalog {
+    atomic_uint refs;
+    const struct board *board;
+    ARRAY(struct profile) profiles;            /* in name order */
+    ARRAY(const struct profile *) automatic;   /* by their match's format, and then best first */
+    ARRAY(struct format) formats;              /* built-in ones, then added ones in name order */
+    ARRAY(struct format_definition) additions; /* those of them that files define */
+    struct profile unit; /* only its values count: those of the files' `unit` groups */
+    bool uses_polarity;
+    int enable[CONTROLS_MAX]; /* for a correction that is off by default; otherwise -1 */
+};
+
+/* Borrows the board, and the file names of the layers, any of which may be NULL. Gives NULL if
+ * `faults` has any, those from before the call included. */
+struct catalog *catalog_new(const struct board *board, const struct layers *stock,
+                            const struct layers *site, const struct layers *bundle,
+                            struct diagnostics *faults);
+struct catalog *catalog_ref(struct catalog *catalog);
+void catalog_unref(struct catalog *catalog);
+DEFINE_CLEANUP(struct catalog *, catalog_unref)
+
+#define AUTO_CATALOG CLEANUP(catalog_unrefp)
+
+/* In any letter case; NULL if there is none. Formats are also found by alias. */
+const struct profile *catalog_find(const struct catalog *catalog, const char *name);
+const struct format *catalog_find_format(const struct catalog *catalog, const char *name);
+
+static inline bool profile_is_automatic(const struct profile *profile) {
+    return profile->merged.match_place.file != NULL;
+}
+
+/* Whether it has a format, and is chosen unasked for no other. */
+static inline bool profile_serves_one_format(const struct profile *profile) {
+    return profile->format && (!profile_is_automatic(profile) || *profile->merged.match.format);
+}
+
+/* For catalog_new(). False without memory. */
+bool catalog_merge_formats(struct catalog *catalog, const struct layers *const *parts,
+                           size_t n_parts, struct diagnostics *faults);
+
+#define place_fault(faults, place, ...) \
+    diagnostics_add(faults, (place).file, (place).line, __VA_ARGS__)

@@ -1,0 +1,188 @@
+#include "profiles/choose.h"
+
+#include <math.h>
+
+#include "board/control-values.h"
+
+/* The B+ reference runs from 0.8 to 1.2 of its middle. */
+#define B_PLUS_LOW 0.8
+#define B_PLUS_SPAN 0.4
+
+struct contenders choose_contenders(const struct catalog *catalog, const char *format) {
+    const struct profile *const *items = catalog->automatic.items;
+    size_t low = 0, high = catalog->automatic.count;
+
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+
+        if (strcasecmp(items[middle]->merged.match.format, format) < 0)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    while (high < catalog->automatic.count &&
+           strcasecmp(items[high]->merged.match.format, format) == 0)
+        high++;
+    return (struct contenders){items + low, high - low};
+}
+
+static bool outranks(const struct profile *a, const struct profile *b, enum channel channel) {
+    int64_t rank_a = match_rank(&a->merged.match, channel);
+    int64_t rank_b = match_rank(&b->merged.match, channel);
+
+    return rank_a != rank_b ? rank_a > rank_b
+                            : a->merged.match_place.layer > b->merged.match_place.layer;
+}
+
+const struct profile *choose_among(struct contenders contenders, enum channel channel,
+                                   const struct source *source, const struct profile *best) {
+    ARRAY_FOREACH(profile, &contenders)
+        if (match_fits_traits(&(*profile)->merged.match, source) &&
+            (!best || outranks(*profile, best, channel)))
+            best = *profile;
+    return best;
+}
+
+const struct profile *choose_best(const struct catalog *catalog, enum channel channel,
+                                  const struct source *source) {
+    const struct profile *own =
+        choose_among(choose_contenders(catalog, source->format.name), channel, source, NULL);
+
+    return choose_among(choose_contenders(catalog, ""), channel, source, own);
+}
+
+unsigned choose_traits(const struct catalog *catalog, const char *format) {
+    struct contenders contenders = choose_contenders(catalog, format);
+    unsigned traits = *format ? choose_traits(catalog, "") : 0;
+
+    ARRAY_FOREACH(profile, &contenders)
+        for (enum trait trait = 0; trait < TRAITS; trait++)
+            if ((*profile)->merged.match.traits[trait])
+                traits |= TRAIT_BIT(trait);
+    return traits;
+}
+
+bool choose_needs_polarity(const struct catalog *catalog, const struct format *format) {
+    if (format_is_ad_hoc(format))
+        return catalog->uses_polarity;
+    return choose_traits(catalog, format->name) & TRAITS_POLARITY;
+}
+
+bool profile_is_selectable(const struct profile *profile, const struct source *source) {
+    if (!source || !*source->format.name)
+        return false;
+    return !profile->format || strcasecmp(profile->format->name, source->format.name) == 0 ||
+           format_is_ad_hoc(&source->format) || format_is_unmeasured(&source->format);
+}
+
+void profile_describe(const struct profile *profile, const struct source *source,
+                      struct profile_info *ret) {
+    static const struct match none;
+    const struct definition *merged = &profile->merged;
+    const struct match *match = profile_is_automatic(profile) ? &merged->match : &none;
+
+    *ret = (struct profile_info){
+        .name = merged->name,
+        .inherits = profile->parent ? profile->parent->merged.name : "",
+        .file = profile->file,
+        .origin = layer_origin(merged->place.layer),
+        .automatic = profile_is_automatic(profile),
+        .format = match->by_alias ? profile->format->alias : match->format,
+        .input = match->traits[TRAIT_INPUT],
+        .color_system = match->traits[TRAIT_COLOR_SYSTEM],
+        .h_polarity = match->traits[TRAIT_H_POLARITY],
+        .v_polarity = match->traits[TRAIT_V_POLARITY],
+        .selectable = profile_is_selectable(profile, source),
+        .values = profile->stated.values,
+        .priority = match->priority,
+    };
+}
+
+/* A longer line charges the yoke for longer, so the same B+ would raise the flyback voltage. */
+void stated_scale_b_plus(const struct board *board, const struct format *from,
+                         const struct format *to, struct stated *stated) {
+    int id = board->b_plus, code = MIN(stated->values.code[id], board->limits.max.code[id]);
+
+    if (code == VALUE_UNSET || to->h_hz >= from->h_hz)
+        return;
+
+    double step = B_PLUS_SPAN / control_max(board_control(board, id));
+    double reference = (B_PLUS_LOW + code * step) * (to->h_hz / from->h_hz);
+    int scaled = (int)floor((reference - B_PLUS_LOW) / step);
+
+    stated->values.code[id] = (int16_t)CLAMP(scaled, MIN(board->b_plus_safe, code), code);
+}
+
+void stated_overlay(struct stated *stated, const struct values *top, enum origin origin) {
+    for (int id = 0; id < CONTROLS_MAX; id++)
+        if (top->code[id] != VALUE_UNSET) {
+            stated->values.code[id] = top->code[id];
+            stated->origin[id] = origin;
+        }
+}
+
+void stated_add_unit(const struct catalog *catalog, struct stated *stated) {
+    FOREACH_CONTROL(id, catalog->board)
+        if (catalog->unit.merged.values.code[id] != VALUE_UNSET) {
+            stated->values.code[id] = catalog->unit.merged.values.code[id];
+            stated->origin[id] = catalog->unit.stated.origin[id];
+        }
+}
+
+void stated_complete(const struct catalog *catalog, struct stated *stated) {
+    const struct board *board = catalog->board;
+    int16_t *code = stated->values.code;
+
+    FOREACH_CONTROL(id, board) {
+        int enable = catalog->enable[id];
+
+        if (enable >= 0 && code[id] != VALUE_UNSET && code[enable] == VALUE_UNSET) {
+            code[enable] = 1;
+            stated->origin[enable] = stated->origin[id];
+        }
+    }
+    FOREACH_CONTROL(id, board) {
+        if (code[id] == VALUE_UNSET) {
+            code[id] = (int16_t)(id == board->b_plus ? board->b_plus_safe
+                                                     : board_control(board, id)->initial);
+            stated->origin[id] = id == board->b_plus ? ORIGIN_BOARD : ORIGIN_DEFAULT;
+        }
+
+        /* Both limits of a control that the board lacks are VALUE_UNSET. */
+        int held = CLAMP(code[id], board->limits.min.code[id], board->limits.max.code[id]);
+
+        if (held != code[id])
+            stated->origin[id] = held == VALUE_UNSET ? ORIGIN_DEFAULT : ORIGIN_BOARD;
+        code[id] = (int16_t)held;
+    }
+}
+
+struct values stated_missing(const struct catalog *catalog, const struct stated *stated,
+                             const struct values *wanted) {
+    struct values missing = values_none();
+
+    /* Twice, since stating a correction turns its enable on. */
+    for (int pass = 0; pass < 2; pass++) {
+        struct stated got = *stated;
+
+        values_overlay(&got.values, &missing);
+        stated_complete(catalog, &got);
+        FOREACH_CONTROL(id, catalog->board)
+            if (wanted->code[id] != got.values.code[id])
+                missing.code[id] = wanted->code[id];
+    }
+    return missing;
+}
+
+void values_hold(const struct board *board, const struct format *format, struct values *values) {
+    struct limits limits = format ? board_limits_for(board, format) : board->limits;
+
+    FOREACH_CONTROL(id, board) {
+        int16_t *code = &values->code[id];
+
+        if (*code != VALUE_UNSET && board_control_fitted(board, id))
+            *code = CLAMP(*code, limits.min.code[id], limits.max.code[id]);
+        else
+            *code = (int16_t)MIN(*code, control_max(board_control(board, id)));
+    }
+}

@@ -1,0 +1,17 @@
+/* A profile, as it is shown to people. */
+#pragma once
+
+#include "board/source.h"
+
+struct profile_info {
+    const char *name, *inherits, *file; /* "" where there is none */
+    enum origin origin;                 /* the highest layer that defines it */
+    bool automatic;                     /* it has a match, so it can be chosen unasked */
+    const char *format;
+    enum input input;
+    enum color_system color_system;
+    enum polarity h_polarity, v_polarity;
+    bool selectable;      /* for the source that was asked about */
+    struct values values; /* what it and its ancestors state */
+    int priority;         /* of its match; 0 unless stated */
+};

@@ -1,0 +1,21 @@
+profiles_needs = [board_dep]
+profiles_lib = static_library(
+  'profiles',
+  files(
+    'catalog.c',
+    'catalog-formats.c',
+    'check.c',
+    'choose.c',
+    'layers.c',
+    'match.c',
+    'profile-file.c',
+    'warnings.c',
+  ),
+  include_directories: daemon_include,
+  dependencies: profiles_needs,
+)
+profiles_dep = declare_dependency(
+  link_with: profiles_lib,
+  include_directories: daemon_include,
+  dependencies: profiles_needs,
+)

@@ -1,0 +1,7 @@
+/* What files may say, but probably do not mean. */
+#pragma once
+
+#include "profiles/catalog.h"
+
+/* The layers that the catalog was made from must still be there. */
+void catalog_warn(const struct catalog *catalog, struct diagnostics *warnings);

@@ -1,0 +1,66 @@
+/* The source that a person names. */
+#include "settings/internal.h"
+#include "util/text.h"
+
+bool source_is_current(const char *text) {
+    return !*text || strcasecmp(text, "current") == 0;
+}
+
+/* Also one that only a present source or an adjustment has. */
+static const struct format *find_format(const struct snapshot *snapshot,
+                                        const struct source sources[CHANNELS], const char *name) {
+    const struct records lists[] = {snapshot->ledger->saved, snapshot->ledger->selections,
+                                    snapshot->unsaved};
+    const struct format *format = ledger_find_format(snapshot->ledger, name);
+    static const struct format none;
+
+    if (!format && strcasecmp(name, SOURCE_NONE) == 0)
+        return &none;
+    if (!format && strcasecmp(sources[CHANNEL_MAIN].format.name, name) == 0)
+        format = &sources[CHANNEL_MAIN].format;
+    for (size_t i = 0; i < COUNT_OF(lists) && !format; i++)
+        if (records_for(lists[i], name).count > 0)
+            format = &records_for(lists[i], name).items->adjustment.source.format;
+    return *name ? format : NULL;
+}
+
+int source_find(const struct snapshot *snapshot, const struct source sources[CHANNELS],
+                const char *text, struct source_name *ret, struct error *error) {
+    char name[NAME_SIZE];
+    struct suggestion suggestion = {.word = name};
+
+    *ret = (struct source_name){0};
+    if (source_is_current(text)) {
+        enum channel channel = board_lead_channel(snapshot->ledger->catalog->board);
+        struct serving serving = serving_for(snapshot->ledger, channel, &sources[channel]);
+        struct adjustment made = serving_adjustment(&serving, &(struct values){0});
+
+        if (!*sources[channel].format.name)
+            return error_set(error, ERROR_NO_SIGNAL, "there is no source at present; name one");
+        *ret = adjustment_name(&made);
+        return 0;
+    }
+    /* The longest name that is a format's, since one may hold a slash. */
+    for (int length = (int)strnlen(text, NAME_SIZE - 1); length >= 0; length--) {
+        if (text[length] && text[length] != '/')
+            continue;
+        snprintf(name, sizeof(name), "%.*s", length, text);
+
+        const struct format *format = find_format(snapshot, sources, name);
+
+        if (format) {
+            /* By "240p", someone who has a profile of that name means that, and not all of 480i. */
+            ret->selected = format->alias && strcasecmp(name, format->name) != 0 &&
+                            catalog_find(snapshot->ledger->catalog, name);
+            name_copy(ret->profile, ret->selected ? name : "");
+            ret->source.format = *format;
+            return source_name_parse(text + length, ret, error);
+        }
+    }
+    snprintf(name, sizeof(name), "%.*s", (int)strcspn(text, "/"), text);
+    ARRAY_FOREACH(format, &snapshot->ledger->formats)
+        suggestion_offer(&suggestion, format->name);
+    return error_set(error, ERROR_INVALID_ARGUMENT, "unknown format \"%s\"%s", TEXT_ESCAPED(name),
+                     suggestion.best ? suggestion_hint(&suggestion)
+                                     : "; `rasterctl adjustments` lists the sources");
+}

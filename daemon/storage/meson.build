@@ -1,0 +1,16 @@
+storage_needs = [board_dep]
+storage_lib = static_library(
+  'storage',
+  files(
+    'last-board.c',
+    'lockout.c',
+    'store.c',
+  ),
+  include_directories: daemon_include,
+  dependencies: storage_needs,
+)
+storage_dep = declare_dependency(
+  link_with: storage_lib,
+  include_directories: daemon_include,
+  dependencies: storage_needs,
+)
