@@ -1,4 +1,4 @@
-/* docs/architecture.md shows these two tables, as tests/unit/display/machine-page prints them. */
+/* docs/architecture.md shows these two tables, as tests/unit/machine/page puts them there. */
 #include "display/machine.h"
 
 #include <assert.h>

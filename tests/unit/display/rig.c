@@ -191,8 +191,7 @@ void rig_restart(struct rig *rig) {
     rig->core = (struct core){&rig->board, rig->state_dir};
     rig->code_found = -1;
     assert_int_equal(settings_new(&rig->board, &paths, &rig->core.settings, &rig->error), 0);
-    assert_int_equal(display_new(&rig->board, sim_bus(rig->sim), on_news, rig, &rig->core.display),
-                     0);
+    assert_int_equal(display_new(&rig->board, rig->bus, on_news, rig, &rig->core.display), 0);
     assert_int_equal(DO(start_job), 0);
 }
 
@@ -236,6 +235,7 @@ struct rig *rig_new(const char *board, const char *profiles, uint64_t seed) {
     rig->input = params.address[SIM_TA1270] && !params.address[SIM_TA1318] ? SIM_DECODER : SIM_HD3;
     rig->sim = sim_new(&params, seed, NULL);
     assert_non_null(rig->sim);
+    rig->bus = sim_bus(rig->sim);
     sim_observe(rig->sim, on_transfer, rig);
 
     rig->trace = getenv("RASTERD_TEST_TRACE");

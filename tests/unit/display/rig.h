@@ -42,6 +42,7 @@ struct rig {
     struct board board;
     struct core core;
     struct sim *sim;
+    struct i2c_bus *bus; /* the simulator's, unless a test puts another here and restarts */
     char dir[64], state_dir[128];
     enum sim_input input; /* where rig_plug() plugs */
     bool trace;           /* RASTERD_TEST_TRACE is set: print each transfer and event */
