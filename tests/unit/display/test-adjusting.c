@@ -176,8 +176,8 @@ static void calibrate(struct rig *rig) {
 static void calibration_finds_and_stores_the_first_code_that_locks(void **state) {
     AUTO_RIG struct rig *rig = rig_new(MONITOR, NULL, 1);
 
-    /* 15734 Hz is 1.049 f0, between code 15 (1.058 f0) and code 16 (1.042 f0). */
-    sim_params(rig->sim)->f0_hz = 15000;
+    /* 15734 Hz, less 500 to capture, is 1.051 f0: between code 15 (1.058) and 16 (1.042). */
+    sim_params(rig->sim)->f0_hz = 14500;
     assert_refused(DO(calibrate_job), ERROR_NO_SIGNAL);
     rig_plug(rig, 15734, 59.94);
     rig_await(rig, SUMMARY_FAULT);

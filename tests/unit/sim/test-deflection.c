@@ -76,6 +76,19 @@ static void lock_times_are_parameters(void **state) {
     assert_int_equal(deflection_status(*state) & UNLOCKED, 0);
 }
 
+/* At power-on it runs free at 1.3 f0, which is 14,950 Hz. */
+static void capture_needs_a_margin_which_the_cold_uses_up(void **state) {
+    pass_through(*state);
+    plug(*state, SIM_HD3, 15440, 60);
+    assert_int_equal(settled(*state, H_UNLOCKED), H_UNLOCKED);
+    plug(*state, SIM_HD3, 15460, 60);
+    assert_int_equal(settled(*state, H_UNLOCKED), 0);
+    sim_params(*state)->temperature_c = SIM_ROOM_C - 4;
+    assert_int_equal(settled(*state, H_UNLOCKED), 0);
+    sim_params(*state)->temperature_c = SIM_ROOM_C - 5;
+    assert_int_equal(settled(*state, H_UNLOCKED), H_UNLOCKED);
+}
+
 static void a_field_outside_the_pull_in_range_rolls(void **state) {
     plug(*state, SIM_HD3, SOURCE_576P);
     synchronize(*state, 0x70, 0x82); /* 613 lines */
@@ -155,11 +168,11 @@ static void the_lock_range_follows_the_free_running_frequency(void **state) {
         double h_hz, v_hz;
         uint8_t status;
     } cases[] = {
-        {0, 14900, 60, H_UNLOCKED},
-        {0, 15000, 60, 0}, /* 1.3 f0 = 14950 */
+        {0, 15400, 60, H_UNLOCKED},
+        {0, 15500, 60, 0}, /* 1.3 f0 = 14950, and 500 to capture */
         {0, 62700, 60, 0},
         {0, 62900, 60, H_UNLOCKED}, /* 4.2 times that */
-        {31, 9300, 60, 0},
+        {31, 9800, 60, 0},
         {31, 38700, 60, H_UNLOCKED}, /* 0.8 f0 = 9200 */
         {0, 31500, 30, V_UNLOCKED},
         {0, 31500, 190, V_UNLOCKED},
@@ -280,6 +293,7 @@ int main(void) {
         BENCH_TEST(the_datasheets_formats_lock_with_its_settings),
         BENCH_TEST(lock_times_add_up_whether_or_not_anyone_looks),
         BENCH_TEST(lock_times_are_parameters),
+        BENCH_TEST(capture_needs_a_margin_which_the_cold_uses_up),
         BENCH_TEST(a_field_outside_the_pull_in_range_rolls),
         BENCH_TEST(with_no_signal_the_deflection_locks_to_the_free_running_pll),
         BENCH_TEST(a_dragged_pll_hunts),
