@@ -34,6 +34,13 @@ struct control {
     double low, high;
     const char *const *choices; /* a name for each code, or NULL */
     const char *enable;         /* the control that switches this one on, or NULL */
+    uint8_t zero; /* if not 0, the code of no effect: the scale is straight to each side of it */
+};
+
+/* Bits of a register that are no control, by the name that a trace gives them. */
+struct named_field {
+    const char *name;
+    uint8_t reg, mask;
 };
 
 struct chip_type {

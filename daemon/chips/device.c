@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <string.h>
 
+#include "i2c/transfer.h"
 #include "util/progress.h"
 
 #define ATTEMPTS 3
@@ -86,7 +87,7 @@ int device_write(struct device *device, uint8_t first, const uint8_t *data, size
     if (device->stalled)
         return device->last_error;
     do
-        r = device->bus->ops->write(device->bus, device->address, first, data, size);
+        r = i2c_write(device->bus, device->address, first, data, size);
     while (try_again(device, r, ++attempt, start_usec));
 
     if (r >= 0) {
@@ -132,7 +133,7 @@ int device_read(struct device *device, bool repeatable) {
     if (device->stalled)
         return device->last_error;
     do
-        r = device->bus->ops->read(device->bus, device->address, status, device->type->status_size);
+        r = i2c_read(device->bus, device->address, status, device->type->status_size);
     while (try_again(device, r, ++attempt, start_usec) && repeatable);
 
     if (r >= 0)

@@ -67,6 +67,8 @@ struct sync_driver {
     const struct pll_mode *power_on_mode;
     double free_run_v_hz; /* of the parked PLL */
 
+    const struct named_field *route_fields; /* ends with a NULL name */
+
     /* False for rates that the PLL cannot serve. */
     bool (*find_setting)(double h_hz, double v_hz, struct pll_setting *ret);
     struct sync_reading (*decode)(const uint8_t *status);

@@ -2,6 +2,7 @@
 
 #include "dbus/server.h"
 #include "dbus/writer.h"
+#include "i2c/transfer.h"
 
 static struct writer begin_list(sd_bus_message *message) {
     struct writer writer = writer_for_reply(message);
@@ -42,6 +43,7 @@ static void write_control(struct writer *writer, const struct server *server, in
     writer_entry(writer, "low", "d", control->low);
     writer_entry(writer, "high", "d", control->high);
     writer_entry(writer, "top", "i", control_max(control));
+    writer_entry(writer, "zero", "i", control->zero ? control->zero : -1);
     writer_entry(writer, "unit_wide", "b", (control->flags & CONTROL_UNIT_WIDE) != 0);
     writer_entry(writer, "origin", "s", origin_name(resolution->origin[id]));
     writer_close(writer);
@@ -137,7 +139,7 @@ static void write_chip(struct writer *writer, const struct board_chip *chip,
     writer_entry(writer, "role", "s", chip_role_name(chip->type->role));
     writer_entry(writer, "address", "y", chip->address);
     writer_entry(writer, "answers", "b", report->answers);
-    writer_entry(writer, "error", "s", report->last_error ? strerror(-report->last_error) : "");
+    writer_entry(writer, "error", "s", report->last_error ? i2c_strerror(report->last_error) : "");
     writer_entry(writer, "transfers", "t", report->transfers);
     writer_entry(writer, "errors", "t", report->errors);
     writer_entry(writer, "resets", "t", report->resets);

@@ -131,8 +131,9 @@ int counter_read(struct counter *counter, struct sync_reading *ret) {
 
     *ret = reading;
     if (sync_parked(counter->chip) && reading.pll_has_signal) {
-        /* The idle input is not idle, so the time base may be dragged. */
+        /* The idle input is not idle, so the time base may be dragged, and the pace wrong. */
         count_up(&counter->park_busy);
+        count_up(&counter->misses);
         ret->kind = COUNT_INVALID;
         return 1;
     }

@@ -2,6 +2,7 @@
 #include <errno.h>
 
 #include "display/internal.h"
+#include "i2c/transfer.h"
 #include "util/text.h"
 
 /* How often a dead bus is tried. A deflection that was reset meanwhile is running its drive. */
@@ -14,18 +15,24 @@ int display_make_safe(const struct board *board, struct i2c_bus *bus, struct err
 
     gate_init(&gate, board, bus);
     r = gate_secure(&gate, &(struct plan){0});
+    if (r >= 0)
+        r = i2c_check_sda(bus);
     if (r < 0)
-        return error_set_errno(error, ERROR_BUS, r, "Could not make the board safe: %m.");
+        return error_set_errno(error, ERROR_BUS, r, "Could not make the board safe: %s.",
+                               i2c_strerror(r));
     return 0;
 }
 
 int display_new(const struct board *board, struct i2c_bus *bus, display_observer observer,
                 void *userdata, struct display **ret) {
     struct display *d = malloc(sizeof(*d));
+    struct i2c_trace *trace = d ? i2c_trace_new(bus) : NULL;
 
     assert(observer);
-    if (!d)
+    if (!trace) {
+        free(d);
         return -ENOMEM;
+    }
     *d = (struct display){
         .board = board,
         .observer = observer,
@@ -35,9 +42,10 @@ int display_new(const struct board *board, struct i2c_bus *bus, display_observer
         .input = board_has(board, ROLE_SYNC) ? board->inputs[0] : INPUT_NONE,
         .auto_input = board->auto_input,
         .park_input = board->idle_input,
+        .trace = trace,
         .status.summary = state_info(STATE_STARTING)->summary,
     };
-    gate_init(&d->gate, board, bus);
+    gate_init(&d->gate, board, i2c_trace_bus(trace));
     if (has(d, ROLE_SYNC))
         counter_init(&d->counter, &d->gate.sync);
     for (enum channel channel = 0; channel < CHANNELS; channel++)
@@ -48,7 +56,13 @@ int display_new(const struct board *board, struct i2c_bus *bus, display_observer
 }
 
 void display_free(struct display *d) {
+    if (d)
+        i2c_bus_free(i2c_trace_bus(d->trace));
     free(d);
+}
+
+const struct i2c_trace *display_trace(const struct display *d) {
+    return d->trace;
 }
 
 const struct display_status *display_status(const struct display *d) {
@@ -72,6 +86,11 @@ const struct device *dead_device(const struct display *d) {
 static void judge_bus(struct display *d) {
     const struct device *dead = dead_device(d);
 
+    /* Writes that seemed to succeed before a stuck line was noticed reached nobody. */
+    if (d->stickings != d->gate.bus->sda.stickings) {
+        d->stickings = d->gate.bus->sda.stickings;
+        gate_forget(&d->gate);
+    }
     if (dead && machine_next(d->state, EVENT_BUS_DOWN) != d->state) {
         plan_explain(dead, d->bus_trouble);
         d->totals.bus_faults++;
@@ -193,6 +212,8 @@ void display_halt(struct display *d) {
         find_adapter(d);
     gate_forget(&d->gate);
     r = plan_write(d);
+    if (r >= 0)
+        r = i2c_check_sda(bus);
     /* A trip since the last poll must not be lost with the power. */
     if (has(d, ROLE_DEFLECTION))
         poll_deflection_now(d);

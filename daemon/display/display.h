@@ -9,9 +9,10 @@
 #include "board/board.h"
 #include "chips/decoder.h"
 #include "display/machine.h"
+#include "i2c/trace.h"
 
 #define MESSAGE_SIZE 256
-#define DISPLAY_WARNINGS_MAX 4
+#define DISPLAY_WARNINGS_MAX 5
 
 /* Nothing in it changes while the source is steady. */
 struct display_status {
@@ -116,6 +117,7 @@ void display_end_calibration(struct display *display, int code, const char *fail
 /* Diagnosis. None of it touches the bus. */
 
 #define FACTS_MAX 12
+#define TRANSFER_FACTS_MAX 64
 
 /* A named figure: a counter, or a field of a chip's status. */
 struct fact {
@@ -138,3 +140,11 @@ struct diagnosis {
 };
 
 void display_diagnose(const struct display *display, struct diagnosis *ret);
+
+/* Any thread may read it. What it has kept led to a fault, and its reason is that enum fault. */
+const struct i2c_trace *display_trace(const struct display *display);
+
+/* Gives the transfer's fields, and returns its chip: NULL if the board has none at its address. */
+const struct chip_type *display_decode(const struct board *board,
+                                       const struct i2c_transfer *transfer,
+                                       struct fact ret[TRANSFER_FACTS_MAX + 1]);

@@ -26,6 +26,7 @@ struct candidate {
 struct tries {
     char format[NAME_SIZE];
     unsigned failed, pll_failed;
+    bool only_v_failed; /* in the last, H locked and V did not */
 };
 
 struct deflection_poll {
@@ -73,6 +74,10 @@ struct display {
     uint64_t write_usec; /* USEC_NEVER while the chips hold all of the plan */
     uint64_t probe_usec; /* a dead bus is left alone until then */
     char bus_trouble[MESSAGE_SIZE];
+    unsigned stickings;      /* of SDA, that the chips' registers were forgotten for */
+    unsigned clock_hz;       /* the bus clock that was last judged */
+    struct i2c_trace *trace; /* the gate's bus */
+    enum fault traced_fault; /* whose trace was kept, until there is a picture again */
 
     struct counter counter;
     struct matcher matcher;

@@ -3,6 +3,8 @@
 #include <stdio.h>
 
 #include "display/internal.h"
+#include "i2c/transfer.h"
+#include "util/text.h"
 
 #define RETRY_USEC (5 * USEC_PER_MSEC)
 
@@ -48,6 +50,12 @@ void plan_write_when_due(struct display *d) {
 }
 
 void plan_explain(const struct device *device, char ret[MESSAGE_SIZE]) {
+    if (device->last_error == I2C_STUCK) {
+        text_copy(ret, MESSAGE_SIZE,
+                  "The I2C data line, SDA, is stuck low, so no chip can be reached. Check its "
+                  "pull-up, look for a short, or switch the board off and on.");
+        return;
+    }
     errno = -device->last_error;
     snprintf(ret, MESSAGE_SIZE,
              "The %s at 0x%02x does not answer (%m). Check its power, the wiring, and the address "
@@ -66,5 +74,6 @@ int plan_error(const struct display *d, int negative_errno, struct error *error)
             return error_set_errno(error, ERROR_BUS, negative_errno, "%s", text);
         }
     }
-    return error_set_errno(error, ERROR_BUS, negative_errno, "The I2C bus failed (%m).");
+    return error_set_errno(error, ERROR_BUS, negative_errno, "The I2C bus failed (%s).",
+                           i2c_strerror(negative_errno));
 }

@@ -26,39 +26,47 @@ static void count(const struct display *d, struct fact ret[FACTS_MAX + 1]) {
               {"readings", d->counter.readings}, {"odd_readings", d->counter.odd_readings});
 }
 
-static void sync_fields(const struct display *d, struct chip_report *report) {
-    struct sync_reading s = d->gate.sync.driver->decode(report->status);
-
-    SET_FACTS(report->fields, {"power_on", s.power_on}, {"pll_has_signal", s.pll_has_signal},
-              {"h_count", s.h}, {"v_count", s.v}, {"parked", sync_parked(&d->gate.sync)},
-              {"pass_through", d->gate.sync.route.pass_through});
+/* Adds to a list that has room for it. */
+static void add(struct fact *list, const char *name, uint64_t value) {
+    while (list->name)
+        list++;
+    list[0] = (struct fact){name, value};
+    list[1] = (struct fact){0};
 }
 
-static void deflection_fields(const struct display *d, struct chip_report *report) {
-    struct deflection_status s = d->gate.deflection.driver->decode(report->status);
+static void sync_fields(const struct device *device, struct fact *ret) {
+    struct sync_reading s = device->type->sync->decode(device->status);
 
-    SET_FACTS(report->fields, {"h_locked", s.h_locked}, {"v_locked", s.v_locked},
-              {"x_ray", s.x_ray}, {"h_negative", s.h_negative}, {"v_negative", s.v_negative},
+    SET_FACTS(ret, {"power_on", s.power_on}, {"pll_has_signal", s.pll_has_signal}, {"h_count", s.h},
+              {"v_count", s.v});
+}
+
+static void deflection_fields(const struct device *device, struct fact *ret) {
+    struct deflection_status s = device->type->deflection->decode(device->status);
+
+    SET_FACTS(ret, {"h_locked", s.h_locked}, {"v_locked", s.v_locked}, {"x_ray", s.x_ray},
+              {"h_negative", s.h_negative}, {"v_negative", s.v_negative},
               {"v_extracted", s.v_extracted}, {"h_present", s.h_present},
-              {"v_present", s.v_present}, {"drive", now_in(d)->drive});
+              {"v_present", s.v_present});
 }
 
-static void decoder_fields(const struct display *d, struct chip_report *report) {
-    struct decoder_status s = d->gate.decoder.type->decoder->decode(&d->gate.decoder);
+static void decoder_fields(const struct device *device, struct fact *ret) {
+    struct decoder_status s = device->type->decoder->decode(device);
 
-    SET_FACTS(report->fields, {"power_on", s.power_on}, {"system", s.source.system},
+    SET_FACTS(ret, {"power_on", s.power_on}, {"system", s.source.system},
               {"crystal", s.source.crystal}, {"is_60_hz", s.source.is_60_hz},
               {"standard", s.source.standard}, {"h_locked", s.source.h_locked},
               {"noisy", s.checks.noisy}, {"chroma_ok", s.checks.chroma_ok},
               {"luma_ok", s.checks.luma_ok});
 }
 
+static void (*const status_fields[ROLES])(const struct device *, struct fact *) = {
+    [ROLE_SYNC] = sync_fields,
+    [ROLE_DEFLECTION] = deflection_fields,
+    [ROLE_DECODER] = decoder_fields,
+};
+
 static void report_chip(const struct display *d, enum chip_role role, struct chip_report *ret) {
-    static void (*const fields[ROLES])(const struct display *, struct chip_report *) = {
-        [ROLE_SYNC] = sync_fields,
-        [ROLE_DEFLECTION] = deflection_fields,
-        [ROLE_DECODER] = decoder_fields,
-    };
     const struct device *device = d->gate.devices[role];
 
     *ret = (struct chip_report){
@@ -72,8 +80,15 @@ static void report_chip(const struct display *d, enum chip_role role, struct chi
         ret->registers[reg] = device->known >> reg & 1 ? device->have[reg] : VALUE_UNSET;
     memcpy(ret->status, device->status, sizeof(ret->status));
     /* A status that was never read would decode as a chip in perfect lock. */
-    if (ret->answers)
-        fields[role](d, ret);
+    if (!ret->answers)
+        return;
+    status_fields[role](device, ret->fields);
+    if (role == ROLE_SYNC) {
+        add(ret->fields, "parked", sync_parked(&d->gate.sync));
+        add(ret->fields, "pass_through", d->gate.sync.route.pass_through);
+    } else if (role == ROLE_DEFLECTION) {
+        add(ret->fields, "drive", now_in(d)->drive);
+    }
 }
 
 void display_diagnose(const struct display *d, struct diagnosis *ret) {
@@ -81,4 +96,51 @@ void display_diagnose(const struct display *d, struct diagnosis *ret) {
     for (enum chip_role role = 0; role < ROLES; role++)
         if (has(d, role))
             report_chip(d, role, &ret->chips[role]);
+}
+
+/* Adds the field if the write reached it. */
+static void add_written(struct fact *list, const struct i2c_transfer *write, const char *name,
+                        struct field field) {
+    unsigned index = field.reg - write->sub_address;
+
+    if (field.mask && index < write->size && !list[TRANSFER_FACTS_MAX - 1].name)
+        add(list, name,
+            ((write->data[index] & field.mask) >> __builtin_ctz(field.mask)) ^ field.inverted);
+}
+
+static void written_fields(const struct chip_type *type, const struct i2c_transfer *write,
+                           struct fact *list) {
+    if (type->role == ROLE_DEFLECTION) {
+        add_written(list, write, "drive", type->deflection->drive);
+        add_written(list, write, "x_ray_reset", type->deflection->x_ray_reset);
+        add_written(list, write, "forced", type->deflection->forced);
+        add_written(list, write, "separate_sync", type->deflection->separate_sync);
+        add_written(list, write, "refresh", type->deflection->refresh);
+        add_written(list, write, "v_ramp", type->deflection->v_ramp);
+    } else if (type->role == ROLE_SYNC) {
+        for (const struct named_field *at = type->sync->route_fields; at && at->name; at++)
+            add_written(list, write, at->name, (struct field){at->reg, at->mask});
+    }
+    for (const struct control *at = type->controls; at < type->controls + type->n_controls; at++)
+        add_written(list, write, at->name, (struct field){at->reg, at->mask});
+}
+
+const struct chip_type *display_decode(const struct board *board,
+                                       const struct i2c_transfer *transfer,
+                                       struct fact ret[TRANSFER_FACTS_MAX + 1]) {
+    memset(ret, 0, (TRANSFER_FACTS_MAX + 1) * sizeof(*ret));
+    for (enum chip_role role = 0; role < ROLES; role++) {
+        struct device device = {board->chips[role].type};
+
+        if (!device.type || board->chips[role].address != transfer->address)
+            continue;
+        if (transfer->write) {
+            written_fields(device.type, transfer, ret);
+        } else if (transfer->size == device.type->status_size) {
+            memcpy(device.status, transfer->data, transfer->size);
+            status_fields[role](&device, ret);
+        }
+        return device.type;
+    }
+    return NULL;
 }

@@ -204,6 +204,7 @@ static void count_failed_try(struct display *d) {
     if (d->state != STATE_LOCKING && d->state != STATE_EARLY_PICTURE && d->state != STATE_RETRYING)
         return;
     d->tries.failed++;
+    d->tries.only_v_failed = d->deflection.status.h_locked && !d->deflection.status.v_locked;
     d->tries.pll_failed += has(d, ROLE_SYNC) && !d->watch.verified;
 }
 
@@ -223,7 +224,8 @@ void sequence_timeout(struct display *d) {
         TEXT_COPY(d->detail,
                   d->counter.park_busy
                       ? "No input is idle, so the PLL cannot be parked to measure the source. "
-                        "Check idle_input in the board file."
+                        "Check idle_input in the board file. If nothing feeds that input, the "
+                        "sync processor's HD-IN bit is stuck high: look for noise on its pin."
                       : "The signal is unstable: its rates do not hold still. Check the source and "
                         "its cable, or try another sync_level.");
 }

@@ -48,6 +48,9 @@ static const char *detail_of(const struct display *d) {
     case FAULT_BUS:
         return d->bus_trouble;
     case FAULT_NO_LOCK:
+        if (d->tries.only_v_failed)
+            return "The board does not lock to this source, so the drive is off. H locks, but V "
+                   "does not in time. Check the V sync wiring, and the V oscillator's capacitors.";
         return "The board does not lock to this source, so the drive is off. Check the source and "
                "the sync wiring, or run `rasterctl calibrate`.";
     default:
@@ -80,6 +83,21 @@ static int held_by_band(const struct display *d) {
     return -1;
 }
 
+static bool clock_too_fast(const struct display *d, char ret[MESSAGE_SIZE]) {
+    for (enum chip_role role = 0; role < ROLES; role++) {
+        const struct chip_type *type = d->board->chips[role].type;
+
+        if (!type || type->max_clock_hz == 0 || d->gate.bus->clock_hz <= type->max_clock_hz)
+            continue;
+        snprintf(ret, MESSAGE_SIZE,
+                 "The I2C bus runs at %g kHz, and the %s bears %g kHz, so bytes may arrive wrong. "
+                 "Lower clock-frequency in the device tree, or use another adapter.",
+                 d->gate.bus->clock_hz / 1000.0, type->name, type->max_clock_hz / 1000.0);
+        return true;
+    }
+    return false;
+}
+
 static void fill_warnings(const struct display *d, char (*next)[MESSAGE_SIZE]) {
     int held = d->board->n_bands && loaded(d) ? held_by_band(d) : -1;
 
@@ -99,6 +117,8 @@ static void fill_warnings(const struct display *d, char (*next)[MESSAGE_SIZE]) {
         text_copy(*next++, MESSAGE_SIZE,
                   "The board file's idle_input carried a signal, so the PLL parks on another "
                   "input.");
+    if (clock_too_fast(d, *next))
+        next++;
     **next = '\0';
 }
 
@@ -149,6 +169,29 @@ static void announce_picture(struct display *d) {
                 status->profile[0] ? "profile " : "no profile", status->profile);
 }
 
+static void announce_clock(struct display *d) {
+    char warning[MESSAGE_SIZE];
+
+    if (!d->lookup || d->clock_hz == d->gate.bus->clock_hz)
+        return;
+    d->clock_hz = d->gate.bus->clock_hz;
+    if (clock_too_fast(d, warning))
+        status_warn(d, "%s", warning);
+}
+
+/* A bus that fails again before there was a picture tells less than it did the first time. */
+static void keep_trace(struct display *d, enum fault old_fault) {
+    enum fault fault = d->status.fault;
+
+    if (d->status.summary == SUMMARY_LOCKED)
+        d->traced_fault = FAULT_NONE;
+    if (fault == FAULT_NONE || fault == old_fault ||
+        (fault == FAULT_BUS && d->traced_fault == FAULT_BUS))
+        return;
+    d->traced_fault = fault;
+    i2c_trace_keep(d->trace, fault);
+}
+
 void status_update(struct display *d) {
     const struct display_status *status = &d->status;
     enum summary old_summary = status->summary;
@@ -156,10 +199,12 @@ void status_update(struct display *d) {
     bool new_detail = strcmp(status->detail, detail_of(d)) != 0;
 
     fill(d, &d->status);
+    keep_trace(d, old_fault);
     if (status->fault != old_fault && status->fault != FAULT_NONE)
         status_tell(d, NEWS_FAULT, 0, 0, "%s", status->detail);
     else if (status->summary != old_summary || (new_detail && status->detail[0]))
         status_tell(d, NEWS_STATE, 0, 0, "State: %s.%s%s", summary_name(status->summary),
                     status->detail[0] ? " " : "", status->detail);
     announce_picture(d);
+    announce_clock(d);
 }

@@ -13,29 +13,37 @@ static const char *const v_modes[] = {"auto",      "60hz",      "262.5h", "312.5
                                       "auto-wide", "60hz-wide", "262h",   "312h"};
 static const char *const outputs[] = {"yuv", "rgb-pal", "rgb-ntsc1", "rgb-ntsc2"};
 
+/* Code 0 of either turns the take-off filter off. The datasheet gives only each scale's ends. */
+static const char *const takeoff_peaks[] = {"off",    "0.9fsc", "1.0fsc", "1.1fsc",
+                                            "1.2fsc", "1.3fsc", "1.4fsc", "1.5fsc"};
+static const char *const takeoff_qs[] = {"off",   "q0.69", "q0.77", "q0.86",
+                                         "q0.94", "q1.03", "q1.11", "q1.20"};
+
 #define SERVICE CONTROL_SERVICE
 /* These change what the chip reports, and so which profile would hold them. */
 #define DETECTION (CONTROL_SERVICE | CONTROL_UNIT_WIDE)
 
 /* clang-format off */
 static const struct control controls[] = {
-    {"tint", "Tint", "color", 0x00, 0xfe, 64, 0, "°", -32, 32},
-    {"contrast", "Contrast", "color", 0x02, 0xf8, 16, 0, "dB", -2.8, 2.8},
-    {"color", "Colour", "color", 0x03, 0xf8, 16, 0, "dB", -4, 3},
+    {"tint", "Tint", "color", 0x00, 0xfe, 64, 0, "°", -32, 32, .zero = 64},
+    {"contrast", "Contrast", "color", 0x02, 0xf8, 16, 0, "dB", -2.8, 2.8, .zero = 16},
+    {"color", "Colour", "color", 0x03, 0xf8, 16, 0, "dB", -4, 3, .zero = 16},
 
     {"color_mode", "Colour system", "decoder", 0x03, 0x07, 0, DETECTION, .choices = systems},
     {"vertical_mode", "Vertical mode", "decoder", 0x04, 0x07, 0, DETECTION, .choices = v_modes},
     {"id_sensitivity", "ID sensitivity", "decoder", 0x01, 0x01, 0, DETECTION,
      .choices = sensitivities},
-    {"takeoff_f0", "Take-off f0", "decoder", 0x01, 0xe0, 4, SERVICE, "fsc", 0.8, 1.5},
-    {"takeoff_q", "Take-off Q", "decoder", 0x01, 0x1c, 0, SERVICE, "Q", 0.6, 1.2},
+    {"takeoff_f0", "Take-off f0", "decoder", 0x01, 0xe0, 4, SERVICE, "fsc", 0.8, 1.5, takeoff_peaks},
+    {"takeoff_q", "Take-off Q", "decoder", 0x01, 0x1c, 0, SERVICE, "Q", 0.6, 1.2, takeoff_qs},
     {"y_delay", "Y delay", "decoder", 0x01, 0x02, 0, SERVICE, .choices = off_on},
     {"chroma_trap", "Chroma trap", "decoder", 0x02, 0x04, 0, SERVICE, .choices = off_on},
     {"decoder_hd_phase", "HD pulse phase", "decoder", 0x02, 0x02, 0, SERVICE, .choices = hd_phases},
     {"gate_phase", "Gate phase", "decoder", 0x05, 0x02, 0, SERVICE, .choices = gate_phases},
     {"y_black_level", "Y black level", "decoder", 0x04, 0xf0, 8, SERVICE, "mV", -75, 65},
-    {"ry_black_level", "R-Y black level", "decoder", 0x05, 0xfc, 32, SERVICE, "mV", -60, 60},
-    {"by_black_level", "B-Y black level", "decoder", 0x06, 0xfc, 32, SERVICE, "mV", -60, 60},
+    {"ry_black_level", "R-Y black level", "decoder", 0x05, 0xfc, 32, SERVICE, "mV", -60, 60,
+     .zero = 32},
+    {"by_black_level", "B-Y black level", "decoder", 0x06, 0xfc, 32, SERVICE, "mV", -60, 60,
+     .zero = 32},
     {"y_offset", "Y offset", "decoder", 0x05, 0x01, 0, SERVICE, .choices = off_on},
     {"switch_offset", "Switch offset", "decoder", 0x04, 0x08, 0, SERVICE, .choices = off_on},
     {"output_mode", "Output mode", "decoder", 0x06, 0x03, 0, SERVICE, .choices = outputs},

@@ -129,6 +129,11 @@ static struct sync_reading decode(const uint8_t *bytes) {
 #define COUNTED_INPUT REG_SWITCHES, 0x0c
 #define PLL_INPUT REG_SWITCHES, 0x03
 
+static const struct named_field route_fields[] = {
+    {"pll_mode", REG_MODE, MODE_MASK}, {"out1_source", OUT1},    {"v_range", V_RANGE},
+    {"counted_input", COUNTED_INPUT},  {"pll_input", PLL_INPUT}, {0},
+};
+
 #define OUT1_HD3 2
 #define OUT1_SYNCHRONIZED 3
 #define V_FREE_RUN 2
@@ -235,6 +240,7 @@ static const struct sync_driver driver = {
     .read_gap_slowest_usec = 186 * USEC_PER_MSEC,
     .power_on_mode = &modes[MODE_33K],
     .free_run_v_hz = 60,
+    .route_fields = route_fields,
     .find_setting = find_setting,
     .decode = decode,
     .stage_route = stage_route,

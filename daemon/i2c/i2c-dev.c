@@ -19,6 +19,10 @@
 #define NO_ADDRESS (-1)
 #define NODE_PATH_MAX sizeof("/dev/i2c-4294967295")
 
+/* Whoever waits for an adapter may find it at the same moment as the run that makes it safe. */
+#define LOCK_TRIES 50
+#define LOCK_RETRY_USEC (20 * USEC_PER_MSEC)
+
 /* What we ask of libi2c. The kernel builds all of it from plain I2C where an adapter has that. */
 #define SMBUS_NEEDS \
     (I2C_FUNC_SMBUS_READ_BYTE | I2C_FUNC_SMBUS_WRITE_BYTE_DATA | I2C_FUNC_SMBUS_WRITE_I2C_BLOCK)
@@ -304,31 +308,14 @@ int i2c_dev_open(const struct i2c_dev_config *config, struct i2c_bus **ret, stru
     dev->config.adapter = config->path ? NULL : dev->wanted;
 
     int r = find_and_attach(dev, error);
+    for (int tries = 0; r == -EBUSY && config->may_be_absent && tries < LOCK_TRIES; tries++) {
+        usleep(LOCK_RETRY_USEC);
+        r = find_and_attach(dev, error);
+    }
     if (r < 0 && !(r == -ENODEV && config->may_be_absent))
         return r;
-    if (r < 0 && error)
+    if (error)
         error_clear(error);
     *ret = &TAKE(dev)->bus;
     return 0;
-}
-
-static bool same_file(const char *a, const char *b) {
-    AUTO_CLOSE int a_fd = open(a, O_PATH | O_CLOEXEC);
-    AUTO_CLOSE int b_fd = open(b, O_PATH | O_CLOEXEC);
-    struct stat a_status, b_status;
-
-    return a_fd >= 0 && b_fd >= 0 && fstat(a_fd, &a_status) == 0 && fstat(b_fd, &b_status) == 0 &&
-           a_status.st_dev == b_status.st_dev && a_status.st_ino == b_status.st_ino;
-}
-
-bool i2c_dev_is_at(const struct i2c_dev_config *config, const char *path) {
-    char found_path[NODE_PATH_MAX];
-    struct i2c_adapter found;
-
-    if (config->path)
-        return same_file(config->path, path);
-    if (i2c_adapter_find(I2C_ADAPTER_CLASS, config->adapter, &found, NULL) < 0)
-        return false;
-    snprintf(found_path, sizeof(found_path), "/dev/i2c-%u", found.number);
-    return same_file(found_path, path);
 }

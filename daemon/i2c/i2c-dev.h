@@ -13,11 +13,9 @@ struct i2c_dev_config {
     uint8_t addresses[I2C_DEV_ADDRESSES_MAX];
     size_t n_addresses;
     bool needs_plain_i2c; /* a chip has a read that SMBus cannot express */
-    bool may_be_absent;   /* succeed without the adapter; reconnect() then looks for it */
+    bool may_be_absent;   /* succeed without the adapter; reconnect() then looks for it. Also gives
+                           * another program a second to let go of it */
 };
 
 /* Opens and locks the adapter, and checks that it can serve. Touches no chip. Copies `config`. */
 int i2c_dev_open(const struct i2c_dev_config *config, struct i2c_bus **ret, struct error *error);
-
-/* Whether the device node `path` is the adapter that `config` names. Opens no adapter. */
-bool i2c_dev_is_at(const struct i2c_dev_config *config, const char *path);

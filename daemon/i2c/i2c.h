@@ -1,6 +1,7 @@
 /* The I2C transport: all that a driver knows of the bus. i2c-dev and the simulator implement it. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -30,6 +31,14 @@ struct i2c_ops {
 struct i2c_bus {
     const struct i2c_ops *ops;
     unsigned clock_hz; /* 0 where it cannot be known; reconnect() may change it */
+
+    /* What transfer.h has learnt of the data line. */
+    struct {
+        bool stuck;
+        unsigned stickings;
+        uint64_t trusted_until_usec;
+        bool gave_zeros[128]; /* by address, at its last read */
+    } sda;
 };
 
 static inline void i2c_bus_free(struct i2c_bus *bus) {

@@ -5,7 +5,7 @@ rig_dep = declare_dependency(
   dependencies: rig_needs,
 )
 
-foreach name : ['pace', 'switching', 'sources', 'boards', 'adjusting', 'faults', 'chaos']
+foreach name : ['pace', 'switching', 'sources', 'boards', 'adjusting', 'faults', 'adapters', 'chaos']
   program = executable('test-' + name, 'test-' + name + '.c', dependencies: rig_dep)
   test('display-' + name, program, suite: 'unit', timeout: 900)
   if name == 'chaos'

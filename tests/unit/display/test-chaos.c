@@ -42,11 +42,17 @@ static void change_source(struct chaos *chaos) {
         sim_plug(chaos->rig->sim, input, &signal);
 }
 
+static void stick_sda(struct chaos *chaos) {
+    sim_params(chaos->rig->sim)->sda_stuck_low = true;
+    rig_run(chaos->rig, MSEC(roll(chaos, 2) ? 50 + roll(chaos, 100) : 1200 + roll(chaos, 1000)));
+    sim_params(chaos->rig->sim)->sda_stuck_low = false;
+}
+
 static void break_something(struct chaos *chaos) {
     static const int errors[] = {-ENXIO, -EREMOTEIO, -EAGAIN, -ETIMEDOUT};
     static const uint8_t addresses[] = {0, 0, 0x6c, 0x46, 0x12};
     struct sim *sim = chaos->rig->sim;
-    uint32_t kind = roll(chaos, 20);
+    uint32_t kind = roll(chaos, 24);
 
     if (kind < 9)
         sim_fail_bus(sim, &(struct sim_bus_fault){errors[roll(chaos, 4)],
@@ -58,8 +64,16 @@ static void break_something(struct chaos *chaos) {
         sim_drop_h_lock(sim, MSEC(roll(chaos, 5000)));
     else if (kind < 19)
         sim_spoil_readings(sim, roll(chaos, 4));
-    else
+    else if (kind < 20)
         sim_trip_xray(sim);
+    else if (kind < 22)
+        sim_fail_bus(sim, &(struct sim_bus_fault){errors[roll(chaos, 4)], 1 + roll(chaos, 3),
+                                                  roll(chaos, 30), addresses[roll(chaos, 5)],
+                                                  .delay_usec = MSEC(roll(chaos, 2000))});
+    else if (kind < 23)
+        stick_sda(chaos);
+    else
+        sim_params(sim)->hd_in_stuck = roll(chaos, 3) == 0;
 }
 
 static void adjust(struct chaos *chaos) {
@@ -139,6 +153,7 @@ static void calm_down(struct chaos *chaos, const struct known *source) {
     const struct display_status *status;
 
     sim_fail_bus(rig->sim, &(struct sim_bus_fault){0});
+    sim_params(rig->sim)->hd_in_stuck = false;
     rig_run(rig, SEC(8));
     assert_int_equal(DO(set_standby_job, .number = false), 0);
     if (rig_status(rig)->fault == FAULT_X_RAY)
@@ -171,6 +186,9 @@ static void storm(struct chaos *chaos) {
     params->drift = random_between(&chaos->random, -0.01, 0.01);
     params->drag = random_between(&chaos->random, 0, 0.06);
     params->bad_readings = 0.02;
+    params->silence_times_out = roll(chaos, 2);
+    params->v_lock_usec = MSEC(50 + roll(chaos, 451));
+    params->temperature_c = random_between(&chaos->random, 0, 70);
 
     /* The source that must show at the end arrives within the storm, and may be missed there. */
     for (unsigned i = 1; i <= STORM_EVENTS; i++) {

@@ -1,4 +1,6 @@
 /* How soon the counter is read again, for readings that a script dictates. */
+#include <errno.h>
+
 #include "display/counter.h"
 #include "rig.h"
 
@@ -16,6 +18,8 @@ struct script {
 };
 
 static int script_read(struct i2c_bus *bus, uint8_t address, uint8_t *data, size_t size) {
+    if (address != 0x6c)
+        return -ENXIO;
     data[0] = ((struct script *)bus)->v;
     data[1] = ((struct script *)bus)->h;
     return 0;
