@@ -14,6 +14,10 @@
 
 #define EXIT_USAGE 2
 
+/* How --safe-state looks for an adapter that is not there yet. The service looks on after that. */
+#define LOOK_EVERY_USEC (20 * USEC_PER_MSEC)
+#define LOOK_FOR_USEC (60 * USEC_PER_SEC)
+
 static int fail(struct log *log, const struct error *error, int status) {
     log_lines(log, LOG_ERR, error_text(error));
     return status;
@@ -54,7 +58,12 @@ static bool load_last_board(const struct options *options, struct log *log, stru
 static int make_safe(const struct options *options, const struct board *board, struct log *log) {
     CLEANUP(hardware_close) struct hardware hardware = {0};
     AUTO_ERROR struct error error = {0};
-    int r = hardware_open(board, options->simulate, false, &hardware, &error);
+    uint64_t end_usec = process_now_usec() + (options->wait_for_bus ? LOOK_FOR_USEC : 0);
+    int r;
+
+    do
+        r = hardware_open(board, options->simulate, false, &hardware, &error);
+    while (r == -ENODEV && process_now_usec() < end_usec && process_pause(LOOK_EVERY_USEC));
 
     if (r == -EBUSY) {
         log_print(log, LOG_NOTICE, "Another process holds the bus, so the chips are left to it.");
@@ -62,6 +71,7 @@ static int make_safe(const struct options *options, const struct board *board, s
     }
     if (r < 0 || display_make_safe(board, hardware.bus, &error) < 0)
         return fail(log, &error, EXIT_FAILURE);
+    log_print(log, LOG_INFO, "The board is in its safe state.");
     return EXIT_SUCCESS;
 }
 

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <poll.h>
 #include <signal.h>
+#include <stdio.h>
 #include <systemd/sd-daemon.h>
 
 #include "build-config.h"
@@ -19,6 +20,7 @@
 #include "system/process.h"
 #include "system/watchdog.h"
 #include "util/memory.h"
+#include "util/text.h"
 
 /* The longest that one transfer or one disk call may take before it counts as a hang. */
 #define TRANSFER_MAX_USEC (5 * USEC_PER_SEC)
@@ -64,6 +66,18 @@ static void finish_jobs(struct server *server) {
     }
 }
 
+static void check_storage(struct server *server, const char *folder) {
+    int r = folder ? process_may_write(folder) : 0;
+
+    if (r == 0)
+        return;
+    snprintf(server->storage_warning, sizeof(server->storage_warning),
+             "Nothing can be saved, and an X-ray lockout would not outlast a restart: cannot write "
+             "to %s (%s). Make it writable, and restart rasterd.",
+             TEXT_ESCAPED(folder), strerror(-r));
+    record(server, LOG_WARNING, "warning", "%s", server->storage_warning);
+}
+
 static void keep_board(struct server *server, const struct options *options) {
     const char *folder = options->paths.state_dir;
     int r = options->simulate ? 0 : last_board_keep(folder, options->board_file);
@@ -91,6 +105,7 @@ static int start(struct server *server, const struct options *options, struct er
 
     record(server, LOG_INFO, "notice", "Version " RASTERD_VERSION " started%s.",
            options->simulate ? ", with a simulated board" : "");
+    check_storage(server, options->paths.state_dir);
     keep_board(server, options);
     r = call_start(server, NULL, &(struct job){start_job}, NULL);
     if (r < 0)

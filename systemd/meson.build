@@ -10,18 +10,27 @@ if prefix == '/usr'
   endif
 endif
 
-configure_file(
-  input: 'rasterd.service.in',
-  output: 'rasterd.service',
-  configuration: {
-    'daemon': prefix / get_option('sbindir') / 'rasterd',
-    'board_file': config_dir / 'rasterd.conf',
-    # StateDirectory= is the only folder that the service can write.
-    'state_option': state_dir == '/var/lib/rasterd' ? '' : ' --state-dir %S/rasterd',
-    'protect_home': protect_home,
-  },
-  install_dir: unit_dir,
+unit_values = {
+  'daemon': prefix / get_option('sbindir') / 'rasterd',
+  'board_file': config_dir / 'rasterd.conf',
+  # The only folder that the service can write.
+  'state_option': state_dir == '/var/lib/rasterd' ? '' : ' --state-dir /var/lib/rasterd',
+  'protect_home': protect_home,
+}
+foreach unit : ['rasterd.service', 'rasterd-safe.service']
+  configure_file(
+    input: unit + '.in',
+    output: unit,
+    configuration: unit_values,
+    install_dir: unit_dir,
+  )
+endforeach
+install_symlink(
+  'rasterd-safe.service',
+  pointing_to: '../rasterd-safe.service',
+  install_dir: unit_dir / 'sysinit.target.wants',
 )
+install_data('rasterd.tmpfiles', rename: 'rasterd.conf', install_dir: 'lib/tmpfiles.d')
 install_data('rasterd.sysusers', rename: 'rasterd.conf', install_dir: 'lib/sysusers.d')
 install_data('rasterd.modules-load', rename: 'rasterd.conf', install_dir: 'lib/modules-load.d')
 install_data('60-rasterd.rules', install_dir: 'lib/udev/rules.d')

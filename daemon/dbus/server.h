@@ -72,6 +72,7 @@ struct server {
     struct properties properties;
     struct announced announced;
     struct warnings settings_warnings, warnings;
+    char storage_warning[2 * MESSAGE_SIZE]; /* empty if the state folder can be written */
     struct history history;
     struct logind logind;
     size_t breaches_logged;

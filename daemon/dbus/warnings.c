@@ -15,6 +15,8 @@ static const char *from_all(const struct server *server, size_t index) {
     if (index < server->settings_warnings.count)
         return server->settings_warnings.all[index];
     index -= server->settings_warnings.count;
+    if (*server->storage_warning && index-- == 0)
+        return server->storage_warning;
     if (lockout && index-- == 0)
         return lockout;
     return *server->status.warnings[index] ? server->status.warnings[index] : NULL;

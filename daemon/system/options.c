@@ -18,6 +18,7 @@ const char options_help[] =
     "  --session        use the session bus, not the system bus\n"
     "  --wait-for-bus   if the I2C adapter is absent, start in the bus fault and wait for it\n"
     "  --safe-state     turn the deflection off, mute and exit, as is needed after a crash\n"
+    "                   (with --wait-for-bus: as soon as the adapter appears, within a minute)\n"
     "  --version        print the version\n"
     "  -h, --help       print this text\n"
     "\n"

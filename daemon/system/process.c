@@ -2,8 +2,10 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <libgen.h>
 #include <malloc.h>
 #include <signal.h>
+#include <string.h>
 #include <sys/file.h>
 #include <time.h>
 
@@ -31,6 +33,16 @@ void process_prepare(void) {
 #endif
 }
 
+bool process_pause(uint64_t usec) {
+    struct timespec length = {(time_t)(usec / USEC_PER_SEC), (long)(usec % USEC_PER_SEC * 1000)};
+    sigset_t stops;
+
+    sigemptyset(&stops);
+    for (const int *number = process_stop_signals; *number; number++)
+        sigaddset(&stops, *number);
+    return sigtimedwait(&stops, NULL, &length) < 0;
+}
+
 int process_lock_folder(const char *path, int *ret_fd, struct error *error) {
     *ret_fd = path ? open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC) : -1;
     if (*ret_fd >= 0 && flock(*ret_fd, LOCK_EX | LOCK_NB) < 0 && errno == EWOULDBLOCK)
@@ -38,6 +50,20 @@ int process_lock_folder(const char *path, int *ret_fd, struct error *error) {
                          "Another rasterd is using the state folder %s. Stop it, or give this "
                          "one its own with --state-dir.",
                          path);
+    return 0;
+}
+
+int process_may_write(const char *folder) {
+    AUTO_FREE char *path = strdup(folder);
+    char *nearest = path;
+
+    if (!path)
+        return -ENOMEM;
+    while (access(nearest, W_OK) < 0) {
+        if (errno != ENOENT || strcmp(nearest, ".") == 0)
+            return -errno;
+        nearest = dirname(nearest);
+    }
     return 0;
 }
 

@@ -3,13 +3,14 @@
 import contextlib
 import errno
 import json
+import os
 import signal
 import subprocess
 from pathlib import Path
 
 import pytest
 
-from fake_adapter import LIBRARY, SERVER, SMBUS_ONLY, SMBUS_WITHOUT_BLOCKS, Machine
+from fake_adapter import LIBRARY, SERVER, SMBUS_ONLY, SMBUS_WITHOUT_BLOCKS, TIMEOUT, Machine
 from harness import NAME, PATH, cannot_run, need, wait_for
 
 BY_PATH = 'bus = "/dev/i2c-7";'
@@ -308,6 +309,74 @@ def test_an_xray_lockout_outlives_a_crash_and_a_dip_in_the_supply(machine, board
     assert not any(value & 0x40 for value in values_written(board, "s1d2512", 0)[before:])
     daemon.bus.busctl("call", NAME, PATH, f"{NAME}.Service", "ClearFault")
     assert_shows(daemon, board, "480i")
+
+
+def test_a_start_under_lockout_logs_why_the_screen_is_dark(machine, board, rasterd):
+    machine.adapter(board)
+    daemon = rasterd(start=False)
+    (daemon.state_dir / "lockout").touch()
+    daemon.start()
+    wait_for(lambda: "X-ray protection tripped" in daemon.log(), "the reason in the log")
+    assert "rasterctl clear-fault" in daemon.log()
+
+
+# The boot
+
+
+@contextlib.contextmanager
+def early_run(daemon):
+    """`rasterd --safe-state --wait-for-bus`, once it has begun to handle signals."""
+    def looking():
+        status = Path(f"/proc/{process.pid}/status").read_text()
+        return int(status.split("SigBlk:")[1].split()[0], 16) != 0
+
+    with subprocess.Popen([*map(str, daemon.command()), "--safe-state", "--wait-for-bus"],
+                          env={**os.environ, **daemon.env}, stderr=subprocess.PIPE) as process:
+        try:
+            wait_for(looking, "it to wait")
+            yield process
+        finally:
+            process.kill()
+
+
+@pytest.mark.parametrize("where", [BY_PATH, BY_NAME], ids=["path", "name"])
+def test_safe_state_can_wait_for_its_own_adapter(machine, board, rasterd, where):
+    stranger = machine.board()
+    machine.adapter(stranger, number=3, name="HDMI", port="gpu")
+    with early_run(rasterd(where, start=False)) as process:
+        machine.adapter(board)
+        assert process.wait(TIMEOUT) == 0
+    assert_safe(board)
+    assert stranger.stats().bytes == 0
+
+
+def test_a_stop_ends_the_wait_for_an_adapter(rasterd):
+    with early_run(rasterd(start=False)) as process:
+        process.terminate()
+        assert process.wait(TIMEOUT) == 1
+        assert b"does not exist" in process.stderr.read()
+
+
+def test_safe_state_does_not_take_a_stuck_bus_for_a_safe_board(machine, board, rasterd):
+    machine.adapter(board)
+    board.set(sda_stuck_low=True)
+    assert "SDA" in run_once(rasterd(start=False), "--safe-state", status=1).stderr
+
+
+def test_a_state_folder_that_cannot_be_written_is_a_warning(machine, board, rasterd):
+    machine.adapter(board)
+    daemon = rasterd(start=False)
+    daemon.state_dir = daemon.board_file / "state"
+    show(daemon.start(), board, "480p")
+    assert any("Nothing can be saved" in text for text in get(daemon, "Warnings")[0])
+
+
+def test_a_fast_adapter_is_a_warning_also_when_it_comes_late(machine, board, rasterd):
+    daemon = rasterd(args=["--wait-for-bus"])
+    machine.adapter(board, name="MCP2221 usb-i2c bridge")
+    show(daemon, board, "480p")
+    assert "400 kHz, and the ta1318 bears 100 kHz" in get(daemon, "Warnings")[0][0]
+    assert daemon.log().count("400 kHz") == 1
 
 
 # A bus that goes and comes

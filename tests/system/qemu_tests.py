@@ -1,7 +1,8 @@
 """
 One display's life, from installation to removal. Run it through tests/system/qemu.
 
-The tests run in order, on one machine. The first boot has dbus-broker, the second dbus-daemon.
+The tests run in order, on one machine. The first boot has dbus-broker, the second dbus-daemon,
+and the third a read-only root.
 """
 
 import json
@@ -218,14 +219,11 @@ def test_no_number_of_crashes_leaves_the_display_stopped(display):
 
 def test_the_drive_is_off_while_the_machine_sleeps(display):
     wait_for(lambda: "rasterd" in display.run("systemd-inhibit --list --mode=delay"), True)
-    # Everything but the kernel's own suspend: the machine "sleeps" until the file appears.
-    display.override("systemd-suspend", 'ExecStart=\\nExecStart=sh -c "touch /run/asleep; '
-                     'until [ -e /run/wake ]; do sleep 0.5; done"')
-    display.run("systemctl suspend")
-    wait_for(lambda: display.try_run("test -e /run/asleep")[0], 0)
-    wait_for(display.drive, False)
-    display.run("touch /run/wake")
+    display.suspend()  # the kernel removes this adapter on the way, which waits for its users
+    assert not display.drive()
+    display.wake()
     display.wait_picture("480p")
+    assert display.run("cat /sys/power/suspend_stats/success") == "1"
 
 
 def test_it_waits_for_an_adapter_that_appears_late(display):
@@ -248,6 +246,8 @@ def test_it_heals_when_the_adapter_is_unplugged_and_comes_back(display):
 
 
 def test_an_x_ray_lockout_survives_a_power_cut(display):
+    # The name, unlike the symlink, needs no udev.
+    display.run("""sed -i 's/^bus = .*/adapter = "i2c-tiny-usb";/' /etc/rasterd/rasterd.conf""")
     # From here on, nothing but the daemon's own fsync puts anything on the disk.
     display.run("systemctl disable dbus-broker; sync")
     display.run(f"rasterctl set v_size={SAVED_V_SIZE}; rasterctl save")
@@ -265,6 +265,27 @@ def test_an_x_ray_lockout_survives_a_power_cut(display):
     assert display.board("drive-on-writes") == ["0"]
 
 
+def test_the_journal_says_why_the_screen_is_dark(display):
+    wait_for(lambda: "rasterctl clear-fault" in display.journal(), True)
+
+
+def test_the_tube_was_made_safe_before_the_service_started(display, capsys):
+    def seconds(matches, text):
+        """When it was logged, since the boot."""
+        lines = display.run(f"journalctl --boot --output=json {matches}").splitlines()
+        return next(int(entry["__MONOTONIC_TIMESTAMP"]) / 1e6 for entry in map(json.loads, lines)
+                    if text in entry["MESSAGE"])
+
+    safe = seconds("--identifier=rasterd", "safe state")
+    assert display.run("systemctl show --value --property=Result rasterd-safe") == "success"
+    service = int(display.unit("ExecMainStartTimestampMonotonic")) / 1e6
+    assert safe < service
+    with capsys.disabled():
+        print(f"\nThe drive went off {int(display.board('first-drive-off')[0]) / 1e6:.2f} s after "
+              f"the adapter appeared. That was logged {safe:.1f} s into the boot, and the service "
+              f"started at {service:.1f} s.")
+
+
 def test_it_started_at_boot_under_the_hardened_unit(display):
     assert display.unit("ActiveState") == "active"
     pid = display.unit("MainPID")
@@ -272,6 +293,7 @@ def test_it_started_at_boot_under_the_hardened_unit(display):
     status = dict(line.split(":\t") for line in display.run(f"cat /proc/{pid}/status").split("\n"))
     assert int(status["CapEff"], 16) == int(status["CapBnd"], 16) == 0
     assert (status["NoNewPrivs"], status["Seccomp"]) == ("1", "2")
+    assert display.run("cat /sys/fs/cgroup/system.slice/rasterd.service/cpu.weight") == "1000"
     assert "/dev/i2c-" in display.run(f"ls -l /proc/{pid}/fd")
     display.run("systemd-analyze security --threshold=10 rasterd")
 
@@ -318,6 +340,20 @@ def test_rasterctl_explains_a_missing_board_file_on_dbus_daemon(display):
     display.run("mv /tmp/rasterd.conf /etc/rasterd; busctl --timeout=300 call io.rasterd1 "
                 "/io/rasterd1 io.rasterd1.Display GetControls")
     display.wait_picture("480p")
+
+
+def test_on_a_read_only_root_it_runs_and_says_that_it_cannot_save(display):
+    # As in an image that has never run the service.
+    display.run("systemctl stop rasterd; rm -r /var/lib/rasterd; sync")
+    display.check_breaches()
+    display.cut_power()
+    display.power_on("ro", "systemd.mask=systemd-remount-fs.service")
+    display.show("480p")
+    assert "Read-only file system" in display.run("rasterctl status")
+    display.run("rasterctl set v_size=61")
+    assert display.register(V_SIZE) == 61
+    assert "Read-only file system" in display.run("rasterctl save", status=1)
+    display.run("mount -o remount,rw /")
 
 
 def test_removal_leaves_the_drive_off(display):
