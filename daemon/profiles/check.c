@@ -67,7 +67,8 @@ int check_run(const struct check_options *options, struct check **ret, struct er
         return diagnostics_to_error(&check->errors, error);
     if (check->catalog)
         catalog_warn(check->catalog, &check->warnings);
-    for (size_t i = 0; options->board && check_board_warning(options->board, i); i++)
+    for (size_t i = 0; check->catalog && options->board && check_board_warning(options->board, i);
+         i++)
         diagnostics_add(&check->warnings, NULL, 0, "%s", check_board_warning(options->board, i));
     *ret = TAKE(check);
     return 0;

@@ -33,6 +33,6 @@ const char *check_warning(const struct check *check, size_t index);
 /* In name order; false past the last. There are none if there is an error. */
 bool check_profile(const struct check *check, size_t index, struct check_profile *ret);
 
-/* What the board file leaves unprotected; NULL past the last. A check with a board has these among
- * its warnings. */
+/* What the board file leaves unprotected; NULL past the last. A check that passes on a board has
+ * these among its warnings. */
 const char *check_board_warning(const struct board *board, size_t index);
