@@ -12,6 +12,9 @@
 #define FILES_MAX 4096
 #define FILES_SIZE_MAX (16 * FILE_SIZE_MAX)
 
+/* An export holds the site's formats and the learnt ones too. */
+#define BUNDLE_FORMATS_MAX 2048
+
 #define LAYER_STOCK 0 /* the site's folders count up from here */
 #define LAYER_BUNDLE 1000000
 

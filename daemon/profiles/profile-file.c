@@ -155,13 +155,14 @@ static bool read_unit(const struct reader *reader, const config_setting_t *group
 
 static bool read_lists(const struct reader *reader, const config_setting_t *group) {
     struct layers *layers = reader->layers;
+    size_t formats_max = reader->layer == LAYER_BUNDLE ? BUNDLE_FORMATS_MAX : FORMATS_MAX;
     struct format_definition format;
     struct definition profile;
 
     NODE_FOREACH(node, list_within(reader, group, "profiles", layers->profiles.count, PROFILES_MAX))
         if (read_profile(reader, node, &profile) && !ARRAY_APPEND(&layers->profiles, profile))
             return false;
-    NODE_FOREACH(node, list_within(reader, group, "formats", layers->formats.count, FORMATS_MAX)) {
+    NODE_FOREACH(node, list_within(reader, group, "formats", layers->formats.count, formats_max)) {
         format.place = place_of(reader, node);
         if (format_read(reader->document, node, &format.format) &&
             !ARRAY_APPEND(&layers->formats, format))

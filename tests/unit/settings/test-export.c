@@ -248,6 +248,7 @@ static void an_export_of_many_formats_has_one_profile_for_each_learnt_one(void *
     for (const char *at = text; (at = strstr(at, "match = ")); at++)
         profiles++;
     assert_int_equal(profiles, 1256);
+    settings_free(clone_of(rig, false));
 }
 
 int main(void) {
