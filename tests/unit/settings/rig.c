@@ -83,11 +83,11 @@ char *get_file(const char *path) {
     return bytes.data;
 }
 
-void copy_fixture(const char *name) {
-    AUTO_FREE char *path = path_join(SOURCE_ROOT "/tests/unit/settings", name);
+void copy_state(const char *path) {
     DIR *folder = opendir(path);
 
     assert_non_null(folder);
+    remove_tree("state");
     assert_int_equal(mkdir("state", 0755), 0);
     for (struct dirent *entry; (entry = readdir(folder));) {
         AUTO_FREE char *from = path_join(path, entry->d_name);

@@ -35,7 +35,7 @@ int rig_teardown(void **state);
 void put_file(const char *path, const char *text);
 char *get_file(const char *path); /* the caller frees it; NULL if there is none */
 void remove_tree(const char *path);
-void copy_fixture(const char *name);                /* to state/ */
+void copy_state(const char *path);                  /* makes state/ a copy of that folder */
 void put_state(const char *name, const char *text); /* in state/, with its checksum */
 
 /* A count of repetitions, scaled by the percentage in RASTERD_TEST_EFFORT. At least 1. */

@@ -6,6 +6,8 @@
 
 #include "rig.h"
 
+#define FIXTURES SOURCE_ROOT "/tests/unit/settings/"
+
 #define V1(adjustments, rest) "version = 1; adjustments = (" adjustments ");" rest
 #define OLD(format, profile, rest, controls)                                          \
     "{ channel = \"main\"; format = \"" format "\"; profile = \"" profile "\"; " rest \
@@ -18,7 +20,7 @@ static void a_version_1_state_folder_opens_whole(void **state) {
     struct rig *rig = *state;
     struct source unmeasured = on_input(FORMAT_UNMEASURED, INPUT_NONE);
 
-    copy_fixture("state-v1");
+    copy_state(FIXTURES "state-v1");
     put_file("site/a.conf", "broken");
     start(rig);
     assert_contains(warnings(rig), "last good site profiles");
@@ -48,7 +50,7 @@ static void a_version_2_state_folder_opens_whole(void **state) {
     struct source sources[CHANNELS] = {named("480p")};
     const char *what;
 
-    copy_fixture("state-v2");
+    copy_state(FIXTURES "state-v2");
     put_file("site/a.conf", "broken");
     start(rig);
     assert_contains(warnings(rig), "was not confirmed");
@@ -104,7 +106,7 @@ static void sources_keep_their_values_where_the_laws_would_give_others(void **st
 static void the_version_1_file_and_its_bundles_are_never_touched(void **state) {
     struct rig *rig = *state;
 
-    copy_fixture("state-v1");
+    copy_state(FIXTURES "state-v1");
 
     AUTO_FREE char *before = get_file("state/state.conf");
 
@@ -193,6 +195,25 @@ static void an_upgrade_on_a_read_only_disk_shows_the_same_and_says_so(void **sta
     assert_int_equal(value_of(rig, named("480p"), "v_size"), 2);
 }
 
+static void an_upgrade_without_memory_fails_or_is_right(void **state) {
+    struct rig *rig = *state;
+    bool reached = true;
+
+    go_there_and_back(rig);
+    assert_int_equal(rename("state", "back"), 0);
+    for (unsigned call = 1; reached; call++) {
+        copy_state("back");
+        settings_free(TAKE(rig->settings));
+        allocations = (struct saboteur){.fail_from = call, .failures = 1, .error = ENOMEM};
+        settings_new(&rig->board, &(struct settings_paths){.state_dir = "state"}, &rig->settings,
+                     NULL);
+        reached = allocations.failures == 0;
+        allocations.failures = 0;
+        start(rig);
+        assert_both_kept(rig);
+    }
+}
+
 /* Starts in a child, which is killed as it makes that system call. False if it made fewer. */
 static bool kill_start_at(struct rig *rig, int call) {
     pid_t child = fork();
@@ -227,13 +248,12 @@ static bool kill_start_at(struct rig *rig, int call) {
 
 static void a_migration_that_is_killed_at_any_system_call_loses_nothing(void **state) {
     struct rig *rig = *state;
-    AUTO_FREE char *old = get_file(SOURCE_ROOT "/tests/unit/settings/state-v1/state.conf");
+    AUTO_FREE char *old = get_file(FIXTURES "state-v1/state.conf");
     int call = 0, finished = 0;
 
     put_file("site/a.conf", "broken");
     for (bool killed = true; killed;) {
-        remove_tree("state");
-        copy_fixture("state-v1");
+        copy_state(FIXTURES "state-v1");
         killed = kill_start_at(rig, ++call);
         finished += access("state/state.conf.v2", F_OK) == 0;
 
@@ -254,9 +274,10 @@ static void a_second_migration_that_is_killed_at_any_system_call_loses_nothing(v
     struct rig *rig = *state;
     int call = 0;
 
+    go_there_and_back(rig);
+    assert_int_equal(rename("state", "back"), 0);
     for (bool killed = true; killed;) {
-        remove_tree("state");
-        go_there_and_back(rig);
+        copy_state("back");
         killed = kill_start_at(rig, ++call);
         start(rig);
         assert_both_kept(rig);
@@ -273,6 +294,7 @@ int main(void) {
         RIG_TEST(a_second_upgrade_takes_over_only_what_the_old_release_changed),
         RIG_TEST(an_upgrade_rolls_back_a_bundle_that_was_not_confirmed),
         RIG_TEST(an_upgrade_on_a_read_only_disk_shows_the_same_and_says_so),
+        RIG_TEST(an_upgrade_without_memory_fails_or_is_right),
         RIG_TEST(a_migration_that_is_killed_at_any_system_call_loses_nothing),
         RIG_TEST(a_second_migration_that_is_killed_at_any_system_call_loses_nothing),
     };
