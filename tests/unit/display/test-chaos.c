@@ -5,15 +5,21 @@
  */
 #include <errno.h>
 #include <malloc.h>
+#include <stdio.h>
 
 #include "rig.h"
 
 #define STORM_EVENTS 50
 #define CALM_USEC SEC(40) /* longer than the wait for a quiet try after no-lock */
 
+#define BANDS                                                          \
+    "bands = ({ below_khz = 20.0; limits = { b_plus = [16, 45]; }; }," \
+    "         { below_khz = 36.0; limits = { b_plus = [16, 75]; }; });"
+
 struct chaos {
     struct rig *rig;
     uint64_t random;
+    int b_plus; /* as it was last written */
 };
 
 static uint32_t roll(struct chaos *chaos, uint32_t bound) {
@@ -203,6 +209,41 @@ static void storm(struct chaos *chaos) {
     calm_down(chaos, last);
 }
 
+/* A write may repeat what the chip has held since before a change that nobody can know of yet. */
+static void expect_b_plus_within_its_band(struct rig *rig, const struct sim_transfer *transfer) {
+    struct chaos *chaos = rig->userdata;
+    int b_plus = rig->last[SIM_S1D2512][0x04] & 0x7f;
+    double h_hz = sim_deflection_hz(rig->sim);
+
+    if (b_plus > chaos->b_plus && b_plus > (h_hz < 20e3 ? 45 : h_hz < 36e3 ? 75 : 96))
+        fail_msg("at %.3f s, B+ rose to %d at %.0f Hz", rig_now(rig) / 1e6, b_plus, h_hz);
+    chaos->b_plus = b_plus;
+}
+
+static void b_plus_never_rises_above_its_band(void **state) {
+    /* Every source inherits as much B+ as the board bears at its highest rate. */
+    char profiles[2048] = "profiles = ({ name = \"all\"; controls = { b_plus = 96; }; }";
+    char *end = strchr(profiles, '\0');
+
+    for (size_t i = 0; i < KNOWN_COUNT; i++)
+        end +=
+            sprintf(end, ", { name = \"%s\"; inherits = \"all\"; match = { format = \"%s\"; }; }",
+                    known_sources[i].format, known_sources[i].format);
+    sprintf(end, ");");
+    for (uint64_t seed = 0; seed < effort(40); seed++) {
+        AUTO_RIG struct rig *rig = rig_new(MONITOR BANDS, profiles, seed);
+        struct chaos chaos = {rig, seed};
+
+        rig->userdata = &chaos;
+        rig->on_transfer = expect_b_plus_within_its_band;
+        for (int i = 0; i < 25; i++) {
+            storm(&chaos);
+            chaos.b_plus = 0;
+            expect_b_plus_within_its_band(rig, NULL);
+        }
+    }
+}
+
 static void the_picture_returns_after_every_storm(void **state) {
     for (uint64_t seed = 0; seed < effort(100); seed++) {
         AUTO_RIG struct rig *rig = rig_new(seed % 5 == 4 ? SET_TOP : MONITOR DECODER, NULL, seed);
@@ -235,7 +276,8 @@ static void memory_stays_flat_for_days(void **state) {
 
 int main(int argc, char **argv) {
     unsigned days = argc > 1 ? strtoul(argv[1], NULL, 10) : 0;
-    const struct CMUnitTest storms[] = {cmocka_unit_test(the_picture_returns_after_every_storm)};
+    const struct CMUnitTest storms[] = {cmocka_unit_test(the_picture_returns_after_every_storm),
+                                        cmocka_unit_test(b_plus_never_rises_above_its_band)};
     const struct CMUnitTest soak[] = {cmocka_unit_test_prestate(memory_stays_flat_for_days, &days)};
 
     return days ? cmocka_run_group_tests(soak, NULL, NULL)
