@@ -7,6 +7,8 @@
 
 #define BOARD_VERSION 1
 #define STANDBY_DEFAULT_SEC 300
+#define RAMP_DEFAULT_CODES_PER_SEC 200
+#define RAMP_MAX_CODES_PER_SEC 10000
 
 /* Wide enough for any deflection, and narrow enough to catch Hz written for kHz. */
 #define H_MIN_KHZ 1.0
@@ -145,6 +147,21 @@ static void read_sync(struct document *document, struct board *board) {
     read_input_labels(document, node_member(sync, "labels"), board);
 }
 
+/* Without a sync processor there is one input, whatever it is called. */
+static void read_host(struct document *document, struct board *board) {
+    const config_setting_t *host = node_member(document->root, "host"), *node;
+    int input = INPUT_HD3;
+
+    if (!document_group(document, host, KEYS("input")))
+        return;
+    node = board->n_inputs ? document_require(document, host, "input") : node_member(host, "input");
+    if (document_choice(document, node, input_names, INPUTS, &input) && board->n_inputs &&
+        !is_wired(board, input))
+        document_fault(document, node, "the host's input \"%s\" is not among sync.inputs",
+                       input_names[input]);
+    board->host_input = input;
+}
+
 static bool in_order(struct document *document, const config_setting_t *node, double low,
                      double high) {
     return low <= high || document_fault(document, node,
@@ -165,13 +182,17 @@ static void read_range(struct document *document, const config_setting_t *node, 
 static void read_deflection(struct document *document, struct board *board) {
     const config_setting_t *group =
         read_chip(document, board, ROLE_DEFLECTION,
-                  KEYS("chip", "address", "h_range_khz", "v_range_hz", "b_plus_safe", "f0_khz"));
+                  KEYS("chip", "address", "h_range_khz", "v_range_hz", "b_plus_safe", "f0_khz",
+                       "b_plus_codes_per_sec"));
 
     read_range(document, document_require(document, group, "h_range_khz"), H_MIN_KHZ, H_MAX_KHZ,
                &board->h_min_hz, &board->h_max_hz);
     read_range(document, document_require(document, group, "v_range_hz"), V_MIN_HZ, V_MAX_HZ,
                &board->v_min_hz, &board->v_max_hz);
     document_number(document, node_member(group, "f0_khz"), H_MIN_KHZ, H_MAX_KHZ, &board->f0_hz);
+    board->b_plus_codes_per_sec = RAMP_DEFAULT_CODES_PER_SEC;
+    document_int(document, node_member(group, "b_plus_codes_per_sec"), 1, RAMP_MAX_CODES_PER_SEC,
+                 &board->b_plus_codes_per_sec);
     board->h_min_hz *= 1000;
     board->h_max_hz *= 1000;
     board->f0_hz *= 1000;
@@ -317,9 +338,10 @@ static void read_board(struct document *document, bool with_mute, struct board *
 
     document_group(document, root,
                    KEYS("version", "bus", "adapter", "sync", "deflection", "decoder", "mute",
-                        "limits", "bands", "standby_after_sec"));
+                        "limits", "bands", "standby_after_sec", "host"));
     read_bus(document, board);
     read_sync(document, board);
+    read_host(document, board);
     read_deflection(document, board);
     read_chip(document, board, ROLE_DECODER, KEYS("chip", "address"));
     if (!node_member(root, "sync") && !node_member(root, "deflection") &&

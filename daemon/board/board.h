@@ -45,10 +45,12 @@ struct board {
     char input_labels[INPUTS][48]; /* by enum input, for viewers; empty if not stated */
     enum input idle_input;         /* where the PLL parks */
     bool auto_input;
+    enum input host_input; /* the one that this machine feeds, or INPUT_NONE */
 
     double h_min_hz, h_max_hz, v_min_hz, v_max_hz;
     double f0_hz; /* 0: not stated, so no burn-in */
     int b_plus_safe;
+    int b_plus_codes_per_sec;
 
     int mute_control; /* a control id, or -1 */
     int muted_code, unmuted_code;

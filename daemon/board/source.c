@@ -5,7 +5,7 @@
 bool sources_equal(const struct source *a, const struct source *b) {
     return strcmp(a->format.name, b->format.name) == 0 && a->input == b->input &&
            a->color_system == b->color_system && a->h_polarity == b->h_polarity &&
-           a->v_polarity == b->v_polarity;
+           a->v_polarity == b->v_polarity && a->scan == b->scan;
 }
 
 const char *origin_name(enum origin origin) {

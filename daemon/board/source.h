@@ -21,6 +21,7 @@ struct source {
     enum input input;
     enum color_system color_system;
     enum polarity h_polarity, v_polarity;
+    enum scan scan; /* known only by an announcement */
 };
 
 bool sources_equal(const struct source *a, const struct source *b);

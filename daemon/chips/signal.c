@@ -4,6 +4,7 @@
 
 const char *const input_names[INPUTS] = {"", "sync1", "sync2", "hd3"};
 const char *const polarity_names[POLARITIES] = {"", "positive", "negative"};
+const char *const scan_names[SCANS] = {"", "progressive", "interlaced"};
 const char *const color_system_names[COLOR_SYSTEMS] = {
     "", "monochrome", "ntsc", "ntsc-4.43", "pal", "pal-m", "pal-n", "secam",
 };

@@ -17,6 +17,12 @@ enum polarity {
     POLARITY_NEGATIVE,
     POLARITIES
 };
+enum scan {
+    SCAN_UNKNOWN,
+    SCAN_PROGRESSIVE,
+    SCAN_INTERLACED,
+    SCANS
+};
 enum color_system {
     COLOR_UNKNOWN,
     COLOR_MONOCHROME,
@@ -31,6 +37,7 @@ enum color_system {
 
 extern const char *const input_names[INPUTS];
 extern const char *const polarity_names[POLARITIES];
+extern const char *const scan_names[SCANS];
 extern const char *const color_system_names[COLOR_SYSTEMS];
 
 /* The index of `name`, in any letter case, among `count` such names; 0 if it is none of them. */

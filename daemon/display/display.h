@@ -12,7 +12,13 @@
 #include "i2c/trace.h"
 
 #define MESSAGE_SIZE 256
-#define DISPLAY_WARNINGS_MAX 5
+#define DISPLAY_WARNINGS_MAX 8
+
+/* The mode that the host has set, or is about to. */
+struct announcement {
+    double h_hz, v_hz; /* v_hz counts fields, not frames; h_hz 0: there is none */
+    bool interlaced;
+};
 
 /* Nothing in it changes while the source is steady. */
 struct display_status {
@@ -26,6 +32,10 @@ struct display_status {
     bool auto_input, standby; /* as they were asked for */
     double h_hz, v_hz;        /* as measured, rounded to what the counter resolves; 0 if unknown */
     bool unsaved;
+
+    struct announcement announcement; /* the one in force */
+    bool announced;                   /* the source that was found is that one */
+    enum scan scan;                   /* ... and so its scan is known */
 
     /* The last source that had a profile loaded, and whether it is still on the input. */
     struct source sources[CHANNELS];
@@ -105,6 +115,10 @@ int display_try(struct display *display, const struct lookup *lookup,
 int display_select_input(struct display *display, const char *name, struct error *error);
 int display_set_standby(struct display *display, bool standby, struct error *error);
 int display_clear_fault(struct display *display, struct error *error);
+
+/* Returns once the tube is safe for the change. A line rate of 0 withdraws the announcement. */
+int display_announce(struct display *display, const struct announcement *announcement,
+                     struct error *error);
 
 /* Bench work. The first two return once it has begun. */
 int display_calibrate(struct display *display, struct error *error);

@@ -1,8 +1,8 @@
 /*
  * What the display's files share. Calls go one way:
  *
- *   requests.c, values.c, bench.c → display.c → ramp.c, sweep.c → poll-*.c (each role's status)
- *     → sequence.c → route.c, plan.c → status.c → gate.c, machine.c
+ *   requests.c, values.c, bench.c, announce.c → display.c → ramp.c, sweep.c → poll-*.c (each role's
+ * status) → sequence.c → route.c, plan.c → host.c → status.c → gate.c, machine.c
  */
 #pragma once
 
@@ -13,9 +13,11 @@
 
 /* What has been learnt of the source that was identified. */
 struct candidate {
-    struct format format;        /* no name while there is none */
-    struct tally counts;         /* as the parked PLL gave them ... */
-    const struct pll_mode *mode; /* ... in this mode */
+    struct format format;         /* no name while there is none */
+    struct tally counts;          /* as the parked PLL gave them ... */
+    const struct pll_mode *mode;  /* ... in this mode */
+    const struct format *decoded; /* what the decoder gave instead, where it leads */
+    struct announcement claim;    /* the host's, if the source agrees with it */
     enum polarity h_polarity, v_polarity;
     bool polarity_matters;
     bool sync_type_known;
@@ -29,11 +31,23 @@ struct tries {
     bool only_v_failed; /* in the last, H locked and V did not */
 };
 
+/* The host's announcement, and what has been seen of its input. */
+struct host {
+    struct announcement said;
+    uint64_t until_usec;        /* the mode is to be set by then */
+    uint64_t heard_usec;        /* when the input last had a signal */
+    uint64_t break_usec;        /* the last break in the sync that no announcement explains, or 0 */
+    double before_hz;           /* the line rate that was announced for the source before, or 0 */
+    bool changed;               /* that source has been seen to go, or can be told from this one */
+    char trouble[MESSAGE_SIZE]; /* why the last announcement was dropped */
+};
+
 struct deflection_poll {
     struct deflection_status status;
     uint64_t poll_usec, guard_usec, rewrite_usec;
     bool composite;
-    bool probing;                      /* the detection bits were refreshed in this state */
+    bool h_was_locked;
+    uint64_t probe_usec;               /* when detection bits refreshed in this state are valid */
     unsigned v_unlocked, odd_polarity; /* polls in a row */
     uint64_t doubt_usec;               /* a lock was missing shortly before this */
     unsigned last_probe, same_probes;  /* detection bits, and how often in a row they came */
@@ -65,6 +79,7 @@ struct display {
     enum input park_input;
     struct candidate candidate;
     struct tries tries;
+    struct host host;
     struct source sources[CHANNELS];
     struct resolution resolutions[CHANNELS];
 
@@ -111,6 +126,14 @@ static inline bool loaded(const struct display *d) {
     return now_in(d)->task == TASK_TUNED || d->state == STATE_NO_LOCK;
 }
 
+static inline bool awaits(const struct display *d) {
+    return d->state == STATE_AWAITING || d->state == STATE_EXPECTING;
+}
+
+static inline enum scan scan_of(const struct announcement *claim) {
+    return claim->h_hz == 0 ? SCAN_UNKNOWN : claim->interlaced ? SCAN_INTERLACED : SCAN_PROGRESSIVE;
+}
+
 static inline bool written(const struct display *d) {
     return d->write_usec == USEC_NEVER;
 }
@@ -132,15 +155,32 @@ void plan_write_when_due(struct display *d);
 void plan_explain(const struct device *device, char ret[MESSAGE_SIZE]); /* its last failure */
 int plan_error(const struct display *d, int negative_errno, struct error *error);
 
+/* host.c */
+enum verdict {
+    VERDICT_OTHER,  /* no announcement is about this source */
+    VERDICT_WAIT,   /* it is too early to say, or the announced source is still awaited */
+    VERDICT_AGREES, /* the candidate now has the claim, and its format */
+};
+enum verdict host_judge(struct display *d, struct candidate *seen);
+void host_take(struct display *d, const struct announcement *claim);
+void host_saw_source(struct display *d);
+void host_saw_silence(struct display *d);
+void host_saw_break(struct display *d); /* in the deflection's lock */
+void host_lost_picture(struct display *d);
+void host_found_other(struct display *d, const struct candidate *found);
+bool host_blind(const struct display *d, const struct announcement *claim);
+struct format host_format(const struct display *d, const struct announcement *claim);
+
 /* route.c */
 void route_park(struct display *d, enum input counted, const struct pll_mode *mode);
 void route_tune(struct display *d);
-bool route_refusal(const struct display *d, const struct candidate *candidate, char *ret,
-                   size_t size);
+bool route_refusal(const struct display *d, const struct candidate *candidate, enum input input,
+                   char *ret, size_t size);
 
 /* sequence.c. Only these change the state; they stage, and plan.c writes. */
 void sequence_raise(struct display *d, enum event event);
 void sequence_restart(struct display *d, const char *reason); /* for bench work that this ends */
+void sequence_announced(struct display *d);
 void sequence_found(struct display *d, const struct candidate *candidate);
 void sequence_confirmed(struct display *d);
 void sequence_lost(struct display *d, bool signal_gone);

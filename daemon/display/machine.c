@@ -41,6 +41,10 @@ static const struct state_info states[STATES] = {
         .meaning = "A source is being identified"),
     ROW(CHANGING,       "changing",       ON,   SAFE, MUTED, SEARCH, 3000,  DETECTING,
         .meaning = "The same, with the drive running on from the last source"),
+    ROW(AWAITING,       "awaiting",       OFF,  SAFE, MUTED, SEARCH, ANNOUNCEMENT_WAIT_MSEC, DETECTING,
+        .meaning = "Only the source that the host announced is taken"),
+    ROW(EXPECTING,      "expecting",      ON,   SAFE, MUTED, SEARCH, ANNOUNCEMENT_WAIT_MSEC, DETECTING,
+        .meaning = "The same, with the drive running on from the last source"),
     ROW(UNSTABLE,       "unstable",       OFF,  SAFE, MUTED, SEARCH, 0,     DETECTING,
         .meaning = "The readings do not hold still"),
     ROW(OUT_OF_RANGE,   "out_of_range",   OFF,  SAFE, MUTED, WATCH,  0,     OUT_OF_RANGE,
@@ -76,9 +80,9 @@ static const struct state_info states[STATES] = {
 #define LOCKOUTS  (IN(LOCKOUT) | IN(LOCKOUT_HALTED))
 #define RUNNING   ~(IN(STARTING) | IN(HALTED) | LOCKOUTS | IN(BUS_FAULT))
 #define EMPTY     (IN(ASLEEP) | IN(NO_SIGNAL) | IN(COASTING))
-#define SEARCHES  (EMPTY | IN(SEARCHING) | IN(CHANGING) | IN(UNSTABLE))
+#define SEARCHES  (EMPTY | IN(SEARCHING) | IN(CHANGING) | IN(UNSTABLE) | IN(AWAITING) | IN(EXPECTING))
 #define POWERED   (IN(RAMPING) | IN(PICTURE))
-#define DRIVEN    (IN(COASTING) | IN(CHANGING) | IN(LOCKING) | POWERED)
+#define DRIVEN    (IN(COASTING) | IN(CHANGING) | IN(EXPECTING) | IN(LOCKING) | POWERED)
 #define LOADED    (IN(LOCKING) | POWERED | IN(NO_LOCK) | IN(RETRYING))
 #define AT_BENCH  (IN(CALIBRATING) | IN(STORING) | IN(BURN_IN))
 
@@ -101,6 +105,12 @@ static const struct {
     {EVENT_STANDBY,      RUNNING,                         STATE_STANDBY},
     {EVENT_RESTART,      DRIVEN,                          STATE_CHANGING},
     {EVENT_RESTART,      RUNNING,                         STATE_SEARCHING},
+
+    {EVENT_ANNOUNCE,     DRIVEN,                          STATE_EXPECTING},
+    {EVENT_ANNOUNCE,     RUNNING & ~AT_BENCH & ~IN(STANDBY), STATE_AWAITING},
+    {EVENT_UNSAFE_RATE,  IN(EXPECTING),                   STATE_AWAITING},
+    {EVENT_TIMEOUT,      IN(EXPECTING),                   STATE_CHANGING},
+    {EVENT_TIMEOUT,      IN(AWAITING),                    STATE_SEARCHING},
 
     {EVENT_SIGNAL,       IN(COASTING),                    STATE_CHANGING},
     {EVENT_SIGNAL,       EMPTY,                           STATE_SEARCHING},
@@ -160,6 +170,7 @@ const char *event_name(enum event event) {
         [EVENT_BUS_DOWN] = "bus_down",
         [EVENT_BUS_UP] = "bus_up",
         [EVENT_STANDBY] = "standby",
+        [EVENT_ANNOUNCE] = "announce",
         [EVENT_SIGNAL] = "signal",
         [EVENT_SILENCE] = "silence",
         [EVENT_UNSAFE_RATE] = "unsafe_rate",

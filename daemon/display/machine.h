@@ -17,6 +17,8 @@ enum state {
     STATE_COASTING,
     STATE_SEARCHING,
     STATE_CHANGING,
+    STATE_AWAITING,
+    STATE_EXPECTING,
     STATE_UNSTABLE,
     STATE_OUT_OF_RANGE,
     STATE_LOCKING,
@@ -41,6 +43,7 @@ enum event {
     EVENT_BUS_DOWN,     /* a chip that the picture needs has stopped answering */
     EVENT_BUS_UP,       /* they all answer again */
     EVENT_STANDBY,      /* it is asked for */
+    EVENT_ANNOUNCE,     /* the host is about to set a mode on this input */
     EVENT_SIGNAL,       /* something is on the input */
     EVENT_SILENCE,      /* nothing is */
     EVENT_UNSAFE_RATE,  /* the deflection may not bear what it is fed while there is no source */
@@ -90,6 +93,9 @@ enum activity {
     ACTIVITY_CALIBRATE,
     ACTIVITY_BURN_IN
 };
+
+/* How long an announced source may take to come, and may stay away. */
+#define ANNOUNCEMENT_WAIT_MSEC 2000
 
 /* Stands for the board file's standby_after_sec. */
 #define TIMEOUT_STANDBY UINT32_MAX

@@ -2,10 +2,12 @@ display_needs = [board_dep]
 display_lib = static_library(
   'display',
   files(
+    'announce.c',
     'bench.c',
     'counter.c',
     'display.c',
     'gate.c',
+    'host.c',
     'machine.c',
     'plan.c',
     'poll-decoder.c',

@@ -24,13 +24,16 @@ static void follow_source(struct display *d, const struct decoder_source *seen) 
 static void lead_picture(struct display *d, const struct decoder_source *seen) {
     struct source *source = &d->sources[CHANNEL_MAIN];
     const struct format *format = format_of(seen);
+    struct candidate candidate = {.format = *format, .decoded = format};
     enum task task = now_in(d)->task;
 
     if (task == TASK_SEARCH && seen->h_locked) {
-        sequence_found(d, &(struct candidate){.format = *format});
+        if (host_judge(d, &candidate) != VERDICT_WAIT)
+            sequence_found(d, &candidate);
     } else if (task == TASK_SEARCH) {
+        host_saw_silence(d);
         sequence_raise(d, EVENT_SILENCE);
-    } else if (seen->h_locked && strcmp(format->name, d->candidate.format.name) == 0) {
+    } else if (seen->h_locked && format == d->candidate.decoded) {
         if (task == TASK_TUNED && source->color_system != seen->color_system) {
             source->color_system = seen->color_system;
             sequence_resolve(d);

@@ -4,6 +4,7 @@
 /* Three polls just span a counter interval, as do two at rest. */
 #define POLL_USEC 21500
 #define POLL_AT_REST_USEC 32250
+#define POLL_BLIND_USEC 16125           /* a gap in the lock is then the only sign of a new rate */
 #define PROBE_USEC (25 * USEC_PER_MSEC) /* the detection bits need 20 ms and a whole field */
 
 /* The chip may be reset unseen, and then runs its drive. Both fall on a poll. */
@@ -91,8 +92,10 @@ static void sense(struct display *d) {
             sequence_lost(d, !present);
     } else if (present) {
         read_polarity(d, &candidate.h_polarity, &candidate.v_polarity);
-        sequence_found(d, &candidate);
+        if (host_judge(d, &candidate) != VERDICT_WAIT)
+            sequence_found(d, &candidate);
     } else {
+        host_saw_silence(d);
         sequence_raise(d, EVENT_SILENCE);
     }
 }
@@ -105,6 +108,7 @@ static bool wants_probe(const struct display *d) {
 
 static void lose_lock(struct display *d) {
     d->deflection.odd_polarity = d->deflection.v_unlocked = 0;
+    d->deflection.h_was_locked = false;
     d->totals.lock_losses++;
     sequence_lost(d, false);
 }
@@ -155,13 +159,21 @@ static uint64_t poll_period_usec(const struct display *d) {
     bool steady = now_in(d)->summary != SUMMARY_DETECTING && d->state != STATE_RETRYING &&
                   d->state != STATE_CALIBRATING;
 
+    if (host_blind(d, &d->host.said))
+        return POLL_BLIND_USEC;
     return steady && !fed_directly(d) ? POLL_AT_REST_USEC : POLL_USEC;
 }
 
 static void judge_status(struct display *d) {
     struct deflection_poll *self = &d->deflection;
 
-    if (!self->status.h_locked || !self->status.v_locked)
+    bool locked = self->status.h_locked && self->status.v_locked;
+
+    if (self->h_was_locked && !self->status.h_locked && fed_directly(d))
+        host_saw_break(d);
+    self->h_was_locked = self->status.h_locked;
+
+    if (!locked)
         d->candidate.confirmations = 0;
     else if (stands_alone(d))
         sequence_confirmed(d);
@@ -169,16 +181,18 @@ static void judge_status(struct display *d) {
     if (now_in(d)->b_plus)
         watch_v_and_polarity(d);
 
-    if (self->probing) {
-        self->probing = false;
+    if (self->probe_usec && d->now_usec >= self->probe_usec) {
+        self->probe_usec = 0;
         if (now_in(d)->task == TASK_TUNED)
             choose_sync_type(d);
         else
             sense(d);
-    } else if (written(d) && wants_probe(d)) {
-        self->probing = gate_refresh_detection(&d->gate) >= 0;
-        self->poll_usec = device_now(&d->gate.deflection.device) + PROBE_USEC;
+    } else if (!self->probe_usec && written(d) && wants_probe(d) &&
+               gate_refresh_detection(&d->gate) >= 0) {
+        self->probe_usec = device_now(&d->gate.deflection.device) + PROBE_USEC;
     }
+    if (self->probe_usec)
+        self->poll_usec = MIN(self->poll_usec, self->probe_usec);
 }
 
 /* What this leaves pending, by design or by a failure, is written with the plan. */

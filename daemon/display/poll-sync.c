@@ -28,7 +28,12 @@ static void identify(struct display *d) {
     const struct tally *run = &d->counter.run;
     struct candidate candidate = {.counts = *run, .mode = d->gate.sync.route.setting.mode};
     bool beyond = run->h.high >= driver->h_count_top || run->v.high <= driver->v_count_min;
+    enum verdict verdict = run->n ? host_judge(d, &candidate) : VERDICT_WAIT;
 
+    if (verdict == VERDICT_AGREES)
+        sequence_found(d, &candidate);
+    if (verdict != VERDICT_OTHER)
+        return;
     if (beyond ? run->n < driver->top_persists
                : !match_ready(&d->matcher, &candidate.mode->scale, run))
         return;
@@ -36,7 +41,7 @@ static void identify(struct display *d) {
         candidate.format = match_format(&d->matcher, &candidate.mode->scale, run);
     /* At the edge of the board's range, one more value of a count may let the source in. */
     if (format_was_measured(&candidate.format) && run->n < READINGS_TO_REFUSE &&
-        route_refusal(d, &candidate, NULL, 0))
+        route_refusal(d, &candidate, d->input, NULL, 0))
         return;
     sequence_found(d, &candidate);
 }
@@ -69,8 +74,9 @@ static void search(struct display *d, const struct sync_reading *reading) {
         counter->run.n = 0;
 
     if (counter_no_signal(counter)) {
+        host_saw_silence(d);
         sequence_raise(d, EVENT_SILENCE);
-        if (d->auto_input && d->board->n_inputs > 1)
+        if (d->auto_input && !awaits(d) && d->board->n_inputs > 1)
             route_park(d, next_input(d->board, counted), d->gate.sync.route.setting.mode);
         return;
     }

@@ -16,7 +16,12 @@ static enum input idle_beside(const struct display *d, enum input counted) {
 void route_park(struct display *d, enum input counted, const struct pll_mode *mode) {
     if (!has(d, ROLE_SYNC))
         return;
-    sync_stage_route(&d->gate.sync, &(struct sync_route){counted, idle_beside(d, counted), {mode}});
+    /* Between two rates that are beyond the counter, only the deflection sees the change. */
+    bool fed = awaits(d) && host_blind(d, &d->host.said) && !d->host.changed &&
+               d->gate.sync.route.pass_through;
+
+    sync_stage_route(&d->gate.sync,
+                     &(struct sync_route){counted, idle_beside(d, counted), {mode}, fed});
     counter_restart(&d->counter);
 }
 
@@ -26,6 +31,10 @@ static bool prefers_pass_through(const struct display *d) {
            (d->candidate.polarity_matters || d->tries.pll_failed >= PLL_TRIES);
 }
 
+static struct format claimed_rates(const struct candidate *candidate) {
+    return (struct format){.h_hz = candidate->claim.h_hz, .v_hz = candidate->claim.v_hz};
+}
+
 /* The PLL's pull-in range must hold the source's field, which may be longer than its format's. */
 static struct format rates_to_hold(const struct candidate *candidate) {
     const struct scale *scale = &candidate->mode->scale;
@@ -33,6 +42,8 @@ static struct format rates_to_hold(const struct candidate *candidate) {
     double lines = scale_h_hz(scale, span_middle(candidate->counts.h)) /
                    scale_v_hz(scale, span_middle(candidate->counts.v));
 
+    if (candidate->claim.h_hz > 0)
+        return claimed_rates(candidate);
     if (!format_was_measured(&format) && lines > LONG_FIELD * format.h_hz / format.v_hz)
         format.v_hz = format.h_hz / lines;
     return format;
@@ -48,7 +59,8 @@ void route_tune(struct display *d) {
         struct format held = rates_to_hold(&d->candidate);
 
         board_pll_setting(d->board, &held, &route.setting);
-        watch_locked(&d->watch, format, route.setting.mode, d->tries.failed > 0);
+        watch_locked(&d->watch, d->candidate.claim.h_hz > 0 ? &held : format, route.setting.mode,
+                     d->tries.failed > 0);
     } else {
         route.pll = idle_beside(d, d->input);
         route.setting.mode = d->candidate.mode;
@@ -63,6 +75,8 @@ void route_tune(struct display *d) {
 static struct format rates_to_bear(const struct candidate *candidate) {
     struct format format = candidate->format;
 
+    if (candidate->claim.h_hz > 0)
+        return claimed_rates(candidate);
     if (format_was_measured(&format)) {
         format.h_hz = scale_h_hz(&candidate->mode->scale, span_middle(candidate->counts.h));
         format.v_hz = scale_v_hz(&candidate->mode->scale, span_middle(candidate->counts.v));
@@ -70,29 +84,44 @@ static struct format rates_to_bear(const struct candidate *candidate) {
     return format;
 }
 
-/* Says why the candidate cannot be shown, or returns false. */
-bool route_refusal(const struct display *d, const struct candidate *candidate, char *ret,
-                   size_t size) {
+static const char *advice(const struct board *board) {
+    for (size_t i = 0; i < board->n_inputs; i++)
+        if (board->inputs[i] == INPUT_HD3)
+            return "Connect this source to hd3, which passes through.";
+    return "Set the source to another mode; `rasterctl formats` lists those that this board shows.";
+}
+
+/* Says why the candidate cannot be shown from this input, or returns false. */
+bool route_refusal(const struct display *d, const struct candidate *candidate, enum input input,
+                   char *ret, size_t size) {
     const struct format rates = rates_to_bear(candidate), *format = &rates;
     const struct tally *counts = &candidate->counts;
     const struct board *board = d->board;
-    const struct sync_driver *counter = d->gate.sync.driver;
+    const struct sync_driver *counter = board_sync_driver(board);
+    bool claimed = candidate->claim.h_hz > 0, counted = counts->n && !claimed;
 
-    if (counts->n && counts->h.high >= counter->h_count_top)
-        snprintf(ret, size, "The line rate is %g kHz or more, which the counter cannot measure.",
-                 counter->h_max_hz / 1000);
-    else if (counts->n && counts->v.high <= counter->v_count_min)
+    if (counted && counts->h.high >= counter->h_count_top)
+        snprintf(ret, size, "The line rate is %g kHz or more, which the counter cannot measure.%s",
+                 counter->h_max_hz / 1000,
+                 input == board->host_input && input == INPUT_HD3 &&
+                         (!has(d, ROLE_DEFLECTION) || board->h_max_hz > counter->h_max_hz)
+                     ? " The host can announce it: see `rasterctl announce`."
+                     : "");
+    else if (counted && counts->v.high <= counter->v_count_min)
         snprintf(ret, size, "The field rate is %g Hz or more, which the counter cannot measure.",
                  counter->v_max_hz);
     else if (!board_bears(board, format))
         snprintf(ret, size, "%.1f kHz at %.0f Hz is outside the board's %g to %g kHz, %g to %g Hz.",
                  format->h_hz / 1000, format->v_hz, board->h_min_hz / 1000, board->h_max_hz / 1000,
                  board->v_min_hz, board->v_max_hz);
-    else if (counts->n && d->input != INPUT_HD3 && !board_uses_pll(board, &candidate->format))
+    else if (claimed && has(d, ROLE_SYNC) &&
+             (format->v_hz < counter->v_min_hz || format->v_hz > counter->v_max_hz))
+        snprintf(ret, size, "The counter cannot check %.0f Hz: it reaches %g to %g Hz.",
+                 format->v_hz, counter->v_min_hz, counter->v_max_hz);
+    else if (has(d, ROLE_SYNC) && input != INPUT_HD3 && !board_uses_pll(board, &candidate->format))
         snprintf(ret, size,
-                 "The PLL cannot serve %.1f kHz at %.0f Hz, and %s has no way round it. Connect "
-                 "this source to hd3, which passes through.",
-                 format->h_hz / 1000, format->v_hz, input_names[d->input]);
+                 "The PLL cannot serve %.1f kHz at %.0f Hz, and %s has no way round it. %s",
+                 format->h_hz / 1000, format->v_hz, input_names[input], advice(board));
     else
         return false;
     return true;

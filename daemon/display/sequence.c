@@ -63,7 +63,7 @@ static void enter(struct display *d, enum state next, bool afresh, const char *r
 
     d->state = next;
     d->detail[0] = '\0';
-    d->deflection.probing = false;
+    d->deflection.probe_usec = 0;
     d->candidate.confirmations = 0;
     d->write_usec = 0;
     start_timer(d);
@@ -99,6 +99,15 @@ void sequence_restart(struct display *d, const char *reason) {
     enter(d, next, true, reason);
 }
 
+/* A second announcement gets its full time too. */
+void sequence_announced(struct display *d) {
+    sequence_raise(d, EVENT_ANNOUNCE);
+    if (!awaits(d))
+        return;
+    d->tries = (struct tries){0};
+    start_timer(d);
+}
+
 static bool needs_mute(const struct board *board, const struct values *from,
                        const struct values *to) {
     FOREACH_CONTROL(id, board)
@@ -130,7 +139,9 @@ static void set_limits(struct display *d) {
     if (d->state != STATE_CHANGING ||
         strcmp(candidate->format.name, d->sources[CHANNEL_MAIN].format.name) != 0)
         d->gate.limits = board_limits_for(d->board, &candidate->format);
-    if (candidate->counts.n) {
+    if (candidate->claim.h_hz > 0)
+        board_tighten(d->board, candidate->claim.h_hz, candidate->claim.h_hz, &d->gate.limits);
+    if (candidate->counts.n && !host_blind(d, &candidate->claim)) {
         const struct scale *scale = &candidate->mode->scale;
 
         board_tighten(d->board, scale_h_hz(scale, h.high - 1) * (1 - scale->drift),
@@ -147,10 +158,12 @@ void sequence_found(struct display *d, const struct candidate *candidate) {
         d->tries = (struct tries){0};
         TEXT_COPY(d->tries.format, format->name);
     }
+    if (candidate->claim.h_hz == 0)
+        host_found_other(d, candidate);
     d->candidate = *candidate;
     d->candidate.polarity_matters = d->lookup->matches_polarity(d->lookup, format);
 
-    if (route_refusal(d, candidate, refusal, sizeof(refusal))) {
+    if (route_refusal(d, candidate, d->input, refusal, sizeof(refusal))) {
         sequence_raise(d, EVENT_FOUND_BEYOND);
         TEXT_COPY(d->detail, refusal);
         return;
@@ -168,9 +181,11 @@ void sequence_found(struct display *d, const struct candidate *candidate) {
             has(d, ROLE_SYNC) ? COLOR_UNKNOWN : d->sources[CHANNEL_DECODER].color_system,
         .h_polarity = candidate->h_polarity,
         .v_polarity = candidate->v_polarity,
+        .scan = scan_of(&candidate->claim),
     };
     sequence_resolve(d);
-    if (has(d, ROLE_DEFLECTION) || d->tries.failed > 0 || format->origin == FORMAT_UNLISTED)
+    if (has(d, ROLE_DEFLECTION) || d->tries.failed > 0 || format->origin == FORMAT_UNLISTED ||
+        candidate->counts.n == 1)
         sequence_raise(d, EVENT_FOUND);
     else
         sequence_raise(d, EVENT_FOUND_SAFE);
@@ -210,6 +225,8 @@ static void count_failed_try(struct display *d) {
 
 /* The source that was shown, tried or refused is no longer what the chips see. */
 void sequence_lost(struct display *d, bool signal_gone) {
+    if (now_in(d)->b_plus || now_in(d)->unmuted)
+        host_lost_picture(d);
     if (signal_gone || now_in(d)->task == TASK_WATCH)
         d->tries = (struct tries){0};
     else

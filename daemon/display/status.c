@@ -119,6 +119,8 @@ static void fill_warnings(const struct display *d, char (*next)[MESSAGE_SIZE]) {
                   "input.");
     if (clock_too_fast(d, *next))
         next++;
+    if (d->host.trouble[0])
+        text_copy(*next++, MESSAGE_SIZE, d->host.trouble);
     **next = '\0';
 }
 
@@ -138,6 +140,11 @@ static void fill(const struct display *d, struct display_status *status) {
     status->auto_input = d->auto_input;
     status->standby = d->standby;
     fill_rates(d, status);
+    status->announcement.h_hz = d->host.said.h_hz;
+    status->announcement.v_hz = d->host.said.v_hz;
+    status->announcement.interlaced = d->host.said.interlaced;
+    status->announced = d->candidate.claim.h_hz > 0;
+    status->scan = scan_of(&d->candidate.claim);
     status->unsaved =
         d->resolutions[CHANNEL_MAIN].unsaved || d->resolutions[CHANNEL_DECODER].unsaved;
 

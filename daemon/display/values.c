@@ -11,7 +11,9 @@ static bool source_renamed(struct display *d) {
 
     if (!format.name[0])
         return false;
-    if (candidate->counts.n)
+    if (candidate->claim.h_hz > 0)
+        format = host_format(d, &candidate->claim);
+    else if (candidate->counts.n)
         format = match_format(&d->matcher, &candidate->mode->scale, &candidate->counts);
     if (strcmp(format.name, candidate->format.name) != 0 ||
         board_uses_pll(board, &format) != board_uses_pll(board, &candidate->format) ||

@@ -90,23 +90,30 @@ bool match_ready(const struct matcher *matcher, const struct scale *scale,
            !may_tip(matcher, scale, tally, format, true);
 }
 
+static struct format unlisted(double h_hz, double v_hz) {
+    struct format format = {
+        .h_hz = round(h_hz), .v_hz = round(v_hz * 100) / 100, .origin = FORMAT_UNLISTED};
+
+    snprintf(format.name, sizeof(format.name), "%.1fkHz-%.0fHz", format.h_hz / 1000, format.v_hz);
+    return format;
+}
+
 struct format match_format(struct matcher *matcher, const struct scale *scale,
                            const struct tally *tally) {
     const struct format *known = nearest(matcher, scale, tally->h, tally->v);
-    struct format *format;
 
     if (known)
         return *known;
+    return matcher->unlisted[matcher->n_unlisted++ % UNLISTED_MAX] = unlisted(
+               scale_h_hz(scale, span_middle(tally->h)), scale_v_hz(scale, span_middle(tally->v)));
+}
 
-    format = &matcher->unlisted[matcher->n_unlisted++ % UNLISTED_MAX];
-    *format = (struct format){
-        .h_hz = round(scale_h_hz(scale, span_middle(tally->h))),
-        .v_hz = round(scale_v_hz(scale, span_middle(tally->v)) * 100) / 100,
-        .origin = FORMAT_UNLISTED,
-    };
-    snprintf(format->name, sizeof(format->name), "%.1fkHz-%.0fHz", format->h_hz / 1000,
-             format->v_hz);
-    return *format;
+struct format match_rates(const struct matcher *matcher, const struct scale *scale, double h_hz,
+                          double v_hz) {
+    const struct format *known = nearest(matcher, scale, span_around(scale_h_count(scale, h_hz), 0),
+                                         span_around(scale_v_count(scale, v_hz), 0));
+
+    return known ? *known : unlisted(h_hz, v_hz);
 }
 
 bool match_plausible(const struct matcher *matcher, const struct scale *scale,

@@ -25,6 +25,10 @@ bool match_ready(const struct matcher *matcher, const struct scale *scale,
 struct format match_format(struct matcher *matcher, const struct scale *scale,
                            const struct tally *tally);
 
+/* The format of a source whose rates are known: the one that its counts would find. */
+struct format match_rates(const struct matcher *matcher, const struct scale *scale, double h_hz,
+                          double v_hz);
+
 /* Whether some listed format could give these counts by dragging the time base. */
 bool match_plausible(const struct matcher *matcher, const struct scale *scale,
                      const struct tally *tally);

@@ -5,7 +5,8 @@ rig_dep = declare_dependency(
   dependencies: rig_needs,
 )
 
-foreach name : ['pace', 'switching', 'sources', 'boards', 'adjusting', 'faults', 'adapters', 'chaos']
+foreach name : ['pace', 'switching', 'sources', 'host', 'boards', 'adjusting', 'faults',
+                'adapters', 'chaos']
   program = executable('test-' + name, 'test-' + name + '.c', dependencies: rig_dep)
   test('display-' + name, program, suite: 'unit', timeout: 900)
   if name == 'chaos'
