@@ -24,6 +24,34 @@ static const struct {
                       "Changes that are not saved are lost at the next restart."},
 };
 
+#define USUAL_RANK 2
+
+/* Controls that many board files describe. The group is for a file that states none. */
+static const struct usual_place {
+    const char *name, *group;
+    int rank;
+} usual_places[] = {
+    {"h_size", "position", 0},
+    {"rotation", "position", 3},
+    {"brightness", "color", 0},
+    {"contrast", "color", 1},
+};
+
+static struct usual_place usual_place_of(const struct control *control) {
+    for (size_t i = 0; i < COUNT_OF(usual_places); i++)
+        if (equal(usual_places[i].name, control->name))
+            return usual_places[i];
+    return (struct usual_place){control->name, "", USUAL_RANK};
+}
+
+static const char *group_of(const struct control *control) {
+    return control->group[0] ? control->group : usual_place_of(control).group;
+}
+
+int catalog_rank(const struct control *control) {
+    return usual_place_of(control).rank;
+}
+
 /* "picture_tone" becomes "Picture tone". */
 static void humanise(char label[NAME_SIZE], const char *name) {
     snprintf(label, NAME_SIZE, "%s", name);
@@ -34,7 +62,7 @@ static void humanise(char label[NAME_SIZE], const char *name) {
 
 static void name_group(char label[NAME_SIZE], const char *group) {
     static const char *const titles[][2] = {
-        {"position", "Size and position"},  {"moire", "Moiré"}, {"color", "Colour"},
+        {"position", "Size and position"},  {"moire", "Moiré"}, {"color", "Picture"},
         {"enables", "Corrections on, off"}, {"", "Other"},
     };
 
@@ -63,13 +91,13 @@ void catalog_label(const struct control *control, char label[NAME_SIZE]) {
 
 bool catalog_is_on(const struct page_id *id, const struct control *control) {
     return control->is_service == (id->kind == PAGE_SERVICE_GROUP) &&
-           equal(control->group, id->group);
+           equal(group_of(control), id->group);
 }
 
 struct page_id catalog_page_of(const struct control *control) {
     struct page_id id = {control->is_service ? PAGE_SERVICE_GROUP : PAGE_GROUP};
 
-    snprintf(id.group, sizeof(id.group), "%s", control->group);
+    snprintf(id.group, sizeof(id.group), "%s", group_of(control));
     return id;
 }
 

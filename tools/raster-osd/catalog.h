@@ -50,3 +50,7 @@ void catalog_label(const struct control *control, char label[NAME_SIZE]);
 struct page_id catalog_page_of(const struct control *control);
 bool catalog_is_on(const struct page_id *id, const struct control *control);
 const struct control *catalog_first_on(const struct page_id *id, const struct model *model);
+
+/* A page lists its controls by rank, from 0, and within a rank as the daemon does. */
+#define CATALOG_RANKS 4
+int catalog_rank(const struct control *control);

@@ -91,9 +91,12 @@ static void add_control(struct builder *b, const struct control *control) {
 }
 
 static void add_controls(struct builder *b, const struct page_id *id) {
-    for (size_t i = 0; i < b->model->n_controls; i++)
-        if (catalog_is_on(id, &b->model->controls[i]))
-            add_control(b, &b->model->controls[i]);
+    const struct control *controls = b->model->controls;
+
+    for (int rank = 0; rank < CATALOG_RANKS; rank++)
+        for (size_t i = 0; i < b->model->n_controls; i++)
+            if (catalog_is_on(id, &controls[i]) && catalog_rank(&controls[i]) == rank)
+                add_control(b, &controls[i]);
 }
 
 static void add_save_and_revert(struct builder *b) {
