@@ -86,7 +86,8 @@
       name, label, group, chip (s); class (s: viewer, service); value, default (i); min, max (i:
       within the board's limits); choices (as: a name for each code from 0, or none); unit (s) with
       low and high (d: the effect at code 0 and at the chip's top code, `top` (i)); unit_wide (b:
-      one value for all formats); origin (s: default, board, inherited, stock, site, bundle, saved,
+      one value for all formats); adjustable (b: unit-wide, or its source is there to be seen);
+      origin (s: default, board, inherited, stock, site, bundle, saved,
       unsaved).
     -->
     <method name="ListControls">

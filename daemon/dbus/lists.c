@@ -17,9 +17,10 @@ static int send_list(struct writer *writer) {
 }
 
 static void write_control(struct writer *writer, const struct server *server, int id) {
-    const struct resolution *resolution =
-        &server->status.resolutions[board_control_channel(server->board, id)];
+    enum channel channel = board_control_channel(server->board, id);
+    const struct resolution *resolution = &server->status.resolutions[channel];
     const struct control *control = board_control(server->board, id);
+    bool unit_wide = control->flags & CONTROL_UNIT_WIDE;
 
     writer_open(writer, 'a', "{sv}");
     writer_entry(writer, "name", "s", control->name);
@@ -44,7 +45,8 @@ static void write_control(struct writer *writer, const struct server *server, in
     writer_entry(writer, "high", "d", control->high);
     writer_entry(writer, "top", "i", control_max(control));
     writer_entry(writer, "zero", "i", control->zero ? control->zero : -1);
-    writer_entry(writer, "unit_wide", "b", (control->flags & CONTROL_UNIT_WIDE) != 0);
+    writer_entry(writer, "unit_wide", "b", unit_wide);
+    writer_entry(writer, "adjustable", "b", unit_wide || server->status.present[channel]);
     writer_entry(writer, "origin", "s", origin_name(resolution->origin[id]));
     writer_close(writer);
 }

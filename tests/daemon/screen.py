@@ -18,6 +18,7 @@ DEMO_PROFILES = {path.name: path.read_text() for path in (ROOT / "conf/demo").gl
 # The colours of banners' titles.
 GOOD, WARNING, ERROR = 0x5fd68b, 0xffc247, 0xff6b63
 PANEL = 0x111826  # the ground of a banner and of the menu
+SELECTED = 0x2159b8  # of the selected row, if it is active
 
 
 class Picture:

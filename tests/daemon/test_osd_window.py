@@ -9,7 +9,7 @@ from jeepney import HeaderFields, MessageType, new_method_return
 from jeepney.bus_messages import message_bus
 
 from harness import BUS_CONFIG, NAME, RASTER_OSD, TIMEOUT, need, variants, wait_for
-from screen import DEMO_PROFILES, ERROR, GOOD, WARNING, Program, Screen, snapshot
+from screen import DEMO_PROFILES, ERROR, GOOD, SELECTED, WARNING, Program, Screen, snapshot
 
 SIZE = "320x240"
 BELOW_BANNER = 320 * 50  # pixels; there is no need to wait for a new format's banner to go
@@ -191,6 +191,22 @@ def test_escape_closes_the_menu_and_any_key_opens_it(osd, screen):
     wait_for(lambda: not any(screen.picture().pixels), "a black screen")
     osd.press("Left")
     osd.wait_until_it_shows("main")
+
+
+@pytest.mark.parametrize("darken", [
+    lambda client: client.unplug(), lambda client: client.call("Adjust.SetStandby", "b", True)])
+def test_with_no_picture_a_slider_is_grey_and_sends_nothing(client, open_osd, screen, darken):
+    osd = open_osd("--page", "v_size")
+    screen.wait_for_color(SELECTED)
+    darken(client)
+    screen.wait_for_color(SELECTED, present=False)
+    osd.press("Right Right")
+    osd.wait_until_keys_are_read()
+    osd.wait_until_asleep(seconds=0.3)
+    assert not screen.picture().has(ERROR) and not changes_by_clients(client)
+    client.call("Adjust.SetStandby", "b", False)
+    client.plug("480p")
+    screen.wait_for_color(SELECTED)
 
 
 def test_input_selection(daemon, client, open_osd):
