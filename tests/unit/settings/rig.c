@@ -1,6 +1,7 @@
 #include "rig.h"
 
 #include <dirent.h>
+#include <fcntl.h>
 #include <ftw.h>
 #include <sys/stat.h>
 
@@ -27,13 +28,18 @@ static bool fails(struct saboteur *saboteur) {
 
 /* clang-format off */
 WRAP(ssize_t, write, disk_calls, -1, (int fd, const void *data, size_t size), (fd, data, size))
-WRAP(int, fsync, disk_calls, -1, (int fd), (fd))
 WRAP(int, renameat, disk_calls, -1, (int a, const char *b, int c, const char *d), (a, b, c, d))
 WRAP(void *, malloc, allocations, NULL, (size_t size), (size))
 WRAP(void *, calloc, allocations, NULL, (size_t n, size_t size), (n, size))
 WRAP(void *, reallocarray, allocations, NULL, (void *old, size_t n, size_t size), (old, n, size))
 WRAP(char *, strdup, allocations, NULL, (const char *text), (text))
 /* clang-format on */
+
+/* No test here can see the wait for the disk, so a quick system call stands in its place. */
+int __wrap_fsync(int fd);  // NOLINT(bugprone-reserved-identifier,cert-*): the linker's name
+int __wrap_fsync(int fd) { // NOLINT(bugprone-reserved-identifier,cert-*)
+    return fails(&disk_calls) || fcntl(fd, F_GETFD) < 0 ? -1 : 0;
+}
 
 int rig_setup(void **state) {
     struct rig *rig = test_calloc(1, sizeof(*rig));
