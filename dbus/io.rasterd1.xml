@@ -46,6 +46,8 @@
     <property name="Fault" type="s" access="read"/>
     <!-- Whether this source has adjustments that a restart would lose. -->
     <property name="Unsaved" type="b" access="read"/>
+    <!-- Whether any source has, the present one or another. ListAdjustments tells which. -->
+    <property name="AnyUnsaved" type="b" access="read"/>
     <!-- In the service state, calibrate or burn-in. Otherwise empty. -->
     <property name="Activity" type="s" access="read"/>
     <!-- The decoder's: empty, monochrome, ntsc, ntsc-4.43, pal, pal-m, pal-n or secam. -->
@@ -63,9 +65,15 @@
     <property name="Bundle" type="s" access="read"/>
     <!-- Whether that bundle will be rolled back unless Confirm comes. -->
     <property name="Unconfirmed" type="b" access="read"/>
+    <!-- The time until then, rounded up, or 0. Signalled when it is set or ends, not as it runs. -->
+    <property name="ConfirmSecondsLeft" type="u" access="read"/>
     <!-- Lasting trouble that an operator should see, such as a broken or damaged file. -->
     <property name="Warnings" type="as" access="read"/>
-    <!-- The chips on the board: ta1318, s1d2512, ta1270. -->
+    <!-- What the board file leaves unprotected, such as B+ with no limit. For people. -->
+    <property name="BoardWarnings" type="as" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
+    <!-- The chips on the board, as the board file names them. -->
     <property name="Chips" type="as" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
@@ -87,8 +95,7 @@
       within the board's limits); choices (as: a name for each code from 0, or none); unit (s) with
       low and high (d: the effect at code 0 and at the chip's top code, `top` (i)); unit_wide (b:
       one value for all formats); adjustable (b: unit-wide, or its source is there to be seen);
-      origin (s: default, board, inherited, stock, site, bundle, saved,
-      unsaved).
+      origin (s: default, board, band, inherited, stock, site, bundle, saved, unsaved).
     -->
     <method name="ListControls">
       <arg name="controls" type="aa{sv}" direction="out"/>
@@ -107,8 +114,23 @@
     <method name="ListProfiles">
       <arg name="profiles" type="aa{sv}" direction="out"/>
     </method>
+    <!--
+      Every source that has adjustments, a selection or a learnt format. source (s: its name, as
+      Copy and Forget take it; "unit" for the unit-wide values); format, input, h_polarity,
+      v_polarity, color_system (s: empty where not seen); decoder (b: it is the decoder's source);
+      profile (s: the one that serves it); selected (b: by hand); unit_wide (b); saved, unsaved
+      (a{si}); shown (a{si}: what those controls really get, after newer saves and limits);
+      reached (b: false if it has no effect today); reason (s: why not, for people).
+    -->
+    <method name="ListAdjustments">
+      <arg name="adjustments" type="aa{sv}" direction="out"/>
+    </method>
     <!-- The effective profiles, with saved adjustments and learnt formats, as a bundle. -->
     <method name="Export">
+      <arg name="text" type="s" direction="out"/>
+    </method>
+    <!-- The same with what was measured on this one unit: a backup, not for other units. -->
+    <method name="ExportUnit">
       <arg name="text" type="s" direction="out"/>
     </method>
     <!-- Totals since the daemon started. -->
@@ -174,7 +196,23 @@
     <method name="Revert"/>
     <!-- Returns to the profile's values: drops this source's saved adjustments too. -->
     <method name="Reset"/>
-    <!-- A wired input, or "auto". -->
+    <!--
+      Saves for one source the geometry that another shows. A source's name is a format with any
+      traits, such as 480p or 480p/sync1, or "current". Options: b_plus (b: B+ too; Service only).
+    -->
+    <method name="Copy">
+      <arg name="from" type="s" direction="in"/>
+      <arg name="to" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+    </method>
+    <!--
+      Takes back the last change to what is saved, and says which it was: save, copy, reset,
+      forget, clear, factory-reset or upgrade. Refused here if it reaches a service control.
+    -->
+    <method name="Undo">
+      <arg name="undone" type="s" direction="out"/>
+    </method>
+    <!-- A wired input, or "auto". It outlives a restart. -->
     <method name="SelectInput">
       <arg name="name" type="s" direction="in"/>
     </method>
@@ -182,7 +220,7 @@
     <method name="SelectProfile">
       <arg name="name" type="s" direction="in"/>
     </method>
-    <!-- A signal does not end a standby that was asked for. -->
+    <!-- Neither a signal nor a restart ends a standby that was asked for. -->
     <method name="SetStandby">
       <arg name="standby" type="b" direction="in"/>
     </method>
@@ -192,7 +230,7 @@
 
   <!-- For root and the group rasterd-admin. -->
   <interface name="io.rasterd1.Service">
-    <!-- These five are Adjust's, for every control. B+ replies once its ramp has begun. -->
+    <!-- These seven are Adjust's, for every control. B+ replies once its ramp has begun. -->
     <method name="SetControls">
       <arg name="values" type="a{si}" direction="in"/>
     </method>
@@ -204,6 +242,31 @@
     <method name="Save"/>
     <method name="Revert"/>
     <method name="Reset"/>
+    <method name="Copy">
+      <arg name="from" type="s" direction="in"/>
+      <arg name="to" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+    </method>
+    <method name="Undo">
+      <arg name="undone" type="s" direction="out"/>
+    </method>
+    <!--
+      Forgets a source's adjustments; "unit" is the unit-wide ones. A format alone is all of its
+      sources, its selection, and the format itself if it is a learnt one.
+    -->
+    <method name="Forget">
+      <arg name="source" type="s" direction="in"/>
+    </method>
+    <!-- Renames a learnt format. "current" is the present source's, which is learnt by this. -->
+    <method name="NameFormat">
+      <arg name="format" type="s" direction="in"/>
+      <arg name="name" type="s" direction="in"/>
+    </method>
+    <!--
+      Forgets all adjustments, the unit-wide ones too, the selections, the learnt formats and the
+      selected input. The site's files, the bundle, standby and an X-ray lockout stay.
+    -->
+    <method name="FactoryReset"/>
     <!-- Forgets the adjustments of every source. Unit-wide ones, such as h_free_run, stay. -->
     <method name="ClearTrim"/>
     <!-- Reads the profile folders again, all or nothing. -->
@@ -212,8 +275,11 @@
       Checks a bundle against this board, then stores and applies it, or refuses it whole.
       Options: dry_run (b), confirm_within (u: seconds; 0 for no confirmation), clear_trim (b),
       name (s: for messages). An unknown option is an error. Result: changed (b); id, previous_id
-      (s); warnings (as); changes (aa{sv}: profile, control, note (s); from, to (i: -1 for none);
-      hidden (b: by a saved adjustment)).
+      (s); warnings (as); and three lists of dictionaries:
+        changes  in the profiles: profile, control, note (s); from, to (i: -1 for none); hidden (b)
+        effects  on the tube: source, profile, control (s); from, to (i)
+        hidden   what saved adjustments keep from the tube, even if the bundle is already in place:
+                 source, profile, control (s); stated, shown (i)
     -->
     <method name="Deploy">
       <arg name="text" type="s" direction="in"/>

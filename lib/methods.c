@@ -47,6 +47,10 @@ int rasterd_export(rasterd_client *client, rasterd_value **ret) {
     return call(client, WAIT(ret), DISPLAY, "Export", "");
 }
 
+int rasterd_export_unit(rasterd_client *client, rasterd_value **ret) {
+    return call(client, WAIT(ret), DISPLAY, "ExportUnit", "");
+}
+
 int rasterd_list_controls(rasterd_client *client, rasterd_value **ret) {
     return call(client, WAIT(ret), DISPLAY, "ListControls", "");
 }
@@ -69,6 +73,15 @@ int rasterd_list_profiles(rasterd_client *client, rasterd_value **ret) {
 
 int rasterd_list_profiles_async(rasterd_client *client, rasterd_reply_fn callback, void *userdata) {
     return call(client, LATER(callback, userdata), DISPLAY, "ListProfiles", "");
+}
+
+int rasterd_list_adjustments(rasterd_client *client, rasterd_value **ret) {
+    return call(client, WAIT(ret), DISPLAY, "ListAdjustments", "");
+}
+
+int rasterd_list_adjustments_async(rasterd_client *client, rasterd_reply_fn callback,
+                                   void *userdata) {
+    return call(client, LATER(callback, userdata), DISPLAY, "ListAdjustments", "");
 }
 
 int rasterd_list_chips(rasterd_client *client, rasterd_value **ret) {
@@ -136,6 +149,37 @@ int rasterd_reset_async(rasterd_client *client, enum rasterd_level level, raster
     return call(client, LATER(callback, userdata), interface_of(level), "Reset", "");
 }
 
+static int copy(rasterd_client *client, struct reply_to to, enum rasterd_level level,
+                const char *from_source, const char *to_source, const rasterd_value *options) {
+    struct request request = {client, to, interface_of(level)};
+    int r = request_begin(&request, "Copy");
+
+    if (r < 0)
+        return r;
+    r = sd_bus_message_append(request.message, "ss", from_source, to_source);
+    return request_send(&request, r < 0 ? r : wire_append_options(request.message, options));
+}
+
+int rasterd_copy(rasterd_client *client, enum rasterd_level level, const char *from, const char *to,
+                 const rasterd_value *options) {
+    return copy(client, WAIT(NULL), level, from, to, options);
+}
+
+int rasterd_copy_async(rasterd_client *client, enum rasterd_level level, const char *from,
+                       const char *to, const rasterd_value *options, rasterd_reply_fn callback,
+                       void *userdata) {
+    return copy(client, LATER(callback, userdata), level, from, to, options);
+}
+
+int rasterd_undo(rasterd_client *client, enum rasterd_level level, rasterd_value **ret) {
+    return call(client, WAIT(ret), interface_of(level), "Undo", "");
+}
+
+int rasterd_undo_async(rasterd_client *client, enum rasterd_level level, rasterd_reply_fn callback,
+                       void *userdata) {
+    return call(client, LATER(callback, userdata), interface_of(level), "Undo", "");
+}
+
 int rasterd_set_controls(rasterd_client *client, enum rasterd_level level,
                          const struct rasterd_setting *settings, size_t count) {
     return set_controls(client, WAIT(NULL), level, settings, count);
@@ -192,6 +236,18 @@ int rasterd_set_standby_async(rasterd_client *client, bool standby, rasterd_repl
 
 int rasterd_clear_trim(rasterd_client *client) {
     return call(client, WAIT(NULL), SERVICE, "ClearTrim", "");
+}
+
+int rasterd_forget(rasterd_client *client, const char *source) {
+    return call(client, WAIT(NULL), SERVICE, "Forget", "s", source);
+}
+
+int rasterd_name_format(rasterd_client *client, const char *format, const char *name) {
+    return call(client, WAIT(NULL), SERVICE, "NameFormat", "ss", format, name);
+}
+
+int rasterd_factory_reset(rasterd_client *client) {
+    return call(client, WAIT(NULL), SERVICE, "FactoryReset", "");
 }
 
 int rasterd_reload(rasterd_client *client) {

@@ -100,10 +100,7 @@ static int note_present_sources(struct job *job) {
     if (!status->present[CHANNEL_MAIN] && !status->present[CHANNEL_DECODER])
         return error_set(&job->error, ERROR_NO_SIGNAL,
                          "There is no picture to reset. Connect a source.");
-    for (enum channel channel = 0; channel < CHANNELS; channel++)
-        if (status->present[channel])
-            job->sources[channel] = status->sources[channel];
-    return 0;
+    return step_note_present_sources(job);
 }
 
 static int reset(struct job *job) {

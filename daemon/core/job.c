@@ -19,6 +19,13 @@ void job_clear(struct job *job) {
     error_clear(&job->warning);
 }
 
+int step_note_present_sources(struct job *job) {
+    for (enum channel channel = 0; channel < CHANNELS; channel++)
+        if (job->status.present[channel])
+            job->sources[channel] = job->status.sources[channel];
+    return 0;
+}
+
 int step_take_snapshot(struct job *job) {
     assert(!job->snapshot);
     job->snapshot = settings_snapshot(job->core->settings);

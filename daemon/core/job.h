@@ -45,7 +45,7 @@ struct job {
     /* The request. Each kind of job uses those that it needs. */
     enum scope scope;
     struct values changes;
-    const char *name; /* borrowed */
+    const char *name, *second_name; /* borrowed */
     int id, number;
     uint64_t usec;
     void *data; /* for a kind that needs more; whoever made the job frees it */
@@ -72,6 +72,9 @@ void job_step(struct job *job);
 /* Call it on the main thread once the job is over, and before the next begins. */
 void job_finish(struct job *job);
 void job_clear(struct job *job);
+
+/* Leaves in `sources` those that are on an input now. */
+int step_note_present_sources(struct job *job);
 
 /* For a job that has changed the settings, as its last steps. */
 int step_take_snapshot(struct job *job);

@@ -13,6 +13,14 @@ extern const struct step reset_job[];          /* scope */
 extern const struct step select_profile_job[]; /* name */
 extern const struct step clear_adjustments_job[];
 
+/* manage.c. Sources and formats are named as settings/manage.h says. */
+
+extern const struct step copy_job[];        /* name to second_name; number: with B+; scope */
+extern const struct step undo_job[];        /* scope; `name` becomes what was undone */
+extern const struct step forget_job[];      /* name */
+extern const struct step name_format_job[]; /* name becomes second_name */
+extern const struct step factory_reset_job[];
+
 /* operate.c */
 
 extern const struct step select_input_job[]; /* name */

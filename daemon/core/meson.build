@@ -4,7 +4,9 @@ core_lib = static_library(
   files(
     'adjust.c',
     'job.c',
+    'manage.c',
     'operate.c',
+    'panel.c',
     'protect.c',
     'seam.c',
   ),

@@ -1,17 +1,26 @@
 /* Jobs that operate the display: its input, standby, and bench work. */
 #include "core/jobs.h"
+#include "core/panel.h"
 
 static int select_input(struct job *job) {
     return display_select_input(job->core->display, job->name, &job->error);
 }
 
-const struct step select_input_job[] = {{ON_DISPLAY, select_input}, {0}};
+const struct step select_input_job[] = {
+    {ON_DISPLAY, select_input}, {ON_WORKER, step_store_input}, {0}};
 
+/* The display keeps the wish even if the bus fails, so it is stored too: `id` has the result. */
 static int set_standby(struct job *job) {
-    return display_set_standby(job->core->display, job->number, &job->error);
+    job->id = display_set_standby(job->core->display, job->number, &job->error);
+    return 0;
 }
 
-const struct step set_standby_job[] = {{ON_DISPLAY, set_standby}, {0}};
+static int store_standby(struct job *job) {
+    step_store_standby(job);
+    return job->id;
+}
+
+const struct step set_standby_job[] = {{ON_DISPLAY, set_standby}, {ON_WORKER, store_standby}, {0}};
 
 static int calibrate(struct job *job) {
     return display_calibrate(job->core->display, &job->error);

@@ -3,6 +3,7 @@
  * before any of them touches the disk.
  */
 #include "core/jobs.h"
+#include "core/panel.h"
 #include "storage/lockout.h"
 
 #define STORE_RETRY_USEC (10 * USEC_PER_SEC)
@@ -30,9 +31,12 @@ static int start(struct job *job) {
     return 0;
 }
 
+/* No poll comes between the display's steps, so a stored standby never sees the drive on. */
 const struct step start_job[] = {{ON_WORKER, read_record},
                                  {ON_WORKER, step_take_snapshot},
                                  {ON_DISPLAY, start},
+                                 {ON_DISPLAY, step_restore_standby},
+                                 {ON_DISPLAY, step_restore_input},
                                  {ON_MAIN, note_record},
                                  {0}};
 

@@ -5,13 +5,6 @@
 #include "dbus/call.h"
 #include "dbus/message.h"
 
-/* sd-bus dispatches no call that leaves out its interface, and this is what the policy judged. */
-enum scope scope_of(sd_bus_message *message) {
-    const char *interface = sd_bus_message_get_interface(message);
-
-    return interface && strcmp(interface, INTERFACE_SERVICE) == 0 ? SCOPE_SERVICE : SCOPE_VIEWER;
-}
-
 int method_set_controls(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
     struct server *server = userdata;
     struct job job = {set_controls_job, .scope = scope_of(message)};

@@ -32,6 +32,8 @@ void announce_news(struct server *server, const struct dated_news *news) {
 void announce_read_settings(struct server *server) {
     TEXT_COPY(server->properties.bundle, deploy_active_id(server->core.settings));
     server->properties.unconfirmed = deploy_unconfirmed(server->core.settings);
+    server->properties.confirm_revision =
+        server->properties.unconfirmed ? (unsigned)server->confirm_usec | 1 : 0;
     warnings_read_settings(server);
 }
 
@@ -56,6 +58,8 @@ static void refresh_properties(struct server *server) {
     properties->v_hz = status->v_hz;
     properties->auto_input = status->auto_input;
     properties->unsaved = status->unsaved;
+    properties->any_unsaved =
+        status->unsaved || (server->core.snapshot && snapshot_has_unsaved(server->core.snapshot));
     properties->decoder_locked = decodes;
     properties->decoder_standard = status->decoder.standard;
     properties->decoder_noisy = status->decoder_checks.noisy;

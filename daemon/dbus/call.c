@@ -24,6 +24,13 @@ int call_start_now(struct server *server, const struct job *request, call_done d
     return start(server, NULL, request, done, seam_submit_now);
 }
 
+/* sd-bus dispatches no call that leaves out its interface, and this is what the policy judged. */
+enum scope scope_of(sd_bus_message *message) {
+    const char *interface = sd_bus_message_get_interface(message);
+
+    return interface && strcmp(interface, INTERFACE_SERVICE) == 0 ? SCOPE_SERVICE : SCOPE_VIEWER;
+}
+
 int reply_at_once(struct server *server, sd_bus_message *message, int result,
                   const struct error *error) {
     if (result < 0) {

@@ -26,6 +26,9 @@ int call_start(struct server *server, sd_bus_message *message, const struct job 
 /* The same for a job that need not wait its turn. */
 int call_start_now(struct server *server, const struct job *request, call_done done);
 
+/* The level of trust of the interface that was called. */
+enum scope scope_of(sd_bus_message *message);
+
 /* With the job's error, or else with nothing. */
 void call_reply(struct call *call);
 

@@ -5,6 +5,7 @@
 #include <systemd/sd-daemon.h>
 
 #include "dbus/call.h"
+#include "dbus/deploy-report.h"
 #include "dbus/loop.h"
 #include "dbus/message.h"
 #include "dbus/record.h"
@@ -86,6 +87,10 @@ int method_rollback(sd_bus_message *message, void *userdata, sd_bus_error *unuse
     return call_start(userdata, message, &(struct job){steps}, rolled_back);
 }
 
+static int expire(struct job *job) {
+    return deploy_expire(job->core->settings, &job->error);
+}
+
 /* A confirmation or another bundle may have been ahead of this job in the queue. */
 static int check_overdue(struct job *job) {
     const struct server *server = call_of(job)->server;
@@ -107,7 +112,7 @@ static void expired(struct call *call) {
 
 static int on_confirm_timer(sd_event_source *source, uint64_t usec, void *userdata) {
     static const struct step steps[] = {
-        {ON_MAIN, check_overdue}, {ON_WORKER, roll_back}, SHOW_SETTINGS, {0}};
+        {ON_MAIN, check_overdue}, {ON_WORKER, expire}, SHOW_SETTINGS, {0}};
 
     return loop_check(userdata, call_start(userdata, NULL, &(struct job){steps}, expired));
 }
@@ -143,6 +148,8 @@ struct deploy_data {
 static int deploy(struct job *job) {
     struct deploy_data *data = job->data;
 
+    step_note_present_sources(job);
+    data->options.sources = job->sources;
     return deploy_bundle(job->core->settings, job->name, strlen(job->name), &data->options,
                          &data->report, &job->error);
 }
@@ -151,54 +158,6 @@ static int start_confirm_timer(struct job *job) {
     if (job->usec > 0)
         await_confirmation(call_of(job)->server, process_now_usec() + job->usec);
     return 0;
-}
-
-static void write_lines(struct writer *writer, char *text) {
-    char *rest = NULL;
-
-    writer_open(writer, 'a', "s");
-    for (char *line = text ? strtok_r(text, "\n", &rest) : NULL; line;
-         line = strtok_r(NULL, "\n", &rest))
-        writer_text(writer, line);
-    writer_close(writer);
-}
-
-static void write_change(struct writer *writer, const struct board *board,
-                         const struct deploy_change *change) {
-    const char *control = change->control >= 0 ? board_control(board, change->control)->name : "";
-
-    writer_open(writer, 'a', "{sv}");
-    writer_text_entry(writer, "profile", change->profile);
-    writer_entry(writer, "control", "s", control);
-    writer_text_entry(writer, "note", change->note ? change->note : "");
-    writer_entry(writer, "from", "i", change->from);
-    writer_entry(writer, "to", "i", change->to);
-    writer_entry(writer, "hidden", "b", change->hidden);
-    writer_close(writer);
-}
-
-static int reply_with_report(sd_bus_message *message, const struct board *board,
-                             struct deploy_report *report) {
-    struct writer writer = writer_for_reply(message);
-
-    writer_open(&writer, 'a', "{sv}");
-    writer_entry(&writer, "changed", "b", report->changed);
-    writer_entry(&writer, "id", "s", report->id);
-    writer_entry(&writer, "previous_id", "s", report->previous_id);
-
-    writer_open_entry(&writer, "warnings", "as");
-    write_lines(&writer, report->warnings);
-    writer_close_entry(&writer);
-
-    writer_open_entry(&writer, "changes", "aa{sv}");
-    writer_open(&writer, 'a', "a{sv}");
-    for (size_t i = 0; i < report->n_changes; i++)
-        write_change(&writer, board, &report->changes[i]);
-    writer_close(&writer);
-    writer_close_entry(&writer);
-
-    writer_close(&writer);
-    return writer_send(&writer);
 }
 
 static void deployed(struct call *call) {
@@ -213,7 +172,7 @@ static void deployed(struct call *call) {
     if (call->job.result < 0)
         call_reply(call);
     else
-        reply_with_report(call->message, server->board, &data->report);
+        deploy_report_reply(call->message, server->board, &data->report);
     deploy_report_clear(&data->report);
     memory_release();
 }
@@ -262,11 +221,11 @@ int method_deploy(sd_bus_message *message, void *userdata, sd_bus_error *unused)
     return r;
 }
 
-/* Export */
+/* Export. The job's `number` is true for the whole unit. */
 
 static int export(struct job *job) {
     char *text = NULL;
-    int r = export_bundle(job->core->settings, false, &text, &job->error);
+    int r = export_bundle(job->core->settings, job->number, &text, &job->error);
 
     job->data = text;
     return r;
@@ -285,8 +244,12 @@ static void exported(struct call *call) {
     writer_send(&writer);
 }
 
-int method_export(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
-    static const struct step steps[] = {{ON_WORKER, export}, {0}};
+static const struct step export_job[] = {{ON_WORKER, export}, {0}};
 
-    return call_start(userdata, message, &(struct job){steps}, exported);
+int method_export(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    return call_start(userdata, message, &(struct job){export_job}, exported);
+}
+
+int method_export_unit(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    return call_start(userdata, message, &(struct job){export_job, .number = true}, exported);
 }

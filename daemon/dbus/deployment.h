@@ -14,3 +14,4 @@ int method_deploy(sd_bus_message *message, void *userdata, sd_bus_error *unused)
 int method_confirm(sd_bus_message *message, void *userdata, sd_bus_error *unused);
 int method_rollback(sd_bus_message *message, void *userdata, sd_bus_error *unused);
 int method_export(sd_bus_message *message, void *userdata, sd_bus_error *unused);
+int method_export_unit(sd_bus_message *message, void *userdata, sd_bus_error *unused);

@@ -3,7 +3,10 @@
 #include "dbus/deployment.h"
 #include "dbus/interfaces.h"
 #include "dbus/lists.h"
+#include "dbus/manage.h"
 #include "dbus/writer.h"
+#include "profiles/check.h"
+#include "system/process.h"
 
 ACCESSOR(get_text) {
     struct writer writer = {message};
@@ -12,14 +15,39 @@ ACCESSOR(get_text) {
     return writer.result;
 }
 
+/* A changing property's userdata is its field. */
+#define SERVER_OF(userdata, field) \
+    ((const struct server *)((char *)(userdata)-offsetof(struct server, properties.field)))
+
+ACCESSOR(get_confirm_seconds) {
+    const struct server *server = SERVER_OF(userdata, confirm_revision);
+    uint64_t now_usec = process_now_usec(), left_usec = 0;
+
+    if (server->properties.unconfirmed && server->confirm_usec > now_usec)
+        left_usec = server->confirm_usec - now_usec;
+    return sd_bus_message_append(message, "u",
+                                 (uint32_t)((left_usec + USEC_PER_SEC - 1) / USEC_PER_SEC));
+}
+
 ACCESSOR(get_warnings) {
-    const struct server *server =
-        (const void *)((char *)userdata - offsetof(struct server, properties.warnings_revision));
+    const struct server *server = SERVER_OF(userdata, warnings_revision);
     struct writer writer = {message};
 
     writer_open(&writer, 'a', "s");
     for (size_t i = 0; i < server->warnings.count; i++)
         writer_text(&writer, server->warnings.all[i]);
+    writer_close(&writer);
+    return writer.result;
+}
+
+ACCESSOR(get_board_warnings) {
+    const struct board *board = ((struct server *)userdata)->board;
+    struct writer writer = {message};
+    const char *warning;
+
+    writer_open(&writer, 'a', "s");
+    for (size_t i = 0; (warning = check_board_warning(board, i)); i++)
+        writer_text(&writer, warning);
     writer_close(&writer);
     return writer.result;
 }
@@ -129,6 +157,7 @@ const sd_bus_vtable display_vtable[] = {
     CHANGING("VFrequency", "d", NULL, v_hz),
     CHANGING("Fault", "s", get_text, fault),
     CHANGING("Unsaved", "b", NULL, unsaved),
+    CHANGING("AnyUnsaved", "b", NULL, any_unsaved),
     CHANGING("Activity", "s", get_text, activity),
     CHANGING("ColorSystem", "s", get_text, color_system),
     CHANGING("DecoderFormat", "s", get_text, decoder_format),
@@ -140,7 +169,9 @@ const sd_bus_vtable display_vtable[] = {
     CHANGING("DecoderChromaOk", "b", NULL, decoder_chroma_ok),
     CHANGING("Bundle", "s", get_text, bundle),
     CHANGING("Unconfirmed", "b", NULL, unconfirmed),
+    CHANGING("ConfirmSecondsLeft", "u", get_confirm_seconds, confirm_revision),
     CHANGING("Warnings", "as", get_warnings, warnings_revision),
+    CONSTANT("BoardWarnings", "as", get_board_warnings),
     CONSTANT("Chips", "as", get_chips),
     CONSTANT("Simulated", "b", get_simulated),
     CONSTANT("Version", "s", get_version),
@@ -148,7 +179,9 @@ const sd_bus_vtable display_vtable[] = {
     QUERY("ListControls", "aa{sv}", controls, method_list_controls),
     QUERY("ListFormats", "aa{sv}", formats, method_list_formats),
     QUERY("ListProfiles", "aa{sv}", profiles, method_list_profiles),
+    QUERY("ListAdjustments", "aa{sv}", adjustments, method_list_adjustments),
     QUERY("Export", "s", text, method_export),
+    QUERY("ExportUnit", "s", text, method_export_unit),
     QUERY("GetCounters", "a{st}", counters, method_get_counters),
     QUERY("GetEvents", "a(tss)", events, method_get_events),
     QUERY("ListChips", "aa{sv}", chips, method_list_chips),

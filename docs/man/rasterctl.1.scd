@@ -30,7 +30,8 @@ Anyone may use these.
 
 *status*
 	Show the state and its reason, the format, the profile, the input and any
-	warnings. The rates are the counter's: one count is about 0.4 kHz and 2 Hz.
+	warnings; whether any source has unsaved values; and the time left to confirm
+	a bundle. The rates are the counter's: one count is about 0.4 kHz and 2 Hz.
 
 *controls*
 	List this board's controls, with their values, what each comes to in the
@@ -46,6 +47,10 @@ Anyone may use these.
 *profiles*
 	List the profiles. \* marks one in use, and + one that *profile* can pick.
 
+*adjustments*
+	List every source's saved and unsaved values, the selections and the learnt
+	formats. Values that no source reaches any more are listed with the reason.
+
 *events*
 	Print the daemon's latest events.
 
@@ -60,8 +65,12 @@ Anyone may use these.
 # ADJUSTING
 
 These need root, or the group rasterd-osd or rasterd-admin. Service controls
-need root or rasterd-admin; for those users *save*, *revert* and *reset* cover
-them too.
+need root or rasterd-admin; for those users *save*, *revert*, *reset*, *copy*
+and *undo* cover them too.
+
+A _source_ is *current*, or a name as *adjustments* prints it, such as 480p/sync1.
+_/usr/share/doc/rasterd/profiles.md_ has the rules for these names, and for whom
+a saved value serves.
 
 *set* _control_=_value_ | _control_+=_n_ | _control_-=_n_ ...
 	Change all of these controls or none, and print their new values. A value is
@@ -77,16 +86,25 @@ them too.
 *reset*
 	Return this source to its profile's values, dropping saved adjustments too.
 
+*copy* [*--b-plus*] _source_ _source_
+	Save the geometry that the first source shows for the second. Neither needs to
+	be connected. B+ is copied only with *--b-plus*.
+
+*undo*
+	Take back the last *save*, *copy*, *reset*, *forget*, *clear-trim* or
+	*factory-reset*.
+
 *input* _name_|*auto*
 	Select a wired input. *auto* stays while there is a signal, and otherwise
-	looks for one.
+	looks for one. The choice outlives a restart.
 
 *profile* _name_|*auto*
 	Pick and remember a profile for this source, where sources look alike, as
 	240p and 480i do. *auto* returns to the best match.
 
 *standby* *on*|*off*
-	Turn the deflection off or on. A signal does not end this standby.
+	Turn the deflection off or on. Neither a signal nor a restart ends this
+	standby.
 
 # DEPLOYING
 
@@ -97,11 +115,13 @@ rasterd-admin. A _file_ of - is standard input.
 	Check profile files with no daemon, and print what each profile resolves to.
 	The files form one layer above the stock profiles, which are the installed
 	ones or those in _dir_. A folder is a layer of its own. With a board file,
-	its chips and limits apply, and it is checked too.
+	its chips and limits apply, and it is checked too. It warns of a profile that
+	can never be chosen, and of a deflection with no limit on B+ or no mute.
 
 *deploy* [*--dry-run*] [*--confirm-within* _seconds_] [*--clear-trim*] _file_
 	Store and apply a bundle of profiles in place of the one before, or refuse it
-	whole. *--dry-run* only prints what would change. With *--confirm-within*, it
+	whole. It prints what changes on the tube for each source, and the values that
+	saved ones hide. *--dry-run* prints that and changes nothing. With *--confirm-within*, it
 	is rolled back after that time, or at a restart, unless *confirm* came.
 	*--clear-trim* also forgets this unit's adjustments.
 
@@ -111,9 +131,10 @@ rasterd-admin. A _file_ of - is standard input.
 *rollback*
 	Return to the bundle before.
 
-*export*
+*export* [*--unit*]
 	Print the effective profiles as a bundle, with saved adjustments and learnt
-	formats.
+	formats. *--unit* adds the calibrated h_free_run: for a backup of this unit, not
+	for others.
 
 *reload*
 	Read the profile folders again. A broken file leaves the running set in
@@ -133,6 +154,16 @@ Anyone may use *doctor*. The others need root or the group rasterd-admin.
 	installation, the board file and the list of adapters, all under _dir_ if it
 	is given. It never starts the daemon or touches the I2C bus. It fails if it
 	finds an error.
+
+*forget* _source_|*unit*
+	Forget a source's adjustments, a learnt format, or the unit-wide values.
+
+*name* _format_|*current* _name_
+	Name a learnt format, or learn the present source under that name.
+
+*factory-reset*
+	Forget all that was set on this unit, the calibrated h_free_run too. The site's
+	files, the bundle, standby and an X-ray lockout stay.
 
 *clear-fault*
 	End an X-ray lockout, or give a format that did not lock another try. Find
@@ -184,7 +215,7 @@ D-Bus API, io.rasterd1.xml.
 *status*, *wait*
 	The D-Bus properties in snake case: state, format, h_frequency (in Hz), ...
 
-*controls*, *formats*, *profiles*, *events*, *sim registers*, *sim board*, *sim breaches*
+*controls*, *formats*, *profiles*, *adjustments*, *events*, *sim registers*, *sim board*, *sim breaches*
 	One key, which is the command's last word.
 
 *get*, *set*
@@ -201,11 +232,15 @@ D-Bus API, io.rasterd1.xml.
 	origins.
 
 *deploy*
-	changed, dry_run, id, previous_id, warnings, and changes: profile, control,
-	from, to, hidden, note.
+	changed, dry_run, id, previous_id, warnings; changes: profile, control, from,
+	to, hidden, note; effects: source, profile, control, from, to; and hidden:
+	source, profile, control, stated, shown.
 
 *export*
 	text.
+
+*undo*
+	undone: save, copy, reset, forget, clear, factory-reset or upgrade.
 
 *doctor*
 	ok, version, and findings: severity (error, warning or note), id, message.

@@ -180,10 +180,12 @@ int rasterd_get_status(rasterd_client *client, rasterd_value **ret);
 int rasterd_get_controls(rasterd_client *client, rasterd_value **ret); /* name: code */
 int rasterd_get_counters(rasterd_client *client, rasterd_value **ret); /* name: total */
 int rasterd_export(rasterd_client *client, rasterd_value **ret);       /* a string */
+int rasterd_export_unit(rasterd_client *client, rasterd_value **ret);  /* the same, as a backup */
 /* Lists of dictionaries. An event's keys are time_usec, kind and message. */
 int rasterd_list_controls(rasterd_client *client, rasterd_value **ret);
 int rasterd_list_formats(rasterd_client *client, rasterd_value **ret);
 int rasterd_list_profiles(rasterd_client *client, rasterd_value **ret);
+int rasterd_list_adjustments(rasterd_client *client, rasterd_value **ret);
 int rasterd_list_chips(rasterd_client *client, rasterd_value **ret);
 int rasterd_get_events(rasterd_client *client, rasterd_value **ret);
 
@@ -192,6 +194,8 @@ int rasterd_get_controls_async(rasterd_client *client, rasterd_reply_fn callback
 int rasterd_list_controls_async(rasterd_client *client, rasterd_reply_fn callback, void *userdata);
 int rasterd_list_formats_async(rasterd_client *client, rasterd_reply_fn callback, void *userdata);
 int rasterd_list_profiles_async(rasterd_client *client, rasterd_reply_fn callback, void *userdata);
+int rasterd_list_adjustments_async(rasterd_client *client, rasterd_reply_fn callback,
+                                   void *userdata);
 
 /* The interface that a call goes through, and so which controls it covers. */
 enum rasterd_level {
@@ -215,6 +219,12 @@ int rasterd_step_control(rasterd_client *client, enum rasterd_level level, const
 int rasterd_save(rasterd_client *client, enum rasterd_level level);
 int rasterd_revert(rasterd_client *client, enum rasterd_level level);
 int rasterd_reset(rasterd_client *client, enum rasterd_level level);
+/* `from` and `to` name sources, such as "480p/sync1" or "current". `options` is a dictionary or
+ * NULL: b_plus (bool). */
+int rasterd_copy(rasterd_client *client, enum rasterd_level level, const char *from, const char *to,
+                 const rasterd_value *options);
+/* The result is a string that says what was undone: "save", "reset", ... */
+int rasterd_undo(rasterd_client *client, enum rasterd_level level, rasterd_value **ret);
 int rasterd_select_input(rasterd_client *client, const char *name);   /* or "auto" */
 int rasterd_select_profile(rasterd_client *client, const char *name); /* "": the best match */
 int rasterd_set_standby(rasterd_client *client, bool standby);
@@ -232,6 +242,11 @@ int rasterd_revert_async(rasterd_client *client, enum rasterd_level level,
                          rasterd_reply_fn callback, void *userdata);
 int rasterd_reset_async(rasterd_client *client, enum rasterd_level level, rasterd_reply_fn callback,
                         void *userdata);
+int rasterd_copy_async(rasterd_client *client, enum rasterd_level level, const char *from,
+                       const char *to, const rasterd_value *options, rasterd_reply_fn callback,
+                       void *userdata);
+int rasterd_undo_async(rasterd_client *client, enum rasterd_level level, rasterd_reply_fn callback,
+                       void *userdata);
 int rasterd_select_input_async(rasterd_client *client, const char *name, rasterd_reply_fn callback,
                                void *userdata);
 int rasterd_select_profile_async(rasterd_client *client, const char *name,
@@ -241,9 +256,13 @@ int rasterd_set_standby_async(rasterd_client *client, bool standby, rasterd_repl
 
 /* For the group rasterd-admin. */
 int rasterd_clear_trim(rasterd_client *client);
+int rasterd_forget(rasterd_client *client, const char *source);
+int rasterd_name_format(rasterd_client *client, const char *format, const char *name);
+int rasterd_factory_reset(rasterd_client *client);
 int rasterd_reload(rasterd_client *client);
 /* `text` is UTF-8. `options` is a dictionary or NULL: dry_run, clear_trim (bool), confirm_within
- * (uint, seconds), name (string). The result has changed, id, previous_id, warnings, changes. */
+ * (uint, seconds), name (string). The result has changed, id, previous_id, warnings, changes,
+ * effects and hidden. */
 int rasterd_deploy(rasterd_client *client, const char *text, const rasterd_value *options,
                    rasterd_value **ret);
 int rasterd_confirm(rasterd_client *client);

@@ -202,6 +202,22 @@ static void a_menu_can_do_everything_without_blocking(void **state) {
     AWAIT(f, rasterd_clear_fault_async);
 }
 
+static void a_menu_can_copy_list_and_undo_without_blocking(void **state) {
+    struct fixture *f = *state;
+    struct rasterd_setting size = {"v_size", 70};
+    const rasterd_value *entry;
+
+    OK(rasterd_set_controls(f->client, ADJUST, &size, 1));
+    AWAIT(f, rasterd_copy_async, ADJUST, "current", "576p", NULL);
+    OK(rasterd_revert(f->client, ADJUST));
+    entry = rasterd_value_at(AWAIT(f, rasterd_list_adjustments_async), 0);
+    assert_string_equal(rasterd_dict_string(entry, "format"), "576p");
+    assert_int_equal(rasterd_dict_int(rasterd_dict_get(entry, "saved"), "v_size"), 70);
+    assert_string_equal(rasterd_value_string(AWAIT(f, rasterd_undo_async, ADJUST)), "copy");
+    assert_fails(f, rasterd_forget(f->client, NULL), -EINVAL, RASTERD_ERROR("InvalidArgument"),
+                 "empty");
+}
+
 static void callbacks_run_in_order_and_only_from_dispatch(void **state) {
     struct fixture *f = *state;
 
@@ -302,6 +318,7 @@ int main(int argc, char **argv) {
         SCENARIO(values_read_safely_as_any_type),
         SCENARIO(blocking_calls_give_results_and_named_errors),
         SCENARIO(a_menu_can_do_everything_without_blocking),
+        SCENARIO(a_menu_can_copy_list_and_undo_without_blocking),
         SCENARIO(callbacks_run_in_order_and_only_from_dispatch),
         SCENARIO(a_callback_may_block_and_free_the_client),
         SCENARIO(a_stopped_daemon_blocks_nobody),

@@ -83,7 +83,8 @@ def test_a_change_is_announced_before_the_reply_and_only_once(showing):
     client = showing.client
     client.adjust(v_size=71, pincushion=58)
     assert client.signals == [
-        ("PropertiesChanged", (f"{NAME}.Display", {"Unsaved": ("b", True)}, [])),
+        ("PropertiesChanged", (f"{NAME}.Display",
+                               {"Unsaved": ("b", True), "AnyUnsaved": ("b", True)}, [])),
         ("ControlsChanged", ({"v_size": 71}, client.unique_name))]
     client.forget_signals()
     client.adjust(v_size=71)

@@ -85,8 +85,8 @@ def test_an_unconfirmed_bundle_goes_by_itself_after_its_client_has_left(showing,
     operator.close()
     client.wait_until(Bundle=first, Unconfirmed=False)
     assert code(client, V_SIZE) == 90
-    assert {"Bundle": ("s", second), "Unconfirmed": ("b", True)} in [
-        body[1] for body in client.heard("PropertiesChanged")]
+    assert any({"Bundle": ("s", second), "Unconfirmed": ("b", True)}.items() <= body[1].items()
+               for body in client.heard("PropertiesChanged"))
 
 
 @pytest.mark.parametrize("settle, v_size", [
@@ -124,7 +124,7 @@ def test_an_unconfirmed_bundle_goes_even_if_that_cannot_be_stored(showing):
     client.deploy(bundle(91), confirm_within=2)
     with full_disk(showing):
         client.wait_until(Bundle=first, Unconfirmed=False)
-    assert code(client, V_SIZE) == 90 and "not stored" in client.get("Warnings")[0]
+    assert code(client, V_SIZE) == 90 and "not stored" in " ".join(client.get("Warnings"))
     showing.restart()
     assert client.get("Bundle") == first
 

@@ -26,7 +26,8 @@ def test_a_dry_run_shows_changes_and_what_hides_them(client, bus, bundle):
     bus.rasterctl("save")
     bundle.write_text(PROFILES.replace("70", "72"))
     text = bus.rasterctl("deploy", "--dry-run", bundle).stdout
-    assert re.search(r"^tv +v_size +70 +72 +hidden by a saved adjustment$", text, re.MULTILINE)
+    assert re.search(r"tv +v_size +70 +72\nOn the tube, nothing changes.\n"
+                     r"Hidden by saved adjustments:\n.*\n +480p +v_size +72 +75\n", text)
     assert client.get("Bundle") == before
 
     assert bus.rasterctl_json("deploy", bundle, "--clear-trim")["changed"] is True

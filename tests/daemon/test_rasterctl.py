@@ -272,7 +272,7 @@ def findings(bus, status):
 
 
 def test_doctor_shows_the_chips_of_a_healthy_board(shown, bus):
-    assert findings(bus, 0) == {"simulated"}
+    assert findings(bus, 0) == {"simulated", "board-warning"}, "it has no mute"
     text = bus.rasterctl("doctor").stdout
     assert "ta1318 (sync) at 0x6c answers" in text and "h_count" in text
     assert re.search(r"registers +(\w\w ){5}c6 ", text)

@@ -154,7 +154,7 @@ def test_doctor_says_why_there_is_no_daemon(bus, tmp_path, without, files, wante
         return {entry["id"] for entry in report["findings"]}
 
     whole = findings(tmp_path / "whole", INSTALLED)
-    assert whole == {"no-daemon", "adapter-access"}
+    assert whole == {"no-daemon", "adapter-access", "board-warning"}
     kept = {name: text for name, text in INSTALLED.items() if without not in name}
     assert findings(tmp_path / "[broken]", {**kept, **files}) - whole == {wanted}
 

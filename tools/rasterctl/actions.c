@@ -9,7 +9,7 @@ static int call_at_highest_level(struct ctl *ctl,
                                  int (*function)(rasterd_client *, enum rasterd_level)) {
     int r = function(ctl->client, RASTERD_LEVEL_SERVICE);
 
-    if (rasterd_error_is(rasterd_client_error(ctl->client), RASTERD_ERROR_ACCESS_DENIED))
+    if (denied(ctl))
         r = function(ctl->client, RASTERD_LEVEL_ADJUST);
     return called(ctl, r);
 }

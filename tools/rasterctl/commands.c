@@ -17,6 +17,8 @@ const struct option_spec option_specs[OPTIONS] = {
     [OPTION_CONFIRM_WITHIN] = {"confirm-within", "SECONDS",
                                "Roll back unless confirmed in time"},
     [OPTION_CLEAR_TRIM] = {"clear-trim", NULL, "Also forget this unit's adjustments"},
+    [OPTION_UNIT] = {"unit", NULL, "Include what was measured on this unit, for a backup"},
+    [OPTION_B_PLUS] = {"b-plus", NULL, "Copy B+ too (group rasterd-admin)"},
     [OPTION_INPUT] = {"input", "INPUT", "hd3, sync1, sync2 or decoder (default: the main picture's)"},
     [OPTION_COLOR] = {"color", "SYSTEM", "monochrome, ntsc, ntsc-4.43, pal, pal-m, pal-n or secam"},
     [OPTION_H_POSITIVE] = {"h-positive", NULL, "Positive H sync"},
@@ -25,18 +27,26 @@ const struct option_spec option_specs[OPTIONS] = {
     [OPTION_NOISY] = {"noisy", NULL, "A noisy signal, as the decoder sees it"},
 };
 
+#define ABOUT_SOURCES \
+    "A source is `current`, or a format with any traits, as `rasterctl adjustments`\n" \
+    "prints them: 480p, 480p/sync1, 720x400@70/-h/+v, 576i/pal/decoder.\n\n"
+
 static const struct command looking[] = {
     {"status", "", "Show the state, the format and the profile", 0, 0, 0, run_status, show_status,
      "The rates are the counter's: one count is about 0.4 kHz and 2 Hz."},
     {"controls", "", "List the controls, with their ranges and values", 0, 0, 0,
      run_controls, show_controls,
-     "FROM tells where a value comes from: default, board, inherited, stock, site,\n"
-     "bundle, saved or unsaved. The range is within the board's limits."},
+     "FROM tells where a value comes from: default, board, band, inherited, stock,\n"
+     "site, bundle, saved or unsaved. The range is within the board's limits."},
     {"get", "[CONTROL...]", "Print values, as `set` takes them", 0, ANY_NUMBER, WITH(VALUE),
      run_get, show_values, "  size=$(rasterctl get --value v_size)", "@controls"},
     {"formats", "", "List the formats that can be identified", 0, 0, 0, run_formats, show_formats},
     {"profiles", "", "List the profiles", 0, 0, 0, run_profiles, show_profiles,
      "* marks a profile in use, and + one that `rasterctl profile` can pick now."},
+    {"adjustments", "", "List every source's saved and unsaved values", 0, 0, 0,
+     run_adjustments, show_adjustments,
+     "Also lists selections, learnt formats, and values that no source reaches any\n"
+     "more. `unit` has the unit-wide values."},
     {"events", "", "Print the daemon's latest events", 0, 0, 0, run_events, show_events},
     {"monitor", "", "Print changes as they happen", 0, 0, 0, run_monitor, NULL,
      "Runs until Ctrl-C, across restarts of the daemon. With --json, one object a\n"
@@ -63,9 +73,19 @@ static const struct command adjusting[] = {
     {"reset", "", "Return this source to its profile's values", 0, 0, 0, run_reset, NULL,
      "Drops its saved adjustments as well. Covers the service controls too if you may\n"
      "change them."},
+    {"copy", "FROM TO", "Save one source's geometry for another", 2, 2, WITH(B_PLUS),
+     run_copy, NULL,
+     "Neither needs to be connected. Geometry is the deflection's position, size and\n"
+     "shape. B+ is copied only when asked.\n\n" ABOUT_SOURCES
+     "  rasterctl copy 480p current",
+     "current @formats @adjusted | current @formats @adjusted"},
+    {"undo", "", "Take back the last change to what is saved", 0, 0, 0, run_undo, show_undo,
+     "That is a save, copy, reset, forget, clear-trim or factory-reset. The way back\n"
+     "is one step long, and outlives a restart. It needs the group rasterd-admin if it\n"
+     "reaches a service control."},
     {"input", "NAME|auto", "Select an input", 1, 1, 0, run_input, NULL,
      "auto stays on an input while it has a signal, and otherwise looks for one that\n"
-     "has.",
+     "has. The choice outlives a restart.",
      "auto @inputs"},
     {"profile", "NAME|auto", "Pick and remember a profile for this source", 1, 1, 0,
      run_profile, NULL,
@@ -73,7 +93,7 @@ static const struct command adjusting[] = {
      "match.",
      "auto @profiles"},
     {"standby", "on|off", "Turn the deflection off, or back on", 1, 1, 0, run_standby, NULL,
-     "A signal does not end a standby that was asked for.", "on off"},
+     "Neither a signal nor a restart ends a standby that was asked for.", "on off"},
     {0},
 };
 
@@ -89,12 +109,14 @@ static const struct command deploying[] = {
      "replaces the bundle before. FILE may be - for standard input.", "@files"},
     {"confirm", "", "Keep a bundle deployed with --confirm-within", 0, 0, 0, run_confirm},
     {"rollback", "", "Return to the bundle before", 0, 0, 0, run_rollback},
-    {"export", "", "Print the effective profiles as a bundle", 0, 0, 0, run_export, show_export,
-     "Saved adjustments and learnt formats are part of it."},
+    {"export", "", "Print the effective profiles as a bundle", 0, 0, WITH(UNIT),
+     run_export, show_export,
+     "Saved adjustments and learnt formats are part of it. The calibrated h_free_run\n"
+     "suits this unit alone, so it is left out without --unit."},
     {"reload", "", "Read the profile folders again", 0, 0, 0, run_reload, NULL,
      "A broken file leaves the running profiles in place."},
     {"clear-trim", "", "Forget this unit's adjustments, for all sources", 0, 0, 0, run_clear_trim,
-     NULL, "This cannot be undone: keep the output of `rasterctl export` first."},
+     NULL, "Unit-wide ones stay. `rasterctl undo` brings the others back."},
     {0},
 };
 
@@ -103,6 +125,20 @@ static const struct command servicing[] = {
      WITH(CONFIG) | WITH(ROOT), run_doctor, show_doctor,
      "For bring-up and bug reports. With no daemon, it looks for the reason. It never\n"
      "starts the daemon or touches the I2C bus. Exit status 1 if it finds an error."},
+    {"forget", "SOURCE", "Forget a source, or a learnt format", 1, 1, 0,
+     run_forget, NULL,
+     "A format alone is all of its sources, its selection, and the format itself if it\n"
+     "is a learnt one. `unit` is the unit-wide values.\n\n" ABOUT_SOURCES
+     "  rasterctl forget 480p/sync1", "current @adjusted"},
+    {"name", "FORMAT NAME", "Name a learnt format", 2, 2, 0, run_name, NULL,
+     "Its adjustments stay with it. `current` is the present source, which is learnt\n"
+     "by this if no format lists it.\n\n"
+     "  rasterctl name 15.8kHz-55Hz cabinet", "current @learnt"},
+    {"factory-reset", "", "Forget all that was set on this unit", 0, 0, 0,
+     run_factory_reset, show_factory_reset,
+     "Forgets all adjustments, the calibrated h_free_run too, and the selections,\n"
+     "learnt formats and selected input. The site's files, the bundle, standby and an\n"
+     "X-ray lockout stay. `rasterctl export --unit` makes a backup first."},
     {"clear-fault", "", "End an X-ray lockout, or try to lock again", 0, 0, 0,
      run_clear_fault, NULL,
      "An X-ray trip means that the high voltage was too high. Find the cause first."},

@@ -37,6 +37,17 @@ int run_clear_fault(struct ctl *ctl);
 int run_burn_in(struct ctl *ctl);
 void show_burn_in(const struct ctl *ctl, json_object *result);
 
+/* adjustments.c */
+int run_adjustments(struct ctl *ctl);
+void show_adjustments(const struct ctl *ctl, json_object *result);
+int run_copy(struct ctl *ctl);
+int run_forget(struct ctl *ctl);
+int run_name(struct ctl *ctl);
+int run_undo(struct ctl *ctl);
+void show_undo(const struct ctl *ctl, json_object *result);
+int run_factory_reset(struct ctl *ctl);
+void show_factory_reset(const struct ctl *ctl, json_object *result);
+
 /* watch.c */
 #define STATES "locked no-signal detecting out-of-range standby fault service"
 int run_monitor(struct ctl *ctl);

@@ -23,12 +23,18 @@ static void offer(const struct completion *completion, const char *word) {
         print_line("%.*s%s", (int)completion->skip, completion->start, word);
 }
 
-static void offer_names(const struct completion *completion, query_fn list) {
+/* The `key` of each item of a list; with an `origin`, only of the items that have it. */
+static void offer_listed(const struct completion *completion, query_fn list, const char *key,
+                         const char *origin) {
     AUTO_VALUE rasterd_value *items = NULL;
 
     list(completion->client, &items);
-    for (size_t i = 0; i < rasterd_value_count(items); i++)
-        offer(completion, rasterd_dict_string(rasterd_value_at(items, i), "name"));
+    for (size_t i = 0; i < rasterd_value_count(items); i++) {
+        const rasterd_value *item = rasterd_value_at(items, i);
+
+        if (!origin || strcmp(rasterd_dict_string(item, "origin"), origin) == 0)
+            offer(completion, rasterd_dict_string(item, key));
+    }
 }
 
 static void offer_inputs(const struct completion *completion) {
@@ -79,9 +85,13 @@ static void offer_all(const struct completion *completion, const char *sources) 
         if (strcmp(word, "@controls") == 0 || strcmp(word, "@settings") == 0)
             offer_controls(completion, strcmp(word, "@settings") == 0);
         else if (strcmp(word, "@formats") == 0)
-            offer_names(completion, rasterd_list_formats);
+            offer_listed(completion, rasterd_list_formats, "name", NULL);
+        else if (strcmp(word, "@learnt") == 0)
+            offer_listed(completion, rasterd_list_formats, "name", "learnt");
+        else if (strcmp(word, "@adjusted") == 0)
+            offer_listed(completion, rasterd_list_adjustments, "source", NULL);
         else if (strcmp(word, "@profiles") == 0)
-            offer_names(completion, rasterd_list_profiles);
+            offer_listed(completion, rasterd_list_profiles, "name", NULL);
         else if (strcmp(word, "@inputs") == 0)
             offer_inputs(completion);
         else if (strcmp(word, FILES) == 0)
@@ -115,6 +125,16 @@ static void offer_options(const struct completion *completion, unsigned wanted) 
     }
 }
 
+static void offer_argument(const struct completion *completion, const struct command *command,
+                           int index) {
+    AUTO_FREE char *copy = must(strdup(command->completes ? command->completes : ""));
+    char *rest = copy, *words = strsep(&rest, "|");
+
+    for (int i = 0; i < index && command->max_args != ANY_NUMBER; i++)
+        words = strsep(&rest, "|");
+    offer_all(completion, words);
+}
+
 static void offer_for(const struct completion *completion, char **words, int count) {
     int used;
     const struct command *command = command_find(words, count, &used);
@@ -123,8 +143,8 @@ static void offer_for(const struct completion *completion, char **words, int cou
         offer_options(completion, COMMON_OPTIONS | (command ? command->options : 0));
     else if (!command && count <= 1)
         offer_commands(completion, count ? words[0] : NULL);
-    else if (command && (count == used || command->max_args == ANY_NUMBER))
-        offer_all(completion, command->completes);
+    else if (command)
+        offer_argument(completion, command, count - used);
 }
 
 void complete(char **words, int count) {

@@ -45,6 +45,10 @@ int called(struct ctl *ctl, int r) {
     return fail(ctl, rasterd_error_name(error), "%s", rasterd_error_text(error));
 }
 
+bool denied(const struct ctl *ctl) {
+    return rasterd_error_is(rasterd_client_error(ctl->client), RASTERD_ERROR_ACCESS_DENIED);
+}
+
 int query(struct ctl *ctl, query_fn function, const char *key) {
     AUTO_VALUE rasterd_value *answer = NULL;
     int r = function(ctl->client, &answer);

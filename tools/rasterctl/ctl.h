@@ -26,6 +26,8 @@ enum option_id {
     OPTION_DRY_RUN,
     OPTION_CONFIRM_WITHIN,
     OPTION_CLEAR_TRIM,
+    OPTION_UNIT,
+    OPTION_B_PLUS,
     OPTION_INPUT,
     OPTION_COLOR,
     OPTION_H_POSITIVE,
@@ -72,7 +74,8 @@ struct command {
     void (*show)(const struct ctl *ctl, json_object *result);
 
     const char *details;
-    const char *completes; /* its first argument: words, and the sources that complete.c names */
+    /* Words, and the lists that complete.c names. "|" begins those of the next argument. */
+    const char *completes;
 };
 
 struct command_group {
@@ -92,6 +95,9 @@ int called(struct ctl *ctl, int r);
 /* Asks the daemon, and puts the answer in ctl->result under `key`. Returns the exit status. */
 typedef int (*query_fn)(rasterd_client *client, rasterd_value **ret);
 int query(struct ctl *ctl, query_fn function, const char *key);
+
+/* Whether the last call failed for want of a group. */
+bool denied(const struct ctl *ctl);
 
 /* Prints the result's "warnings" on standard error, unless the output is JSON. */
 void print_warnings(const struct ctl *ctl);

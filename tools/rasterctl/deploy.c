@@ -127,20 +127,60 @@ static void show_changes(json_object *changes) {
     struct table table = {0};
     json_object *change;
 
-    if (length(changes) > 0)
-        TABLE_ROW(&table, "PROFILE", "CONTROL", "FROM", "TO", "NOTE");
+    if (length(changes) == 0)
+        return;
+    puts("In the profiles:");
+    TABLE_ROW(&table, "PROFILE", "CONTROL", "OLD", "NEW", "NOTE");
     FOR_EACH(change, changes)
         TABLE_ROW(&table, text_of(change, "profile"), text_of(change, "control"),
-                  code_text(change, "from"), code_text(change, "to"),
-                  bool_of(change, "hidden") ? "hidden by a saved adjustment"
-                                            : text_of(change, "note"));
-    table_print(&table, "");
+                  code_text(change, "from"), code_text(change, "to"), text_of(change, "note"));
+    table_print(&table, "  ");
+}
+
+static bool is_higher_b_plus(json_object *entry, const char *key, const char *other_key) {
+    return text_is(entry, "control", "b_plus") && int_of(entry, key) > int_of(entry, other_key);
+}
+
+static void show_effects(json_object *effects) {
+    struct table table = {0};
+    json_object *effect;
+
+    if (length(effects) == 0) {
+        puts("On the tube, nothing changes.");
+        return;
+    }
+    puts("On the tube:");
+    TABLE_ROW(&table, "SOURCE", "CONTROL", "FROM", "TO", "");
+    FOR_EACH(effect, effects)
+        TABLE_ROW(&table, text_of(effect, "source"), text_of(effect, "control"),
+                  text_of(effect, "from"), text_of(effect, "to"),
+                  is_higher_b_plus(effect, "to", "from") ? "B+ RISES" : "");
+    table_print(&table, "  ");
+}
+
+static void show_hidden(json_object *hidden) {
+    struct table table = {0};
+    json_object *value;
+
+    if (length(hidden) == 0)
+        return;
+    puts("Hidden by saved adjustments:");
+    TABLE_ROW(&table, "SOURCE", "CONTROL", "STATED", "SHOWN", "");
+    FOR_EACH(value, hidden)
+        TABLE_ROW(&table, text_of(value, "source"), text_of(value, "control"),
+                  text_of(value, "stated"), text_of(value, "shown"),
+                  is_higher_b_plus(value, "shown", "stated") ? "B+ STAYS HIGHER" : "");
+    table_print(&table, "  ");
 }
 
 void show_deploy(const struct ctl *ctl, json_object *result) {
     const char *id = text_of(result, "id"), *within = ctl->option[OPTION_CONFIRM_WITHIN];
 
     show_changes(member(result, "changes"));
+    /* An older daemon does not say, which is not the same as "nothing". */
+    if (bool_of(result, "changed") && member(result, "effects"))
+        show_effects(member(result, "effects"));
+    show_hidden(member(result, "hidden"));
     if (!bool_of(result, "changed"))
         print_line("No change: bundle %s is already in place.", id);
     else if (bool_of(result, "dry_run"))
@@ -153,7 +193,7 @@ void show_deploy(const struct ctl *ctl, json_object *result) {
 }
 
 int run_export(struct ctl *ctl) {
-    return query(ctl, rasterd_export, "text");
+    return query(ctl, ctl->option[OPTION_UNIT] ? rasterd_export_unit : rasterd_export, "text");
 }
 
 void show_export(const struct ctl *ctl, json_object *result) {

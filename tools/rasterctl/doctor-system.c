@@ -8,6 +8,7 @@
 #include "board/board.h"
 #include "build-config.h"
 #include "findings.h"
+#include "profiles/check.h"
 
 #define UNIT_FOLDERS "/{etc,lib,usr/lib,usr/local/lib}/systemd/system/"
 #define POLICY_FOLDERS "/{etc,usr/share}/dbus-1/system.d/"
@@ -144,6 +145,14 @@ static void examine_adapter(struct ctl *ctl, const struct board *board) {
         report_missing(ctl, board->adapter, adapters);
 }
 
+static void examine_board(struct ctl *ctl, const struct board *board) {
+    const char *warning;
+
+    examine_adapter(ctl, board);
+    for (size_t i = 0; (warning = check_board_warning(board, i)); i++)
+        finding(ctl, SEVERITY_WARNING, "board-warning", "%s", warning);
+}
+
 void examine_system(struct ctl *ctl) {
     AUTO_FREE char *usual = under_root(ctl, RASTERD_BOARD_FILE);
     const char *path = ctl->option[OPTION_CONFIG] ? ctl->option[OPTION_CONFIG] : usual;
@@ -167,5 +176,5 @@ void examine_system(struct ctl *ctl) {
     else if (board_load(path, &board, &error) < 0)
         finding(ctl, SEVERITY_ERROR, "board-file-broken", "%s", error_text(&error));
     else
-        examine_adapter(ctl, &board);
+        examine_board(ctl, &board);
 }

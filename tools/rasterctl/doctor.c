@@ -78,6 +78,8 @@ static void examine_status(struct ctl *ctl, json_object *status) {
     examine_state(ctl, status);
     FOR_EACH(warning, member(status, "warnings"))
         finding(ctl, SEVERITY_WARNING, "daemon-warning", "%s", json_object_get_string(warning));
+    FOR_EACH(warning, member(status, "board_warnings"))
+        finding(ctl, SEVERITY_WARNING, "board-warning", "%s", json_object_get_string(warning));
     if (bool_of(status, "decoder_locked") && bool_of(status, "decoder_noisy"))
         finding(ctl, SEVERITY_WARNING, "decoder-noisy",
                 "The decoder's signal is noisy. Check its cable and termination.");
@@ -92,6 +94,10 @@ static void examine_status(struct ctl *ctl, json_object *status) {
     if (bool_of(status, "unsaved"))
         finding(ctl, SEVERITY_NOTE, "unsaved",
                 "A restart would lose the adjustments. `rasterctl save` keeps them.");
+    else if (bool_of(status, "any_unsaved"))
+        finding(ctl, SEVERITY_NOTE, "unsaved",
+                "A restart would lose another source's adjustments. `rasterctl adjustments` lists "
+                "them.");
     if (bool_of(status, "simulated"))
         finding(ctl, SEVERITY_NOTE, "simulated", "This board is simulated.");
 }

@@ -7,6 +7,7 @@ rasterctl = executable(
   'rasterctl',
   files(
     'actions.c',
+    'adjustments.c',
     'arguments.c',
     'check.c',
     'commands.c',

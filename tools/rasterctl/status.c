@@ -36,6 +36,18 @@ static void add_decoder(struct table *table, json_object *status) {
     add_if_set(table, "Decoder profile:", text_of(status, "decoder_profile"));
 }
 
+static void add_bundle(struct table *table, json_object *status) {
+    const char *id = text_of(status, "bundle");
+
+    if (!bool_of(status, "unconfirmed"))
+        add_if_set(table, "Bundle:", id);
+    else if (int_of(status, "confirm_seconds_left") > 0)
+        add_row(table, "Bundle:", "%s (rolls back in %s s unless confirmed)", id,
+                text_of(status, "confirm_seconds_left"));
+    else
+        add_row(table, "Bundle:", "%s (rolls back unless confirmed)", id);
+}
+
 void show_status(const struct ctl *ctl, json_object *status) {
     AUTO_FREE char *inputs = join(member(status, "inputs"), ", ");
     AUTO_FREE char *chips = join(member(status, "chips"), ", ");
@@ -54,13 +66,14 @@ void show_status(const struct ctl *ctl, json_object *status) {
     add_if_set(&table, "Profile:", text_of(status, "profile"));
     if (bool_of(status, "unsaved"))
         TABLE_ROW(&table, "Adjustments:", "not saved");
+    else if (bool_of(status, "any_unsaved"))
+        TABLE_ROW(&table,
+                  "Adjustments:", "not saved for another source; see `rasterctl adjustments`");
     if (*inputs)
         add_row(&table, "Input:", "%s (%swired: %s)", text_of(status, "input"),
                 bool_of(status, "auto_input") ? "automatic; " : "", inputs);
     add_decoder(&table, status);
-    if (*text_of(status, "bundle"))
-        add_row(&table, "Bundle:", "%s%s", text_of(status, "bundle"),
-                bool_of(status, "unconfirmed") ? " (rolls back unless confirmed)" : "");
+    add_bundle(&table, status);
     add_row(&table, "Chips:", "%s%s", chips, bool_of(status, "simulated") ? " (simulated)" : "");
     FOR_EACH(warning, member(status, "warnings"))
         TABLE_ROW(&table, "Warning:", json_object_get_string(warning));

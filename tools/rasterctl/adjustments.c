@@ -1,0 +1,99 @@
+/* The commands that look after what is saved, for every source. */
+#include "commands.h"
+
+int run_adjustments(struct ctl *ctl) {
+    return query(ctl, rasterd_list_adjustments, "adjustments");
+}
+
+static void add_values(struct table *table, json_object *entry) {
+    json_object *saved = member(entry, "saved"), *unsaved = member(entry, "unsaved");
+
+    json_object_object_foreach(member(entry, "shown"), control, shown) {
+        json_object *wanted = member(unsaved, control) ?: member(saved, control);
+        bool overruled = bool_of(entry, "reached") && !json_object_equal(shown, wanted);
+        AUTO_FREE char *note = text_format("shows %d", json_object_get_int(shown));
+
+        TABLE_ROW(table, "", control, text_of(saved, control), text_of(unsaved, control),
+                  overruled ? note : "");
+    }
+}
+
+static char *describe(json_object *entry) {
+    const char *profile = text_of(entry, "profile");
+
+    if (!bool_of(entry, "reached"))
+        return text_format("not in use: %s", text_of(entry, "reason"));
+    if (bool_of(entry, "unit_wide"))
+        return text_format("for every source");
+    if (!*profile)
+        return text_format("no profile");
+    return text_format("profile %s%s", profile, bool_of(entry, "selected") ? ", selected" : "");
+}
+
+void show_adjustments(const struct ctl *ctl, json_object *result) {
+    struct table table = {0};
+    json_object *entry;
+
+    if (length(member(result, "adjustments")) == 0) {
+        puts("There are no adjustments.");
+        return;
+    }
+    TABLE_ROW(&table, "SOURCE", "CONTROL", "SAVED", "UNSAVED", "NOTE");
+    FOR_EACH(entry, member(result, "adjustments")) {
+        AUTO_FREE char *note = describe(entry);
+
+        TABLE_ROW(&table, text_of(entry, "source"), "", "", "", note);
+        add_values(&table, entry);
+    }
+    table_print(&table, "");
+}
+
+static rasterd_value *with_b_plus(void) {
+    rasterd_value *options = NULL;
+    int r = rasterd_dict_new(&options);
+
+    if (r >= 0)
+        r = rasterd_dict_set_bool(options, "b_plus", true);
+    return must(r < 0 ? NULL : options);
+}
+
+int run_copy(struct ctl *ctl) {
+    AUTO_VALUE rasterd_value *options = ctl->option[OPTION_B_PLUS] ? with_b_plus() : NULL;
+    const char *from = ctl->args[0], *to = ctl->args[1];
+    int r = rasterd_copy(ctl->client, RASTERD_LEVEL_SERVICE, from, to, options);
+
+    if (denied(ctl) && !options)
+        r = rasterd_copy(ctl->client, RASTERD_LEVEL_ADJUST, from, to, NULL);
+    return called(ctl, r);
+}
+
+int run_forget(struct ctl *ctl) {
+    return called(ctl, rasterd_forget(ctl->client, ctl->args[0]));
+}
+
+int run_name(struct ctl *ctl) {
+    return called(ctl, rasterd_name_format(ctl->client, ctl->args[0], ctl->args[1]));
+}
+
+int run_undo(struct ctl *ctl) {
+    AUTO_VALUE rasterd_value *undone = NULL;
+    int r = rasterd_undo(ctl->client, RASTERD_LEVEL_SERVICE, &undone);
+
+    if (denied(ctl))
+        r = rasterd_undo(ctl->client, RASTERD_LEVEL_ADJUST, &undone);
+    if (r >= 0)
+        put(ctl->result, "undone", from_value(undone));
+    return called(ctl, r);
+}
+
+void show_undo(const struct ctl *ctl, json_object *result) {
+    print_line("Took back the last %s.", text_of(result, "undone"));
+}
+
+int run_factory_reset(struct ctl *ctl) {
+    return called(ctl, rasterd_factory_reset(ctl->client));
+}
+
+void show_factory_reset(const struct ctl *ctl, json_object *result) {
+    puts("This unit was reset. Until the next save, `rasterctl undo` brings its values back.");
+}
