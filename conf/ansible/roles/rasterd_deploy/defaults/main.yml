@@ -13,5 +13,8 @@ rasterd_verify_retries: 10
 # A shell command of your own that must succeed on the display before the bundle is confirmed.
 rasterd_verify_command: ""
 
+# Whether to deploy to a display whose saved B+ stays above what the bundle states.
+rasterd_allow_hidden_b_plus: false
+
 rasterd_ctl: rasterctl
 rasterd_environment: {}

@@ -7,3 +7,12 @@
   register: rasterd_plan_call
   check_mode: false
   changed_when: false
+
+- name: Refuse a display whose saved B+ hides a lower one
+  ansible.builtin.fail:
+    msg: >-
+      {{ rasterd_hidden_b_plus | replace('\n', ' ') | trim }} Drop the saved values with
+      `rasterctl forget SOURCE`, or accept them with rasterd_allow_hidden_b_plus=true.
+  when:
+    - not rasterd_allow_hidden_b_plus | bool
+    - rasterd_hidden_b_plus | default('', true) | trim | length > 0

@@ -14,9 +14,16 @@
 
     - name: Report what would change
       ansible.builtin.debug:
-        msg: "{{ rasterd_plan.changes }}"
+        msg:
+          in_the_profiles: "{{ rasterd_plan.changes }}"
+          on_the_tube: "{{ rasterd_plan.effects | default('not told by this release') }}"
       changed_when: true
       when: ansible_check_mode and (rasterd_plan.changed or rasterd_before.unconfirmed)
+
+    - name: Report the values that saved adjustments hide
+      ansible.builtin.debug:
+        msg: "{{ rasterd_plan.hidden }}"
+      when: rasterd_plan.hidden | default([]) | length > 0
 
     # An unconfirmed bundle is what a run that was cut short leaves behind.
     - name: Apply the bundle

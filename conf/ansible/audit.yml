@@ -1,0 +1,12 @@
+# Lists each display's bundle and adjustments, and changes nothing. See docs/deployment.md.
+#
+#   ansible-playbook -i inventory.ini audit.yml
+---
+- name: Audit every display
+  hosts: "{{ rasterd_hosts | default('displays') }}"
+  gather_facts: false
+  tasks:
+    - name: Audit
+      ansible.builtin.import_role:
+        name: rasterd_deploy
+        tasks_from: audit

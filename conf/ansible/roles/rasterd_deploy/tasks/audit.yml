@@ -1,0 +1,23 @@
+---
+- name: Read the display's bundle and adjustments
+  ansible.builtin.command:
+    argv: ["{{ rasterd_ctl }}", "{{ item }}", --json]
+  loop: [status, adjustments]
+  environment: "{{ rasterd_environment }}"
+  register: rasterd_audit_calls
+  check_mode: false
+  changed_when: false
+
+- name: Keep them as rasterd_audit
+  ansible.builtin.set_fact:
+    rasterd_audit:
+      bundle: "{{ status.bundle }}"
+      unconfirmed: "{{ status.unconfirmed }}"
+      warnings: "{{ status.warnings }}"
+      adjustments: "{{ (rasterd_audit_calls.results[1].stdout | from_json).adjustments }}"
+  vars:
+    status: "{{ rasterd_audit_calls.results[0].stdout | from_json }}"
+
+- name: List them
+  ansible.builtin.debug:
+    msg: "{{ lookup('ansible.builtin.template', 'audit.j2').splitlines() }}"
