@@ -1,3 +1,11 @@
+# The manual pages point to these for the rules.
+install_data(
+  'board-file.md',
+  'files.md',
+  'profiles.md',
+  install_dir: get_option('datadir') / 'doc' / 'rasterd',
+)
+
 scdoc = find_program('scdoc', required: get_option('man'), native: true)
 if not scdoc.found()
   subdir_done()

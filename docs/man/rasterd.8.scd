@@ -32,9 +32,8 @@ substitute for a chassis's own protection circuits.
 	The board file.
 
 *--profiles* _dir_
-	A folder of profile files; see *rasterd-profiles*(5). Repeat it, in rising
-	priority. It replaces both default folders. Of several, the first is the
-	stock one.
+	A folder of profile files, in place of both default folders. Repeat it, lowest
+	layer first; see *rasterd-profiles*(5).
 
 *--state-dir* _dir_
 	Where adjustments, deployed bundles and the X-ray lockout are kept.

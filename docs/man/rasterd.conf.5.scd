@@ -17,97 +17,20 @@ adjustment can pass. Each chip is optional; one is enough.
 The ranges, the safe B+ and the limits belong to one chassis, and wrong ones can
 destroy another. Take them from its service manual.
 
-The syntax is libconfig's: _key_ *=* _value_*;* with groups in *{ }*, lists in
-*[ ]* or *( )*, and comments after *#*. An unknown key or a value out of range
-is an error, reported as _file_:_line_: _cause_. *@include* is refused. To check
-a file with no daemon and no hardware:
+To check a file with no daemon and no hardware:
 
 ```
 rasterctl check --config /etc/rasterd/rasterd.conf
 ```
 
-# KEYS
+The rules are in _/usr/share/doc/rasterd_:
 
-*version*
-	1.
+_board-file.md_
+	Every key: the bus, the chips, the mute, and the limits for each band of line
+	rates.
 
-*bus*
-	The adapter's device, such as "/dev/i2c-1".
-
-*adapter*
-	In place of *bus*: the adapter's name, as *i2cdetect -l* prints it. Bus
-	numbers can change between boots.
-
-*standby_after_sec*
-	How long there may be no signal before standby. The default is 300; 0 means
-	never.
-
-*limits*
-	A group of _control_ *= [* _low_*,* _high_ *];* for any controls.
-
-Addresses are 7-bit: half of what the datasheets print.
-
-## sync
-
-The sync processor and frequency counter.
-
-*chip*, *address*
-	"ta1318", at 0x6c, 0x6d or 0x6e.
-
-*inputs*
-	The wired inputs, of "hd3", "sync1" and "sync2". The first is selected at
-	start. One of the three must stay unwired.
-
-*labels*
-	What the menu calls the wired inputs, such as { sync1 = "Console"; }. An
-	input with no label goes by its name.
-
-*idle_input*
-	An input that never has a signal. The PLL parks there while a source is
-	measured. The default is one that *inputs* leaves out.
-
-*auto_input*
-	If true, look for a signal on the other inputs when this one has none. The
-	default is false.
-
-## deflection
-
-The deflection processor, fed from the sync processor's HD1 and VD1 outputs.
-
-*chip*, *address*
-	"s1d2512", at 0x46.
-
-*h_range_khz*, *v_range_hz*
-	Required: *[* _low_*,* _high_ *]*. Outside these line and field rates the
-	drive is turned off.
-
-*b_plus_safe*
-	Required: the code that B+ holds until the deflection is locked to a known
-	format, and wherever no profile states one. It must lie within *limits*.
-
-*f0_khz*
-	The oscillator's free-running frequency. Only burn-in needs it.
-
-## decoder
-
-The PAL and NTSC decoder.
-
-*chip*, *address*
-	"ta1270", at 0x12 or 0x16.
-
-## mute
-
-The output that blanks the video. Nobody else can then set that control.
-
-*control*
-	Its name, such as "sync_dac3".
-
-*value*
-	The code that blanks the video.
-
-*unmuted*
-	The code that shows it. The default is the control's own default; if that is
-	*value*, it is 0, or the top code where *value* is 0.
+_files.md_
+	The syntax, and what happens when a file is broken.
 
 # EXAMPLE
 
@@ -127,6 +50,10 @@ deflection = {
 };
 mute = { control = "sync_dac3"; value = 1; };
 limits = { b_plus = [ 16, 96 ]; };
+bands = (
+  { below_khz = 20.0; limits = { b_plus = [ 16, 45 ]; }; },
+  { below_khz = 36.0; limits = { b_plus = [ 16, 75 ]; }; }
+);
 ```
 
 Commented files for a multisync monitor, a set-top box and a picture-in-picture
