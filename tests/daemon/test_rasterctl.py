@@ -314,3 +314,18 @@ def test_sim_commands_drive_the_board(client, bus):
 
     bus.rasterctl("sim", "unplug")
     client.wait_until(State="no-signal", ColorSystem="pal")
+
+
+def test_the_decoders_codes_are_labelled_as_its_datasheet_has_them(client, bus):
+    def effect(name, value):
+        bus.rasterctl("set", f"{name}={value}")
+        return next(line for line in bus.rasterctl("controls").stdout.splitlines()
+                    if name in line.split()[:2])
+
+    client.plug("480i", "decoder")
+    client.wait_until(DecoderLocked=True)
+    for code, figure in ((0, " -4.00 dB"), (16, " 0.00 dB"), (31, " 3.00 dB")):
+        assert figure in effect("color", code)
+    assert " off" in effect("takeoff_f0", 0)
+    assert "1.5fsc" in effect("takeoff_f0", 7)
+    assert " off" in effect("takeoff_f0", "off")

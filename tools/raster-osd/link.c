@@ -82,6 +82,7 @@ static void read_control(struct control *control, const rasterd_value *from) {
         .low = rasterd_dict_double(from, "low"),
         .high = rasterd_dict_double(from, "high"),
         .top = (int)rasterd_dict_int(from, "top"),
+        .zero = (int)rasterd_dict_int(from, "zero"),
     };
     COPY_TEXT(control->name, rasterd_dict_string(from, "name"));
     COPY_TEXT(control->label, rasterd_dict_string(from, "label"));

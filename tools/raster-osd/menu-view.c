@@ -28,6 +28,14 @@ static double share_of(const struct control *control, int code) {
     return CLAMP(((double)code - control->min) / MAX((double)control->max - control->min, 1), 0, 1);
 }
 
+static double figure_at(const struct control *control, int code) {
+    if (control->zero <= 0)
+        return control->low + (control->high - control->low) * code / control->top;
+    if (code < control->zero)
+        return control->low * (control->zero - code) / control->zero;
+    return control->high * (code - control->zero) / (control->top - control->zero);
+}
+
 /* A technician wants a service value in the datasheet's unit. `whole`: not just its first word. */
 static bool describe_effect(const struct row *row, bool whole, char text[TEXT_SIZE]) {
     const struct control *control = row->control;
@@ -36,8 +44,8 @@ static bool describe_effect(const struct row *row, bool whole, char text[TEXT_SI
     if (!control->is_service || !control->unit[0] || control->top <= 0)
         return false;
     snprintf(text, TEXT_SIZE, "%.*f %.*s", fabs(span) < 5 ? 2 : fabs(span) < 100,
-             control->low + span * row->code / control->top,
-             (int)strcspn(control->unit, whole ? "" : " "), control->unit);
+             figure_at(control, row->code), (int)strcspn(control->unit, whole ? "" : " "),
+             control->unit);
     return true;
 }
 

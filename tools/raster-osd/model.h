@@ -41,6 +41,7 @@ struct control {
     char unit[NAME_SIZE]; /* of the datasheet's figures; may be empty */
     double low, high;     /* those figures, at code 0 and at code `top` */
     int top;
+    int zero; /* if above 0, the code whose figure is 0 */
 };
 
 struct input {

@@ -35,6 +35,8 @@ static void print_control(const struct control *control) {
         printf("%s`%s`", code ? ", " : "", control->choices[code]);
     if (!control->choices && control->unit)
         printf("%g to %g %s", control->low, control->high, control->unit);
+    if (control->zero)
+        printf("; %d is 0 %s", control->zero, control->unit);
     printf(" | %02X, %02X |\n", control->reg, control->mask);
 }
 

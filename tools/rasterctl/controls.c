@@ -18,17 +18,26 @@ int run_controls(struct ctl *ctl) {
     return query(ctl, rasterd_list_controls, "controls");
 }
 
+static double figure_of(json_object *control) {
+    double code = double_of(control, "value"), top = double_of(control, "top");
+    double low = double_of(control, "low"), high = double_of(control, "high");
+    double zero = double_of(control, "zero");
+
+    if (zero <= 0)
+        return low + (high - low) * code / top;
+    return code < zero ? low * (zero - code) / zero : high * (code - zero) / (top - zero);
+}
+
 /* What the code comes to: its choice, the datasheet's figure, or a share of its range. */
 static char *effect_of(json_object *control) {
     int64_t code = int_of(control, "value"), top = int_of(control, "top");
     json_object *choice = item_at(member(control, "choices"), (size_t)code);
-    double low = double_of(control, "low"), min = double_of(control, "min");
+    double min = double_of(control, "min");
 
     if (choice)
         return text_format("%s", json_object_get_string(choice));
     if (*text_of(control, "unit") && top > 0)
-        return text_format("%.2f %s", low + (double_of(control, "high") - low) * code / top,
-                           text_of(control, "unit"));
+        return text_format("%.2f %s", figure_of(control), text_of(control, "unit"));
     return text_format("%.0f %% of range",
                        100 * (code - min) / MAX(double_of(control, "max") - min, 1));
 }
