@@ -9,7 +9,7 @@ rasterd - controller for multisync displays and set-top boards
 *rasterd* [*--config* _file_] [*--profiles* _dir_]... [*--state-dir* _dir_]
 \[*--simulate*] [*--session*] [*--wait-for-bus*]
 
-*rasterd* *--safe-state* [*--config* _file_] [*--state-dir* _dir_]
+*rasterd* *--safe-state* [*--wait-for-bus*] [*--config* _file_] [*--state-dir* _dir_]
 
 # DESCRIPTION
 
@@ -54,6 +54,8 @@ substitute for a chassis's own protection circuits.
 	daemon has ended, since the chips keep running after a crash. If another
 	process holds the bus, the chips are left to it. If the board file is broken
 	or gone, the state folder's copy from the last start stands in for it.
+	With *--wait-for-bus*, it waits up to a minute for the adapter. That is how
+	_rasterd-safe.service_ runs it, early in the boot.
 
 *--version*
 	Print the version.
