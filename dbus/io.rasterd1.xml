@@ -93,7 +93,8 @@
     <!--
       name, label, group, chip (s); class (s: viewer, service); value, default (i); min, max (i:
       within the board's limits); choices (as: a name for each code from 0, or none); unit (s) with
-      low and high (d: the effect at code 0 and at the chip's top code, `top` (i)); unit_wide (b:
+      low and high (d: the effect at code 0 and at the chip's top code, `top` (i)); zero (i: the
+      code of no effect, with a straight scale to each side; -1 for one straight scale); unit_wide (b:
       one value for all formats); adjustable (b: unit-wide, or its source is there to be seen);
       origin (s: default, board, band, inherited, stock, site, bundle, saved, unsaved).
     -->
@@ -304,6 +305,17 @@
     </method>
     <!-- Ends a calibration or a burn-in early. -->
     <method name="Cancel"/>
+    <!--
+      The latest 512 transfers on the I2C bus or, with at_fault, those that were kept at the last
+      fault. fault (s: that fault, or empty); transfers (aa{sv}, oldest first): time_usec (t: since
+      the epoch); duration_usec (u); address (y); chip (s: empty for a check that SDA is free);
+      direction (s: read, write); register (y: of a write); data (ay); fields (a{st}: the data,
+      decoded); pending (b: it has not ended); error (s).
+    -->
+    <method name="GetTrace">
+      <arg name="at_fault" type="b" direction="in"/>
+      <arg name="trace" type="a{sv}" direction="out"/>
+    </method>
     <!-- Does nothing: succeeds for whoever may use this interface. -->
     <method name="CheckAccess"/>
   </interface>

@@ -278,6 +278,10 @@ int rasterd_cancel(rasterd_client *client) {
     return call(client, WAIT(NULL), SERVICE, "Cancel", "");
 }
 
+int rasterd_get_trace(rasterd_client *client, bool at_fault, rasterd_value **ret) {
+    return call(client, WAIT(ret), SERVICE, "GetTrace", "b", at_fault);
+}
+
 int rasterd_burn_in(rasterd_client *client, uint32_t multiple, uint32_t seconds) {
     return call(client, WAIT(NULL), SERVICE, "BurnIn", "uu", multiple, seconds);
 }

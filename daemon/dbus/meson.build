@@ -22,6 +22,7 @@ dbus_lib = static_library(
     'simulator-faults.c',
     'simulator-interface.c',
     'sleep.c',
+    'trace.c',
     'warnings.c',
     'writer.c',
   ),

@@ -6,6 +6,7 @@
 #include "dbus/loop.h"
 #include "dbus/message.h"
 #include "dbus/record.h"
+#include "dbus/trace.h"
 
 static void adjustments_cleared(struct call *call) {
     if (call->job.result >= 0)
@@ -102,5 +103,7 @@ const sd_bus_vtable service_vtable[] = {
     SD_BUS_METHOD_WITH_ARGS("BurnIn", SD_BUS_ARGS("u", multiple, "u", seconds), SD_BUS_NO_RESULT,
                             method_burn_in, BY_POLICY),
     PLAIN_METHOD("Cancel", method_cancel),
+    SD_BUS_METHOD_WITH_ARGS("GetTrace", SD_BUS_ARGS("b", at_fault), SD_BUS_RESULT("a{sv}", trace),
+                            method_get_trace, BY_POLICY),
     SD_BUS_VTABLE_END,
 };

@@ -72,7 +72,7 @@ const struct display_status *display_status(const struct display *d) {
 static const struct device *find_essential(const struct display *d,
                                            bool (*is)(const struct device *)) {
     for (enum chip_role role = 0; role < ROLES; role++)
-        if (gate_essential(&d->gate, role) && is(d->gate.devices[role]))
+        if (d->gate.devices[role] && gate_essential(&d->gate, role) && is(d->gate.devices[role]))
             return d->gate.devices[role];
     return NULL;
 }

@@ -169,6 +169,12 @@ Anyone may use *doctor*. The others need root or the group rasterd-admin.
 	End an X-ray lockout, or give a format that did not lock another try. Find
 	the cause of an X-ray trip first.
 
+*trace* [*--fault*]
+	Print the latest 512 I2C transfers, with their times, bytes and fields. Equal
+	ones in a row share a line. With *--fault*, print those that were kept at the
+	last fault instead. A bus that fails again before there is a picture keeps
+	its first trace. A restart of the daemon loses both.
+
 *calibrate*
 	With the lowest line rate on the input, find and store h_free_run. Progress
 	goes to standard error. A failure or Ctrl-C restores the old value.
@@ -245,6 +251,9 @@ D-Bus API, io.rasterd1.xml.
 *doctor*
 	ok, version, and findings: severity (error, warning or note), id, message.
 	With a daemon, also status, chips, counters and events.
+
+*trace*
+	fault, transfers.
 
 *calibrate*
 	success, value, message.

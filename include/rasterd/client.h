@@ -272,6 +272,8 @@ int rasterd_clear_fault(rasterd_client *client);
 int rasterd_calibrate(rasterd_client *client);
 int rasterd_burn_in(rasterd_client *client, uint32_t multiple, uint32_t seconds);
 int rasterd_cancel(rasterd_client *client);
+/* The latest I2C transfers, or those kept at the last fault. The result has fault and transfers. */
+int rasterd_get_trace(rasterd_client *client, bool at_fault, rasterd_value **ret);
 
 int rasterd_clear_fault_async(rasterd_client *client, rasterd_reply_fn callback, void *userdata);
 

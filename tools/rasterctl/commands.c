@@ -13,6 +13,7 @@ const struct option_spec option_specs[OPTIONS] = {
     [OPTION_CONFIG] = {"config", "BOARD", "The board file"},
     [OPTION_STOCK] = {"stock", "DIR", "The stock profiles, in place of the installed ones"},
     [OPTION_ROOT] = {"root", "DIR", "With no daemon, look at the system under DIR"},
+    [OPTION_FAULT] = {"fault", NULL, "Show what led to the last fault"},
     [OPTION_DRY_RUN] = {"dry-run", NULL, "Show what would change, and change nothing"},
     [OPTION_CONFIRM_WITHIN] = {"confirm-within", "SECONDS",
                                "Roll back unless confirmed in time"},
@@ -139,6 +140,10 @@ static const struct command servicing[] = {
      "Forgets all adjustments, the calibrated h_free_run too, and the selections,\n"
      "learnt formats and selected input. The site's files, the bundle, standby and an\n"
      "X-ray lockout stay. `rasterctl export --unit` makes a backup first."},
+    {"trace", "", "Print the latest I2C transfers, decoded", 0, 0, WITH(FAULT),
+     run_trace, show_trace,
+     "The last 512, which is a few seconds. MS is how long one took, and COUNT how many\n"
+     "like it came in a row. A copy is kept at each fault, until the next."},
     {"clear-fault", "", "End an X-ray lockout, or try to lock again", 0, 0, 0,
      run_clear_fault, NULL,
      "An X-ray trip means that the high voltage was too high. Find the cause first."},

@@ -69,6 +69,10 @@ void show_export(const struct ctl *ctl, json_object *result);
 int run_doctor(struct ctl *ctl);
 void show_doctor(const struct ctl *ctl, json_object *result);
 
+/* trace.c */
+int run_trace(struct ctl *ctl);
+void show_trace(const struct ctl *ctl, json_object *result);
+
 /* sim.c */
 int run_sim_plug(struct ctl *ctl);
 int run_sim_unplug(struct ctl *ctl);

@@ -25,6 +25,7 @@ rasterctl = executable(
     'sim.c',
     'status.c',
     'text.c',
+    'trace.c',
     'watch.c',
   ),
   # The settings layer reads files; only the library reaches the daemon.
