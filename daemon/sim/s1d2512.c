@@ -11,9 +11,6 @@
 #define FREE_RUN_LOW 0.8
 #define FREE_RUN_DRIFT_PER_C (-150e-6)
 
-/* Capture starts this far above the free-running frequency. Assumed: a lock holds no lower. */
-#define CAPTURE_MARGIN_HZ 500.0
-
 /* Our own rule: the datasheet does not say whether these bits clear themselves. */
 #define PULSE_MAX_USEC (100 * USEC_PER_MSEC)
 
@@ -68,7 +65,8 @@ static bool h_can_lock(const struct sim *sim, const struct sim_sync *feed) {
         return false;
     if (feed->hunting && !sim->params.steady_when_dragged)
         return false;
-    return feed->h_hz >= free_run_hz + CAPTURE_MARGIN_HZ && feed->h_hz < H_RANGE * free_run_hz;
+    return feed->h_hz > free_run_hz + sim->params.capture_margin_hz &&
+           feed->h_hz < H_RANGE * free_run_hz;
 }
 
 static bool v_can_lock(const struct sim *sim, const struct sim_sync *feed) {

@@ -56,6 +56,7 @@ struct sim_params {
     double f0_hz;               /* the S1D2512's oscillator, by R0 and C0 */
     bool never_locks;           /* a broken deflection stage */
     bool xray_held;             /* the X-ray input stays high, so the latch cannot be reset */
+    double capture_margin_hz;   /* it locks from this far above its free rate: at worst, 500 */
     double temperature_c;       /* the S1D2512's: its oscillator is at f0_hz at SIM_ROOM_C */
     uint64_t pll_lock_usec;     /* the time that the TA1318 takes to lock, ... */
     uint64_t h_lock_usec;       /* ... the S1D2512's H, ... */

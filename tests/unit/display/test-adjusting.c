@@ -178,6 +178,7 @@ static void calibration_finds_and_stores_the_first_code_that_locks(void **state)
 
     /* 15734 Hz, less 500 to capture, is 1.051 f0: between code 15 (1.058) and 16 (1.042). */
     sim_params(rig->sim)->f0_hz = 14500;
+    sim_params(rig->sim)->capture_margin_hz = 500;
     assert_refused(DO(calibrate_job), ERROR_NO_SIGNAL);
     rig_plug(rig, 15734, 59.94);
     rig_await(rig, SUMMARY_FAULT);

@@ -113,7 +113,6 @@ static void sources_on_a_boundary_get_a_picture_that_never_flaps(void **state) {
         for (int h_hz = 15150; h_hz <= 16400; h_hz += 250) {
             AUTO_RIG struct rig *rig = varied_rig(seed % 2 ? SET_TOP : MONITOR, seed);
 
-            sim_params(rig->sim)->f0_hz = 11000; /* so that it captures from 15 kHz */
             rig_select(rig, h_hz % 100 ? "sync1" : "hd3");
             for (int tenths = 495; tenths < 630; tenths += 5) {
                 sim_unplug(rig->sim, rig->input);

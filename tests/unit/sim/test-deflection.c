@@ -78,6 +78,7 @@ static void lock_times_are_parameters(void **state) {
 
 /* At power-on it runs free at 1.3 f0, which is 14,950 Hz. */
 static void capture_needs_a_margin_which_the_cold_uses_up(void **state) {
+    sim_params(*state)->capture_margin_hz = 500;
     pass_through(*state);
     plug(*state, SIM_HD3, 15440, 60);
     assert_int_equal(settled(*state, H_UNLOCKED), H_UNLOCKED);
@@ -168,11 +169,11 @@ static void the_lock_range_follows_the_free_running_frequency(void **state) {
         double h_hz, v_hz;
         uint8_t status;
     } cases[] = {
-        {0, 15400, 60, H_UNLOCKED},
-        {0, 15500, 60, 0}, /* 1.3 f0 = 14950, and 500 to capture */
+        {0, 14900, 60, H_UNLOCKED},
+        {0, 15000, 60, 0}, /* 1.3 f0 = 14950 */
         {0, 62700, 60, 0},
         {0, 62900, 60, H_UNLOCKED}, /* 4.2 times that */
-        {31, 9800, 60, 0},
+        {31, 9300, 60, 0},
         {31, 38700, 60, H_UNLOCKED}, /* 0.8 f0 = 9200 */
         {0, 31500, 30, V_UNLOCKED},
         {0, 31500, 190, V_UNLOCKED},
