@@ -139,7 +139,7 @@ static int serve(struct server *server, struct error *error) {
 
 /* The drive goes off first. A job that has begun is then finished, and the rest are refused. */
 static void stop(struct server *server) {
-    call_start_now(server, &(struct job){halt_job}, NULL);
+    call_start_now(server, NULL, &(struct job){halt_job}, NULL);
     for (struct job *job; (job = seam_withdraw(server->seam));) {
         job->result = error_set(&job->error, ERROR_BUSY, "The daemon is stopping.");
         call_end(call_of(job));

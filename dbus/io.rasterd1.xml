@@ -48,6 +48,10 @@
     <property name="Unsaved" type="b" access="read"/>
     <!-- Whether any source has, the present one or another. ListAdjustments tells which. -->
     <property name="AnyUnsaved" type="b" access="read"/>
+    <!-- Whether an announcement is in force. -->
+    <property name="Announced" type="b" access="read"/>
+    <!-- progressive or interlaced while the source is the announced one. Otherwise empty. -->
+    <property name="Scan" type="s" access="read"/>
     <!-- In the service state, calibrate or burn-in. Otherwise empty. -->
     <property name="Activity" type="s" access="read"/>
     <!-- The decoder's: empty, monochrome, ntsc, ntsc-4.43, pal, pal-m, pal-n or secam. -->
@@ -118,7 +122,7 @@
     <!--
       Every source that has adjustments, a selection or a learnt format. source (s: its name, as
       Copy and Forget take it; "unit" for the unit-wide values); format, input, h_polarity,
-      v_polarity, color_system (s: empty where not seen); decoder (b: it is the decoder's source);
+      v_polarity, color_system, scan (s: empty where not seen); decoder (b: it is the decoder's source);
       profile (s: the one that serves it); selected (b: by hand); unit_wide (b); saved, unsaved
       (a{si}); shown (a{si}: what those controls really get, after newer saves and limits);
       reached (b: false if it has no effect today); reason (s: why not, for people).
@@ -318,6 +322,21 @@
     </method>
     <!-- Does nothing: succeeds for whoever may use this interface. -->
     <method name="CheckAccess"/>
+  </interface>
+
+  <!-- For root and the groups rasterd-source and rasterd-admin. It needs `host` in the board file. -->
+  <interface name="io.rasterd1.Source">
+    <!--
+      Says which mode this machine's video output is about to have. v_hz counts fields. Options:
+      interlaced (b). It returns once the tube is safe for the change, and outlives the caller.
+    -->
+    <method name="Announce">
+      <arg name="h_hz" type="d" direction="in"/>
+      <arg name="v_hz" type="d" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+    </method>
+    <!-- Ends the announcement, if there is one. -->
+    <method name="Withdraw"/>
   </interface>
 
   <!-- Only with a simulated board. For root and the group rasterd-admin. -->

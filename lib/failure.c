@@ -57,8 +57,9 @@ static bool starts_with(const char *text, const char *prefix) {
 }
 
 static int set_denied(rasterd_error *error, const char *interface) {
-    const char *groups =
-        strcmp(interface, ADJUST) == 0 ? "rasterd-osd (or rasterd-admin)" : "rasterd-admin";
+    const char *groups = strcmp(interface, ADJUST) == 0   ? "rasterd-osd (or rasterd-admin)"
+                         : strcmp(interface, SOURCE) == 0 ? "rasterd-source (or rasterd-admin)"
+                                                          : "rasterd-admin";
 
     if (strcmp(interface, DISPLAY) == 0 || strcmp(interface, PROPERTIES) == 0)
         return failure_set(error, -EACCES, RASTERD_ERROR_ACCESS_DENIED,

@@ -297,6 +297,33 @@ int rasterd_deploy(rasterd_client *client, const char *text, const rasterd_value
     return request_send(&request, r < 0 ? r : wire_append_options(request.message, options));
 }
 
+static int announce(rasterd_client *client, struct reply_to to, double h_hz, double v_hz,
+                    unsigned flags) {
+    struct request request = {client, to, SOURCE};
+    int r = request_begin(&request, "Announce");
+
+    if (r < 0)
+        return r;
+    if (flags & ~RASTERD_ANNOUNCE_INTERLACED)
+        return request_send(&request, -EINVAL);
+    r = sd_bus_message_append(request.message, "dda{sv}", h_hz, v_hz, 1, "interlaced", "b",
+                              flags != 0);
+    return request_send(&request, r);
+}
+
+int rasterd_announce(rasterd_client *client, double h_hz, double v_hz, unsigned flags) {
+    return announce(client, WAIT(NULL), h_hz, v_hz, flags);
+}
+
+int rasterd_announce_async(rasterd_client *client, double h_hz, double v_hz, unsigned flags,
+                           rasterd_reply_fn callback, void *userdata) {
+    return announce(client, LATER(callback, userdata), h_hz, v_hz, flags);
+}
+
+int rasterd_withdraw(rasterd_client *client) {
+    return call(client, WAIT(NULL), SOURCE, "Withdraw", "");
+}
+
 static int plug(rasterd_client *client, struct reply_to to, const char *input, double h_hz,
                 double v_hz, const rasterd_value *options) {
     struct request request = {client, to, SIMULATOR};

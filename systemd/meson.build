@@ -12,12 +12,17 @@ endif
 
 unit_values = {
   'daemon': prefix / get_option('sbindir') / 'rasterd',
+  'rasterctl': prefix / get_option('bindir') / 'rasterctl',
   'board_file': config_dir / 'rasterd.conf',
   # The only folder that the service can write.
   'state_option': state_dir == '/var/lib/rasterd' ? '' : ' --state-dir /var/lib/rasterd',
   'protect_home': protect_home,
 }
-foreach unit : ['rasterd.service', 'rasterd-safe.service']
+units = ['rasterd.service', 'rasterd-safe.service']
+if is_variable('rasterctl')
+  units += 'rasterd-follow.service'
+endif
+foreach unit : units
   configure_file(
     input: unit + '.in',
     output: unit,

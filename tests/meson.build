@@ -1,5 +1,6 @@
 subdir('unit')
 subdir('preload')
+subdir('drm')
 subdir('evdev')
 subdir('stall')
 subdir('daemon')

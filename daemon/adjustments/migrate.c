@@ -105,7 +105,7 @@ static void drop_displaced(struct migration *migration, struct records records,
 static unsigned traits_for(const struct migration *migration, const struct v1_adjustments *list,
                            const struct format *format) {
     unsigned traits = (*format->name ? TRAIT_BIT(TRAIT_INPUT) : 0) | v1_traits(list, format->name) |
-                      ledger_traits(migration->ledger, format);
+                      (ledger_traits(migration->ledger, format) & ~TRAIT_BIT(TRAIT_SCAN));
 
     return format_is_ad_hoc(format) && migration->catalog->uses_polarity ? traits | TRAITS_POLARITY
                                                                          : traits;

@@ -10,7 +10,7 @@
 #define SELECTED "/as=" /* it comes last, since a profile's name may hold anything */
 
 static const char *word_for(enum trait trait, int value) {
-    static const char *const unseen[TRAITS] = {"?input", "?color", "?h", "?v"};
+    static const char *const unseen[TRAITS] = {"?input", "?color", "?h", "?v", "?scan"};
 
     if (value == 0)
         return unseen[trait];
@@ -51,7 +51,8 @@ static int parse_word(const char *word, struct source_name *name, struct error *
         }
     return error_set(error, ERROR_INVALID_ARGUMENT,
                      "\"%s\" does not describe a source; after the format, give an input, +h, -h, "
-                     "+v, -v, a colour system, " DECODER " or as=PROFILE, with a / before each",
+                     "+v, -v, a colour system, progressive, interlaced, " DECODER
+                     " or as=PROFILE, with a / before each",
                      TEXT_ESCAPED(word));
 }
 

@@ -178,8 +178,8 @@ void state_read_adjustments(const struct state_reader *reader, const config_sett
 
         if (!document_group(document, group,
                             KEYS("unit_wide", "channel", "format", "h_khz", "v_hz", "input",
-                                 "color_system", "h_polarity", "v_polarity", "profile", "selected",
-                                 "narrow", "except", "controls")))
+                                 "color_system", "h_polarity", "v_polarity", "scan", "profile",
+                                 "selected", "narrow", "except", "controls")))
             continue;
         document_bool(document, node_member(group, "unit_wide"), &adjustment.unit_wide);
         if (!adjustment.unit_wide)

@@ -48,6 +48,7 @@ struct job {
     const char *name, *second_name; /* borrowed */
     int id, number;
     uint64_t usec;
+    struct announcement announcement;
     void *data; /* for a kind that needs more; whoever made the job frees it */
 
     /* What steps hand on. */

@@ -54,6 +54,8 @@ static void refresh_properties(struct server *server) {
               decodes ? status->sources[CHANNEL_DECODER].format.name : "");
     TEXT_COPY(properties->decoder_profile,
               decodes ? status->resolutions[CHANNEL_DECODER].profile : "");
+    TEXT_COPY(properties->scan, scan_names[status->scan]);
+    properties->announced = status->announcement.h_hz > 0;
     properties->h_hz = status->h_hz;
     properties->v_hz = status->v_hz;
     properties->auto_input = status->auto_input;

@@ -20,8 +20,9 @@ int call_start(struct server *server, sd_bus_message *message, const struct job 
     return start(server, message, request, done, seam_submit);
 }
 
-int call_start_now(struct server *server, const struct job *request, call_done done) {
-    return start(server, NULL, request, done, seam_submit_now);
+int call_start_now(struct server *server, sd_bus_message *message, const struct job *request,
+                   call_done done) {
+    return start(server, message, request, done, seam_submit_now);
 }
 
 /* sd-bus dispatches no call that leaves out its interface, and this is what the policy judged. */

@@ -24,7 +24,8 @@ static inline struct call *call_of(struct job *job) {
 int call_start(struct server *server, sd_bus_message *message, const struct job *request,
                call_done done);
 /* The same for a job that need not wait its turn. */
-int call_start_now(struct server *server, const struct job *request, call_done done);
+int call_start_now(struct server *server, sd_bus_message *message, const struct job *request,
+                   call_done done);
 
 /* The level of trust of the interface that was called. */
 enum scope scope_of(sd_bus_message *message);

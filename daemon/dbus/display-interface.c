@@ -158,6 +158,8 @@ const sd_bus_vtable display_vtable[] = {
     CHANGING("Fault", "s", get_text, fault),
     CHANGING("Unsaved", "b", NULL, unsaved),
     CHANGING("AnyUnsaved", "b", NULL, any_unsaved),
+    CHANGING("Announced", "b", NULL, announced),
+    CHANGING("Scan", "s", get_text, scan),
     CHANGING("Activity", "s", get_text, activity),
     CHANGING("ColorSystem", "s", get_text, color_system),
     CHANGING("DecoderFormat", "s", get_text, decoder_format),

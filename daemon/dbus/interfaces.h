@@ -3,8 +3,8 @@
 
 #include <systemd/sd-bus.h>
 
-extern const sd_bus_vtable display_vtable[], adjust_vtable[], service_vtable[], simulator_vtable[],
-    log_vtable[];
+extern const sd_bus_vtable display_vtable[], adjust_vtable[], service_vtable[], source_vtable[],
+    simulator_vtable[], log_vtable[];
 
 /* The bus policy decides who may call; without this flag sd-bus would admit only root. */
 #define BY_POLICY SD_BUS_VTABLE_UNPRIVILEGED

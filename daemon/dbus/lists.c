@@ -83,22 +83,14 @@ int method_list_formats(sd_bus_message *message, void *userdata, sd_bus_error *u
 }
 
 static void write_match(struct writer *writer, const struct profile_info *profile) {
-    const char *const conditions[][2] = {
-        {"format", profile->format},
-        {"input", input_names[profile->input]},
-        {"color_system", color_system_names[profile->color_system]},
-        {"h_polarity", polarity_names[profile->h_polarity]},
-        {"v_polarity", polarity_names[profile->v_polarity]},
-    };
-
     writer_open_entry(writer, "match", "a{ss}");
     writer_open(writer, 'a', "{ss}");
-    for (size_t i = 0; i < COUNT_OF(conditions); i++) {
-        if (!conditions[i][1] || !conditions[i][1][0])
+    for (size_t i = 0; i < COUNT_OF(profile->match); i++) {
+        if (!*profile->match[i].value)
             continue;
         writer_open(writer, 'e', "ss");
-        writer_append(writer, "s", conditions[i][0]);
-        writer_text(writer, conditions[i][1]);
+        writer_append(writer, "s", profile->match[i].key);
+        writer_text(writer, profile->match[i].value);
         writer_close(writer);
     }
     writer_close(writer);

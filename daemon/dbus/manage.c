@@ -41,6 +41,7 @@ static void write_source(struct writer *writer, const struct board *board,
     writer_entry(writer, "h_polarity", "s", polarity_names[name->source.h_polarity]);
     writer_entry(writer, "v_polarity", "s", polarity_names[name->source.v_polarity]);
     writer_entry(writer, "color_system", "s", color_system_names[name->source.color_system]);
+    writer_entry(writer, "scan", "s", scan_names[name->source.scan]);
     writer_entry(writer, "decoder", "b", name->channel == CHANNEL_DECODER);
     writer_text_entry(writer, "profile", name->profile);
     writer_entry(writer, "selected", "b", name->selected);

@@ -23,6 +23,7 @@ dbus_lib = static_library(
     'simulator-interface.c',
     'sleep.c',
     'trace.c',
+    'source-interface.c',
     'warnings.c',
     'writer.c',
   ),

@@ -41,8 +41,9 @@ static void keep_up(struct server *server) {
     uint64_t log_usec = log_flush(server->log) ? now_usec + LOG_RETRY_USEC : USEC_NEVER;
 
     if (now_usec >= lockout_due(&server->core, &server->status))
-        loop_check(server, call_start_now(
-                               server, &(struct job){store_lockout_job, .usec = now_usec}, NULL));
+        loop_check(
+            server,
+            call_start_now(server, NULL, &(struct job){store_lockout_job, .usec = now_usec}, NULL));
     loop_set_timer(server, server->upkeep_timer,
                    MIN(log_usec, lockout_due(&server->core, &server->status)));
 }

@@ -21,8 +21,9 @@ struct properties {
     char state[NAME_SIZE], fault[NAME_SIZE], activity[NAME_SIZE], detail[MESSAGE_SIZE];
     char format[NAME_SIZE], profile[NAME_SIZE], input[NAME_SIZE], bundle[NAME_SIZE];
     char color_system[NAME_SIZE], decoder_format[NAME_SIZE], decoder_profile[NAME_SIZE];
+    char scan[NAME_SIZE];
     double h_hz, v_hz;
-    int auto_input, unsaved, any_unsaved, unconfirmed;
+    int announced, auto_input, unsaved, any_unsaved, unconfirmed;
     int decoder_locked, decoder_standard, decoder_noisy, decoder_luma_ok, decoder_chroma_ok;
     unsigned warnings_revision;
     unsigned confirm_revision; /* changes with the time to confirm by; 0 while there is none */

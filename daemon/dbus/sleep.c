@@ -73,10 +73,10 @@ static void set_asleep(struct server *server, bool asleep) {
         return;
     server->logind.asleep = asleep;
     if (asleep) {
-        loop_check(server, call_start_now(server, &(struct job){halt_job}, halted));
+        loop_check(server, call_start_now(server, NULL, &(struct job){halt_job}, halted));
     } else {
         record(server, LOG_INFO, "notice", "Resuming after suspend.");
-        loop_check(server, call_start_now(server, &(struct job){resume_job}, NULL));
+        loop_check(server, call_start_now(server, NULL, &(struct job){resume_job}, NULL));
     }
 }
 

@@ -39,6 +39,14 @@ static struct values bundled(const struct serving *serving) {
     return values;
 }
 
+/* Those of a source's traits that are sometimes known and sometimes not. */
+static unsigned traits_seen(const struct board *board, enum channel channel,
+                            const struct source *source) {
+    if (channel == CHANNEL_DECODER)
+        return TRAIT_BIT(TRAIT_COLOR_SYSTEM);
+    return TRAITS_POLARITY | (source_may_be_host(board, source) ? TRAIT_BIT(TRAIT_SCAN) : 0);
+}
+
 static void compare_source(struct comparison *comparison, enum channel channel,
                            const struct source *before, const struct source *after,
                            unsigned traits) {
@@ -51,8 +59,7 @@ static void compare_source(struct comparison *comparison, enum channel channel,
     snapshot_show(comparison->current, &old, &from);
     snapshot_show(comparison->next, &new, &to);
     name_copy(name.profile, to.profile);
-    name.unseen =
-        traits & (channel == CHANNEL_MAIN ? TRAITS_POLARITY : TRAIT_BIT(TRAIT_COLOR_SYSTEM));
+    name.unseen = traits & traits_seen(new.ledger->catalog->board, channel, after);
     source_name_print(&name);
     FOREACH_CONTROL(id, new.ledger->catalog->board) {
         int shown = to.values.code[id];

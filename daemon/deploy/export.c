@@ -9,6 +9,7 @@
 
 #include "board/control-values.h"
 #include "deploy/export-sources.h"
+#include "profiles/choose.h"
 #include "profiles/profile-file.h"
 #include "settings/internal.h"
 #include "util/memory.h"
@@ -43,6 +44,10 @@ static bool draft_profiles(struct export *export) {
 
             values_overlay(&draft.values, &saved);
         }
+        /* The clone's own stock has this match, and a release that knows no scan would refuse it.
+         */
+        if (profile_only_sets_apart(profile) && values_empty(&draft.values))
+            draft.match_place = (struct place){0};
         /* A value beyond the limits is an error in a bundle, though not in stock or saved data. */
         values_hold(catalog->board, profile->format, &draft.values);
         export->lowest = MIN(export->lowest, draft.match.priority);

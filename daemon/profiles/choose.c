@@ -43,12 +43,25 @@ const struct profile *choose_among(struct contenders contenders, enum channel ch
     return best;
 }
 
+bool profile_only_sets_apart(const struct profile *profile) {
+    const struct definition *merged = &profile->merged;
+
+    return profile_is_automatic(profile) && merged->match_place.layer == LAYER_STOCK &&
+           merged->match.traits[TRAIT_SCAN] && values_empty(&merged->values);
+}
+
 const struct profile *choose_best(const struct catalog *catalog, enum channel channel,
                                   const struct source *source) {
     const struct profile *own =
         choose_among(choose_contenders(catalog, source->format.name), channel, source, NULL);
+    const struct profile *best = choose_among(choose_contenders(catalog, ""), channel, source, own);
+    struct source unannounced = *source;
 
-    return choose_among(choose_contenders(catalog, ""), channel, source, own);
+    if (!best || !profile_only_sets_apart(best))
+        return best;
+    unannounced.scan = SCAN_UNKNOWN;
+    own = choose_best(catalog, channel, &unannounced);
+    return own == best->parent ? best : own;
 }
 
 unsigned choose_traits(const struct catalog *catalog, const char *format) {
@@ -87,15 +100,14 @@ void profile_describe(const struct profile *profile, const struct source *source
         .file = profile->file,
         .origin = layer_origin(merged->place.layer),
         .automatic = profile_is_automatic(profile),
-        .format = match->by_alias ? profile->format->alias : match->format,
-        .input = match->traits[TRAIT_INPUT],
-        .color_system = match->traits[TRAIT_COLOR_SYSTEM],
-        .h_polarity = match->traits[TRAIT_H_POLARITY],
-        .v_polarity = match->traits[TRAIT_V_POLARITY],
+        .match = {{"format", match->by_alias ? profile->format->alias : match->format}},
         .selectable = profile_is_selectable(profile, source),
         .values = profile->stated.values,
         .priority = match->priority,
     };
+    for (enum trait trait = 0; trait < TRAITS; trait++)
+        ret->match[1 + trait] = (struct condition){trait_types[trait].key,
+                                                   trait_types[trait].names[match->traits[trait]]};
 }
 
 /* A longer line charges the yoke for longer, so the same B+ would raise the flyback voltage. */

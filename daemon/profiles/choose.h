@@ -46,3 +46,7 @@ struct values stated_missing(const struct catalog *catalog, const struct stated 
 
 /* Holds those that are set to the limits for a format, or with NULL to the board's. */
 void values_hold(const struct board *board, const struct format *format, struct values *values);
+
+/* A stock profile that only keeps a scan's saves apart. It serves only where its parent otherwise
+ * would, so that announcing a source never costs it the geometry of a site's own profile. */
+bool profile_only_sets_apart(const struct profile *profile);

@@ -2,16 +2,16 @@
 #pragma once
 
 #include "board/source.h"
+#include "profiles/match.h"
 
 struct profile_info {
     const char *name, *inherits, *file; /* "" where there is none */
     enum origin origin;                 /* the highest layer that defines it */
     bool automatic;                     /* it has a match, so it can be chosen unasked */
-    const char *format;
-    enum input input;
-    enum color_system color_system;
-    enum polarity h_polarity, v_polarity;
-    bool selectable;      /* for the source that was asked about */
-    struct values values; /* what it and its ancestors state */
-    int priority;         /* of its match; 0 unless stated */
+    struct condition {
+        const char *key, *value; /* "" for any */
+    } match[1 + TRAITS];         /* the format, then each trait */
+    bool selectable;             /* for the source that was asked about */
+    struct values values;        /* what it and its ancestors state */
+    int priority;                /* of its match; 0 unless stated */
 };

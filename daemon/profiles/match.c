@@ -10,11 +10,12 @@ const struct trait_type trait_types[TRAITS] = {
     [TRAIT_COLOR_SYSTEM] = {"color_system", color_system_names, COLOR_SYSTEMS},
     [TRAIT_H_POLARITY] = {"h_polarity", polarity_names, POLARITIES},
     [TRAIT_V_POLARITY] = {"v_polarity", polarity_names, POLARITIES},
+    [TRAIT_SCAN] = {"scan", scan_names, SCANS},
 };
 
 int source_trait(const struct source *source, enum trait trait) {
     const int values[TRAITS] = {source->input, source->color_system, source->h_polarity,
-                                source->v_polarity};
+                                source->v_polarity, source->scan};
 
     return values[trait];
 }
@@ -26,8 +27,10 @@ void source_set_trait(struct source *source, enum trait trait, int value) {
         source->color_system = value;
     else if (trait == TRAIT_H_POLARITY)
         source->h_polarity = value;
-    else
+    else if (trait == TRAIT_V_POLARITY)
         source->v_polarity = value;
+    else
+        source->scan = value;
 }
 
 bool format_is_unmeasured(const struct format *format) {
@@ -46,10 +49,16 @@ bool source_next_variant(struct source *source, unsigned traits) {
     return false;
 }
 
+bool source_may_be_host(const struct board *board, const struct source *source) {
+    return board->host_input && (!source->input || source->input == board->host_input);
+}
+
 bool source_occurs(const struct board *board, enum channel channel, const struct source *source,
                    unsigned traits) {
     bool wired = !(traits & TRAIT_BIT(TRAIT_INPUT)) || !*source->format.name;
 
+    if (source->scan && (channel != CHANNEL_MAIN || !source_may_be_host(board, source)))
+        return false;
     if (channel == CHANNEL_DECODER)
         return !source->input && !source->h_polarity && !source->v_polarity;
     if (!board_has(board, ROLE_SYNC))

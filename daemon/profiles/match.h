@@ -12,6 +12,7 @@ enum trait {
     TRAIT_COLOR_SYSTEM,
     TRAIT_H_POLARITY,
     TRAIT_V_POLARITY,
+    TRAIT_SCAN,
     TRAITS,
 };
 
@@ -40,6 +41,9 @@ bool format_is_unmeasured(const struct format *format);
 /* Steps on from the variant of which nothing is known, and is false once it is back there. A
  * variant comes after all that differ from it only by knowing less. */
 bool source_next_variant(struct source *source, unsigned traits);
+
+/* Whether it can be announced, and so have a scan. */
+bool source_may_be_host(const struct board *board, const struct source *source);
 
 /* Whether the board can see the source as this variant. */
 bool source_occurs(const struct board *board, enum channel channel, const struct source *source,

@@ -33,7 +33,7 @@ static bool read_match(struct document *document, const config_setting_t *group,
     int read = 0, value;
 
     if (!document_group(document, group,
-                        KEYS("format", "input", "color_system", "h_polarity", "v_polarity",
+                        KEYS("format", "input", "color_system", "h_polarity", "v_polarity", "scan",
                              "priority", "tie_break")))
         return false;
     read += read_name(document, node_member(group, "format"), match->format);

@@ -35,7 +35,9 @@ static void warn_of_format(const struct catalog *catalog,
 /* Why a source for this profile can never be shown on the board; NULL if it can. */
 static const char *obstacle(const struct board *board, const struct profile *profile) {
     const struct format *format = profile->format;
-    enum input input = profile->merged.match.traits[TRAIT_INPUT];
+    const struct match *match = &profile->merged.match;
+    struct source source = match_source(match, NULL);
+    enum input input = source.input;
     bool wired = input == INPUT_NONE, passes_through = false;
 
     for (size_t i = 0; i < board->n_inputs; i++) {
@@ -44,6 +46,9 @@ static const char *obstacle(const struct board *board, const struct profile *pro
     }
     if (!wired)
         return "its input is not wired";
+    if (match->traits[TRAIT_SCAN] && !source_may_be_host(board, &source))
+        return "a scan is known only by an announcement, on the input that the board file names as "
+               "host";
     if (!format || format_is_unmeasured(format))
         return NULL;
     if (!board_bears(board, format))

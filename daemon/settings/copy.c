@@ -34,9 +34,10 @@ static int serve(const struct snapshot *snapshot, const struct source sources[CH
     if (name->channel != CHANNEL_MAIN || !*source.format.name)
         return error_set(error, ERROR_INVALID_ARGUMENT, "%s has no geometry", name->text);
     if (!source_occurs(board, CHANNEL_MAIN, &source, TRAIT_BIT(TRAIT_INPUT)) && !stored)
-        return error_set(error, ERROR_UNKNOWN_INPUT,
-                         "%s cannot occur: its input is not wired, or it has a colour system",
-                         name->text);
+        return error_set(
+            error, ERROR_UNKNOWN_INPUT,
+            "%s cannot occur: its input is not wired, or cannot have that colour system or scan",
+            name->text);
     if (name->selected && !known && !source_is_current(text) &&
         !(profile && profile_is_selectable(profile, &source)))
         return error_set(error, ERROR_UNKNOWN_PROFILE, "%s has no profile \"%s\"",

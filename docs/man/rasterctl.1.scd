@@ -106,6 +106,25 @@ a saved value serves.
 	Turn the deflection off or on. Neither a signal nor a restart ends this
 	standby.
 
+# ANNOUNCING
+
+These need root, or the group rasterd-source or rasterd-admin, and *host* in the
+board file. _host.md_ has the rules.
+
+*announce* _h_hz_ _v_hz_ [*--interlaced*]
+	Say which mode this machine is about to set. _v_hz_ counts fields. It returns
+	once the tube is safe for the change.
+
+*announce* *--modeline* _text_
+	The same from an X11 modeline, as xrandr, cvt or switchres prints it.
+
+*announce* *--follow* [_connector_]
+	Read the mode of a video output, such as VGA-1, and announce each change until
+	Ctrl-C. With one screen, the connector may be left out.
+
+*announce* *off*
+	End the announcement.
+
 # DEPLOYING
 
 Anyone may *check* and *export*. The others need root or the group
@@ -232,6 +251,10 @@ D-Bus API, io.rasterd1.xml.
 	with status), vanished, format_changed (format, profile), controls_changed
 	(values, sender), faulted (kind, message), calibration_progress (value, max)
 	or calibration_finished (success, value, message).
+
+*announce*
+	h_hz, v_hz, interlaced. With *--follow*, an object a line, which also has
+	connector and refusal.
 
 *check*
 	ok, warnings, and profiles: name, inherits, file, automatic, match, controls,

@@ -254,6 +254,15 @@ int rasterd_select_profile_async(rasterd_client *client, const char *name,
 int rasterd_set_standby_async(rasterd_client *client, bool standby, rasterd_reply_fn callback,
                               void *userdata);
 
+/* For the groups rasterd-source and rasterd-admin. */
+#define RASTERD_ANNOUNCE_INTERLACED (1U << 0)
+
+/* Call it before setting a mode: it returns once the tube is safe. `v_hz` counts fields. */
+int rasterd_announce(rasterd_client *client, double h_hz, double v_hz, unsigned flags);
+int rasterd_announce_async(rasterd_client *client, double h_hz, double v_hz, unsigned flags,
+                           rasterd_reply_fn callback, void *userdata);
+int rasterd_withdraw(rasterd_client *client);
+
 /* For the group rasterd-admin. */
 int rasterd_clear_trim(rasterd_client *client);
 int rasterd_forget(rasterd_client *client, const char *source);

@@ -26,16 +26,17 @@ from harness import (BUILD, NAME, PROPERTIES, RASTERCTL, RASTERD, ROOT, TIMEOUT,
 
 User = collections.namedtuple("User", "id groups interfaces")
 
-OSD, ADMIN = 64100, 64101
-EVERY_INTERFACE = {"Display", "Adjust", "Service", "Simulator"}
+OSD, ADMIN, SOURCE = 64100, 64101, 64102
+EVERY_INTERFACE = {"Display", "Adjust", "Service", "Source", "Simulator"}
 USERS = {
     "root": User(0, [], EVERY_INTERFACE),
     "admin": User(64001, [ADMIN], EVERY_INTERFACE),
     "viewer": User(64002, [OSD], {"Display", "Adjust"}),
+    "emulator": User(64005, [SOURCE], {"Display", "Source"}),
     "stranger": User(64003, [], {"Display"}),
     "rasterd": User(64004, [], {"Display"}),
 }
-UNPRIVILEGED = ["stranger", "viewer", "admin"]
+UNPRIVILEGED = ["stranger", "viewer", "emulator", "admin"]
 
 METHODS = [(interface.get("name").rpartition(".")[2], method.get("name"))
            for interface in ElementTree.parse(ROOT / "dbus/io.rasterd1.xml").iter("interface")
@@ -99,7 +100,8 @@ class SystemBus(Bus):
             "".join(f"{name}:x:{n}:{n}::/:/bin/false\n" for name, n in ids.items()))
         (self.folder / "etc/group").write_text(
             "".join(f"{name}:x:{n}:\n" for name, n in ids.items())
-            + f"rasterd-osd:x:{OSD}:viewer\nrasterd-admin:x:{ADMIN}:admin\n")
+            + f"rasterd-osd:x:{OSD}:viewer\nrasterd-admin:x:{ADMIN}:admin\n"
+            + f"rasterd-source:x:{SOURCE}:emulator\n")
 
     def _serve_journal(self):
         """dbus-broker does not start without a journal to write to."""

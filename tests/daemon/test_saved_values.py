@@ -43,7 +43,7 @@ def test_every_source_is_listed_and_status_tells_of_unsaved_ones(showing, bus):
     assert entries["unit"]["unit_wide"] and entries["unit"]["saved"] == {"h_free_run": 1}
     assert entries["480p/hd3"] == {
         "source": "480p/hd3", "format": "480p", "input": "hd3", "h_polarity": "", "v_polarity": "",
-        "color_system": "", "decoder": False, "profile": "480p", "selected": False,
+        "color_system": "", "scan": "", "decoder": False, "profile": "480p", "selected": False,
         "unit_wide": False, "saved": {"v_size": 75}, "unsaved": {"v_size": 76, "keystone": 20},
         "shown": {"v_size": 76, "keystone": 20}, "reached": True, "reason": ""}
     assert re.search(r"^480p/hd3 +profile 480p\n +v_size +75 +76\n +keystone +20\n",

@@ -10,22 +10,15 @@ static void add_profile(struct ctl *ctl, const struct board *board,
     json_object *entry = append(member(ctl->result, "profiles"), new_object());
     json_object *match, *controls, *origins;
     const struct profile_info *info = &profile->info;
-    const char *const conditions[][2] = {
-        {"format", info->format},
-        {"input", input_names[info->input]},
-        {"color_system", color_system_names[info->color_system]},
-        {"h_polarity", polarity_names[info->h_polarity]},
-        {"v_polarity", polarity_names[info->v_polarity]},
-    };
 
     put_string(entry, "name", info->name);
     put_string(entry, "inherits", info->inherits);
     put_string(entry, "file", info->file);
     put_bool(entry, "automatic", info->automatic);
     match = put(entry, "match", new_object());
-    for (size_t i = 0; i < COUNT_OF(conditions); i++)
-        if (*conditions[i][1])
-            put_string(match, conditions[i][0], conditions[i][1]);
+    for (size_t i = 0; i < COUNT_OF(info->match); i++)
+        if (*info->match[i].value)
+            put_string(match, info->match[i].key, info->match[i].value);
 
     controls = put(entry, "controls", new_object());
     origins = put(entry, "origins", new_object());

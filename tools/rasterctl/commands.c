@@ -20,6 +20,9 @@ const struct option_spec option_specs[OPTIONS] = {
     [OPTION_CLEAR_TRIM] = {"clear-trim", NULL, "Also forget this unit's adjustments"},
     [OPTION_UNIT] = {"unit", NULL, "Include what was measured on this unit, for a backup"},
     [OPTION_B_PLUS] = {"b-plus", NULL, "Copy B+ too (group rasterd-admin)"},
+    [OPTION_INTERLACED] = {"interlaced", NULL, "The mode is interlaced"},
+    [OPTION_MODELINE] = {"modeline", "TEXT", "The mode, as xrandr, cvt or switchres prints it"},
+    [OPTION_FOLLOW] = {"follow", NULL, "Announce each mode of a video output, until Ctrl-C"},
     [OPTION_INPUT] = {"input", "INPUT", "hd3, sync1, sync2 or decoder (default: the main picture's)"},
     [OPTION_COLOR] = {"color", "SYSTEM", "monochrome, ntsc, ntsc-4.43, pal, pal-m, pal-n or secam"},
     [OPTION_H_POSITIVE] = {"h-positive", NULL, "Positive H sync"},
@@ -95,6 +98,17 @@ static const struct command adjusting[] = {
      "auto @profiles"},
     {"standby", "on|off", "Turn the deflection off, or back on", 1, 1, 0, run_standby, NULL,
      "Neither a signal nor a restart ends a standby that was asked for.", "on off"},
+    {0},
+};
+
+static const struct command announcing[] = {
+    {"announce", "H_HZ V_HZ | off", "Say which mode this machine is about to set", 0, 2,
+     WITH(INTERLACED) | WITH(MODELINE) | WITH(FOLLOW), run_announce, NULL,
+     "Returns once the tube is safe for the change. V_HZ counts fields. The board file\n"
+     "must name the input that this machine feeds, as `host`.\n\n"
+     "  rasterctl announce 15734 59.94 --interlaced\n"
+     "  rasterctl announce --modeline \"$(cvt 640 480 60)\"\n"
+     "  rasterctl announce --follow VGA-1", "off"},
     {0},
 };
 
@@ -191,6 +205,7 @@ static const struct command simulating[] = {
 const struct command_group command_groups[] = {
     {"Look (anyone)", looking},
     {"Adjust (group rasterd-osd)", adjusting},
+    {"Announce (group rasterd-source)", announcing},
     {"Deploy (group rasterd-admin; check and export: anyone)", deploying},
     {"Service (group rasterd-admin; doctor: anyone)", servicing},
     {"Simulate (group rasterd-admin, with rasterd --simulate)", simulating},

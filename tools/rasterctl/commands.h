@@ -72,6 +72,8 @@ void show_doctor(const struct ctl *ctl, json_object *result);
 /* trace.c */
 int run_trace(struct ctl *ctl);
 void show_trace(const struct ctl *ctl, json_object *result);
+/* announce.c */
+int run_announce(struct ctl *ctl);
 
 /* sim.c */
 int run_sim_plug(struct ctl *ctl);

@@ -3,21 +3,26 @@ if not json_c.found()
   subdir_done()
 endif
 
+libdrm = dependency('libdrm', version: '>= 2.4.112', required: false)
+
 rasterctl = executable(
   'rasterctl',
   files(
     'actions.c',
     'adjustments.c',
+    'announce.c',
     'arguments.c',
     'check.c',
     'commands.c',
     'complete.c',
+    libdrm.found() ? 'connector.c' : 'connector-none.c',
     'controls.c',
     'ctl.c',
     'deploy.c',
     'doctor-system.c',
     'doctor.c',
     'findings.c',
+    'follow.c',
     'help.c',
     'main.c',
     'numbers.c',
@@ -26,10 +31,11 @@ rasterctl = executable(
     'status.c',
     'text.c',
     'trace.c',
+    'timing.c',
     'watch.c',
   ),
   # The settings layer reads files; only the library reaches the daemon.
-  dependencies: [client_dep, deploy_dep, json_c],
+  dependencies: [client_dep, deploy_dep, json_c, libdrm],
   install: true,
   install_rpath: client_rpath,
 )

@@ -63,6 +63,9 @@ void show_status(const struct ctl *ctl, json_object *status) {
     if (double_of(status, "h_frequency") > 0)
         add_row(&table, "Measured:", "%.1f kHz, %.0f Hz", double_of(status, "h_frequency") / 1000,
                 double_of(status, "v_frequency"));
+    if (bool_of(status, "announced"))
+        TABLE_ROW(&table, "Announced:",
+                  *text_of(status, "scan") ? text_of(status, "scan") : "not seen yet");
     add_if_set(&table, "Profile:", text_of(status, "profile"));
     if (bool_of(status, "unsaved"))
         TABLE_ROW(&table, "Adjustments:", "not saved");

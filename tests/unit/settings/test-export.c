@@ -113,8 +113,8 @@ static void assert_same(struct settings *a, struct settings *b, struct source so
 }
 
 static void assert_variants_same(struct settings *a, struct settings *b, struct source source) {
-    /* The files and adjustments use the first three values of each of the four traits. */
-    for (int variant = 0; variant < 3 * 3 * 3 * 3; variant++) {
+    /* The files and adjustments use the first three values of each of the five traits. */
+    for (int variant = 0; variant < 3 * 3 * 3 * 3 * 3; variant++) {
         for (int trait = 0, rest = variant; trait < TRAITS; trait++, rest /= 3)
             source_set_trait(&source, trait, rest % 3);
         assert_same(a, b, source);

@@ -1,0 +1,41 @@
+/* io.rasterd1.Source: for the program that sets this machine's video modes. */
+#include "dbus/call.h"
+#include "dbus/interfaces.h"
+#include "dbus/message.h"
+
+static int announce(struct job *job) {
+    return display_announce(job->core->display, &job->announcement, &job->error);
+}
+
+static const struct step announce_job[] = {{ON_DISPLAY, announce}, {0}};
+
+/* It touches no settings, and a mode set must not wait for a slow disk. */
+static int method_announce(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    AUTO_ERROR struct error error = {0};
+    struct job job = {announce_job};
+    struct announcement *claim = &job.announcement;
+    int interlaced = false;
+    struct message_option known[] = {{"interlaced", 'b', &interlaced}, {0}};
+    int r = message_read(message, &error, "dd", &claim->h_hz, &claim->v_hz);
+
+    if (r >= 0)
+        r = message_read_options(message, known, &error);
+    if (r >= 0 && claim->h_hz == 0)
+        r = error_set(&error, ERROR_INVALID_ARGUMENT,
+                      "0 Hz is no line rate. Give it in Hz, such as 15734.");
+    claim->interlaced = interlaced;
+    return r < 0 ? reply_at_once(userdata, message, r, &error)
+                 : call_start_now(userdata, message, &job, NULL);
+}
+
+static int method_withdraw(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    return call_start_now(userdata, message, &(struct job){announce_job}, NULL);
+}
+
+const sd_bus_vtable source_vtable[] = {
+    SD_BUS_VTABLE_START(0),
+    SD_BUS_METHOD_WITH_ARGS("Announce", SD_BUS_ARGS("d", h_hz, "d", v_hz, "a{sv}", options),
+                            SD_BUS_NO_RESULT, method_announce, BY_POLICY),
+    PLAIN_METHOD("Withdraw", method_withdraw),
+    SD_BUS_VTABLE_END,
+};

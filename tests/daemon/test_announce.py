@@ -1,0 +1,202 @@
+"""The host as the source: rasterctl announce, with its modelines and its follower."""
+
+import contextlib
+import json
+import os
+import subprocess
+
+import pytest
+from harness import BUILD, RASTERCTL, RASTERD, STOCK_PROFILES, need, refused, wait_for
+from samples import DEFLECTION, SYNC, board_file
+
+HOST = 'host = { input = "hd3"; };\n'
+PROFILES = """version = 1; profiles = (
+  { name = "tv"; match = { format = "480i"; }; controls = { v_size = 50; b_plus = 30; }; },
+  { name = "console"; inherits = "tv"; match = { format = "480i"; scan = "progressive"; };
+    controls = { v_size = 24; }; },
+  { name = "vga"; match = { format = "480p"; }; controls = { v_size = 70; b_plus = 60; }; });"""
+
+
+@pytest.fixture
+def host(make_daemon):
+    return make_daemon(board=board_file(SYNC, DEFLECTION, HOST), profiles={"a.conf": PROFILES})
+
+
+def test_an_announcement_returns_with_the_tube_safe_and_outlives_its_caller(host, bus):
+    client = host.client
+    client.show("480p")
+    assert bus.rasterctl_json("announce", "15734", "60.05") == {
+        "h_hz": 15734, "v_hz": 60.05, "interlaced": False}
+    assert client.board()["muted"] and client.registers()[4] == 16
+
+    client.plug((15734, 60.05))
+    client.wait_until(State="locked", Scan="progressive", Announced=True, Profile="console")
+    assert "progressive" in bus.rasterctl("status").stdout
+
+
+def test_240p_is_saved_apart_from_480i(host, bus):
+    def show(*words, v_hz, profile):
+        bus.rasterctl("announce", "15734", v_hz, *words)
+        host.client.plug((15734, v_hz))
+        host.client.wait_until(State="locked", Profile=profile)
+        return host.client.controls()["v_size"]
+
+    assert show(v_hz=60.05, profile="console") == 24
+    bus.rasterctl("set", "v_size=33")
+    bus.rasterctl("save")
+    assert show("--interlaced", v_hz=59.94, profile="tv") == 50
+    assert show(v_hz=60.05, profile="console") == 33
+
+    bus.rasterctl("announce", "off")
+    host.client.wait_until(State="locked", Scan="", Announced=False, Profile="tv")
+
+
+@pytest.mark.parametrize("name, serves, interlaced", [
+    ("480i", "240p-announced", 50), ("tv", "tv", 33)], ids=["stock", "site"])
+def test_240p_starts_from_what_serves_480i(make_daemon, bus, name, serves, interlaced):
+    site = f"""version = 1; profiles = (
+      {{ name = "{name}"; match = {{ format = "480i"; }}; controls = {{ v_size = 50; }}; }});"""
+    client = make_daemon(board=board_file(SYNC, DEFLECTION, HOST), profiles={"a.conf": site},
+                         stock=STOCK_PROFILES).client
+    assert "scan" not in bus.rasterctl("export").stdout, "the release could not read that"
+    bus.rasterctl("announce", "15734", "60.05")
+    client.plug((15734, 60.05))
+    client.wait_until(State="locked", Scan="progressive", Profile=serves)
+    assert client.controls()["v_size"] == 50
+    bus.rasterctl("set", "v_size=33")
+    bus.rasterctl("save")
+    assert [row["source"] for row in bus.rasterctl_json("adjustments")["adjustments"]] == [
+        "480i/hd3/progressive"]
+    bus.rasterctl("announce", "15734", "59.94", "--interlaced")
+    client.wait_until(State="locked", Scan="interlaced", Profile=name)
+    assert client.controls()["v_size"] == interlaced
+
+
+def test_a_false_announcement_is_dropped_with_the_reason(host, bus):
+    host.client.show("480i")
+    bus.rasterctl("announce", "31469", "59.94")
+    host.client.wait_until(State="locked", Announced=False, Format="480i")
+    assert host.client.registers()[4] == 30
+    assert "was dropped" in bus.rasterctl("status").stdout
+
+
+@pytest.mark.parametrize("words, status, message", [
+    (["15734"], 2, "announce takes"),
+    (["15734", "fast"], 2, "two rates"),
+    (["15.734", "60"], 1, "no line rate"),
+    (["0", "60"], 1, "no line rate"),
+    (["67500", "60"], 1, "outside the board"),
+    (["--follow", "--interlaced"], 2, "announce takes"),
+    (["--modeline", "6.7 320 336 367 426 240 244 247"], 2, "eight numbers"),
+    (["--modeline", "6700000 320 336 367 426 240 244 247 262"], 2, "in MHz"),
+    (["--modeline", "6.7 320 336 367 300 240 244 247 262"], 2, "horizontal"),
+    (["--modeline", "6.7 320 336 367 426 240 244 247 0"], 2, "vertical"),
+    (["--modeline", "6.7 320 336 367 426 240 244 247 262 interlaced"], 2, '"interlaced" is no'),
+    (["--modeline", 'Modeline "a" 6.7 320 336 367 426 240 244 247 262\n' * 2], 2, "2 modes"),
+])
+def test_a_bad_announcement_changes_nothing(host, bus, words, status, message):
+    assert message in bus.rasterctl("announce", *words, status=status).stderr
+    assert not host.client.get("Announced")
+
+
+def test_a_board_without_a_host_says_what_to_add(client):
+    with refused("NotSupported", "host = "):
+        client.call("Source.Announce", "dda{sv}", 15734, 60, {})
+
+
+MODELINES = {
+    "25.175 640 656 752 800 480 490 492 525": (31469, 59.94, False),
+    '"640x480" 25.175 640 656 752 800 480 490 492 525 -HSync -VSync': (31469, 59.94, False),
+    "640 25.175 640 656 752 800 480 490 492 525": (31469, 59.94, False),
+    "xrandr --newmode vga 25.175 640 656 752 800 480 490 492 525 -hsync": (31469, 59.94, False),
+    '# 640x480 59.38 Hz (CVT 0.31M3) hsync: 29.69 kHz; pclk: 23.75 MHz\n'
+    'Modeline "640x480_60.00"   23.75  640 664 720 800  480 483 487 500 -hsync +vsync\n':
+        (29688, 59.38, False),
+    'Switchres: Modeline "320x240_60 15.660000KHz 60.000000Hz" 6.514560 320 333 364 416 240 242 '
+    '245 261   -hsync -vsync': (15660, 60, False),
+    'Switchres: Calculating best video mode for 640x480@60.000000 orientation: normal\n'
+    'Switchres: Modeline "640x480_60i 15.690000KHz 60.000000Hz" 13.038390 640 666 727 831 480 483 '
+    '489 523 interlace  -hsync -vsync': (15690, 60, True),
+    'MODELINE "a 1 2" 12.588 320 336 384 400 240 245 246 262 DoubleScan': (31470, 60.06, False),
+    'Modeline "i" 13.5 720 739 801 858 480 488 494 525 "Interlace" "-hsync"': (15734, 59.94, True),
+    '[    20.1] (II) modeset(0): Modeline "640x480"x59.9   25.18  640 656 752 800  480 490 492 '
+    '525 -hsync -vsync (31.5 kHz e)': (31475, 59.95, False),
+    "  720x480i (0x4a) 13.500MHz -HSync -VSync Interlace *current\n"
+    "        h: width   720 start  739 end  801 total  858 skew    0 clock  15.73KHz\n"
+    "        v: height  480 start  488 end  494 total  525           clock  59.94Hz":
+        (15734, 59.94, True),
+}
+
+
+def test_modelines_are_read_as_their_programs_print_them(host, bus):
+    for text, rates in MODELINES.items():
+        result = bus.rasterctl_json("announce", "--modeline", text)
+        assert (round(result["h_hz"]), round(result["v_hz"], 2), result["interlaced"]) == rates
+
+
+class Follower:
+    """`rasterctl announce --follow` on the card of tests/drm/fake-drm.c."""
+
+    def __init__(self, bus, folder, *words):
+        library = BUILD / "tests/drm/libfake-drm.so"
+        self.card, self.output = folder / "card0", folder / "followed"
+        self.card.write_text("25175 800 525 0".ljust(40))
+        asan = f"{os.environ.get('ASAN_OPTIONS', '')}:verify_asan_link_order=0"
+        env = {**bus.env, "LD_PRELOAD": str(need(library)), "FAKE_DRM_CARD": str(self.card),
+               "ASAN_OPTIONS": asan}
+        with self.output.open("w") as output:
+            self.process = subprocess.Popen(
+                [need(RASTERCTL), "--json", "announce", "--follow", *words], env=env,
+                stdout=output, stderr=subprocess.PIPE, text=True)
+
+    def set_mode(self, text):
+        with self.card.open("r+") as card:
+            card.write(text.ljust(40))
+
+    def announced(self):
+        return [round(json.loads(line)["h_hz"]) for line in self.output.read_text().splitlines()]
+
+    def close(self):
+        self.process.kill()
+        self.process.communicate()
+
+
+def test_the_follower_announces_each_mode_and_survives_a_restart(host, bus, tmp_path):
+    client = host.client
+    client.plug("480p")
+    with contextlib.closing(Follower(bus, tmp_path, "vga-1")) as follower:
+        assert follower.process.stderr.readline() == "master dropped\n"
+        client.wait_until(State="locked", Scan="progressive", Format="480p")
+
+        client.plug("480i")
+        follower.set_mode("13500 858 525 16")
+        client.wait_until(State="locked", Scan="interlaced", Format="480i")
+
+        host.restart().client.plug("480i")
+        client.wait_until(State="locked", Scan="interlaced")
+
+        follower.set_mode("0")
+        client.wait_until(Announced=False)
+
+
+def test_the_follower_renews_an_announcement_that_ended_with_its_signal(host, bus, tmp_path):
+    client = host.client
+    client.plug("480p")
+    with contextlib.closing(Follower(bus, tmp_path)) as follower:
+        client.wait_until(State="locked", Scan="progressive")
+        client.unplug()
+        wait_for(lambda: len(follower.announced()) == 2)
+        client.wait_until(State="no-signal", Announced=False)
+        client.plug("480p")
+        client.wait_until(State="locked", Scan="progressive")
+        assert follower.announced() == [31469] * 3
+
+
+def test_the_follower_names_the_connectors_that_there_are(bus, tmp_path):
+    with contextlib.closing(Follower(bus, tmp_path, "HDMI-A-1")) as follower:
+        assert "There are: card0-VGA-1." in follower.process.stderr.read()
+
+
+def test_the_daemon_does_not_link_libdrm(bus):
+    assert "libdrm" in bus.run(need("readelf"), "-d", need(RASTERCTL)).stdout
+    assert "libdrm" not in bus.run(need("readelf"), "-d", RASTERD).stdout

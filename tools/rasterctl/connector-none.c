@@ -1,0 +1,16 @@
+/* Stands in for connector.c in a build without libdrm. */
+#include <errno.h>
+
+#include "connector.h"
+#include "output.h"
+
+char *connector_open(const char *name, struct connector *ret) {
+    return text_format("This rasterctl was built without libdrm, which --follow needs.");
+}
+
+void connector_close(struct connector *connector) {
+}
+
+int connector_rates(const struct connector *connector, struct rates *ret) {
+    return -EOPNOTSUPP;
+}

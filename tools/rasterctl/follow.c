@@ -1,0 +1,115 @@
+#include "follow.h"
+
+#include <poll.h>
+#include <string.h>
+
+#include "connector.h"
+
+/* The kernel tells nobody of another program's mode set. The daemon needs about twice this to
+ * identify a source by itself. */
+#define POLL_MSEC 50
+
+struct follower {
+    struct ctl *ctl;
+    struct connector connector;
+    struct rates rates;
+    bool due;       /* the daemon has yet to hear of these rates */
+    bool may_renew; /* an announcement that it drops is worth making again */
+    bool dark;      /* when last seen, it was not looking at any source */
+};
+
+static bool same(struct rates a, struct rates b) {
+    return a.h_hz == b.h_hz && a.v_hz == b.v_hz && a.interlaced == b.interlaced;
+}
+
+/*
+ * An announcement ends with its signal, so it is renewed if it was once shown, or a signal has come
+ * back. One that the measurement contradicts is not, or it would keep blanking the picture.
+ */
+static void on_event(rasterd_client *client, enum rasterd_event event, const rasterd_value *data,
+                     void *userdata) {
+    const rasterd_value *status = rasterd_client_status(client);
+    const char *state = rasterd_dict_string(status, "State");
+    bool in_force = rasterd_dict_bool(status, "Announced");
+    struct follower *self = userdata;
+    bool was_dark = self->dark;
+
+    self->dark = strcmp(state, "no-signal") == 0 || strcmp(state, "standby") == 0 ||
+                 strcmp(state, "fault") == 0;
+    if (event == RASTERD_EVENT_APPEARED)
+        self->due = true;
+    if (in_force ? strcmp(state, "locked") == 0 && *rasterd_dict_string(status, "Scan")
+                 : was_dark && !self->dark)
+        self->may_renew = true;
+    if (status && !in_force && self->may_renew && self->rates.h_hz > 0)
+        self->due = true;
+}
+
+static void report(const struct follower *self, const char *refusal) {
+    AUTO_JSON json_object *line = new_object();
+    struct rates rates = self->rates;
+
+    put_string(line, "connector", self->connector.name);
+    put(line, "h_hz", new_double(rates.h_hz));
+    put(line, "v_hz", new_double(rates.v_hz));
+    put_bool(line, "interlaced", rates.interlaced);
+    put_string(line, "refusal", refusal);
+    if (self->ctl->option[OPTION_JSON])
+        print_json(line);
+    else if (rates.h_hz == 0)
+        print_line("%s is off. %s", self->connector.name, refusal);
+    else
+        print_line("%s: %.0f Hz at %.2f Hz%s. %s", self->connector.name, rates.h_hz, rates.v_hz,
+                   rates.interlaced ? ", interlaced" : "", refusal);
+    fflush(stdout);
+}
+
+/* A mode that is refused is news. A caller or a board that can never announce is a failure. */
+static int announce(struct follower *self) {
+    struct ctl *ctl = self->ctl;
+    struct rates rates = self->rates;
+    int r = rates.h_hz > 0 ? rasterd_announce(ctl->client, rates.h_hz, rates.v_hz,
+                                              rates.interlaced ? RASTERD_ANNOUNCE_INTERLACED : 0)
+                           : rasterd_withdraw(ctl->client);
+
+    self->due = self->may_renew = false;
+    if (r < 0 && (denied(ctl) || rasterd_error_is(rasterd_client_error(ctl->client),
+                                                  RASTERD_ERROR("NotSupported"))))
+        return called(ctl, r);
+    report(self, r < 0 ? rasterd_error_text(rasterd_client_error(ctl->client)) : "");
+    return EXIT_SUCCESS;
+}
+
+static int turn(struct follower *self) {
+    rasterd_client *client = self->ctl->client;
+    struct pollfd bus = {rasterd_client_fd(client), (short)rasterd_client_events(client)};
+    int timeout = rasterd_client_timeout_msec(client);
+    bool pending = timeout >= 0 && timeout <= POLL_MSEC;
+    struct rates now;
+    int r;
+
+    if (poll(&bus, 1, pending ? timeout : POLL_MSEC) > 0 || pending)
+        rasterd_client_dispatch(client);
+    r = connector_rates(&self->connector, &now);
+    if (r < 0)
+        return fail(self->ctl, RASTERD_ERROR("Failed"), "Cannot read the mode of %s: %s.",
+                    self->connector.name, strerror(-r));
+    self->due |= !same(now, self->rates);
+    self->rates = now;
+    return self->due && rasterd_client_status(client) ? announce(self) : EXIT_SUCCESS;
+}
+
+int follow_connector(struct ctl *ctl, const char *name) {
+    struct follower self = {ctl, {.fd = -1}};
+    AUTO_FREE char *fault = connector_open(name, &self.connector);
+    int status = EXIT_SUCCESS;
+
+    if (fault)
+        return fail(ctl, RASTERD_ERROR("Failed"), "%s", fault);
+    rasterd_client_subscribe(ctl->client, on_event, &self);
+    while (status == EXIT_SUCCESS)
+        status = turn(&self);
+    rasterd_client_subscribe(ctl->client, NULL, NULL);
+    connector_close(&self.connector);
+    return status;
+}
