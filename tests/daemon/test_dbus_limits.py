@@ -29,11 +29,16 @@ EXTREMES = {
               *({name: value} for name in NAMES for value in INTS)],
     "a{sv}": [{}, {f"o{i}": ("b", True) for i in range(20000)},
               *({key: value} for value in VARIANTS
-                for key in ("dry_run", "confirm_within", "name", "noisy", "color_system", ""))],
+                for key in ("dry_run", "confirm_within", "name", "noisy", "color_system",
+                            "b_plus", "interlaced", ""))],
 }
 # While one argument is extreme the others are sound, or their refusal would hide it.
 SOUND = {
     "Adjust.StepControl": ["v_size", 1],
+    "Adjust.Copy": ["480p", "480i", {}],
+    "Service.Copy": ["480p", "480i", {}],
+    "Service.NameFormat": ["480p", "vga"],
+    "Source.Announce": [31469, 60, {}],
     "Service.StepControl": ["b_plus", 1],
     "Service.Deploy": [bundle(90), {}],
     "Service.BurnIn": [2, 1],
@@ -75,7 +80,7 @@ def extreme_calls(method):
             yield args
 
 
-@pytest.mark.parametrize("interface", ["Display", "Adjust", "Service", "Simulator"])
+@pytest.mark.parametrize("interface", ["Display", "Adjust", "Service", "Source", "Simulator"])
 def test_every_method_takes_extreme_arguments(showing, interface):
     client = showing.client
     for method in (name for name in METHODS if name.startswith(interface)):

@@ -186,7 +186,9 @@ def test_a_full_or_read_only_disk_gives_an_error_and_loses_nothing(on_small_disk
 
     daemon.restart()
     assert trim(daemon) == OLD
-    assert (daemon.client.get("Bundle"), daemon.client.get("Warnings")) == (active, [])
+    assert daemon.client.get("Bundle") == active
+    assert [text.split(",")[0] for text in daemon.client.get("Warnings")] == (
+        [] if "space" in cause else ["Nothing can be saved"])
     disk.run('mount -o remount,bind,rw "$0" && rm -f "$0/filler"')
     save(daemon, NEW)
     assert trim(daemon.restart()) == NEW

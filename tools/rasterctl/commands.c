@@ -156,8 +156,8 @@ static const struct command servicing[] = {
      "X-ray lockout stay. `rasterctl export --unit` makes a backup first."},
     {"trace", "", "Print the latest I2C transfers, decoded", 0, 0, WITH(FAULT),
      run_trace, show_trace,
-     "The last 512, which is a few seconds. MS is how long one took, and COUNT how many\n"
-     "like it came in a row. A copy is kept at each fault, until the next."},
+     "The last 512, which is a few seconds. MS is how long one took, and COUNT how\n"
+     "many like it came in a row. A copy is kept at each fault, until the next."},
     {"clear-fault", "", "End an X-ray lockout, or try to lock again", 0, 0, 0,
      run_clear_fault, NULL,
      "An X-ray trip means that the high voltage was too high. Find the cause first."},

@@ -59,6 +59,7 @@ static void a_lockout_outlives_a_brown_out_and_a_kill_until_it_is_cleared(void *
     assert_refused(DO(clear_fault_job), ERROR_LOCKOUT);
     sim_params(rig->sim)->xray_held = false;
     assert_int_equal(DO(clear_fault_job), 0);
+    assert_int_equal(DO(set_standby_job, .number = false), 0);
     rig_restart(rig);
     rig_await_picture(rig, "480p");
 }
