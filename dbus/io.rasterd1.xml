@@ -175,7 +175,10 @@
       <arg name="value" type="i"/>
       <arg name="max" type="i"/>
     </signal>
-    <!-- Calibration ended. Without success, value is -1 and the old code is back. -->
+    <!--
+      Calibration ended. Without success, value is -1 and the old code is back. With it, this waits
+      until the state is no longer detecting, for 10 s at most.
+    -->
     <signal name="CalibrationFinished">
       <arg name="success" type="b"/>
       <arg name="value" type="i"/>
@@ -364,7 +367,7 @@
       <arg name="fault" type="s" direction="in"/>
       <arg name="amount" type="u" direction="in"/>
     </method>
-    <!-- drift, drag and bad_readings (as fractions), or f0_hz. -->
+    <!-- drift, drag and bad_readings (as fractions), f0_hz, capture_margin_hz or temperature_c. -->
     <method name="SetParameter">
       <arg name="name" type="s" direction="in"/>
       <arg name="value" type="d" direction="in"/>

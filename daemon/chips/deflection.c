@@ -77,6 +77,10 @@ void deflection_doubt_drive(struct deflection *chip) {
     chip->device.known &= ~register_bit(chip->driver->drive);
 }
 
+void deflection_doubt_forced(struct deflection *chip) {
+    chip->device.known &= ~register_bit(chip->driver->forced);
+}
+
 static int force_drive_off(struct deflection *chip) {
     deflection_doubt_drive(chip);
     return deflection_drive(chip, false);

@@ -29,6 +29,9 @@ struct deflection_driver {
     struct field v_ramp; /* always on */
     struct field forced;
     uint8_t forced_codes[FORCED_MULTIPLE_MAX + 1]; /* by the multiple of f0; 0 where it cannot */
+    double capture_margin_hz; /* H is sure to lock from this far above its free rate, ... */
+    double lock_range;        /* ... up to this multiple of it */
+    double free_run_drift;    /* the share by which that rate moves from hot to cold */
     struct deflection_status (*decode)(const uint8_t *status);
 };
 
@@ -54,9 +57,10 @@ int deflection_flush(struct deflection *chip);
 /* Writes the drive's register if it is pending. */
 int deflection_drive(struct deflection *chip, bool on);
 
-/* A chip may be reset unseen, and then runs its drive. The first makes the drive's register
- * pending, and the second writes them all. */
+/* A chip may be reset unseen, and then runs its drive. The first two make a register pending,
+ * and the third writes all but a forced frequency's. */
 void deflection_doubt_drive(struct deflection *chip);
+void deflection_doubt_forced(struct deflection *chip);
 int deflection_rewrite(struct deflection *chip);
 
 /* Turns off a one-shot bit that a failure left on. */

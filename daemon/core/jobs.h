@@ -34,6 +34,7 @@ extern const struct step cancel_calibration_job[]; /* nothing, if none is under 
 /* protect.c. Those that touch no settings need not wait their turn. */
 
 extern const struct step start_job[];
+extern const struct step trip_job[]; /* at the news of an X-ray fault */
 extern const struct step clear_fault_job[];
 extern const struct step halt_job[];          /* need not wait */
 extern const struct step resume_job[];        /* need not wait */

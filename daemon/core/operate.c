@@ -57,7 +57,9 @@ static int cancel(struct job *job) {
 const struct step cancel_job[] = {{ON_DISPLAY, cancel}, {0}};
 
 static int cancel_calibration(struct job *job) {
-    return job->status.state == STATE_CALIBRATING ? cancel(job) : 0;
+    return job->status.activity == ACTIVITY_CALIBRATE && job->status.state != STATE_STORING
+               ? cancel(job)
+               : 0;
 }
 
 const struct step cancel_calibration_job[] = {{ON_DISPLAY, cancel_calibration}, {0}};

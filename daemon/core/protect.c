@@ -78,6 +78,29 @@ const char *lockout_warning(const struct core *core, const struct display_status
            "folder.";
 }
 
+/* An unsaved value may be what caused the trip, so it must neither come back nor be saved. The
+ * controls that lost one are handed on in `changes`. */
+static int drop_unsaved(struct job *job) {
+    int r = settings_drop_unsaved_service(job->core->settings, &job->changes, &job->error);
+
+    return r < 0 || values_empty(&job->changes) ? r : step_take_snapshot(job);
+}
+
+static int show_drop(struct job *job) {
+    if (!job->snapshot)
+        return 0;
+    step_use_snapshot(job);
+    display_tell_dropped(job->core->display, &job->changes);
+    return 0;
+}
+
+const struct step trip_job[] = {{ON_MAIN, drop_unsaved}, {ON_DISPLAY, show_drop}, {0}};
+
+/* The trip's own job may be waiting behind this one. */
+static int drop_if_tripped(struct job *job) {
+    return locked_out(job) ? drop_unsaved(job) : 0;
+}
+
 static int clear_fault(struct job *job) {
     return display_clear_fault(job->core->display, &job->error);
 }
@@ -91,8 +114,9 @@ static int remove_record(struct job *job) {
     return 0;
 }
 
-const struct step clear_fault_job[] = {
-    {ON_DISPLAY, clear_fault}, {ON_WORKER, remove_record}, {ON_MAIN, note_record}, {0}};
+const struct step clear_fault_job[] = {{ON_MAIN, drop_if_tripped}, {ON_DISPLAY, show_drop},
+                                       {ON_DISPLAY, clear_fault},  {ON_WORKER, remove_record},
+                                       {ON_MAIN, note_record},     {0}};
 
 static int halt(struct job *job) {
     display_halt(job->core->display);

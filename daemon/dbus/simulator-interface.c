@@ -137,6 +137,8 @@ static int set_parameter(struct sim_params *params, const char *name, double val
         {"drag", &params->drag, 0, 0.06},
         {"bad_readings", &params->bad_readings, 0, 1},
         {"f0_hz", &params->f0_hz, H_MIN_HZ, H_MAX_HZ},
+        {"capture_margin_hz", &params->capture_margin_hz, 0, 500},
+        {"temperature_c", &params->temperature_c, 0, 70},
     };
 
     for (size_t i = 0; i < COUNT_OF(parameters); i++) {
@@ -149,7 +151,8 @@ static int set_parameter(struct sim_params *params, const char *name, double val
         return 0;
     }
     return error_set(error, ERROR_INVALID_ARGUMENT,
-                     "There is no parameter \"%s\". Give drift, drag, bad_readings or f0_hz.",
+                     "There is no parameter \"%s\". Give drift, drag, bad_readings, f0_hz, "
+                     "capture_margin_hz or temperature_c.",
                      name);
 }
 

@@ -151,7 +151,7 @@ uint64_t display_deadline(const struct display *d) {
 static void run_timer(struct display *d) {
     if (d->now_usec < d->timeout_usec)
         return;
-    if (d->state == STATE_CALIBRATING)
+    if (sweeping(d) || d->state == STATE_RECOUNTING)
         sweep_step(d);
     else
         sequence_timeout(d);
@@ -163,9 +163,10 @@ void display_step(struct display *d) {
         enum chip_role role; /* ROLES: on any board */
         void (*run)(struct display *d);
     } work[] = {
-        {ROLE_DEFLECTION, poll_deflection},   {ROLE_SYNC, poll_sync},
-        {ROLE_DECODER, poll_decoder},         {ROLES, run_timer},
-        {ROLE_DEFLECTION, undo_unseen_reset}, {ROLE_DEFLECTION, ramp_step},
+        {ROLE_DEFLECTION, poll_deflection}, {ROLE_SYNC, poll_sync},
+        {ROLE_DECODER, poll_decoder},       {ROLES, run_timer},
+        {ROLE_DEFLECTION, burn_in_watch},   {ROLE_DEFLECTION, undo_unseen_reset},
+        {ROLE_DEFLECTION, ramp_step},
     };
 
     if (halted(d))

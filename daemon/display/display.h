@@ -65,7 +65,7 @@ enum news_kind {
     NEWS_WARNING,    /* trouble that leaves the state as it is; already rate-limited */
     NEWS_PROGRESS,   /* calibration is trying `value`, of 0 to `max` */
     NEWS_CODE_FOUND, /* it found `value`: store that, and call display_end_calibration() */
-    NEWS_CALIBRATED, /* it ended: `value` is the stored code, or -1 */
+    NEWS_CALIBRATED, /* it failed (-1), or stored `value` and the picture is back */
     NEWS_KINDS
 };
 
@@ -115,6 +115,8 @@ int display_try(struct display *display, const struct lookup *lookup,
 int display_select_input(struct display *display, const char *name, struct error *error);
 int display_set_standby(struct display *display, bool standby, struct error *error);
 int display_clear_fault(struct display *display, struct error *error);
+/* Says which controls lost their unsaved values to an X-ray trip. */
+void display_tell_dropped(struct display *display, const struct values *dropped);
 
 /* Returns once the tube is safe for the change. A line rate of 0 withdraws the announcement. */
 int display_announce(struct display *display, const struct announcement *announcement,

@@ -1,8 +1,9 @@
 /*
  * What the display's files share. Calls go one way:
  *
- *   requests.c, values.c, bench.c, announce.c → display.c → ramp.c, sweep.c → poll-*.c (each role's
- * status) → sequence.c → route.c, plan.c → host.c → status.c → gate.c, machine.c
+ *   requests.c, values.c, bench.c, announce.c → display.c → ramp.c, sweep.c, burn-in.c →
+ *   poll-*.c (each role's status) → sequence.c → route.c, plan.c → host.c → status.c →
+ *   gate.c, machine.c
  */
 #pragma once
 
@@ -60,6 +61,14 @@ struct decoder_poll {
     bool polled, dead;
 };
 
+struct bench {
+    int code, edge;      /* of h_free_run: the one in use, and the first that locked */
+    double counted_hz;   /* the line rate before the sweep; 0 without a counter */
+    unsigned multiple;   /* of f0, in a burn-in */
+    uint64_t since_usec; /* of a burn-in, or of the outcome */
+    struct news outcome; /* of a calibration, held until the picture is back; or no message */
+};
+
 struct display {
     const struct board *board;
     const struct lookup *lookup; /* NULL until it is started */
@@ -70,7 +79,7 @@ struct display {
     enum state state;
     uint64_t timeout_usec;
     char detail[MESSAGE_SIZE]; /* beyond what the state itself says */
-    unsigned bench_value;      /* the h_free_run on trial, or a burn-in's multiple of f0 */
+    struct bench bench;
 
     /* What was asked for. */
     enum input input;
@@ -124,6 +133,10 @@ static inline bool halted(const struct display *d) {
 /* Whether the chips hold the profile of the source that is on the input. */
 static inline bool loaded(const struct display *d) {
     return now_in(d)->task == TASK_TUNED || d->state == STATE_NO_LOCK;
+}
+
+static inline bool sweeping(const struct display *d) {
+    return d->state == STATE_CALIBRATING || d->state == STATE_CONFIRMING;
 }
 
 static inline bool awaits(const struct display *d) {
@@ -200,6 +213,16 @@ uint64_t ramp_deadline(const struct display *d);
 /* sweep.c: calibration's steps. */
 void sweep_begin(struct display *d);
 void sweep_step(struct display *d);
+
+/* burn-in.c */
+int burn_in_check(const struct display *d, unsigned multiple, uint64_t duration_usec,
+                  struct error *error);
+void burn_in_begin(struct display *d, unsigned multiple, uint64_t duration_usec);
+void burn_in_check_values(struct display *d); /* after new ones are staged */
+void burn_in_watch(struct display *d);
+/* A mode of the parked PLL that the board bears, and that a deflection at this h_free_run locks
+ * to; or NULL. */
+const struct pll_mode *bench_pll_mode(const struct display *d, int free_run);
 
 /* display.c. A request begins with the first, and ends with the second, which writes the plan. */
 void request_begin(struct display *d);

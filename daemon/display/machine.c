@@ -68,8 +68,12 @@ static const struct state_info states[STATES] = {
 
     ROW(CALIBRATING,    "calibrating",    OFF,  SAFE, MUTED, TUNED,  0,     SERVICE,
         .activity = ACTIVITY_CALIBRATE, .meaning = "Each `h_free_run` is tried in turn"),
+    ROW(CONFIRMING,     "confirming",     OFF,  SAFE, MUTED, TUNED,  0,     SERVICE,
+        .activity = ACTIVITY_CALIBRATE, .meaning = "The last few are tried again"),
+    ROW(RECOUNTING,     "recounting",     OFF,  SAFE, MUTED, NONE,   0,     SERVICE,
+        .activity = ACTIVITY_CALIBRATE, .meaning = "The source is measured again"),
     ROW(STORING,        "storing",        OFF,  SAFE, MUTED, NONE,   60000, SERVICE,
-        .activity = ACTIVITY_CALIBRATE, .meaning = "The one that locked is being stored"),
+        .activity = ACTIVITY_CALIBRATE, .meaning = "The one that locked, with a margin, is being stored"),
     ROW(BURN_IN,        "burn_in",        ON,   SAFE, MUTED, NONE,   0,     SERVICE,
         .activity = ACTIVITY_BURN_IN, .meaning = "The deflection runs at a forced frequency"),
 };
@@ -84,7 +88,8 @@ static const struct state_info states[STATES] = {
 #define POWERED   (IN(RAMPING) | IN(PICTURE))
 #define DRIVEN    (IN(COASTING) | IN(CHANGING) | IN(EXPECTING) | IN(LOCKING) | POWERED)
 #define LOADED    (IN(LOCKING) | POWERED | IN(NO_LOCK) | IN(RETRYING))
-#define AT_BENCH  (IN(CALIBRATING) | IN(STORING) | IN(BURN_IN))
+#define SWEEPING  (IN(CALIBRATING) | IN(CONFIRMING))
+#define AT_BENCH  (SWEEPING | IN(RECOUNTING) | IN(STORING) | IN(BURN_IN))
 
 /* The first row that fits counts. */
 static const struct {
@@ -131,7 +136,7 @@ static const struct {
     {EVENT_REWIRE,       POWERED,                         STATE_LOCKING},
     {EVENT_TIMEOUT,      IN(LOCKING),                     STATE_CHANGING},
     {EVENT_LOST,         IN(LOCKING) | POWERED,           STATE_CHANGING},
-    {EVENT_LOST,         IN(EARLY_PICTURE) | IN(OUT_OF_RANGE) | IN(NO_LOCK) | IN(CALIBRATING),
+    {EVENT_LOST,         IN(EARLY_PICTURE) | IN(OUT_OF_RANGE) | IN(NO_LOCK) | SWEEPING,
                                                           STATE_SEARCHING},
 
     {EVENT_TIMEOUT,      IN(NO_LOCK),                     STATE_RETRYING},
@@ -140,7 +145,9 @@ static const struct {
     {EVENT_LOST,         IN(RETRYING),                    STATE_NO_LOCK},
 
     {EVENT_CALIBRATE,    LOADED,                          STATE_CALIBRATING},
-    {EVENT_CODE_FOUND,   IN(CALIBRATING),                 STATE_STORING},
+    {EVENT_CODE_FOUND,   IN(CALIBRATING),                 STATE_CONFIRMING},
+    {EVENT_CODE_FOUND,   IN(CONFIRMING),                  STATE_RECOUNTING},
+    {EVENT_CODE_FOUND,   IN(RECOUNTING),                  STATE_STORING},
     {EVENT_BURN_IN,      RUNNING & ~AT_BENCH,             STATE_BURN_IN},
     {EVENT_TIMEOUT,      IN(STORING) | IN(BURN_IN),       STATE_SEARCHING},
 };

@@ -4,6 +4,7 @@ display_lib = static_library(
   files(
     'announce.c',
     'bench.c',
+    'burn-in.c',
     'counter.c',
     'display.c',
     'gate.c',

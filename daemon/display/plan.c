@@ -16,14 +16,14 @@ static struct plan make_plan(const struct display *d) {
         .b_plus = state->b_plus,
         .tuned = state->task == TASK_TUNED,
         .composite = d->deflection.composite,
-        .forced = d->state == STATE_BURN_IN ? d->bench_value : 0,
+        .forced = d->state == STATE_BURN_IN ? d->bench.multiple : 0,
         .values = d->resolutions[CHANNEL_MAIN].values,
     };
 
     values_overlay(&plan.values, &d->resolutions[CHANNEL_DECODER].values);
     plan.values.code[d->board->b_plus] = (int16_t)d->b_plus;
-    if (d->state == STATE_CALIBRATING)
-        plan.values.code[d->board->h_free_run] = (int16_t)d->bench_value;
+    if (sweeping(d))
+        plan.values.code[d->board->h_free_run] = (int16_t)d->bench.code;
     return plan;
 }
 

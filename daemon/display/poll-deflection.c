@@ -156,8 +156,8 @@ int poll_deflection_now(struct display *d) {
 /* Behind the PLL, a source at another rate keeps the lock away until it is dealt with. Fed
  * directly, the chip soon locks to it, and only a quick poll sees the gap. */
 static uint64_t poll_period_usec(const struct display *d) {
-    bool steady = now_in(d)->summary != SUMMARY_DETECTING && d->state != STATE_RETRYING &&
-                  d->state != STATE_CALIBRATING;
+    bool steady =
+        now_in(d)->summary != SUMMARY_DETECTING && d->state != STATE_RETRYING && !sweeping(d);
 
     if (host_blind(d, &d->host.said))
         return POLL_BLIND_USEC;

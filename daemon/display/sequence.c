@@ -77,7 +77,8 @@ static void enter(struct display *d, enum state next, bool afresh, const char *r
         begin_task(d, before->task);
 
     /* The code on trial was never stored, so leaving the state brings the old one back. */
-    if (left == STATE_CALIBRATING && next != STATE_STORING)
+    if (before->activity == ACTIVITY_CALIBRATE && left != STATE_STORING &&
+        after->activity != ACTIVITY_CALIBRATE)
         status_tell(d, NEWS_CALIBRATED, -1, 0, "Calibration failed: %s. The old value is back.",
                     reason);
     else if (left == STATE_BURN_IN)

@@ -7,6 +7,13 @@
 #include "display/internal.h"
 #include "util/text.h"
 
+#define X_RAY_DETAIL                                                                        \
+    "The X-ray protection tripped, and the drive stays off. Service the chassis, then run " \
+    "`rasterctl clear-fault`."
+
+/* How long a calibration's outcome waits for a picture. */
+#define OUTCOME_WAIT_USEC (10 * USEC_PER_SEC)
+
 struct values status_values(const struct display_status *status) {
     struct values values = status->resolutions[CHANNEL_MAIN].values;
 
@@ -43,8 +50,7 @@ void status_tell(struct display *d, enum news_kind kind, int value, int max, con
 static const char *detail_of(const struct display *d) {
     switch (now_in(d)->fault) {
     case FAULT_X_RAY:
-        return "The X-ray protection tripped, and the drive stays off. Service the chassis, then "
-               "run `rasterctl clear-fault`.";
+        return d->detail[0] ? d->detail : X_RAY_DETAIL;
     case FAULT_BUS:
         return d->bus_trouble;
     case FAULT_NO_LOCK:
@@ -176,6 +182,17 @@ static void announce_picture(struct display *d) {
                 status->profile[0] ? "profile " : "no profile", status->profile);
 }
 
+/* Whoever waits for it can then adjust the picture at once. */
+static void announce_calibration(struct display *d) {
+    struct news *outcome = &d->bench.outcome;
+
+    if (!outcome->message[0] || (d->status.summary == SUMMARY_DETECTING &&
+                                 d->now_usec < d->bench.since_usec + OUTCOME_WAIT_USEC))
+        return;
+    d->observer(d->userdata, outcome);
+    outcome->message[0] = '\0';
+}
+
 static void announce_clock(struct display *d) {
     char warning[MESSAGE_SIZE];
 
@@ -213,5 +230,25 @@ void status_update(struct display *d) {
         status_tell(d, NEWS_STATE, 0, 0, "State: %s.%s%s", summary_name(status->summary),
                     status->detail[0] ? " " : "", status->detail);
     announce_picture(d);
+    announce_calibration(d);
     announce_clock(d);
+}
+
+void display_tell_dropped(struct display *d, const struct values *dropped) {
+    char text[MESSAGE_SIZE] = "Unsaved service values were dropped:";
+    const char *comma = "";
+
+    FOREACH_CONTROL(id, d->board)
+        if (dropped->code[id] != VALUE_UNSET) {
+            snprintf(text + strlen(text), sizeof(text) - strlen(text), "%s %s", comma,
+                     board_control(d->board, id)->name);
+            comma = ",";
+        }
+    if (d->state == STATE_LOCKOUT) {
+        snprintf(d->detail, sizeof(d->detail), X_RAY_DETAIL " %.*s.",
+                 (int)(sizeof(d->detail) - sizeof(X_RAY_DETAIL " .")), text);
+        status_update(d);
+    } else {
+        status_notice(d, "%s.", text);
+    }
 }

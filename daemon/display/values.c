@@ -33,6 +33,7 @@ static int write_values(struct display *d, bool decoder_too, struct error *error
     int r;
 
     sequence_resolve(d);
+    burn_in_check_values(d);
     r = plan_write(d);
     if (r >= 0 && decoder_too)
         r = gate_write_decoder(&d->gate);

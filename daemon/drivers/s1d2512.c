@@ -85,6 +85,9 @@ static const struct deflection_driver driver = {
     .v_ramp = {0x05, 0x80},
     .forced = {0x02, 0xc0},
     .forced_codes = {[2] = 3, [3] = 2},
+    .capture_margin_hz = 500,
+    .lock_range = 4.2,
+    .free_run_drift = 150e-6 * 70, /* for each degree, from 0 to 70 °C */
     .decode = decode,
 };
 

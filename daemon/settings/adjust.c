@@ -87,6 +87,28 @@ int settings_revert(struct settings *settings, const struct source sources[CHANN
     return 0;
 }
 
+int settings_drop_unsaved_service(struct settings *settings, struct values *ret,
+                                  struct error *error) {
+    const struct snapshot *current = settings->snapshot;
+    CLEANUP(snapshot_unrefp)
+    struct snapshot *next = snapshot_new(current->ledger, current->unsaved);
+    struct values which = scope_controls(&settings->board, SCOPE_SERVICE);
+    struct values viewers = scope_controls(&settings->board, SCOPE_VIEWER);
+
+    if (!next)
+        return settings_no_room(-ENOMEM, error);
+    values_take(&which, &viewers);
+    values_clear(ret);
+    ARRAY_FOREACH(record, &next->unsaved) {
+        struct values taken = values_take(&record->adjustment.values, &which);
+
+        values_overlay(ret, &taken);
+    }
+    ARRAY_KEEP(record, &next->unsaved, !adjustment_is_empty(&record->adjustment));
+    settings_accept(settings, next);
+    return 0;
+}
+
 int settings_reset(struct settings *settings, const struct source sources[CHANNELS],
                    enum scope scope, struct error *error) {
     AUTO_CHANGE struct change change = {.step = STEP_RESET};

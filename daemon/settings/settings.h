@@ -34,6 +34,9 @@ int settings_save(struct settings *settings, const struct source sources[CHANNEL
                   enum scope scope, struct error *error);
 int settings_revert(struct settings *settings, const struct source sources[CHANNELS],
                     enum scope scope, struct error *error);
+/* Drops every source's unsaved values of service controls. `ret` has those controls set. */
+int settings_drop_unsaved_service(struct settings *settings, struct values *ret,
+                                  struct error *error);
 /* Back to the profile's values: forgets saved adjustments too, though not the unit-wide ones. */
 int settings_reset(struct settings *settings, const struct source sources[CHANNELS],
                    enum scope scope, struct error *error);

@@ -195,8 +195,9 @@ Anyone may use *doctor*. The others need root or the group rasterd-admin.
 	its first trace. A restart of the daemon loses both.
 
 *calibrate*
-	With the lowest line rate on the input, find and store h_free_run. Progress
-	goes to standard error. A failure or Ctrl-C restores the old value.
+	With the lowest line rate on the input, find and store h_free_run, with a
+	margin for drift. It returns when the picture is back. Progress goes to
+	standard error. A failure or Ctrl-C restores the old value.
 
 *burn-in* *2*|*3* _seconds_, *burn-in stop*
 	Run the deflection at two or three times the board's f0, or stop doing so.
@@ -220,7 +221,8 @@ These need *rasterd --simulate*, and root or the group rasterd-admin.
 	ms), bad-reading and bus-error (a count), bus-dead, bus-ok, no-lock, lock-ok.
 
 *sim set* _name_ _value_
-	Set drift, drag or bad_readings, as a fraction, or f0_hz.
+	Set drift, drag or bad_readings, as a fraction, f0_hz, capture_margin_hz or
+	temperature_c.
 
 *sim registers*
 	Print what the chips really hold.

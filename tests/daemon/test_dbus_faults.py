@@ -120,16 +120,31 @@ def test_service_work_needs_a_deflection(make_daemon):
         client.call("Service.BurnIn", "uu", 2, 1)
 
 
+def test_a_trip_drops_an_unsaved_b_plus_and_says_so(showing):
+    client = showing.client
+    before = client.controls()["b_plus"]
+    client.call("Service.SetControls", "a{si}", {"b_plus": before + 9})
+    client.call("Simulator.Inject", "su", "x-ray", 0)
+    wait_for(lambda: "dropped: b_plus." in client.get("Detail"), "the notice")
+    client.call("Service.Save")
+    client.call("Service.ClearFault")
+    client.wait_until(State="locked")
+    assert client.controls()["b_plus"] == before
+
+
 def test_calibration_reports_its_progress_and_stores_its_result(showing):
     client = showing.client
-    client.call("Simulator.SetParameter", "sd", "f0_hz", 13000)
+    client.call("Simulator.SetParameter", "sd", "f0_hz", 12000)
+    client.call("Simulator.SetParameter", "sd", "capture_margin_hz", 500)
+    client.call("Simulator.SetParameter", "sd", "temperature_c", 70)
     client.call("Service.SetControls", "a{si}", {"h_free_run": 31})
     client.show("480i")
     client.call("Service.Calibrate")
     success, value, message = client.wait_signal("CalibrationFinished")
     assert success and 0 < value < 31, message
     progress = client.heard("CalibrationProgress")
-    assert progress[0] == (0, 31) and progress == sorted(progress)
+    assert progress[0] == (0, 31) and max(progress)[0] < value
+    assert client.get("State") == "locked"
     showing.restart()
     assert client.controls()["h_free_run"] == value
 

@@ -241,6 +241,7 @@ def test_calibrate_shows_progress_and_mends_a_board_that_does_not_lock(make_daem
     result = bus.rasterctl("calibrate", "--json")
     outcome = json.loads(result.stdout)
     assert outcome["success"] and "Trying h_free_run=" in result.stderr
+    bus.rasterctl("set", "v_size=70")
     daemon.restart()
     client.show("480i")
     assert client.controls()["h_free_run"] == outcome["value"] > 0

@@ -163,7 +163,8 @@ static const struct command servicing[] = {
      "An X-ray trip means that the high voltage was too high. Find the cause first."},
     {"calibrate", "", "Find the free-running frequency", 0, 0, 0, run_calibrate, show_calibrate,
      "Feed the lowest line rate that the display must show, then run this. It stores\n"
-     "h_free_run. A failure or Ctrl-C restores the old value."},
+     "h_free_run with a margin for drift, and returns when the picture is back. A\n"
+     "failure or Ctrl-C restores the old value."},
     {"burn-in", "2|3 SECONDS | stop", "Run the deflection at 2 or 3 times f0", 1, 2, 0,
      run_burn_in, show_burn_in,
      "Returns at once; the daemon ends the burn-in by itself. The board file must\n"
@@ -190,8 +191,9 @@ static const struct command simulating[] = {
      "x-ray reset-ta1318 reset-s1d2512 reset-ta1270 h-unlock bad-reading bus-error\n"
      "bus-dead bus-ok no-lock lock-ok"},
     {"sim set", "NAME VALUE", "Change a parameter of the board", 1, 2, 0, run_sim_set, NULL,
-     "NAME is drift, drag or bad_readings (fractions, such as 0.01), or f0_hz.",
-     "drift drag bad_readings f0_hz"},
+     "NAME is drift, drag or bad_readings (fractions, such as 0.01), f0_hz,\n"
+     "capture_margin_hz or temperature_c.",
+     "drift drag bad_readings f0_hz capture_margin_hz temperature_c"},
     {"sim registers", "", "Print what the chips really hold", 0, 0, 0,
      run_sim_registers, show_sim_registers},
     {"sim board", "", "Show the drive, the mute and the bus traffic", 0, 0, 0,

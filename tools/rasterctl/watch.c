@@ -264,4 +264,5 @@ int run_calibrate(struct ctl *ctl) {
 
 void show_calibrate(const struct ctl *ctl, json_object *result) {
     print_line("Calibrated and stored: h_free_run=%s", text_of(result, "value"));
+    print_line("%s", text_of(result, "message"));
 }

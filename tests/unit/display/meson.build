@@ -6,7 +6,7 @@ rig_dep = declare_dependency(
 )
 
 foreach name : ['pace', 'switching', 'sources', 'host', 'boards', 'adjusting', 'faults',
-                'adapters', 'chaos']
+                'adapters', 'bench', 'chaos']
   program = executable('test-' + name, 'test-' + name + '.c', dependencies: rig_dep)
   test('display-' + name, program, suite: 'unit', timeout: 900)
   if name == 'chaos'

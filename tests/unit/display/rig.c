@@ -121,6 +121,7 @@ static void on_news(void *userdata, const struct news *news) {
     snprintf(rig->message, sizeof(rig->message), "%s", news->message);
     if (news->kind == NEWS_FORMAT)
         rig->format_usec = rig_now(rig);
+    rig->tripped |= news->kind == NEWS_FAULT && rig_status(rig)->fault == FAULT_X_RAY;
     if (news->kind == NEWS_CODE_FOUND)
         rig->code_found = news->value;
     if (news->kind == NEWS_CALIBRATED)
@@ -146,6 +147,9 @@ static int run_job(struct rig *rig, struct job *job, struct error *error) {
 static void follow_up(struct rig *rig) {
     if (rig_now(rig) >= lockout_due(&rig->core, rig_status(rig)))
         run_job(rig, &(struct job){store_lockout_job, .usec = rig_now(rig)}, NULL);
+    if (rig->tripped)
+        run_job(rig, &(struct job){trip_job}, NULL);
+    rig->tripped = false;
     if (rig->code_found >= 0)
         run_job(rig, &(struct job){store_calibration_job, .number = rig->code_found}, NULL);
     rig->code_found = -1;

@@ -60,6 +60,7 @@ struct rig {
     unsigned news[NEWS_KINDS];
     uint64_t format_usec;
     int code_found, calibrated;
+    bool tripped;
     char message[512];
 
     struct error error;

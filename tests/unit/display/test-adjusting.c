@@ -173,10 +173,11 @@ static void calibrate(struct rig *rig) {
     rig->on_transfer = expect_no_drive_at_the_bench;
 }
 
-static void calibration_finds_and_stores_the_first_code_that_locks(void **state) {
+static void calibration_stores_the_first_code_that_locks_with_a_margin(void **state) {
     AUTO_RIG struct rig *rig = rig_new(MONITOR, NULL, 1);
 
-    /* 15734 Hz, less 500 to capture, is 1.051 f0: between code 15 (1.058) and 16 (1.042). */
+    /* 15734 Hz, less 500 to capture, is 1.051 f0: between code 15 (1.058) and 16 (1.042).
+     * The margin of 665 Hz is three codes more. */
     sim_params(rig->sim)->f0_hz = 14500;
     sim_params(rig->sim)->capture_margin_hz = 500;
     assert_refused(DO(calibrate_job), ERROR_NO_SIGNAL);
@@ -186,12 +187,12 @@ static void calibration_finds_and_stores_the_first_code_that_locks(void **state)
     calibrate(rig);
     assert_refused(rig_set(rig, "v_size", 1), ERROR_BUSY);
     rig_await_picture(rig, "480i");
-    assert_int_equal(rig->calibrated, 16);
-    assert_int_equal(rig->news[NEWS_PROGRESS], 17);
+    assert_int_equal(rig->calibrated, 19);
+    assert_int_equal(rig->news[NEWS_PROGRESS], 17 + 5);
 
     rig_restart(rig);
     rig_show(rig, "480p");
-    assert_int_equal(free_run(rig), 16);
+    assert_int_equal(free_run(rig), 19);
 }
 
 static void a_calibration_that_fails_restores_the_old_value(void **state) {
@@ -256,7 +257,7 @@ int main(void) {
         cmocka_unit_test(a_chosen_profile_is_remembered_but_never_another_formats),
         cmocka_unit_test(no_signal_turns_to_standby_and_a_signal_wakes_it),
         cmocka_unit_test(a_signal_does_not_end_a_standby_that_was_asked_for),
-        cmocka_unit_test(calibration_finds_and_stores_the_first_code_that_locks),
+        cmocka_unit_test(calibration_stores_the_first_code_that_locks_with_a_margin),
         cmocka_unit_test(a_calibration_that_fails_restores_the_old_value),
         cmocka_unit_test(burn_in_keeps_to_the_boards_range_and_ends_by_itself),
         cmocka_unit_test(a_burn_in_cut_off_by_a_kill_is_undone_at_the_next_start),
