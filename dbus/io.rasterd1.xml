@@ -224,7 +224,7 @@
     <method name="SelectInput">
       <arg name="name" type="s" direction="in"/>
     </method>
-    <!-- Picks and remembers a profile for this source. Empty returns to the best match. -->
+    <!-- Picks and remembers a profile for this source. "auto" or "" is the best match. -->
     <method name="SelectProfile">
       <arg name="name" type="s" direction="in"/>
     </method>

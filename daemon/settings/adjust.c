@@ -2,6 +2,7 @@
 #include <errno.h>
 
 #include "board/control-values.h"
+#include "profiles/profile-file.h"
 #include "settings/internal.h"
 #include "util/text.h"
 
@@ -202,6 +203,8 @@ int settings_select_profile(struct settings *settings, enum channel channel,
 
     if (!*source->format.name)
         return error_set(error, ERROR_NO_SIGNAL, "there is no source to select a profile for");
+    if (strcasecmp(name, PROFILE_NAME_RESERVED) == 0)
+        name = "";
     if (*name && !(profile && profile_is_selectable(profile, source)))
         return refuse_profile(catalog, source, name, error);
 

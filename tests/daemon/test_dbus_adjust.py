@@ -182,14 +182,15 @@ def test_another_input_can_be_chosen_or_searched_for(showing):
     client.wait_until(Input="hd3", Format="480p", State="locked", AutoInput=True)
 
 
-def test_a_chosen_profile_is_used_until_it_is_given_up(showing):
+@pytest.mark.parametrize("best_match", ["", "auto", "Auto"])
+def test_a_chosen_profile_is_used_until_it_is_given_up(showing, best_match):
     client = showing.client
     client.call("Adjust.SelectProfile", "s", "wide")
     assert client.wait_signal("FormatChanged") == ("480p", "wide")
     assert code(client, V_SIZE) == 40
     with refused("UnknownProfile"):
         client.call("Adjust.SelectProfile", "s", "narrow")
-    client.call("Adjust.SelectProfile", "s", "")
+    client.call("Adjust.SelectProfile", "s", best_match)
     assert client.wait_signal("FormatChanged") == ("480p", "480p")
 
 

@@ -31,9 +31,7 @@ int run_input(struct ctl *ctl) {
 }
 
 int run_profile(struct ctl *ctl) {
-    const char *name = strcasecmp(ctl->args[0], "auto") == 0 ? "" : ctl->args[0];
-
-    return called(ctl, rasterd_select_profile(ctl->client, name));
+    return called(ctl, rasterd_select_profile(ctl->client, ctl->args[0]));
 }
 
 int run_standby(struct ctl *ctl) {
