@@ -77,7 +77,7 @@ void handle_disconnect(rasterd_client *client) {
     subscription_bus_lost(&client->subscription);
 }
 
-bool handle_pump(rasterd_client *client) {
+static bool read_messages(rasterd_client *client) {
     for (int i = 0; i < MESSAGES_PER_PUMP; i++) {
         int r = client->connection.bus ? sd_bus_process(client->connection.bus, NULL) : 0;
 
@@ -87,6 +87,14 @@ bool handle_pump(rasterd_client *client) {
             return i > 0;
     }
     return true;
+}
+
+bool handle_pump(rasterd_client *client) {
+    bool worked = read_messages(client);
+
+    connection_end_overdue(&client->connection);
+    subscription_end_overdue(&client->subscription);
+    return worked;
 }
 
 int rasterd_client_fd(const rasterd_client *client) {
@@ -107,8 +115,8 @@ int rasterd_client_timeout_msec(const rasterd_client *client) {
     if (client->connection.queues.due.first ||
         (client->connection.bus && sd_bus_get_timeout(client->connection.bus, &deadline_usec) < 0))
         return 0;
-    if (client->subscription.retry_usec)
-        deadline_usec = MIN(deadline_usec, client->subscription.retry_usec);
+    deadline_usec = MIN(deadline_usec, connection_deadline_usec(&client->connection));
+    deadline_usec = MIN(deadline_usec, subscription_deadline_usec(&client->subscription));
     if (deadline_usec == USEC_NEVER)
         return -1;
     if (deadline_usec <= now_usec)
@@ -124,8 +132,8 @@ static void deliver_first(rasterd_client *client) {
         subscription_follow(&client->subscription, job);
         client->subscription.callback(client, job->event, job->value,
                                       client->subscription.userdata);
-    } else if (job->callback)
-        job->callback(client, job->error.code < 0 ? &job->error : NULL, job->value, job->userdata);
+    } else
+        job_deliver(job, client);
 }
 
 static int refuse_nesting(rasterd_client *client) {

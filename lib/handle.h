@@ -14,5 +14,6 @@ struct rasterd_client {
 int handle_connect(rasterd_client *client);
 void handle_disconnect(rasterd_client *client);
 
-/* Handles what has arrived, up to a bound, and runs no callback. True if there was anything. */
+/* Handles what has arrived, up to a bound, and what is overdue. Runs no callback. True if anything
+ * had arrived. */
 bool handle_pump(rasterd_client *client);

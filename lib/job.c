@@ -1,5 +1,7 @@
 #include "job.h"
 
+#include "object.h"
+
 void job_free(struct job *job) {
     sd_bus_slot_unref(job->slot);
     rasterd_value_unref(job->value);
@@ -34,4 +36,20 @@ void job_finish(struct job *job) {
     job->slot = sd_bus_slot_unref(job->slot);
     if (!job->blocking)
         queue_push(&job->queues->due, job);
+}
+
+void job_deliver(const struct job *job, rasterd_client *client) {
+    const rasterd_error *error = job->error.code < 0 ? &job->error : NULL;
+    const struct listener *to = &job->listener;
+
+    if (to->value)
+        to->value(client, error, job->value, to->userdata);
+    else if (to->status)
+        to->status(client, error, object_of(job->value), to->userdata);
+    else if (to->controls)
+        to->controls(client, error, object_of(job->value), to->userdata);
+    else if (to->formats)
+        to->formats(client, error, object_of(job->value), to->userdata);
+    else if (to->profiles)
+        to->profiles(client, error, object_of(job->value), to->userdata);
 }

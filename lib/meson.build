@@ -5,11 +5,16 @@ client_lib = shared_library(
   'rasterd-client',
   files(
     'connection.c',
+    'control.c',
     'failure.c',
+    'format.c',
     'handle.c',
     'job.c',
     'methods.c',
+    'object.c',
+    'profile.c',
     'request.c',
+    'status.c',
     'subscription.c',
     'value.c',
     'wire.c',
@@ -24,7 +29,9 @@ client_lib = shared_library(
 )
 client_dep = declare_dependency(link_with: client_lib, include_directories: client_include)
 
-install_headers('../include/rasterd/client.h', subdir: 'rasterd')
+foreach name : ['client', 'control', 'format', 'profile', 'status']
+  install_headers('../include/rasterd' / name + '.h', subdir: 'rasterd')
+endforeach
 import('pkgconfig').generate(
   client_lib,
   name: 'rasterd-client',

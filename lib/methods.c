@@ -7,7 +7,9 @@
 #include "wire.h"
 
 #define WAIT(result) ((struct reply_to){.blocking = true, .ret = (result)})
-#define LATER(function, data) ((struct reply_to){.callback = (function), .userdata = (data)})
+#define LATER_AS(type, function, data) \
+    ((struct reply_to){.listener = {.type = (function), .userdata = (data)}})
+#define LATER(function, data) LATER_AS(value, function, data)
 
 static int call(rasterd_client *client, struct reply_to to, const char *interface,
                 const char *member, const char *signature, ...) {
@@ -29,6 +31,10 @@ int rasterd_get_status(rasterd_client *client, rasterd_value **ret) {
 
 int rasterd_get_status_async(rasterd_client *client, rasterd_reply_fn callback, void *userdata) {
     return call(client, LATER(callback, userdata), PROPERTIES, "GetAll", "s", DISPLAY);
+}
+
+int rasterd_status_read_async(rasterd_client *client, rasterd_status_fn callback, void *userdata) {
+    return call(client, LATER_AS(status, callback, userdata), PROPERTIES, "GetAll", "s", DISPLAY);
 }
 
 int rasterd_get_controls(rasterd_client *client, rasterd_value **ret) {
@@ -59,6 +65,11 @@ int rasterd_list_controls_async(rasterd_client *client, rasterd_reply_fn callbac
     return call(client, LATER(callback, userdata), DISPLAY, "ListControls", "");
 }
 
+int rasterd_control_list_read_async(rasterd_client *client, rasterd_control_list_fn callback,
+                                    void *userdata) {
+    return call(client, LATER_AS(controls, callback, userdata), DISPLAY, "ListControls", "");
+}
+
 int rasterd_list_formats(rasterd_client *client, rasterd_value **ret) {
     return call(client, WAIT(ret), DISPLAY, "ListFormats", "");
 }
@@ -67,12 +78,22 @@ int rasterd_list_formats_async(rasterd_client *client, rasterd_reply_fn callback
     return call(client, LATER(callback, userdata), DISPLAY, "ListFormats", "");
 }
 
+int rasterd_format_list_read_async(rasterd_client *client, rasterd_format_list_fn callback,
+                                   void *userdata) {
+    return call(client, LATER_AS(formats, callback, userdata), DISPLAY, "ListFormats", "");
+}
+
 int rasterd_list_profiles(rasterd_client *client, rasterd_value **ret) {
     return call(client, WAIT(ret), DISPLAY, "ListProfiles", "");
 }
 
 int rasterd_list_profiles_async(rasterd_client *client, rasterd_reply_fn callback, void *userdata) {
     return call(client, LATER(callback, userdata), DISPLAY, "ListProfiles", "");
+}
+
+int rasterd_profile_list_read_async(rasterd_client *client, rasterd_profile_list_fn callback,
+                                    void *userdata) {
+    return call(client, LATER_AS(profiles, callback, userdata), DISPLAY, "ListProfiles", "");
 }
 
 int rasterd_list_adjustments(rasterd_client *client, rasterd_value **ret) {

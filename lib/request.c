@@ -42,21 +42,11 @@ static int on_reply(sd_bus_message *reply, void *userdata, sd_bus_error *unused)
     return 1;
 }
 
-/* sd-bus times a call out only once the bus has said hello, hence a deadline of our own. */
 static void await(rasterd_client *client, struct job *job) {
-    uint64_t deadline_usec = monotonic_usec() + client->connection.call_timeout_usec;
-
     while (job->slot) {
-        uint64_t now_usec = monotonic_usec();
-        int r;
+        uint64_t left_usec = job->deadline_usec - MIN(monotonic_usec(), job->deadline_usec);
+        int r = sd_bus_wait(client->connection.bus, left_usec);
 
-        if (now_usec >= deadline_usec) {
-            failure_set(&job->error, -ETIMEDOUT, RASTERD_ERROR_NO_REPLY,
-                        "rasterd did not reply in time.");
-            job_finish(job);
-            return;
-        }
-        r = sd_bus_wait(client->connection.bus, deadline_usec - now_usec);
         if (r < 0 && r != -EINTR)
             handle_disconnect(client);
         handle_pump(client);
@@ -92,11 +82,10 @@ int request_send(struct request *request, int appended) {
     *job = (struct job){.queues = &client->connection.queues,
                         .interface = request->interface,
                         .blocking = request->to.blocking,
-                        .callback = request->to.callback,
-                        .userdata = request->to.userdata};
+                        .listener = request->to.listener};
 
-    r = sd_bus_call_async(client->connection.bus, &job->slot, message, on_reply, job,
-                          client->connection.call_timeout_usec);
+    r = connection_call(&client->connection, message, on_reply, job, &job->slot,
+                        &job->deadline_usec);
     if (r == -ENOTCONN || r == -ECONNRESET) {
         handle_disconnect(client);
         return failure_set(&client->error, -ENOTCONN, RASTERD_ERROR_NO_BUS,

@@ -4,11 +4,12 @@
 #include <rasterd/client.h>
 #include <systemd/sd-bus.h>
 
+#include "job.h"
+
 struct reply_to {
     bool blocking;
     rasterd_value **ret;
-    rasterd_reply_fn callback;
-    void *userdata;
+    struct listener listener;
 };
 
 struct request {

@@ -63,9 +63,10 @@ static int on_status(sd_bus_message *reply, void *userdata, sd_bus_error *unused
     struct subscription *subscription = userdata;
     rasterd_value *status = NULL;
 
+    subscription->status_call = sd_bus_slot_unref(subscription->status_call);
     if (error || !sender || wire_read(reply, &status) < 0) {
         daemon_gone(subscription);
-        /* The bus tells when an absent daemon comes, but not when a hung one recovers. */
+        /* The bus tells when an absent daemon comes. */
         if (!sd_bus_error_has_names(error, SD_BUS_ERROR_SERVICE_UNKNOWN,
                                     SD_BUS_ERROR_NAME_HAS_NO_OWNER))
             retry_later(subscription);
@@ -85,8 +86,8 @@ static void ask_status(struct subscription *subscription) {
                                        OBJECT_PATH, PROPERTIES, "GetAll") < 0 ||
         sd_bus_message_append(message, "s", DISPLAY) < 0 ||
         sd_bus_message_set_auto_start(message, false) < 0 ||
-        sd_bus_call_async(subscription->connection->bus, &subscription->status_call, message,
-                          on_status, subscription, subscription->connection->call_timeout_usec) < 0)
+        connection_call(subscription->connection, message, on_status, subscription,
+                        &subscription->status_call, &subscription->status_usec) < 0)
         retry_later(subscription);
 }
 
@@ -166,6 +167,20 @@ static void start(struct subscription *subscription) {
 void subscription_retry_if_due(struct subscription *subscription) {
     if (subscription->retry_usec && subscription->retry_usec <= monotonic_usec())
         start(subscription);
+}
+
+/* Nothing tells when a hung daemon or bus recovers, so it is asked again. */
+void subscription_end_overdue(struct subscription *subscription) {
+    if (!subscription->status_call || subscription->status_usec > monotonic_usec())
+        return;
+    subscription->status_call = sd_bus_slot_unref(subscription->status_call);
+    daemon_gone(subscription);
+    retry_later(subscription);
+}
+
+uint64_t subscription_deadline_usec(const struct subscription *subscription) {
+    return MIN(subscription->retry_usec ? subscription->retry_usec : USEC_NEVER,
+               subscription->status_call ? subscription->status_usec : USEC_NEVER);
 }
 
 /* Makes a new dictionary, since the caller may hold a reference to the old one. */

@@ -11,6 +11,7 @@ struct subscription {
     rasterd_event_fn callback; /* NULL while nobody listens */
     void *userdata;
     sd_bus_slot *owner_match, *signal_match, *status_call;
+    uint64_t status_usec;  /* when that call is due */
     char owner[256];       /* the daemon's unique name, once its status has come */
     bool announced;        /* whether the first event has been queued */
     uint64_t retry_usec;   /* when to try the bus or the daemon again; 0 for no need */
@@ -24,7 +25,10 @@ void subscription_set(struct subscription *subscription, rasterd_event_fn callba
 void subscription_bus_found(struct subscription *subscription);
 void subscription_bus_lost(struct subscription *subscription);
 
+/* When one of the next two has work; USEC_NEVER if neither will. */
+uint64_t subscription_deadline_usec(const struct subscription *subscription);
 void subscription_retry_if_due(struct subscription *subscription);
+void subscription_end_overdue(struct subscription *subscription);
 
 /* Brings the status up to this event, which is about to be delivered. */
 void subscription_follow(struct subscription *subscription, const struct job *event);

@@ -16,6 +16,13 @@
  *
  * Threads. Use a client and its values from one thread at a time, and not across fork().
  *
+ * Typed objects. The status, the controls, the formats and the profiles are opaque objects with
+ * getters, in the four headers included below. An object never changes; read it again for news.
+ * Its _ref() keeps a borrowed one, even an item beyond its list, until _unref(). A string lives as
+ * long as its object. Getters never fail: NULL, an index beyond the end, or a field that an older
+ * daemon lacks gives false, 0 or "". Its _get_dict() has every field, a later daemon's too.
+ * A _read_async() follows the rules of rasterd_reply_fn, with NULL for the object after an error.
+ *
  * Keys, and the meaning of each call, are those of the D-Bus API (io.rasterd1.xml). Later releases
  * add keys, events and error names: ignore what you do not know.
  */
@@ -25,6 +32,11 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+
+#include "control.h"
+#include "format.h"
+#include "profile.h"
+#include "status.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -117,10 +129,11 @@ void rasterd_client_free(rasterd_client *client);
  * next call, dispatch or wait. Once an `_async` call has started, its callback gets the error. */
 const rasterd_error *rasterd_client_error(const rasterd_client *client);
 
-/* How long later calls wait for a reply. 0 is D-Bus's default of 25 s. */
+/* How long later calls wait for a reply, connecting included. 0 is D-Bus's default of 25 s. */
 void rasterd_client_set_call_timeout(rasterd_client *client, uint64_t usec);
 
-/* This client as the `sender` of RASTERD_EVENT_CONTROLS_CHANGED; "" before its first reply. */
+/* This client as the `sender` of RASTERD_EVENT_CONTROLS_CHANGED; "" before its first reply. Take
+ * the values of your own events too: a revert, a reset or an undo changes what you did not send. */
 const char *rasterd_client_name(const rasterd_client *client);
 
 /*
@@ -161,8 +174,7 @@ typedef void (*rasterd_event_fn)(rasterd_client *client, enum rasterd_event even
  * Never blocks or starts the daemon, and needs neither it nor the bus to be there yet. */
 int rasterd_client_subscribe(rasterd_client *client, rasterd_event_fn callback, void *userdata);
 
-/* While subscribed, the status as of the latest event, at no cost; NULL while the daemon is away.
- * Valid until the next event or subscription. */
+/* rasterd_status_latest(), as a dictionary. */
 const rasterd_value *rasterd_client_status(const rasterd_client *client);
 
 /* ---- Calls to the daemon ---- */
@@ -226,7 +238,7 @@ int rasterd_copy(rasterd_client *client, enum rasterd_level level, const char *f
 /* The result is a string that says what was undone: "save", "reset", ... */
 int rasterd_undo(rasterd_client *client, enum rasterd_level level, rasterd_value **ret);
 int rasterd_select_input(rasterd_client *client, const char *name);   /* or "auto" */
-int rasterd_select_profile(rasterd_client *client, const char *name); /* "": the best match */
+int rasterd_select_profile(rasterd_client *client, const char *name); /* or "auto" */
 int rasterd_set_standby(rasterd_client *client, bool standby);
 
 int rasterd_check_access_async(rasterd_client *client, enum rasterd_level level,

@@ -267,6 +267,28 @@ static void a_stopped_daemon_blocks_nobody(void **state) {
     RUN_UNTIL(f, f->events[RASTERD_EVENT_APPEARED]);
 }
 
+static void a_call_times_out_before_the_bus_has_said_hello(void **state) {
+    struct fixture *f = *state;
+
+    ask("freeze bus");
+    rasterd_client_set_call_timeout(f->client, 50000);
+    OK(rasterd_get_status_async(f->client, on_reply, f));
+    assert_in_range(rasterd_client_timeout_msec(f->client), 0, 50);
+    RUN_UNTIL(f, f->replies);
+    assert_int_equal(f->last_code, -ETIMEDOUT);
+    assert_fails(f, rasterd_get_status(f->client, NULL), -ETIMEDOUT, RASTERD_ERROR_NO_REPLY,
+                 "the bus");
+    OK(rasterd_client_subscribe(f->client, on_event, f));
+    assert_in_range(rasterd_client_timeout_msec(f->client), 0, 50);
+    RUN_UNTIL(f, f->events[RASTERD_EVENT_VANISHED]);
+
+    rasterd_client_set_call_timeout(f->client, 0);
+    ask("thaw bus");
+    RUN_UNTIL(f, f->events[RASTERD_EVENT_APPEARED]);
+    assert_int_equal(f->replies, 1);
+    assert_int_equal(rasterd_client_timeout_msec(f->client), -1);
+}
+
 static void a_client_outlives_the_daemon(void **state) {
     struct fixture *f = *state;
 
@@ -322,6 +344,7 @@ int main(int argc, char **argv) {
         SCENARIO(callbacks_run_in_order_and_only_from_dispatch),
         SCENARIO(a_callback_may_block_and_free_the_client),
         SCENARIO(a_stopped_daemon_blocks_nobody),
+        SCENARIO(a_call_times_out_before_the_bus_has_said_hello),
         SCENARIO(a_client_outlives_the_daemon),
         SCENARIO(a_client_outlives_the_bus),
     };

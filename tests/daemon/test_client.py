@@ -15,7 +15,7 @@ from harness import (BUILD, ROOT, TIMEOUT, assert_no_sanitizer_report, cannot_ru
 
 SCENARIOS = re.findall(r"^ +SCENARIO\((\w+)\)", (ROOT / "tests/client/scenarios.c").read_text(),
                        re.MULTILINE)
-HEADER = ROOT / "include/rasterd/client.h"
+HEADERS = sorted((ROOT / "include/rasterd").glob("*.h"))
 
 
 def build_option(name):
@@ -52,6 +52,8 @@ def test_scenario(name, daemon, bus, make_bus, make_daemon):
     actions = {
         "freeze daemon": lambda: daemon.process.send_signal(signal.SIGSTOP),
         "thaw daemon": lambda: daemon.process.send_signal(signal.SIGCONT),
+        "freeze bus": lambda: bus.process.send_signal(signal.SIGSTOP),
+        "thaw bus": lambda: bus.process.send_signal(signal.SIGCONT),
         "stop daemon": daemon.stop,
         "start daemon": daemon.start,
         "stop bus": stop_bus,
@@ -66,13 +68,15 @@ def test_scenario(name, daemon, bus, make_bus, make_daemon):
             if line.startswith("? "):
                 actions[line[2:].strip()]()
                 print(file=process.stdin, flush=True)
+        actions["thaw bus"]()
         assert process.wait() == 0, output
     assert f"OK ] {name}" in output
     assert_no_sanitizer_report(output)
 
 
 def test_the_library_exports_the_header_and_nothing_else(bus):
-    declared = set(re.findall(r"^\w[\w ]*[ *](rasterd_\w+)\(", HEADER.read_text(), re.MULTILINE))
+    headers = "".join(path.read_text() for path in HEADERS)
+    declared = set(re.findall(r"^\w[\w ]*[ *](rasterd_\w+)\(", headers, re.MULTILINE))
     listing = bus.run(need("nm"), "-D", "--defined-only", BUILD / "lib/librasterd-client.so").stdout
     assert set(re.findall(r" [TDBR] (\w+)", listing)) == declared
     assert all(re.search(rf"{name}@@RASTERD_\d", listing) for name in declared)
@@ -87,9 +91,9 @@ def test_the_library_calls_every_method_of_the_api():
 
 @pytest.mark.parametrize("compiler, language, standard",
                          [("cc", "c", "c99"), ("c++", "c++", "c++11")])
-def test_the_header_compiles_alone(bus, compiler, language, standard):
+def test_each_header_compiles_alone(bus, compiler, language, standard):
     bus.run(need(compiler), "-x", language, f"-std={standard}", "-Wall", "-Wextra", "-pedantic",
-            "-Werror", "-fsyntax-only", HEADER)
+            "-Werror", "-fsyntax-only", *HEADERS)
 
 
 def test_the_example_builds_against_the_installed_files(daemon, bus, tmp_path):

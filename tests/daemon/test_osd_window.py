@@ -2,14 +2,12 @@
 
 import contextlib
 import signal
-import threading
 
 import pytest
-from jeepney import HeaderFields, MessageType, new_method_return
-from jeepney.bus_messages import message_bus
 
-from harness import BUS_CONFIG, NAME, RASTER_OSD, TIMEOUT, need, variants, wait_for
+from harness import BUS_CONFIG, NAME, RASTER_OSD, TIMEOUT, need, wait_for
 from screen import DEMO_PROFILES, ERROR, GOOD, SELECTED, WARNING, Program, Screen, snapshot
+from stand_in import StandIn
 
 SIZE = "320x240"
 BELOW_BANNER = 320 * 50  # pixels; there is no need to wait for a new format's banner to go
@@ -330,51 +328,20 @@ def test_at_rest_it_does_not_wake_at_all(daemon, open_osd):
     osd.wait_until_asleep()
 
 
-class LaterDaemon:
-    """Stands in for a later release, with groups, controls, keys and a state that are new to us."""
-
-    CONTROLS = [
+def later_daemon(bus):
+    """Of a later release, with groups, controls, keys and a state that are new to us."""
+    return contextlib.closing(StandIn(bus, {"State": "degaussing"}, [
         {"name": "red_gain", "label": "", "group": "white_balance", "class": "viewer",
          "value": ("i", 5), "min": ("i", -50), "max": ("i", 5000), "novelty": ("ab", [True])},
         {"name": "long", "label": "Ünïcödé\n" * 90, "group": "white_balance", "class": "viewer",
          "value": ("i", 7), "min": ("i", 7), "max": ("i", 7), "choices": ("as", ["only"])},
         {"name": "loose", "class": "viewer"},
         {"name": "secret", "group": "é" * 200, "class": "factory", "max": ("i", 3)},
-    ]
-
-    def __init__(self, bus):
-        self.detail = ""
-        self.client, self.steps, self.ending = bus.client(listen=False), [], False
-        self.client.request(message_bus.RequestName(NAME))
-        self.thread = threading.Thread(target=self.serve)
-        self.thread.start()
-
-    def close(self):
-        self.ending = True
-        self.thread.join()
-
-    def answer(self, interface, member, body):
-        if member == "StepControl":
-            self.steps.append((interface, *body))
-            return "i", (6,)
-        return {
-            "GetAll": ("a{sv}", (variants({"State": "degaussing", "Detail": self.detail}),)),
-            "ListControls": ("aa{sv}", ([variants(control) for control in self.CONTROLS],)),
-            "ListProfiles": ("aa{sv}", ([],)),
-        }.get(member, ())
-
-    def serve(self):
-        while not self.ending:
-            with contextlib.suppress(TimeoutError):
-                call = self.client.connection.receive(timeout=0.05)
-                if call.header.message_type == MessageType.method_call:
-                    fields = call.header.fields
-                    self.client.send(new_method_return(call, *self.answer(
-                        fields[HeaderFields.interface], fields[HeaderFields.member], call.body)))
+    ]))
 
 
 def test_controls_of_a_later_release_get_pages_of_their_own(bus, open_osd):
-    with contextlib.closing(LaterDaemon(bus)) as daemon:
+    with later_daemon(bus) as daemon:
         osd = open_osd()
         osd.wait_until_it_shows("main")
         osd.press("Return")
@@ -386,10 +353,10 @@ def test_controls_of_a_later_release_get_pages_of_their_own(bus, open_osd):
 
 def test_a_viewer_is_shown_no_shell_command(bus, tmp_path):
     def banner(detail, *args):
-        daemon.detail = detail
+        daemon.status["Detail"] = detail
         return snapshot(bus, tmp_path / "shot.png", "--page", "loose", *args)
 
-    with contextlib.closing(LaterDaemon(bus)) as daemon:
+    with later_daemon(bus) as daemon:
         whole = "It is hot; `rasterctl wait` waits. Or run `rasterctl cool 1.5`."
         assert banner(whole) != banner("It is hot.")
         assert banner(whole, "--overlay") == banner("It is hot.", "--overlay")
