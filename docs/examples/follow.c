@@ -5,33 +5,34 @@
  */
 #include <rasterd/client.h>
 #include <stdio.h>
-#include <string.h>
 
 static int print_controls(rasterd_client *client) {
-    rasterd_value *controls;
-    int r = rasterd_list_controls(client, &controls);
+    rasterd_control_list *controls;
+    int r = rasterd_control_list_read(client, &controls);
 
     if (r < 0)
         return r;
-    for (size_t i = 0; i < rasterd_value_count(controls); i++) {
-        const rasterd_value *control = rasterd_value_at(controls, i);
+    for (size_t i = 0; i < rasterd_control_list_get_count(controls); i++) {
+        const rasterd_control *control = rasterd_control_list_get(controls, i);
 
-        if (strcmp(rasterd_dict_string(control, "class"), "viewer") == 0)
-            printf("%s: %d\n", rasterd_dict_string(control, "label"),
-                   (int)rasterd_dict_int(control, "value"));
+        if (rasterd_control_is_for_viewer(control))
+            printf("%s: %d\n", rasterd_control_get_label(control),
+                   (int)rasterd_control_get_value(control));
     }
-    rasterd_value_unref(controls);
+    rasterd_control_list_unref(controls);
     return 0;
 }
 
 static void on_event(rasterd_client *client, enum rasterd_event event, const rasterd_value *data,
                      void *userdata) {
+    const rasterd_status *status = rasterd_status_latest(client);
+
     if (event == RASTERD_EVENT_APPEARED)
-        printf("rasterd is here: %s\n", rasterd_dict_string(data, "State"));
+        printf("rasterd is here: %s\n", rasterd_status_get_state_name(status));
     else if (event == RASTERD_EVENT_VANISHED)
         printf("rasterd is away\n");
     else if (event == RASTERD_EVENT_FORMAT_CHANGED)
-        printf("Now showing %s\n", rasterd_dict_string(data, "format"));
+        printf("Now showing %s\n", rasterd_status_get_format(status));
     fflush(stdout);
 }
 

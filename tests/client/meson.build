@@ -1,3 +1,6 @@
-# tests/daemon/test_client.py runs these against a daemon.
+# tests/daemon runs these against a daemon.
 executable('scenarios', 'scenarios.c', dependencies: [client_dep, cmocka], include_directories: tests_include)
-executable('follow', '../../docs/examples/follow.c', dependencies: client_dep)
+executable('objects', 'objects.c', dependencies: client_dep)
+foreach example : ['follow', 'menu', 'status']
+  executable(example, '../../docs/examples' / example + '.c', dependencies: client_dep)
+endforeach
