@@ -5,11 +5,9 @@
 
 /* status.c */
 int run_status(struct ctl *ctl);
-void show_status(const struct ctl *ctl, json_object *status);
+void show_status(const struct ctl *ctl, json_object *result); /* from ctl->status */
 int run_formats(struct ctl *ctl);
 void show_formats(const struct ctl *ctl, json_object *result);
-/* The daemon's format of this name or alias, or NULL. The caller releases it. */
-int find_format(rasterd_client *client, const char *name, rasterd_value **ret);
 int run_profiles(struct ctl *ctl);
 void show_profiles(const struct ctl *ctl, json_object *result);
 int run_events(struct ctl *ctl);

@@ -23,59 +23,87 @@ static void offer(const struct completion *completion, const char *word) {
         print_line("%.*s%s", (int)completion->skip, completion->start, word);
 }
 
-/* The `key` of each item of a list; with an `origin`, only of the items that have it. */
-static void offer_listed(const struct completion *completion, query_fn list, const char *key,
-                         const char *origin) {
-    AUTO_VALUE rasterd_value *items = NULL;
+static void offer_adjusted(const struct completion *completion) {
+    AUTO_VALUE rasterd_value *sources = NULL;
 
-    list(completion->client, &items);
-    for (size_t i = 0; i < rasterd_value_count(items); i++) {
-        const rasterd_value *item = rasterd_value_at(items, i);
+    rasterd_list_adjustments(completion->client, &sources);
+    for (size_t i = 0; i < rasterd_value_count(sources); i++)
+        offer(completion, rasterd_dict_string(rasterd_value_at(sources, i), "source"));
+}
 
-        if (!origin || strcmp(rasterd_dict_string(item, "origin"), origin) == 0)
-            offer(completion, rasterd_dict_string(item, key));
-    }
+static void offer_formats(const struct completion *completion, bool only_learnt) {
+    rasterd_format_list *formats = NULL;
+    const rasterd_format *format;
+
+    rasterd_format_list_read(completion->client, &formats);
+    for (size_t i = 0; (format = rasterd_format_list_get(formats, i)); i++)
+        if (!only_learnt || rasterd_format_is_learnt(format))
+            offer(completion, rasterd_format_get_name(format));
+    rasterd_format_list_unref(formats);
+}
+
+static void offer_profiles(const struct completion *completion) {
+    rasterd_profile_list *profiles = NULL;
+
+    rasterd_profile_list_read(completion->client, &profiles);
+    for (size_t i = 0; i < rasterd_profile_list_get_count(profiles); i++)
+        offer(completion, rasterd_profile_get_name(rasterd_profile_list_get(profiles, i)));
+    rasterd_profile_list_unref(profiles);
 }
 
 static void offer_inputs(const struct completion *completion) {
-    AUTO_VALUE rasterd_value *status = NULL;
-    const rasterd_value *inputs;
+    rasterd_status *status = NULL;
 
-    rasterd_get_status(completion->client, &status);
-    inputs = rasterd_dict_get(status, "Inputs");
-    for (size_t i = 0; i < rasterd_value_count(inputs); i++)
-        offer(completion, rasterd_value_string(rasterd_value_at(inputs, i)));
+    rasterd_status_read(completion->client, &status);
+    for (size_t i = 0; i < rasterd_status_get_num_inputs(status); i++)
+        offer(completion, rasterd_status_get_input_name(status, i));
+    rasterd_status_unref(status);
 }
 
-static void offer_setting(const struct completion *completion, const struct control *control) {
-    bool has_name = strchr(completion->start, '=');
-    int count = !has_name ? 1 : control->choices ? control_max(control) + 1 : 0;
+/* "NAME=" until that has been typed, and then each "NAME=CHOICE". */
+static void offer_setting(const struct completion *completion, const char *name,
+                          const char *choice) {
+    AUTO_FREE char *word = text_format("%s=%s", name, choice);
 
-    for (int code = 0; code < count; code++) {
-        AUTO_FREE char *word =
-            text_format("%s=%s", control->name, has_name ? control->choices[code] : "");
-
+    if ((strchr(completion->start, '=') != NULL) == (*choice != '\0'))
         offer(completion, word);
-    }
 }
 
-/* This board's controls, or every chip's while the daemon is away. */
-static void offer_controls(const struct completion *completion, bool as_settings) {
-    AUTO_VALUE rasterd_value *values = NULL;
+static void offer_control(const struct completion *completion, const char *name, bool as_setting) {
+    if (as_setting)
+        offer_setting(completion, name, "");
+    else
+        offer(completion, name);
+}
+
+static void offer_every_chips_controls(const struct completion *completion, bool as_settings) {
     struct board any;
 
     board_unlimited(&any);
-    rasterd_get_controls(completion->client, &values);
     FOREACH_CONTROL(id, &any) {
         const struct control *control = board_control(&any, id);
 
-        if (values && !rasterd_dict_get(values, control->name))
-            continue;
-        if (as_settings)
-            offer_setting(completion, control);
-        else
-            offer(completion, control->name);
+        offer_control(completion, control->name, as_settings);
+        for (int code = 0; as_settings && control->choices && code <= control_max(control); code++)
+            offer_setting(completion, control->name, control->choices[code]);
     }
+}
+
+static void offer_controls(const struct completion *completion, bool as_settings) {
+    rasterd_control_list *controls = NULL;
+    const rasterd_control *control;
+
+    if (rasterd_control_list_read(completion->client, &controls) < 0)
+        offer_every_chips_controls(completion, as_settings);
+    for (size_t i = 0; (control = rasterd_control_list_get(controls, i)); i++) {
+        const char *name = rasterd_control_get_name(control);
+
+        offer_control(completion, name, as_settings);
+        for (size_t code = 0; as_settings && code < rasterd_control_get_num_choices(control);
+             code++)
+            offer_setting(completion, name, rasterd_control_get_choice(control, (int32_t)code));
+    }
+    rasterd_control_list_unref(controls);
 }
 
 static void offer_all(const struct completion *completion, const char *sources) {
@@ -84,14 +112,12 @@ static void offer_all(const struct completion *completion, const char *sources) 
     for (char *rest = copy, *word; (word = strsep(&rest, " "));) {
         if (strcmp(word, "@controls") == 0 || strcmp(word, "@settings") == 0)
             offer_controls(completion, strcmp(word, "@settings") == 0);
-        else if (strcmp(word, "@formats") == 0)
-            offer_listed(completion, rasterd_list_formats, "name", NULL);
-        else if (strcmp(word, "@learnt") == 0)
-            offer_listed(completion, rasterd_list_formats, "name", "learnt");
+        else if (strcmp(word, "@formats") == 0 || strcmp(word, "@learnt") == 0)
+            offer_formats(completion, strcmp(word, "@learnt") == 0);
         else if (strcmp(word, "@adjusted") == 0)
-            offer_listed(completion, rasterd_list_adjustments, "source", NULL);
+            offer_adjusted(completion);
         else if (strcmp(word, "@profiles") == 0)
-            offer_listed(completion, rasterd_list_profiles, "name", NULL);
+            offer_profiles(completion);
         else if (strcmp(word, "@inputs") == 0)
             offer_inputs(completion);
         else if (strcmp(word, FILES) == 0)

@@ -10,76 +10,78 @@
 struct assignment {
     const char *name, *value;
     int direction; /* of a step: 1 or -1; otherwise 0 */
-    json_object *control;
+    const rasterd_control *control;
     int32_t number; /* the code, or the step with its sign */
 };
 
-int run_controls(struct ctl *ctl) {
-    return query(ctl, rasterd_list_controls, "controls");
+static int read_controls(struct ctl *ctl) {
+    return called(ctl, rasterd_control_list_read(ctl->client, &ctl->controls));
 }
 
-static double figure_of(json_object *control) {
-    double code = double_of(control, "value"), top = double_of(control, "top");
-    double low = double_of(control, "low"), high = double_of(control, "high");
-    double zero = double_of(control, "zero");
+int run_controls(struct ctl *ctl) {
+    const rasterd_control *control;
+    json_object *all;
 
-    if (zero <= 0)
-        return low + (high - low) * code / top;
-    return code < zero ? low * (zero - code) / zero : high * (code - zero) / (top - zero);
+    if (read_controls(ctl))
+        return EXIT_FAILURE;
+    all = put(ctl->result, "controls", new_array());
+    for (size_t i = 0; (control = rasterd_control_list_get(ctl->controls, i)); i++)
+        append(all, from_value(rasterd_control_get_dict(control)));
+    return EXIT_SUCCESS;
 }
 
 /* What the code comes to: its choice, the datasheet's figure, or a share of its range. */
-static char *effect_of(json_object *control) {
-    int64_t code = int_of(control, "value"), top = int_of(control, "top");
-    json_object *choice = item_at(member(control, "choices"), (size_t)code);
-    double min = double_of(control, "min");
+static char *effect_of(const rasterd_control *control) {
+    int32_t code = rasterd_control_get_value(control);
+    const char *choice = rasterd_control_get_choice(control, code);
+    const char *unit = rasterd_control_get_unit(control);
 
-    if (choice)
-        return text_format("%s", json_object_get_string(choice));
-    if (*text_of(control, "unit") && top > 0)
-        return text_format("%.2f %s", figure_of(control), text_of(control, "unit"));
-    return text_format("%.0f %% of range",
-                       100 * (code - min) / MAX(double_of(control, "max") - min, 1));
+    if (*choice)
+        return text_format("%s", choice);
+    if (*unit)
+        return text_format("%.2f %s", rasterd_control_get_effect(control, code), unit);
+    return text_format("%.0f %% of range", 100 * rasterd_control_get_fraction(control, code));
+}
+
+static char *choices_of(const rasterd_control *control, const char *separator) {
+    char *choices = NULL;
+
+    for (size_t code = 0; code < rasterd_control_get_num_choices(control); code++)
+        text_append(&choices, separator, rasterd_control_get_choice(control, (int32_t)code));
+    return choices ? choices : must(strdup(""));
 }
 
 void show_controls(const struct ctl *ctl, json_object *result) {
+    const rasterd_control *control;
     struct table table = {0};
-    json_object *control;
 
     TABLE_ROW(&table, "CONTROL", "VALUE", "EFFECT", "RANGE", "DEFAULT", "FROM", "CLASS", "CHOICES");
-    FOR_EACH(control, member(result, "controls")) {
-        AUTO_FREE char *choices = join(member(control, "choices"), " ");
-        AUTO_FREE char *range =
-            text_format("%s..%s", text_of(control, "min"), text_of(control, "max"));
+    for (size_t i = 0; (control = rasterd_control_list_get(ctl->controls, i)); i++) {
+        AUTO_FREE char *value = text_format("%d", rasterd_control_get_value(control));
         AUTO_FREE char *effect = effect_of(control);
+        AUTO_FREE char *range = text_format("%d..%d", rasterd_control_get_min(control),
+                                            rasterd_control_get_max(control));
+        AUTO_FREE char *initial = text_format("%d", rasterd_control_get_default(control));
+        AUTO_FREE char *choices = choices_of(control, " ");
 
-        TABLE_ROW(&table, text_of(control, "name"), text_of(control, "value"), effect, range,
-                  text_of(control, "default"), text_of(control, "origin"),
-                  text_of(control, "class"), choices);
+        TABLE_ROW(&table, rasterd_control_get_name(control), value, effect, range, initial,
+                  rasterd_control_get_origin(control),
+                  rasterd_control_is_for_viewer(control) ? "viewer" : "service", choices);
     }
     table_print(&table, "");
 }
 
-static int list_controls(struct ctl *ctl, json_object **ret) {
-    AUTO_VALUE rasterd_value *controls = NULL;
-    int r = rasterd_list_controls(ctl->client, &controls);
-
-    *ret = from_value(controls);
-    return called(ctl, r);
-}
-
 /* Reports a name that is not there, and returns NULL. */
-static json_object *find_control(struct ctl *ctl, json_object *controls, const char *name) {
+static const rasterd_control *find_control(struct ctl *ctl, const char *name) {
+    const rasterd_control *control = rasterd_control_list_find(ctl->controls, name);
     struct suggestion suggestion = {.word = name};
-    json_object *control;
     struct board any;
     int id;
 
-    FOR_EACH(control, controls) {
-        if (strcasecmp(text_of(control, "name"), name) == 0)
-            return control;
-        suggestion_offer(&suggestion, text_of(control, "name"));
-    }
+    if (control)
+        return control;
+    for (size_t i = 0; (control = rasterd_control_list_get(ctl->controls, i)); i++)
+        suggestion_offer(&suggestion, rasterd_control_get_name(control));
     board_unlimited(&any);
     id = board_control_id(&any, name);
     if (id >= 0)
@@ -93,19 +95,19 @@ static json_object *find_control(struct ctl *ctl, json_object *controls, const c
 }
 
 int run_get(struct ctl *ctl) {
-    AUTO_JSON json_object *controls = NULL, *values = NULL;
+    AUTO_JSON json_object *values = NULL;
 
     if (ctl->n_args == 0)
         return query(ctl, rasterd_get_controls, "values");
-    if (list_controls(ctl, &controls))
+    if (read_controls(ctl))
         return EXIT_FAILURE;
     values = new_object();
     for (int i = 0; i < ctl->n_args; i++) {
-        json_object *control = find_control(ctl, controls, ctl->args[i]);
+        const rasterd_control *control = find_control(ctl, ctl->args[i]);
 
         if (!control)
             return EXIT_FAILURE;
-        put_int(values, text_of(control, "name"), int_of(control, "value"));
+        put_int(values, rasterd_control_get_name(control), rasterd_control_get_value(control));
     }
     put(ctl->result, "values", TAKE(values));
     return EXIT_SUCCESS;
@@ -147,36 +149,36 @@ static int read_step(struct ctl *ctl, struct assignment *assignment) {
 }
 
 static int read_code(struct ctl *ctl, struct assignment *assignment) {
-    json_object *control = assignment->control, *choices = member(control, "choices");
-    AUTO_FREE char *names = join(choices, ", ");
+    const rasterd_control *control = assignment->control;
+    int32_t min = rasterd_control_get_min(control), max = rasterd_control_get_max(control);
+    AUTO_FREE char *names = choices_of(control, ", ");
     int64_t code;
     int r;
 
-    for (size_t i = 0; i < length(choices); i++)
-        if (strcasecmp(json_object_get_string(item_at(choices, i)), assignment->value) == 0) {
+    for (size_t i = 0; i < rasterd_control_get_num_choices(control); i++)
+        if (strcasecmp(rasterd_control_get_choice(control, (int32_t)i), assignment->value) == 0) {
             assignment->number = (int32_t)i;
             return EXIT_SUCCESS;
         }
     r = parse_integer(assignment->value, INT32_MIN, INT32_MAX, &code);
     if (r == -ERANGE)
-        return fail(ctl, RASTERD_ERROR("OutOfRange"), "%s takes %s to %s, not %s.",
-                    assignment->name, text_of(control, "min"), text_of(control, "max"),
-                    assignment->value);
+        return fail(ctl, RASTERD_ERROR("OutOfRange"), "%s takes %d to %d, not %s.",
+                    assignment->name, min, max, assignment->value);
     if (r < 0)
-        return fail_usage(ctl, "%s takes %s%sa whole number from %s to %s, not \"%s\".",
-                          assignment->name, names, *names ? ", or " : "", text_of(control, "min"),
-                          text_of(control, "max"), assignment->value);
+        return fail_usage(ctl, "%s takes %s%sa whole number from %d to %d, not \"%s\".",
+                          assignment->name, names, *names ? ", or " : "", min, max,
+                          assignment->value);
     assignment->number = (int32_t)code;
     return EXIT_SUCCESS;
 }
 
-static int resolve(struct ctl *ctl, json_object *controls, struct assignment *all, int index) {
+static int resolve(struct ctl *ctl, struct assignment *all, int index) {
     struct assignment *assignment = &all[index];
 
-    assignment->control = find_control(ctl, controls, assignment->name);
+    assignment->control = find_control(ctl, assignment->name);
     if (!assignment->control)
         return EXIT_FAILURE;
-    assignment->name = text_of(assignment->control, "name");
+    assignment->name = rasterd_control_get_name(assignment->control);
     for (int i = 0; i < index; i++)
         if (all[i].control == assignment->control)
             return fail_usage(ctl, "%s is given twice.", assignment->name);
@@ -184,8 +186,9 @@ static int resolve(struct ctl *ctl, json_object *controls, struct assignment *al
 }
 
 static int32_t target_of(const struct assignment *assignment) {
-    int64_t stepped = int_of(assignment->control, "value") + assignment->number;
-    int64_t min = int_of(assignment->control, "min"), max = int_of(assignment->control, "max");
+    int64_t stepped = (int64_t)rasterd_control_get_value(assignment->control) + assignment->number;
+    int64_t min = rasterd_control_get_min(assignment->control),
+            max = rasterd_control_get_max(assignment->control);
 
     return assignment->direction ? (int32_t)CLAMP(stepped, min, max) : assignment->number;
 }
@@ -198,7 +201,7 @@ static int apply(struct ctl *ctl, const struct assignment *all, size_t count) {
 
     for (size_t i = 0; i < count; i++) {
         settings[i] = (struct rasterd_setting){all[i].name, target_of(&all[i])};
-        if (!text_is(all[i].control, "class", "viewer"))
+        if (!rasterd_control_is_for_viewer(all[i].control))
             level = RASTERD_LEVEL_SERVICE;
     }
     /* The daemon makes a lone step itself, so that the steps of two callers add up. */
@@ -218,13 +221,12 @@ static int apply(struct ctl *ctl, const struct assignment *all, size_t count) {
 int run_set(struct ctl *ctl) {
     int count = ctl->n_args, status = EXIT_SUCCESS;
     AUTO_FREE struct assignment *all = must(calloc((size_t)count, sizeof(*all)));
-    AUTO_JSON json_object *controls = NULL;
 
     for (int i = 0; !status && i < count; i++)
         status = split(ctl, ctl->args[i], &all[i]);
     if (!status)
-        status = list_controls(ctl, &controls);
+        status = read_controls(ctl);
     for (int i = 0; !status && i < count; i++)
-        status = resolve(ctl, controls, all, i);
+        status = resolve(ctl, all, i);
     return status ? status : apply(ctl, all, (size_t)count);
 }

@@ -61,6 +61,11 @@ struct ctl {
     rasterd_client *client;
     json_object *result; /* what --json prints; starts as an empty object */
     bool streamed;       /* the command has printed its own objects, so there is no result */
+
+    /* What the command has read from the daemon, or NULL. main.c releases them. */
+    rasterd_status *status;
+    rasterd_control_list *controls;
+    rasterd_format_list *formats;
 };
 
 #define ANY_NUMBER (-1)

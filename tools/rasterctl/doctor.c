@@ -119,17 +119,15 @@ static void examine_absence(struct ctl *ctl, const rasterd_error *error) {
 }
 
 int run_doctor(struct ctl *ctl) {
-    AUTO_VALUE rasterd_value *status = NULL;
-
     put_bool(ctl->result, "ok", true);
     put_string(ctl->result, "version", RASTERD_VERSION);
     put(ctl->result, "findings", new_array());
-    if (rasterd_get_status(ctl->client, &status) < 0) {
+    if (rasterd_status_read(ctl->client, &ctl->status) < 0) {
         examine_absence(ctl, rasterd_client_error(ctl->client));
         return EXIT_FAILURE;
     }
 
-    put_properties(put(ctl->result, "status", new_object()), status);
+    put_properties(put(ctl->result, "status", new_object()), rasterd_status_get_dict(ctl->status));
     if (query(ctl, rasterd_list_chips, "chips") || query(ctl, rasterd_get_counters, "counters") ||
         query(ctl, rasterd_get_events, "events")) {
         put_bool(ctl->result, "ok", false);

@@ -28,17 +28,17 @@ static bool same(struct rates a, struct rates b) {
  */
 static void on_event(rasterd_client *client, enum rasterd_event event, const rasterd_value *data,
                      void *userdata) {
-    const rasterd_value *status = rasterd_client_status(client);
-    const char *state = rasterd_dict_string(status, "State");
-    bool in_force = rasterd_dict_bool(status, "Announced");
+    const rasterd_status *status = rasterd_status_latest(client);
+    enum rasterd_state state = rasterd_status_get_state(status);
+    bool in_force = rasterd_status_is_announced(status);
     struct follower *self = userdata;
     bool was_dark = self->dark;
 
-    self->dark = strcmp(state, "no-signal") == 0 || strcmp(state, "standby") == 0 ||
-                 strcmp(state, "fault") == 0;
+    self->dark = state == RASTERD_STATE_NO_SIGNAL || state == RASTERD_STATE_STANDBY ||
+                 state == RASTERD_STATE_FAULT;
     if (event == RASTERD_EVENT_APPEARED)
         self->due = true;
-    if (in_force ? strcmp(state, "locked") == 0 && *rasterd_dict_string(status, "Scan")
+    if (in_force ? state == RASTERD_STATE_LOCKED && *rasterd_status_get_scan(status)
                  : was_dark && !self->dark)
         self->may_renew = true;
     if (status && !in_force && self->may_renew && self->rates.h_hz > 0)
@@ -96,7 +96,7 @@ static int turn(struct follower *self) {
                     self->connector.name, strerror(-r));
     self->due |= !same(now, self->rates);
     self->rates = now;
-    return self->due && rasterd_client_status(client) ? announce(self) : EXIT_SUCCESS;
+    return self->due && rasterd_status_latest(client) ? announce(self) : EXIT_SUCCESS;
 }
 
 int follow_connector(struct ctl *ctl, const char *name) {

@@ -36,6 +36,9 @@ static int run(struct ctl *ctl) {
     status = command->run(ctl);
     if (command->show && !ctl->option[OPTION_JSON] && !member(ctl->result, "error"))
         command->show(ctl, ctl->result);
+    rasterd_status_unref(ctl->status);
+    rasterd_control_list_unref(ctl->controls);
+    rasterd_format_list_unref(ctl->formats);
     rasterd_client_free(ctl->client);
     return status;
 }

@@ -1,6 +1,7 @@
 /*
- * Output. A command builds its result as JSON, and the text for people is made from that, so the
- * two cannot disagree. Running out of memory ends the program.
+ * Output. A command builds its result as JSON, and the text for people is made from that or from
+ * the same answer of the daemon, so the two cannot disagree. Running out of memory ends the
+ * program.
  */
 #pragma once
 
@@ -16,6 +17,9 @@
 void *must(void *pointer) __attribute__((returns_nonnull));
 char *text_format(const char *format, ...) PRINTF(1, 2);
 char *text_vformat(const char *format, va_list arguments) PRINTF(1, 0);
+
+/* Adds a word to a list such as "a, b". The list starts as NULL, and the caller frees it. */
+void text_append(char **list, const char *separator, const char *word);
 
 /* These escape whatever a terminal would obey, since names come from users. */
 void print_line(const char *format, ...) PRINTF(1, 2);

@@ -9,16 +9,17 @@ static const char *input_of(const struct ctl *ctl) {
 }
 
 static int rates_of_format(struct ctl *ctl, const char *name, double *h_hz, double *v_hz) {
-    AUTO_VALUE rasterd_value *format = NULL;
+    const rasterd_format *format;
 
-    if (called(ctl, find_format(ctl->client, name, &format)))
+    if (called(ctl, rasterd_format_list_read(ctl->client, &ctl->formats)))
         return EXIT_FAILURE;
+    format = rasterd_format_list_find(ctl->formats, name);
     if (!format)
         return fail(ctl, RASTERD_ERROR("InvalidArgument"),
                     "There is no format \"%s\". Give one from `rasterctl formats`, or both rates.",
                     name);
-    *h_hz = rasterd_dict_double(format, "h_hz");
-    *v_hz = rasterd_dict_double(format, "v_hz");
+    *h_hz = rasterd_format_get_h_hz(format);
+    *v_hz = rasterd_format_get_v_hz(format);
     return EXIT_SUCCESS;
 }
 

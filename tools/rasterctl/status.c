@@ -1,13 +1,10 @@
 /* status, formats, profiles and events. */
-#include <strings.h>
-
 #include "commands.h"
 
 int run_status(struct ctl *ctl) {
-    AUTO_VALUE rasterd_value *status = NULL;
-    int r = rasterd_get_status(ctl->client, &status);
+    int r = rasterd_status_read(ctl->client, &ctl->status);
 
-    put_properties(ctl->result, status);
+    put_properties(ctl->result, rasterd_status_get_dict(ctl->status));
     return called(ctl, r);
 }
 
@@ -27,101 +24,104 @@ static void add_if_set(struct table *table, const char *label, const char *text)
         TABLE_ROW(table, label, text);
 }
 
-static void add_decoder(struct table *table, json_object *status) {
-    if (!bool_of(status, "decoder_locked"))
+static void add_decoder(struct table *table, const rasterd_status *status) {
+    if (!rasterd_status_is_decoder_locked(status))
         return;
-    add_row(table, "Decoder:", "%s %s%s%s", text_of(status, "decoder_format"),
-            text_of(status, "color_system"), bool_of(status, "decoder_noisy") ? ", noisy" : "",
-            bool_of(status, "decoder_standard") ? "" : ", non-standard field");
-    add_if_set(table, "Decoder profile:", text_of(status, "decoder_profile"));
+    add_row(table, "Decoder:", "%s %s%s%s", rasterd_status_get_decoder_format(status),
+            rasterd_status_get_color_system(status),
+            rasterd_status_is_decoder_noisy(status) ? ", noisy" : "",
+            rasterd_status_is_decoder_standard(status) ? "" : ", non-standard field");
+    add_if_set(table, "Decoder profile:", rasterd_status_get_decoder_profile(status));
 }
 
-static void add_bundle(struct table *table, json_object *status) {
-    const char *id = text_of(status, "bundle");
+static void add_bundle(struct table *table, const rasterd_status *status) {
+    const char *id = rasterd_status_get_bundle(status);
 
-    if (!bool_of(status, "unconfirmed"))
+    if (!rasterd_status_is_unconfirmed(status))
         add_if_set(table, "Bundle:", id);
-    else if (int_of(status, "confirm_seconds_left") > 0)
-        add_row(table, "Bundle:", "%s (rolls back in %s s unless confirmed)", id,
-                text_of(status, "confirm_seconds_left"));
+    else if (rasterd_status_get_confirm_seconds_left(status) > 0)
+        add_row(table, "Bundle:", "%s (rolls back in %u s unless confirmed)", id,
+                rasterd_status_get_confirm_seconds_left(status));
     else
         add_row(table, "Bundle:", "%s (rolls back unless confirmed)", id);
 }
 
-void show_status(const struct ctl *ctl, json_object *status) {
-    AUTO_FREE char *inputs = join(member(status, "inputs"), ", ");
-    AUTO_FREE char *chips = join(member(status, "chips"), ", ");
-    struct table table = {0};
-    json_object *warning;
+static void add_board(struct table *table, const rasterd_status *status) {
+    AUTO_FREE char *chips = NULL;
 
-    add_if_set(&table, "State:", text_of(status, "state"));
-    add_if_set(&table, "Fault:", text_of(status, "fault"));
-    add_if_set(&table, "Activity:", text_of(status, "activity"));
-    add_if_set(&table, "Detail:", text_of(status, "detail"));
-    add_if_set(&table, "Format:", text_of(status, "format"));
+    for (size_t i = 0; i < rasterd_status_get_num_chips(status); i++)
+        text_append(&chips, ", ", rasterd_status_get_chip(status, i));
+    add_row(table, "Chips:", "%s%s", chips ? chips : "",
+            rasterd_status_is_simulated(status) ? " (simulated)" : "");
+    for (size_t i = 0; i < rasterd_status_get_num_warnings(status); i++)
+        TABLE_ROW(table, "Warning:", rasterd_status_get_warning(status, i));
+}
+
+void show_status(const struct ctl *ctl, json_object *result) {
+    const rasterd_status *status = ctl->status;
+    AUTO_FREE char *inputs = NULL;
+    struct table table = {0};
+
+    for (size_t i = 0; i < rasterd_status_get_num_inputs(status); i++)
+        text_append(&inputs, ", ", rasterd_status_get_input_name(status, i));
+    add_if_set(&table, "State:", rasterd_status_get_state_name(status));
+    add_if_set(&table, "Fault:", rasterd_status_get_fault_name(status));
+    add_if_set(&table, "Activity:", rasterd_status_get_activity(status));
+    add_if_set(&table, "Detail:", rasterd_status_get_detail(status));
+    add_if_set(&table, "Format:", rasterd_status_get_format(status));
     /* One count is 0.4 kHz and 2 Hz, so further digits would mean nothing. */
-    if (double_of(status, "h_frequency") > 0)
-        add_row(&table, "Measured:", "%.1f kHz, %.0f Hz", double_of(status, "h_frequency") / 1000,
-                double_of(status, "v_frequency"));
-    if (bool_of(status, "announced"))
+    if (rasterd_status_get_h_hz(status) > 0)
+        add_row(&table, "Measured:", "%.1f kHz, %.0f Hz", rasterd_status_get_h_hz(status) / 1000,
+                rasterd_status_get_v_hz(status));
+    if (rasterd_status_is_announced(status))
         TABLE_ROW(&table, "Announced:",
-                  *text_of(status, "scan") ? text_of(status, "scan") : "not seen yet");
-    add_if_set(&table, "Profile:", text_of(status, "profile"));
-    if (bool_of(status, "unsaved"))
+                  *rasterd_status_get_scan(status) ? rasterd_status_get_scan(status)
+                                                   : "not seen yet");
+    add_if_set(&table, "Profile:", rasterd_status_get_profile(status));
+    if (rasterd_status_has_unsaved(status))
         TABLE_ROW(&table, "Adjustments:", "not saved");
-    else if (bool_of(status, "any_unsaved"))
+    else if (rasterd_status_has_any_unsaved(status))
         TABLE_ROW(&table,
                   "Adjustments:", "not saved for another source; see `rasterctl adjustments`");
-    if (*inputs)
-        add_row(&table, "Input:", "%s (%swired: %s)", text_of(status, "input"),
-                bool_of(status, "auto_input") ? "automatic; " : "", inputs);
+    if (inputs)
+        add_row(&table, "Input:", "%s (%swired: %s)", rasterd_status_get_input(status),
+                rasterd_status_is_auto_input(status) ? "automatic; " : "", inputs);
     add_decoder(&table, status);
     add_bundle(&table, status);
-    add_row(&table, "Chips:", "%s%s", chips, bool_of(status, "simulated") ? " (simulated)" : "");
-    FOR_EACH(warning, member(status, "warnings"))
-        TABLE_ROW(&table, "Warning:", json_object_get_string(warning));
+    add_board(&table, status);
     table_print(&table, "");
 }
 
 int run_formats(struct ctl *ctl) {
-    return query(ctl, rasterd_list_formats, "formats");
+    int r = rasterd_format_list_read(ctl->client, &ctl->formats);
+    json_object *all = r < 0 ? NULL : put(ctl->result, "formats", new_array());
+
+    for (size_t i = 0; i < rasterd_format_list_get_count(ctl->formats); i++)
+        append(all, from_value(rasterd_format_get_dict(rasterd_format_list_get(ctl->formats, i))));
+    return called(ctl, r);
 }
 
-int find_format(rasterd_client *client, const char *name, rasterd_value **ret) {
-    AUTO_VALUE rasterd_value *formats = NULL;
-    int r = rasterd_list_formats(client, &formats);
-
-    *ret = NULL;
-    for (size_t i = 0; *name && !*ret && i < rasterd_value_count(formats); i++) {
-        const rasterd_value *format = rasterd_value_at(formats, i);
-
-        if (strcasecmp(rasterd_dict_string(format, "name"), name) == 0 ||
-            strcasecmp(rasterd_dict_string(format, "alias"), name) == 0)
-            *ret = rasterd_value_ref(format);
-    }
-    return r;
-}
-
-static const char *format_note(json_object *format) {
-    if (!bool_of(format, "displayable"))
+static const char *format_note(const rasterd_format *format) {
+    if (!rasterd_format_is_displayable(format))
         return "beyond this board";
-    return bool_of(format, "pll") ? "" : "from hd3 only";
+    return rasterd_format_uses_pll(format) ? "" : "from hd3 only";
 }
 
 void show_formats(const struct ctl *ctl, json_object *result) {
+    const rasterd_format *format;
     struct table table = {0};
-    json_object *format;
 
     TABLE_ROW(&table, "FORMAT", "ALSO", "LINE", "FIELD", "FROM", "NOTE");
-    FOR_EACH(format, member(result, "formats")) {
+    for (size_t i = 0; (format = rasterd_format_list_get(ctl->formats, i)); i++) {
         /* A learnt format's rates were measured; the others' were stated. */
-        bool measured = text_is(format, "origin", "learnt");
+        bool measured = rasterd_format_is_learnt(format);
         AUTO_FREE char *line =
-            text_format("%.*f kHz", measured ? 1 : 3, double_of(format, "h_hz") / 1000);
-        AUTO_FREE char *field = text_format("%.*f Hz", measured ? 0 : 2, double_of(format, "v_hz"));
+            text_format("%.*f kHz", measured ? 1 : 3, rasterd_format_get_h_hz(format) / 1000);
+        AUTO_FREE char *field =
+            text_format("%.*f Hz", measured ? 0 : 2, rasterd_format_get_v_hz(format));
 
-        TABLE_ROW(&table, text_of(format, "name"), text_of(format, "alias"), line, field,
-                  text_of(format, "origin"), format_note(format));
+        TABLE_ROW(&table, rasterd_format_get_name(format), rasterd_format_get_alias(format), line,
+                  field, rasterd_format_get_origin(format), format_note(format));
     }
     table_print(&table, "");
 }

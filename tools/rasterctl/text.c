@@ -31,6 +31,12 @@ char *text_format(const char *format, ...) {
     return text;
 }
 
+void text_append(char **list, const char *separator, const char *word) {
+    AUTO_FREE char *before = *list;
+
+    *list = text_format("%s%s%s", before ? before : "", before ? separator : "", word);
+}
+
 /* The escapes are JSON's, so serialised JSON can pass through too, and comes out as UTF-8. */
 static void write_escaped(FILE *file, const char *text, const char *end) {
     while (text < end) {

@@ -139,7 +139,7 @@ static void on_monitor_event(rasterd_client *client, enum rasterd_event event,
 
 int run_monitor(struct ctl *ctl) {
     CLEANUP(watch_clear) struct watch watch = {ctl, -1, -1, .needs_stdout = true};
-    int r = rasterd_get_status(ctl->client, NULL);
+    int r = rasterd_status_read(ctl->client, NULL);
 
     /* A daemon may yet come, but no bus at all is most likely a mistake. */
     if (r == -ENOTCONN)
@@ -152,50 +152,49 @@ int run_monitor(struct ctl *ctl) {
     return watch.status;
 }
 
-static const char *awaited_state(const struct ctl *ctl) {
-    return ctl->n_args ? ctl->args[0] : "locked";
+static enum rasterd_state awaited_state(const struct ctl *ctl) {
+    return ctl->n_args ? rasterd_state_from_name(ctl->args[0]) : RASTERD_STATE_LOCKED;
 }
 
-static bool is_state(const char *name) {
-    AUTO_FREE char *word = text_format(" %s ", name);
-
-    return !strchr(name, ' ') && strcasestr(" " STATES " ", word);
-}
-
+/* `wanted` may be an alias. */
 static bool has_format(rasterd_client *client, const char *wanted) {
-    const char *name = rasterd_dict_string(rasterd_client_status(client), "Format");
-    AUTO_VALUE rasterd_value *format = NULL;
+    const char *name = rasterd_status_get_format(rasterd_status_latest(client));
+    rasterd_format_list *formats = NULL;
+    const rasterd_format *format;
+    bool same;
 
     if (strcasecmp(name, wanted) == 0)
         return true;
-    find_format(client, wanted, &format);
-    return format && strcmp(rasterd_dict_string(format, "name"), name) == 0;
+    rasterd_format_list_read(client, &formats);
+    format = rasterd_format_list_find(formats, wanted);
+    same = format && strcmp(rasterd_format_get_name(format), name) == 0;
+    rasterd_format_list_unref(formats);
+    return same;
 }
 
 static void on_wait_event(rasterd_client *client, enum rasterd_event event,
                           const rasterd_value *data, void *userdata) {
-    const rasterd_value *status = rasterd_client_status(client);
+    const rasterd_status *status = rasterd_status_latest(client);
     struct watch *watch = userdata;
     const char *format = watch->ctl->option[OPTION_FORMAT];
 
-    if (watch->done ||
-        strcasecmp(rasterd_dict_string(status, "State"), awaited_state(watch->ctl)) != 0 ||
+    if (watch->done || rasterd_status_get_state(status) != awaited_state(watch->ctl) ||
         (format && !has_format(client, format)))
         return;
-    put_properties(watch->ctl->result, status);
+    put_properties(watch->ctl->result, rasterd_status_get_dict(status));
     finish(watch, EXIT_SUCCESS);
 }
 
 static int fail_timed_out(struct ctl *ctl, uint32_t seconds) {
-    const rasterd_value *status = rasterd_client_status(ctl->client);
-    const char *format = rasterd_dict_string(status, "Format");
+    const rasterd_status *status = rasterd_status_latest(ctl->client);
+    const char *format = rasterd_status_get_format(status);
 
     if (!status)
         return fail(ctl, RASTERD_ERROR_NO_DAEMON, "Gave up after %u s: rasterd is not running.",
                     seconds);
     return fail(ctl, RASTERD_ERROR("Failed"), "Gave up after %u s: the state is %s%s%s.\n%s",
-                seconds, rasterd_dict_string(status, "State"), *format ? ", with " : "", format,
-                rasterd_dict_string(status, "Detail"));
+                seconds, rasterd_status_get_state_name(status), *format ? ", with " : "", format,
+                rasterd_status_get_detail(status));
 }
 
 int run_wait(struct ctl *ctl) {
@@ -204,8 +203,8 @@ int run_wait(struct ctl *ctl) {
     uint32_t seconds = WAIT_DEFAULT_SECONDS;
     struct itimerspec timer = {0};
 
-    if (!is_state(awaited_state(ctl)))
-        return fail_usage(ctl, "\"%s\" is not one of: " STATES ".", awaited_state(ctl));
+    if (awaited_state(ctl) == RASTERD_STATE_UNKNOWN)
+        return fail_usage(ctl, "\"%s\" is not one of: " STATES ".", ctl->args[0]);
     if (timeout && argument_uint(ctl, "--timeout", timeout, 0, &seconds))
         return EXIT_USAGE;
     timer.it_value.tv_sec = (time_t)MIN(seconds, INT32_MAX);
