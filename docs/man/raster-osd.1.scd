@@ -35,8 +35,8 @@ members of *rasterd-admin* also get the service page. Anyone else can only look.
 
 *--page* _NAME_
 	Start at a page: *main*, *input*, *profile*, *source*, *information*,
-	*service*, *reset*, *reset-all*, *clear-fault*, *unsaved*, or a group of
-	controls such as *shape*. A control's name shows that control alone, and
+	*service*, *undo*, *reset*, *reset-all*, *clear-fault*, *unsaved*, or a group
+	of controls such as *shape*. A control's name shows that control alone, and
 	*none* starts with the menu closed. The default is *main*, or *none* for a
 	snapshot or an overlay.
 

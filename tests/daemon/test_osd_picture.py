@@ -11,7 +11,7 @@ DEMO_FORMATS = {
     "576p": (31250.0, 50.0), "720p60": (45000.0, 60.0), "1080i60": (33750.0, 60.0),
     "800x600@60": (37879.0, 60.32),
 }
-PAGES = ("main position shape moire input information reset unsaved service deflection "
+PAGES = ("main position shape moire input information undo reset unsaved service deflection "
          "sync enables reset-all clear-fault pincushion b_plus").split()
 
 

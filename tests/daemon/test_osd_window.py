@@ -184,6 +184,37 @@ def test_reset_asks_first(daemon, client, open_osd):
     wait_for_code(client, V_SIZE, size)
 
 
+def test_the_slider_is_fresh_after_the_menus_own_revert_and_reset(daemon, client, open_osd):
+    size = code(client, V_SIZE)
+    client.adjust(v_size=90)
+    client.call("Adjust.Save")
+    osd = open_osd("--page", "position")
+    osd.wait_until_it_shows("position")
+    osd.press("Down Right Right")
+    wait_for_code(client, V_SIZE, 92)
+    for ups, answer, wanted in ((7, "", 90), (5, " Down Return", size)):
+        osd.press("Escape" + " Up" * ups + " Return" + answer + " Down" * ups + " Return")
+        wait_for_code(client, V_SIZE, wanted)
+        osd.wait_until_it_shows("position")
+
+
+def test_undo_asks_first_and_takes_back_a_reset(daemon, client, open_osd, screen):
+    client.adjust(v_size=90)
+    client.call("Adjust.Save")
+    client.call("Adjust.Reset")
+    osd = open_osd("--page", "undo")
+    osd.wait_until_it_shows("undo")
+    osd.press("Return" + " Up" * 6 + " Return")
+    osd.wait_until_it_shows("undo")
+    assert code(client, V_SIZE) != 90
+    osd.press("Down Return")
+    wait_for_code(client, V_SIZE, 90)
+    screen.wait_for_color(GOOD, present=False)
+    osd.press("Return Down Return")  # with nothing left to undo, which is no error
+    screen.wait_for_color(GOOD)
+    assert not screen.picture().has(ERROR)
+
+
 def test_escape_closes_the_menu_and_any_key_opens_it(osd, screen):
     osd.press("Escape")
     wait_for(lambda: not any(screen.picture().pixels), "a black screen")
@@ -233,7 +264,7 @@ def test_the_selection_stays_on_its_row_when_another_row_appears(make_daemon, op
     daemon.client.adjust(v_size=90)
     osd = open_osd("--page", "shape")
     osd.wait_until_it_shows("shape")
-    osd.press("Escape" + " Up" * 7)  # Save
+    osd.press("Escape" + " Up" * 8)  # Save
     osd.wait_until_keys_are_read()
     screen.wait_for_color(GOOD, present=False)
     before = screen.picture()

@@ -42,22 +42,24 @@ static int64_t timeout_msec(const struct app *app) {
 static void announce(struct app *app) {
     int64_t fault_msec = timeout_msec(app) > 0 ? timeout_msec(app) : FAULT_NEWS_MSEC;
 
-    app->news_until_msec = now_msec() + (app->model.status.fault[0] ? fault_msec : NEWS_MSEC);
+    app->news_until_msec =
+        now_msec() + (model_state(&app->model) == RASTERD_STATE_FAULT ? fault_msec : NEWS_MSEC);
     app->model.changes++;
 }
 
 static bool is_news(const struct app *app) {
     const struct model *model = &app->model;
-    const struct status *now = &model->status, *before = &app->seen;
+    enum rasterd_state state = model_state(model);
+    enum rasterd_fault fault = rasterd_status_get_fault(model->status);
 
     if (model->pictures != app->seen_pictures ||
-        (now->fault[0] && !equal(now->fault, before->fault)))
+        (fault != RASTERD_FAULT_NONE && fault != app->seen_fault))
         return true;
     /* An overlay does not greet the viewer when it starts, or when the daemon does. */
     if (model->arrivals != app->seen_arrivals)
         return !app->options->overlay;
-    return now->state != before->state &&
-           (now->state == STATE_NO_SIGNAL || now->state == STATE_OUT_OF_RANGE);
+    return state != app->seen_state &&
+           (state == RASTERD_STATE_NO_SIGNAL || state == RASTERD_STATE_OUT_OF_RANGE);
 }
 
 static void time_news(struct app *app) {
@@ -69,7 +71,8 @@ static void time_news(struct app *app) {
     }
     app->seen_pictures = app->model.pictures;
     app->seen_arrivals = app->model.arrivals;
-    app->seen = app->model.status;
+    app->seen_state = model_state(&app->model);
+    app->seen_fault = rasterd_status_get_fault(app->model.status);
 }
 
 /* Unsaved changes stay as they are: nobody is there to answer a question. */
@@ -123,15 +126,16 @@ int64_t app_prepare(const struct app *app, struct pollfd *ret) {
 }
 
 static void select_next_input(struct app *app) {
-    const struct input *next = model_next_input(&app->model);
+    const char *next = model_next_input(&app->model);
 
-    if (next)
-        sender_command(&app->sender, COMMAND_SELECT_INPUT, next->name);
+    if (next[0])
+        sender_command(&app->sender, COMMAND_SELECT_INPUT, next);
     announce(app);
 }
 
 static int obey(struct app *app, struct press press) {
-    bool overlay = app->options->overlay, standby = app->model.status.state == STATE_STANDBY;
+    bool overlay = app->options->overlay,
+         standby = model_state(&app->model) == RASTERD_STATE_STANDBY;
 
     if (press.button >= BUTTON_DIGIT) {
         if (app->options->preview && app->model.present)

@@ -20,7 +20,8 @@ struct app {
     int64_t news_until_msec; /* the banner tells of a new format, input or trouble */
     int64_t menu_until_msec; /* an overlay's menu closes, unless a key is pressed */
     unsigned seen_pictures, seen_arrivals;
-    struct status seen;
+    enum rasterd_state seen_state;
+    enum rasterd_fault seen_fault;
 };
 
 /* Failures are reported on standard error. Close the app even if it failed to open. */

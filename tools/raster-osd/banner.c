@@ -38,47 +38,51 @@ static struct banner without_commands(struct banner banner) {
     return banner;
 }
 
-static struct banner for_fault(const struct status *status, bool for_viewer) {
+static struct banner for_fault(const rasterd_status *status, bool for_viewer) {
     static const struct {
-        const char *fault, *title, *advice;
+        enum rasterd_fault fault;
+        const char *title, *advice;
     } faults[] = {
-        {"x-ray", "X-ray protection tripped",
+        {RASTERD_FAULT_X_RAY, "X-ray protection tripped",
          "The display has switched itself off for safety. Have it serviced."},
-        {"bus", "The chips do not answer", "If the picture does not return, have it serviced."},
-        {"no-lock", "The deflection does not lock", "Check the source and its cable."},
+        {RASTERD_FAULT_BUS, "The chips do not answer",
+         "If the picture does not return, have it serviced."},
+        {RASTERD_FAULT_NO_LOCK, "The deflection does not lock", "Check the source and its cable."},
     };
 
     for (size_t i = 0; i < COUNT_OF(faults); i++)
-        if (equal(faults[i].fault, status->fault))
+        if (faults[i].fault == rasterd_status_get_fault(status))
             return make("warning", COLOR_ERROR, faults[i].title,
-                        for_viewer ? faults[i].advice : status->detail);
-    return make("warning", COLOR_ERROR, "Fault", status->detail);
+                        for_viewer ? faults[i].advice : rasterd_status_get_detail(status));
+    return make("warning", COLOR_ERROR, "Fault", rasterd_status_get_detail(status));
 }
 
 static struct banner for_state(const struct model *model) {
     static const struct {
-        enum state state;
+        enum rasterd_state state;
         const char *title, *icon;
         uint32_t color;
     } states[] = {
-        {STATE_NO_SIGNAL, "No signal", "no-signal", COLOR_WARNING},
-        {STATE_OUT_OF_RANGE, "Out of range", "warning", COLOR_WARNING},
-        {STATE_DETECTING, "Detecting the source", "sync", COLOR_ACCENT},
-        {STATE_STANDBY, "Standby", "standby", COLOR_QUIET},
-        {STATE_SERVICE, "Service work", "service", COLOR_ACCENT},
+        {RASTERD_STATE_NO_SIGNAL, "No signal", "no-signal", COLOR_WARNING},
+        {RASTERD_STATE_OUT_OF_RANGE, "Out of range", "warning", COLOR_WARNING},
+        {RASTERD_STATE_DETECTING, "Detecting the source", "sync", COLOR_ACCENT},
+        {RASTERD_STATE_STANDBY, "Standby", "standby", COLOR_QUIET},
+        {RASTERD_STATE_SERVICE, "Service work", "service", COLOR_ACCENT},
     };
-    const struct status *status = &model->status;
-    struct banner banner = make("information", COLOR_ACCENT, status->state_name, status->detail);
+    const rasterd_status *status = model->status;
+    struct banner banner = make("information", COLOR_ACCENT, rasterd_status_get_state_name(status),
+                                rasterd_status_get_detail(status));
 
     for (size_t i = 0; i < COUNT_OF(states); i++)
-        if (states[i].state == status->state)
-            banner = make(states[i].icon, states[i].color, states[i].title, status->detail);
+        if (states[i].state == rasterd_status_get_state(status))
+            banner = make(states[i].icon, states[i].color, states[i].title,
+                          rasterd_status_get_detail(status));
     COPY_TEXT(banner.aside, model_input_label(model));
     return banner;
 }
 
 static struct banner for_format(const struct model *model) {
-    struct banner banner = make("screen", COLOR_GOOD, model->status.format, "");
+    struct banner banner = make("screen", COLOR_GOOD, rasterd_status_get_format(model->status), "");
     const char *input = model_input_label(model);
     char rates[NAME_SIZE];
 
@@ -99,11 +103,11 @@ static struct banner choose(const struct sender *sender, const struct probe *pro
                     "The menu carries on as soon as it is back.");
     if (sender->notice.is_error)
         return make("cancel", COLOR_ERROR, "That did not work", sender->notice.text);
-    if (model->status.state == STATE_FAULT)
-        return for_fault(&model->status, for_viewer);
+    if (model_state(model) == RASTERD_STATE_FAULT)
+        return for_fault(model->status, for_viewer);
     if (probe && probe_obstacle(probe))
         return make("no-signal", COLOR_WARNING, "No preview", probe_obstacle(probe));
-    if (model->status.state != STATE_LOCKED)
+    if (model_state(model) != RASTERD_STATE_LOCKED)
         return for_state(model);
     return format_is_new ? for_format(model) : (struct banner){0};
 }

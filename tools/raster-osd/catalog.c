@@ -12,6 +12,8 @@ static const struct {
     [PAGE_PROFILE] = {"profile", "Profile"},
     [PAGE_SOURCE] = {"source", "Simulated source"},
     [PAGE_INFORMATION] = {"information", "Information"},
+    [PAGE_UNDO] = {"undo", "Undo",
+                   "Take back the last save or reset? What was saved before it returns."},
     [PAGE_RESET] = {"reset", "Reset",
                     "Return this source to its profile? Its saved adjustments will be lost."},
     [PAGE_RESET_ALL] = {"reset-all", "Reset all",
@@ -84,7 +86,7 @@ const char *catalog_question(const struct page_id *id) {
 }
 
 void catalog_label(const struct control *control, char label[NAME_SIZE]) {
-    snprintf(label, NAME_SIZE, "%s", control->label);
+    snprintf(label, NAME_SIZE, "%s", rasterd_control_get_label(control->listed));
     if (!label[0])
         humanise(label, control->name);
 }
@@ -125,9 +127,9 @@ bool catalog_has(const struct page_id *id, const struct page_facts *facts) {
     case PAGE_CLEAR_FAULT:
         return model->may_service;
     case PAGE_INPUT:
-        return model->n_inputs > 1;
+        return rasterd_status_get_num_inputs(model->board) > 1;
     case PAGE_PROFILE:
-        return model->n_profiles > 1;
+        return model_count_profiles(model) > 1;
     case PAGE_SOURCE:
         return facts->preview && model->may_service;
     default:

@@ -13,6 +13,7 @@ enum page_kind {
     PAGE_PROFILE,
     PAGE_SOURCE,
     PAGE_INFORMATION,
+    PAGE_UNDO,
     PAGE_RESET,
     PAGE_RESET_ALL,
     PAGE_CLEAR_FAULT,

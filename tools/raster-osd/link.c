@@ -10,89 +10,6 @@
 #define RELIST_DELAY_MSEC 250
 #define CALL_TIMEOUT_USEC (10 * UINT64_C(1000000))
 
-static enum state state_called(const char *name) {
-    static const char *const names[] = {
-        [STATE_UNKNOWN] = "",
-        [STATE_NO_SIGNAL] = "no-signal",
-        [STATE_DETECTING] = "detecting",
-        [STATE_LOCKED] = "locked",
-        [STATE_OUT_OF_RANGE] = "out-of-range",
-        [STATE_STANDBY] = "standby",
-        [STATE_FAULT] = "fault",
-        [STATE_SERVICE] = "service",
-    };
-
-    for (size_t i = 0; i < COUNT_OF(names); i++)
-        if (equal(names[i], name))
-            return i;
-    return STATE_UNKNOWN;
-}
-
-static void read_status(struct status *status, const rasterd_value *from) {
-    *status = (struct status){
-        .state = state_called(rasterd_dict_string(from, "State")),
-        .h_hz = rasterd_dict_double(from, "HFrequency"),
-        .v_hz = rasterd_dict_double(from, "VFrequency"),
-        .warnings = rasterd_value_count(rasterd_dict_get(from, "Warnings")),
-        .auto_input = rasterd_dict_bool(from, "AutoInput"),
-        .unsaved = rasterd_dict_bool(from, "Unsaved"),
-        .simulated = rasterd_dict_bool(from, "Simulated"),
-    };
-    COPY_TEXT(status->state_name, rasterd_dict_string(from, "State"));
-    COPY_TEXT(status->detail, rasterd_dict_string(from, "Detail"));
-    COPY_TEXT(status->fault, rasterd_dict_string(from, "Fault"));
-    COPY_TEXT(status->format, rasterd_dict_string(from, "Format"));
-    COPY_TEXT(status->profile, rasterd_dict_string(from, "Profile"));
-    COPY_TEXT(status->input, rasterd_dict_string(from, "Input"));
-    COPY_TEXT(status->color_system, rasterd_dict_string(from, "ColorSystem"));
-    COPY_TEXT(status->bundle, rasterd_dict_string(from, "Bundle"));
-    COPY_TEXT(status->version, rasterd_dict_string(from, "Version"));
-}
-
-/* Out of memory, a list is empty until it is next read. */
-static void read_inputs(struct model *model, const rasterd_value *status) {
-    const rasterd_value *names = rasterd_dict_get(status, "Inputs");
-    const rasterd_value *labels = rasterd_dict_get(status, "InputLabels");
-
-    free(model->inputs);
-    model->inputs = calloc(rasterd_value_count(names), sizeof(*model->inputs));
-    model->n_inputs = model->inputs ? rasterd_value_count(names) : 0;
-    for (size_t i = 0; i < model->n_inputs; i++) {
-        const char *name = rasterd_value_string(rasterd_value_at(names, i));
-        const char *label = rasterd_dict_string(labels, name);
-
-        COPY_TEXT(model->inputs[i].name, name);
-        COPY_TEXT(model->inputs[i].label, label[0] ? label : name);
-    }
-}
-
-static void read_control(struct control *control, const rasterd_value *from) {
-    const rasterd_value *choices = rasterd_dict_get(from, "choices");
-    const rasterd_value *adjustable = rasterd_dict_get(from, "adjustable");
-
-    *control = (struct control){
-        .code = (int)rasterd_dict_int(from, "value"),
-        .min = (int)rasterd_dict_int(from, "min"),
-        .max = (int)rasterd_dict_int(from, "max"),
-        .initial = (int)rasterd_dict_int(from, "default"),
-        .is_service = !equal(rasterd_dict_string(from, "class"), "viewer"),
-        .unsaved = equal(rasterd_dict_string(from, "origin"), "unsaved"),
-        .adjustable = !adjustable || rasterd_value_bool(adjustable),
-        .choices = calloc(rasterd_value_count(choices), sizeof(*control->choices)),
-        .low = rasterd_dict_double(from, "low"),
-        .high = rasterd_dict_double(from, "high"),
-        .top = (int)rasterd_dict_int(from, "top"),
-        .zero = (int)rasterd_dict_int(from, "zero"),
-    };
-    COPY_TEXT(control->name, rasterd_dict_string(from, "name"));
-    COPY_TEXT(control->label, rasterd_dict_string(from, "label"));
-    COPY_TEXT(control->group, rasterd_dict_string(from, "group"));
-    COPY_TEXT(control->unit, rasterd_dict_string(from, "unit"));
-    control->n_choices = control->choices ? rasterd_value_count(choices) : 0;
-    for (size_t i = 0; i < control->n_choices; i++)
-        COPY_TEXT(control->choices[i].text, rasterd_value_string(rasterd_value_at(choices, i)));
-}
-
 static void expect(struct link *link, int started) {
     if (started >= 0)
         link->awaited++;
@@ -108,37 +25,19 @@ static bool answered(struct link *link, const rasterd_error *error) {
 }
 
 static void on_controls(rasterd_client *client, const rasterd_error *error,
-                        const rasterd_value *controls, void *userdata) {
+                        const rasterd_control_list *controls, void *userdata) {
     struct link *link = userdata;
-    struct model *model = link->model;
 
-    if (!answered(link, error))
-        return;
-    model_clear_controls(model);
-    model->listed = true;
-    model->controls = calloc(rasterd_value_count(controls), sizeof(*model->controls));
-    model->n_controls = model->controls ? rasterd_value_count(controls) : 0;
-    for (size_t i = 0; i < model->n_controls; i++)
-        read_control(&model->controls[i], rasterd_value_at(controls, i));
+    if (answered(link, error))
+        model_set_controls(link->model, controls);
 }
 
 static void on_profiles(rasterd_client *client, const rasterd_error *error,
-                        const rasterd_value *profiles, void *userdata) {
+                        const rasterd_profile_list *profiles, void *userdata) {
     struct link *link = userdata;
-    struct model *model = link->model;
 
-    if (!answered(link, error))
-        return;
-    free(model->profiles);
-    model->profiles = calloc(rasterd_value_count(profiles), sizeof(*model->profiles));
-    model->n_profiles = 0;
-    for (size_t i = 0; i < rasterd_value_count(profiles) && model->profiles; i++) {
-        const rasterd_value *profile = rasterd_value_at(profiles, i);
-
-        if (rasterd_dict_bool(profile, "selectable"))
-            copy_text(model->profiles[model->n_profiles++].text, NAME_SIZE,
-                      rasterd_dict_string(profile, "name"));
-    }
+    if (answered(link, error))
+        model_set_profiles(link->model, profiles);
 }
 
 static void on_adjust_access(rasterd_client *client, const rasterd_error *error,
@@ -157,8 +56,8 @@ static void on_service_access(rasterd_client *client, const rasterd_error *error
 
 static void relist(struct link *link) {
     link->relist_msec = NEVER;
-    expect(link, rasterd_list_controls_async(link->client, on_controls, link));
-    expect(link, rasterd_list_profiles_async(link->client, on_profiles, link));
+    expect(link, rasterd_control_list_read_async(link->client, on_controls, link));
+    expect(link, rasterd_profile_list_read_async(link->client, on_profiles, link));
 }
 
 static void on_appeared(struct link *link) {
@@ -168,7 +67,6 @@ static void on_appeared(struct link *link) {
     expect(link,
            rasterd_check_access_async(client, RASTERD_LEVEL_SERVICE, on_service_access, link));
     relist(link);
-    read_inputs(link->model, rasterd_client_status(client));
     link->model->arrivals++;
 }
 
@@ -182,24 +80,22 @@ static void on_event(rasterd_client *client, enum rasterd_event event, const ras
                      void *userdata) {
     struct link *link = userdata;
     struct model *model = link->model;
-    enum state old_state = model->status.state;
+    enum rasterd_state old_state = model_state(model);
 
-    read_status(&model->status, rasterd_client_status(client));
-    model->known = true;
-    model->present = rasterd_client_status(client) != NULL;
+    model_set_status(model, rasterd_status_latest(client));
     model->changes++;
     model->events++;
     link_relist_soon(link);
 
     if (event == RASTERD_EVENT_APPEARED)
         on_appeared(link);
-    else if (model->present && model->status.state != old_state)
+    else if (model->present && model_state(model) != old_state)
         relist(link); /* the sliders come and go with the picture */
     if (event == RASTERD_EVENT_FORMAT_CHANGED)
         model->pictures++;
     if (event == RASTERD_EVENT_CONTROLS_CHANGED)
         on_codes(model, rasterd_dict_get(data, "values"));
-    if (event == RASTERD_EVENT_FORMAT_CHANGED || model->status.state != old_state)
+    if (event == RASTERD_EVENT_FORMAT_CHANGED || model_state(model) != old_state)
         model->sources++;
 }
 
@@ -252,6 +148,7 @@ static void on_reply(rasterd_client *client, const rasterd_error *error,
 
     call->error = error ? rasterd_error_text(error) : NULL;
     call->timed_out = rasterd_error_is(error, RASTERD_ERROR_NO_REPLY);
+    call->needless = rasterd_error_is(error, RASTERD_ERROR("NothingToDo"));
     call->code = (int)rasterd_value_int(result);
     call->done(call);
 }
@@ -262,7 +159,7 @@ static void check_started(rasterd_client *client, int r, struct call *call) {
     if (r >= 0)
         return;
     call->error = error ? rasterd_error_text(error) : strerror(-r);
-    call->timed_out = false;
+    call->timed_out = call->needless = false;
     call->done(call);
 }
 
@@ -286,7 +183,7 @@ static int plug(rasterd_client *client, const struct source *source, struct call
 
 static int start(struct link *link, enum command command, const char *argument, struct call *call) {
     rasterd_client *client = link->client;
-    /* Save and Revert cover all that this user can have changed. */
+    /* Save, Revert and Undo cover all that this user can have changed. */
     enum rasterd_level widest = level_for(link->model->may_service);
 
     switch (command) {
@@ -294,6 +191,8 @@ static int start(struct link *link, enum command command, const char *argument, 
         return rasterd_save_async(client, widest, on_reply, call);
     case COMMAND_REVERT:
         return rasterd_revert_async(client, widest, on_reply, call);
+    case COMMAND_UNDO:
+        return rasterd_undo_async(client, widest, on_reply, call);
     case COMMAND_RESET:
     case COMMAND_RESET_ALL:
         return rasterd_reset_async(client, level_for(command == COMMAND_RESET_ALL), on_reply, call);

@@ -1,4 +1,4 @@
-/* The link to the daemon, and the only user of librasterd-client. Nothing here waits. */
+/* The link to the daemon, through which every call goes. Nothing here waits. */
 #pragma once
 
 #include <poll.h>
@@ -10,6 +10,7 @@ enum command {
     COMMAND_NONE,
     COMMAND_SAVE,
     COMMAND_REVERT,
+    COMMAND_UNDO,
     COMMAND_RESET,     /* the viewer's controls */
     COMMAND_RESET_ALL, /* the service controls too */
     COMMAND_CLEAR_FAULT,
@@ -26,6 +27,7 @@ struct call {
     void (*done)(struct call *call);
     const char *error; /* NULL after success; lasts while `done` runs */
     bool timed_out;
+    bool needless;    /* the error is that there was nothing to do */
     int code;         /* after link_step() */
     struct tube tube; /* after link_read_tube() */
 };

@@ -23,36 +23,26 @@ static void take_left(struct box *box, double width) {
     box->width -= width;
 }
 
-/* How far `code` is along the control's range, from 0 to 1. */
-static double share_of(const struct control *control, int code) {
-    return CLAMP(((double)code - control->min) / MAX((double)control->max - control->min, 1), 0, 1);
-}
-
-static double figure_at(const struct control *control, int code) {
-    if (control->zero <= 0)
-        return control->low + (control->high - control->low) * code / control->top;
-    if (code < control->zero)
-        return control->low * (control->zero - code) / control->zero;
-    return control->high * (code - control->zero) / (control->top - control->zero);
-}
-
 /* A technician wants a service value in the datasheet's unit. `whole`: not just its first word. */
 static bool describe_effect(const struct row *row, bool whole, char text[TEXT_SIZE]) {
-    const struct control *control = row->control;
-    double span = control->high - control->low;
+    const rasterd_control *control = row->control->listed;
+    const char *unit = rasterd_control_get_unit(control);
+    double span = fabs(rasterd_control_get_effect(control, rasterd_control_get_max(control)) -
+                       rasterd_control_get_effect(control, rasterd_control_get_min(control)));
 
-    if (!control->is_service || !control->unit[0] || control->top <= 0)
+    if (!row->control->is_service || !unit[0])
         return false;
-    snprintf(text, TEXT_SIZE, "%.*f %.*s", fabs(span) < 5 ? 2 : fabs(span) < 100,
-             figure_at(control, row->code), (int)strcspn(control->unit, whole ? "" : " "),
-             control->unit);
+    snprintf(text, TEXT_SIZE, "%.*f %.*s", span < 5 ? 2 : span < 100,
+             rasterd_control_get_effect(control, row->code), (int)strcspn(unit, whole ? "" : " "),
+             unit);
     return true;
 }
 
 static void draw_bar(cairo_t *cr, const struct row *row, struct box box, uint32_t fill,
                      uint32_t track) {
-    double share = share_of(row->control, row->code);
-    double initial = share_of(row->control, row->control->initial);
+    const rasterd_control *control = row->control->listed;
+    double share = rasterd_control_get_fraction(control, row->code);
+    double initial = rasterd_control_get_fraction(control, rasterd_control_get_default(control));
     double y = box.y + (ROW_HEIGHT - 5) / 2.0;
 
     if (initial > 0 && initial < 1)
@@ -69,7 +59,8 @@ static double draw_slider(cairo_t *cr, const struct row *row, struct box box, ui
     double taken;
 
     if (!describe_effect(row, false, reading))
-        snprintf(reading, sizeof(reading), "%.0f %%", 100 * share_of(row->control, row->code));
+        snprintf(reading, sizeof(reading), "%.0f %%",
+                 100 * rasterd_control_get_fraction(row->control->listed, row->code));
     draw_font(cr, FONT_SMALL, row->enabled && !selected ? COLOR_QUIET : color);
     taken = MAX(draw_text(cr, box, ALIGN_RIGHT, reading) + 4,
                 row->control->is_service ? EFFECT_WIDTH : PERCENT_WIDTH);
@@ -84,7 +75,7 @@ static double draw_slider(cairo_t *cr, const struct row *row, struct box box, ui
 
 /* Draws what stands at the right of a row, and returns the width that it took. */
 static double draw_value(cairo_t *cr, const struct row *row, struct box box, bool selected) {
-    bool has_bar = row->control && row->control->n_choices == 0;
+    bool has_bar = row->control && rasterd_control_get_num_choices(row->control->listed) == 0;
     bool has_arrows = selected && row->enabled && (row->control || row->kind == ROW_PATTERN);
     uint32_t color = !row->enabled                       ? COLOR_DISABLED
                      : row->unsaved                      ? COLOR_WARNING
@@ -131,7 +122,7 @@ static struct box text_line(struct box panel, double y, double height) {
 static void draw_header(cairo_t *cr, const struct menu *menu, struct box panel) {
     const struct model *model = menu->facts.model;
     struct box line = text_line(panel, panel.y + 1, HEADER_HEIGHT - 1);
-    bool unsaved = model->status.unsaved;
+    bool unsaved = rasterd_status_has_unsaved(model->status);
 
     draw_box(cr, (struct box){panel.x + 1, line.y, panel.width - 2, line.height}, 4, COLOR_HEADER);
     draw_box(cr, (struct box){panel.x + 1, line.y + 8, panel.width - 2, line.height - 8}, 0,
@@ -141,7 +132,8 @@ static void draw_header(cairo_t *cr, const struct menu *menu, struct box panel) 
     take_left(&line, draw_text(cr, line, ALIGN_LEFT, menu->page.title) + PADDING);
     line.width += 60;
     draw_font(cr, FONT_SMALL, unsaved ? COLOR_WARNING : COLOR_QUIET);
-    draw_text(cr, line, ALIGN_RIGHT, unsaved ? "● Unsaved" : model->status.format);
+    draw_text(cr, line, ALIGN_RIGHT,
+              unsaved ? "● Unsaved" : rasterd_status_get_format(model->status));
 }
 
 /* It names a remote's keys in an overlay, and otherwise a keyboard's. */
@@ -151,7 +143,7 @@ static const char *hint(const struct menu *menu, const struct row *row) {
 
     if (model->present && model->listed && !model->may_adjust && !model->may_service)
         return "View only: you are not in group rasterd-osd";
-    if (row && row->control && !row->control->adjustable)
+    if (row && row->control && !rasterd_control_is_adjustable(row->control->listed))
         return "There is no picture to adjust";
     if (row && row->control && menu->two_keys)
         return menu->small ? "− + adjust   OK: done" : "OK: adjust";
@@ -183,7 +175,7 @@ static void draw_footer(cairo_t *cr, const struct menu *menu, struct box panel) 
     }
     draw_font(cr, FONT_SMALL, COLOR_QUIET);
     take_left(&line, draw_text(cr, line, ALIGN_LEFT, hint(menu, row)) + PADDING);
-    if (row && row->control && strchr(row->control->unit, ' ') &&
+    if (row && row->control && strchr(rasterd_control_get_unit(row->control->listed), ' ') &&
         describe_effect(row, true, effect))
         draw_text(cr, line, ALIGN_RIGHT, effect);
 }

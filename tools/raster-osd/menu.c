@@ -76,7 +76,7 @@ static void leave_now(struct menu *menu) {
 static int leave(struct menu *menu, enum leaving leaving) {
     const struct model *model = menu->facts.model;
     /* A step that is still in flight is about to be an unsaved change. */
-    bool unsaved = model->status.unsaved || sender_is_stepping(menu->sender);
+    bool unsaved = rasterd_status_has_unsaved(model->status) || sender_is_stepping(menu->sender);
 
     menu->leaving = leaving;
     if (unsaved && (model->may_adjust || model->may_service))

@@ -2,18 +2,49 @@
 
 #include <stdlib.h>
 
-void model_clear_controls(struct model *model) {
-    for (size_t i = 0; i < model->n_controls; i++)
-        free(model->controls[i].choices);
+void model_release(struct model *model) {
+    rasterd_status_unref(model->status);
+    rasterd_status_unref(model->board);
+    rasterd_profile_list_unref(model->profiles);
+    rasterd_control_list_unref(model->list);
     free(model->controls);
-    model->controls = NULL;
-    model->n_controls = 0;
 }
 
-void model_release(struct model *model) {
-    model_clear_controls(model);
-    free(model->inputs);
-    free(model->profiles);
+void model_set_status(struct model *model, const rasterd_status *status) {
+    rasterd_status_unref(model->status);
+    model->status = rasterd_status_ref(status);
+    model->known = true;
+    model->present = status != NULL;
+    if (!status)
+        return;
+    rasterd_status_unref(model->board);
+    model->board = rasterd_status_ref(status);
+}
+
+/* Out of memory, there are no controls until they are next listed. */
+void model_set_controls(struct model *model, const rasterd_control_list *list) {
+    size_t count = rasterd_control_list_get_count(list);
+
+    rasterd_control_list_unref(model->list);
+    free(model->controls);
+    model->list = rasterd_control_list_ref(list);
+    model->controls = calloc(count, sizeof(*model->controls));
+    model->n_controls = model->controls ? count : 0;
+    model->listed = true;
+    for (size_t i = 0; i < model->n_controls; i++) {
+        struct control *control = &model->controls[i];
+
+        control->listed = rasterd_control_list_get(list, i);
+        control->code = rasterd_control_get_value(control->listed);
+        control->is_service = !rasterd_control_is_for_viewer(control->listed);
+        COPY_TEXT(control->name, rasterd_control_get_name(control->listed));
+        COPY_TEXT(control->group, rasterd_control_get_group(control->listed));
+    }
+}
+
+void model_set_profiles(struct model *model, const rasterd_profile_list *list) {
+    rasterd_profile_list_unref(model->profiles);
+    model->profiles = rasterd_profile_list_ref(list);
 }
 
 void model_note_code(struct model *model, const char *name, int code) {
@@ -23,27 +54,41 @@ void model_note_code(struct model *model, const char *name, int code) {
     model->changes++;
 }
 
-static const struct input *input_after(const struct model *model, size_t steps) {
-    for (size_t i = 0; i < model->n_inputs && model->n_inputs > 1; i++)
-        if (equal(model->inputs[i].name, model->status.input))
-            return &model->inputs[(i + steps) % model->n_inputs];
-    return NULL;
+enum rasterd_state model_state(const struct model *model) {
+    return rasterd_status_get_state(model->status);
+}
+
+size_t model_count_profiles(const struct model *model) {
+    size_t count = 0;
+
+    for (size_t i = 0; i < rasterd_profile_list_get_count(model->profiles); i++)
+        count += rasterd_profile_is_selectable(rasterd_profile_list_get(model->profiles, i));
+    return count;
+}
+
+/* Beyond the last input, if there is no choice. */
+static size_t input_after(const rasterd_status *status, size_t steps) {
+    size_t count = rasterd_status_get_num_inputs(status);
+
+    for (size_t i = 0; i < count && count > 1; i++)
+        if (equal(rasterd_status_get_input_name(status, i), rasterd_status_get_input(status)))
+            return (i + steps) % count;
+    return count;
 }
 
 const char *model_input_label(const struct model *model) {
-    const struct input *input = input_after(model, 0);
-
-    return input ? input->label : "";
+    return rasterd_status_get_input_label(model->status, input_after(model->status, 0));
 }
 
-const struct input *model_next_input(const struct model *model) {
-    return input_after(model, 1);
+const char *model_next_input(const struct model *model) {
+    return rasterd_status_get_input_name(model->status, input_after(model->status, 1));
 }
 
 void model_describe_rates(const struct model *model, char text[NAME_SIZE]) {
-    const struct status *status = &model->status;
+    double h_hz = rasterd_status_get_h_hz(model->status);
+    double v_hz = rasterd_status_get_v_hz(model->status);
 
     text[0] = '\0';
-    if (status->h_hz > 0 && status->v_hz > 0)
-        snprintf(text, NAME_SIZE, "%.1f kHz · %.0f Hz", status->h_hz / 1000, status->v_hz);
+    if (h_hz > 0 && v_hz > 0)
+        snprintf(text, NAME_SIZE, "%.1f kHz · %.0f Hz", h_hz / 1000, v_hz);
 }

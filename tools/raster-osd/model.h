@@ -1,64 +1,29 @@
-/* What the daemon last told us, as plain data. link.c keeps it fresh; the others only read it. */
+/* What the daemon last told us. link.c keeps it fresh; the others only read it. */
 #pragma once
 
-#include <stddef.h>
+#include <rasterd/client.h>
 
 #include "util.h"
 
-enum state {
-    STATE_UNKNOWN, /* the daemon is away, or of a later release */
-    STATE_NO_SIGNAL,
-    STATE_DETECTING,
-    STATE_LOCKED,
-    STATE_OUT_OF_RANGE,
-    STATE_STANDBY,
-    STATE_FAULT,
-    STATE_SERVICE,
-};
-
-/* All zero while the daemon is away. */
-struct status {
-    enum state state;
-    char state_name[NAME_SIZE], detail[TEXT_SIZE], fault[NAME_SIZE];
-    char format[NAME_SIZE], profile[NAME_SIZE], input[NAME_SIZE], color_system[NAME_SIZE];
-    char bundle[NAME_SIZE], version[NAME_SIZE];
-    double h_hz, v_hz;
-    size_t warnings;
-    bool auto_input, unsaved, simulated, can_degauss;
-};
-
-struct name {
-    char text[NAME_SIZE];
-};
-
 struct control {
-    char name[NAME_SIZE], label[NAME_SIZE], group[NAME_SIZE];
-    int code, min, max, initial;
-    bool is_service, unsaved;
-    bool adjustable;      /* it has a picture, or needs none */
-    struct name *choices; /* one for each code from 0, or none */
-    size_t n_choices;
-    char unit[NAME_SIZE]; /* of the datasheet's figures; may be empty */
-    double low, high;     /* those figures, at code 0 and at code `top` */
-    int top;
-    int zero; /* if above 0, the code whose figure is 0 */
-};
-
-struct input {
-    char name[NAME_SIZE], label[NAME_SIZE];
+    const rasterd_control *listed;
+    char name[NAME_SIZE], group[NAME_SIZE]; /* cut to size, as the menu compares them */
+    int code;                               /* may be newer than the list */
+    bool is_service;
 };
 
 struct model {
     bool known, present;          /* whether we can tell that the daemon is there; and is it */
     bool listed;                  /* it has listed its controls, once */
     bool may_adjust, may_service; /* what the bus policy lets this user do */
-    struct status status;
+    rasterd_status *status;       /* NULL while the daemon is away */
 
     /* These are kept while the daemon is away. */
-    struct control *controls;
-    struct input *inputs;
-    struct name *profiles; /* those that suit this source */
-    size_t n_controls, n_inputs, n_profiles;
+    rasterd_status *board; /* the last status, for the inputs and the coil */
+    rasterd_profile_list *profiles;
+    rasterd_control_list *list;
+    struct control *controls; /* one for each in the list */
+    size_t n_controls;
 
     /* Counters, for others to tell that something happened. */
     unsigned changes;  /* anything */
@@ -69,14 +34,21 @@ struct model {
 };
 
 void model_release(struct model *model);
-void model_clear_controls(struct model *model);
+void model_set_status(struct model *model, const rasterd_status *status);
+void model_set_controls(struct model *model, const rasterd_control_list *list);
+void model_set_profiles(struct model *model, const rasterd_profile_list *list);
 void model_note_code(struct model *model, const char *name, int code);
+
+enum rasterd_state model_state(const struct model *model);
+
+/* How many profiles suit this source. */
+size_t model_count_profiles(const struct model *model);
 
 /* What the board file calls the selected input; "" on a board with no choice of inputs. */
 const char *model_input_label(const struct model *model);
 
-/* The input after the selected one, round and round; NULL with no choice. */
-const struct input *model_next_input(const struct model *model);
+/* The name of the input after the selected one, round and round; "" with no choice. */
+const char *model_next_input(const struct model *model);
 
 /* Such as "31.5 kHz · 60 Hz", with no more digits than the counter resolves; or "". */
 void model_describe_rates(const struct model *model, char text[NAME_SIZE]);

@@ -77,17 +77,18 @@ static void add_groups(struct builder *b, enum page_kind kind) {
 
 static void add_control(struct builder *b, const struct control *control) {
     int code = sender_code(b->facts->sender, control);
+    const char *choice = rasterd_control_get_choice(control->listed, code);
     struct row *row = add_row(b, ROW_CONTROL, control->name, "", "");
 
     catalog_label(control, row->label);
-    if (code >= 0 && (size_t)code < control->n_choices)
-        COPY_TEXT(row->value, control->choices[code].text);
+    if (choice[0])
+        COPY_TEXT(row->value, choice);
     else
         snprintf(row->value, sizeof(row->value), "%d", code);
     row->control = control;
     row->code = code;
-    row->enabled = may_change(b) && control->adjustable;
-    row->unsaved = control->unsaved;
+    row->enabled = may_change(b) && rasterd_control_is_adjustable(control->listed);
+    row->unsaved = rasterd_control_is_unsaved(control->listed);
 }
 
 static void add_controls(struct builder *b, const struct page_id *id) {
@@ -111,10 +112,11 @@ static void add_main(struct builder *b) {
     add_row(b, ROW_PATTERN, "pattern", "Test pattern", pattern_label(b->facts->pattern));
     add_link(b, PAGE_SOURCE, "source", "", model->present);
     add_link(b, PAGE_INPUT, "input", model_input_label(model), model->present);
-    add_link(b, PAGE_PROFILE, "profile", model->status.profile, model->present);
+    add_link(b, PAGE_PROFILE, "profile", rasterd_status_get_profile(model->status), model->present);
     add_save_and_revert(b);
+    add_link(b, PAGE_UNDO, "undo", "", may_change(b));
     add_link(b, PAGE_RESET, "reset", "", may_change(b));
-    if (model->status.state == STATE_STANDBY)
+    if (model_state(model) == RASTERD_STATE_STANDBY)
         add_command(b, "standby", "Wake up", COMMAND_WAKE);
     else
         add_command(b, "standby", "Standby", COMMAND_STANDBY);
@@ -125,7 +127,7 @@ static void add_main(struct builder *b) {
 }
 
 static void add_service(struct builder *b) {
-    const char *fault = b->model->status.fault;
+    const char *fault = rasterd_status_get_fault_name(b->model->status);
 
     add_groups(b, PAGE_SERVICE_GROUP);
     add_save_and_revert(b);
@@ -134,22 +136,27 @@ static void add_service(struct builder *b) {
 }
 
 static void add_inputs(struct builder *b) {
-    const struct status *status = &b->model->status;
+    const rasterd_status *status = b->model->status, *board = b->model->board;
+    bool automatic = rasterd_status_is_auto_input(status);
 
-    for (size_t i = 0; i < b->model->n_inputs; i++) {
-        const struct input *input = &b->model->inputs[i];
+    for (size_t i = 0; i < rasterd_status_get_num_inputs(board); i++) {
+        const char *name = rasterd_status_get_input_name(board, i);
 
-        add_choice(b, input->label, COMMAND_SELECT_INPUT, input->name,
-                   !status->auto_input && equal(input->name, status->input));
+        add_choice(b, rasterd_status_get_input_label(board, i), COMMAND_SELECT_INPUT, name,
+                   !automatic && equal(name, rasterd_status_get_input(status)));
     }
-    add_choice(b, "Automatic", COMMAND_SELECT_INPUT, "auto", status->auto_input);
+    add_choice(b, "Automatic", COMMAND_SELECT_INPUT, "auto", automatic);
 }
 
 static void add_profiles(struct builder *b) {
-    for (size_t i = 0; i < b->model->n_profiles; i++) {
-        const char *name = b->model->profiles[i].text;
+    const rasterd_profile *profile;
 
-        add_choice(b, name, COMMAND_SELECT_PROFILE, name, equal(name, b->model->status.profile));
+    for (size_t i = 0; (profile = rasterd_profile_list_get(b->model->profiles, i)); i++) {
+        const char *name = rasterd_profile_get_name(profile);
+
+        if (rasterd_profile_is_selectable(profile))
+            add_choice(b, name, COMMAND_SELECT_PROFILE, name,
+                       equal(name, rasterd_status_get_profile(b->model->status)));
     }
     add_choice(b, "Best match", COMMAND_SELECT_PROFILE, "", false);
 }
@@ -172,20 +179,20 @@ static void add_fact(struct builder *b, const char *label, const char *value) {
 }
 
 static void add_information(struct builder *b) {
-    const struct status *status = &b->model->status;
+    const rasterd_status *status = b->model->status;
     char rates[NAME_SIZE];
 
     model_describe_rates(b->model, rates);
-    add_fact(b, "State", status->state_name);
-    add_fact(b, "Fault", status->fault);
-    add_fact(b, "Format", status->format);
+    add_fact(b, "State", rasterd_status_get_state_name(status));
+    add_fact(b, "Fault", rasterd_status_get_fault_name(status));
+    add_fact(b, "Format", rasterd_status_get_format(status));
     add_fact(b, "Measured", rates);
-    add_fact(b, "Profile", status->profile);
+    add_fact(b, "Profile", rasterd_status_get_profile(status));
     add_fact(b, "Input", model_input_label(b->model));
-    add_fact(b, "Colour system", status->color_system);
-    add_fact(b, "Bundle", status->bundle);
-    add_fact(b, "rasterd", status->version);
-    if (status->warnings > 0)
+    add_fact(b, "Colour system", rasterd_status_get_color_system(status));
+    add_fact(b, "Bundle", rasterd_status_get_bundle(status));
+    add_fact(b, "rasterd", rasterd_status_get_version(status));
+    if (rasterd_status_get_num_warnings(status) > 0)
         add_fact(b, "Warnings",
                  catalog_is_for_viewer(b->facts) ? "tell a technician" : "see rasterctl status");
 }
@@ -220,6 +227,9 @@ static void add_rows(struct builder *b, const struct page_id *id) {
     case PAGE_INFORMATION:
         add_information(b);
         break;
+    case PAGE_UNDO:
+        add_confirmation(b, "undo", COMMAND_UNDO);
+        break;
     case PAGE_RESET:
     case PAGE_RESET_ALL:
         add_confirmation(b, "reset", id->kind == PAGE_RESET ? COMMAND_RESET : COMMAND_RESET_ALL);
@@ -236,7 +246,8 @@ static void add_rows(struct builder *b, const struct page_id *id) {
 
 int page_build(struct page *page, const struct page_id *id, const struct page_facts *facts) {
     const struct model *model = facts->model;
-    size_t needed = FIXED_ROWS_MAX + model->n_controls + model->n_inputs + model->n_profiles;
+    size_t needed = FIXED_ROWS_MAX + model->n_controls +
+                    rasterd_status_get_num_inputs(model->board) + model_count_profiles(model);
 
     page->count = 0;
     if (needed > page->capacity) {

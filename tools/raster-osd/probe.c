@@ -50,7 +50,7 @@ void probe_update(struct probe *probe) {
 
     probe->next_msec = NEVER;
     probe->readings_left--;
-    probe->in_flight = probe->model->status.simulated;
+    probe->in_flight = rasterd_status_is_simulated(probe->model->status);
     if (probe->in_flight)
         link_read_tube(probe->link, &probe->call);
     else
@@ -64,7 +64,7 @@ bool probe_settled(const struct probe *probe) {
 const char *probe_obstacle(const struct probe *probe) {
     if (!probe->model->present)
         return NULL;
-    if (!probe->model->status.simulated)
+    if (!rasterd_status_is_simulated(probe->model->status))
         return "This board is real. The preview needs rasterd --simulate.";
     if (probe->error[0])
         return probe->error;

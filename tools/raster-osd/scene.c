@@ -79,10 +79,11 @@ static void refresh_tube(struct scene *scene, const struct app *app, struct box 
 }
 
 static void draw_caption(cairo_t *cr, const struct model *model, struct box box) {
-    const char *format = model->status.format, *profile = model->status.profile;
+    const char *format = rasterd_status_get_format(model->status),
+               *profile = rasterd_status_get_profile(model->status);
     char text[TEXT_SIZE] = "Simulated tube";
 
-    if (model->status.state == STATE_LOCKED)
+    if (model_state(model) == RASTERD_STATE_LOCKED)
         snprintf(text, sizeof(text), "Simulated tube · %s · %s%s", format,
                  profile[0] ? "profile " : "no profile", profile);
     draw_font(cr, FONT_BODY, COLOR_QUIET);

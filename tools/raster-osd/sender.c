@@ -99,7 +99,8 @@ void sender_step(struct sender *sender, const struct control *control, int delta
     struct request *request = find_step(sender, control);
     int to = sender_code(sender, control) + delta;
 
-    if (to < control->min || to > control->max)
+    if (to < rasterd_control_get_min(control->listed) ||
+        to > rasterd_control_get_max(control->listed))
         return;
     sender->model->changes++;
     if (request) {
@@ -125,13 +126,16 @@ static void on_done(struct call *call) {
     static const char *const done[COMMANDS] = {
         [COMMAND_SAVE] = "Saved",
         [COMMAND_REVERT] = "Unsaved changes dropped",
+        [COMMAND_UNDO] = "Undone",
         [COMMAND_RESET] = "Back at the profile's values",
         [COMMAND_RESET_ALL] = "Back at the profile's values",
         [COMMAND_CLEAR_FAULT] = "Fault cleared",
     };
     struct request *request = CONTAINER_OF(call, struct request, call);
 
-    if (call->error)
+    if (call->needless && request->command == COMMAND_UNDO)
+        notify(request->sender, "There is nothing to undo", false);
+    else if (call->error)
         notify(request->sender, call->error, true);
     else if (done[request->command])
         notify(request->sender, done[request->command], false);

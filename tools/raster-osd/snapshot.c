@@ -17,7 +17,7 @@ static bool is_settled(const struct app *app) {
     if (!app->model.present)
         return app->model.known;
     return link_ready(&app->link) && probe_settled(&app->probe) &&
-           app->model.status.state != STATE_DETECTING;
+           model_state(&app->model) != RASTERD_STATE_DETECTING;
 }
 
 static int settle(struct app *app) {
@@ -53,7 +53,7 @@ static int draw_app(const struct options *options, cairo_surface_t *frame) {
         return -EOPNOTSUPP;
     }
     /* The format is no news in a still picture. An overlay shows any trouble, however old. */
-    app.news_until_msec = app.model.status.state == STATE_LOCKED ? NEVER : 0;
+    app.news_until_msec = model_state(&app.model) == RASTERD_STATE_LOCKED ? NEVER : 0;
     return scene_draw(&scene, &app, frame);
 }
 
