@@ -3,5 +3,6 @@ install_data(
   'boards/multisync-monitor.conf',
   'boards/pip-television.conf',
   'boards/set-top-box.conf',
+  'boards/whole-chassis.conf',
   install_dir: get_option('datadir') / 'doc' / 'rasterd' / 'examples',
 )

@@ -55,21 +55,33 @@ static bool load_last_board(const struct options *options, struct log *log, stru
     return true;
 }
 
-static int make_safe(const struct options *options, const struct board *board, struct log *log) {
+/* The outputs do not wait for an adapter, and nothing is held between tries. */
+static int try_to_make_safe(const struct options *options, const struct board *board,
+                            struct error *error) {
     CLEANUP(hardware_close) struct hardware hardware = {0};
+    int r = hardware_open_for_safety(board, options->simulate, &hardware, error);
+
+    if (r >= 0)
+        return display_make_safe(board, hardware.bus, hardware.pins, error);
+    if (hardware.bus && hardware.pins)
+        display_make_safe(board, hardware.bus, hardware.pins, NULL);
+    return r;
+}
+
+static int make_safe(const struct options *options, const struct board *board, struct log *log) {
     AUTO_ERROR struct error error = {0};
     uint64_t end_usec = process_now_usec() + (options->wait_for_bus ? LOOK_FOR_USEC : 0);
     int r;
 
     do
-        r = hardware_open(board, options->simulate, false, &hardware, &error);
+        r = try_to_make_safe(options, board, &error);
     while (r == -ENODEV && process_now_usec() < end_usec && process_pause(LOOK_EVERY_USEC));
 
-    if (r == -EBUSY) {
+    if (r == -EBUSY && error.kind == ERROR_BUSY) {
         log_print(log, LOG_NOTICE, "Another process holds the bus, so the chips are left to it.");
         return EXIT_SUCCESS;
     }
-    if (r < 0 || display_make_safe(board, hardware.bus, &error) < 0)
+    if (r < 0)
         return fail(log, &error, EXIT_FAILURE);
     log_print(log, LOG_INFO, "The board is in its safe state.");
     return EXIT_SUCCESS;
@@ -91,7 +103,7 @@ static int serve(const struct options *options, const struct board *board, struc
 int main(int argc, char **argv) {
     CLEANUP(options_clear) struct options options = {0};
     AUTO_ERROR struct error error = {0};
-    struct board board;
+    AUTO_BOARD struct board board = {0};
     CLEANUP(log_close) struct log log;
     int status;
 

@@ -3,6 +3,7 @@ daemon_include = [top_include, include_directories('.')]
 
 subdir('util')
 subdir('i2c')
+subdir('pins')
 subdir('sim')
 subdir('formats')
 subdir('chips')

@@ -28,6 +28,14 @@
     <property name="Profile" type="s" access="read"/>
     <!-- hd3, sync1 or sync2. Empty without a sync processor. -->
     <property name="Input" type="s" access="read"/>
+    <!-- The board file describes a degauss coil. -->
+    <property name="CanDegauss" type="b" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
+    <!-- The coil is on. -->
+    <property name="Degaussing" type="b" access="read"/>
+    <!-- The chassis's supply is on and has settled. Always true without a switch for it. -->
+    <property name="Powered" type="b" access="read"/>
     <!-- The wired inputs. -->
     <property name="Inputs" type="as" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
@@ -232,6 +240,8 @@
     <method name="SetStandby">
       <arg name="standby" type="b" direction="in"/>
     </method>
+    <!-- Returns once the pulse has begun. Busy while the coil rests, and in standby. -->
+    <method name="Degauss"/>
     <!-- Does nothing: succeeds for whoever may use this interface. -->
     <method name="CheckAccess"/>
   </interface>

@@ -255,6 +255,14 @@ int rasterd_set_standby_async(rasterd_client *client, bool standby, rasterd_repl
     return call(client, LATER(callback, userdata), ADJUST, "SetStandby", "b", (int)standby);
 }
 
+int rasterd_degauss(rasterd_client *client) {
+    return call(client, WAIT(NULL), ADJUST, "Degauss", "");
+}
+
+int rasterd_degauss_async(rasterd_client *client, rasterd_reply_fn callback, void *userdata) {
+    return call(client, LATER(callback, userdata), ADJUST, "Degauss", "");
+}
+
 int rasterd_clear_trim(rasterd_client *client) {
     return call(client, WAIT(NULL), SERVICE, "ClearTrim", "");
 }

@@ -3,6 +3,8 @@
 
 #include "board/board.h"
 #include "board/control-values.h"
+#include "board/owned-file.h"
+#include "board/parts-file.h"
 #include "drivers/table.h"
 
 #define BOARD_VERSION 1
@@ -183,7 +185,7 @@ static void read_deflection(struct document *document, struct board *board) {
     const config_setting_t *group =
         read_chip(document, board, ROLE_DEFLECTION,
                   KEYS("chip", "address", "h_range_khz", "v_range_hz", "b_plus_safe", "f0_khz",
-                       "b_plus_codes_per_sec"));
+                       "b_plus_codes_per_sec", "h_lock_gpio", "h_lock_active_low"));
 
     read_range(document, document_require(document, group, "h_range_khz"), H_MIN_KHZ, H_MAX_KHZ,
                &board->h_min_hz, &board->h_max_hz);
@@ -212,9 +214,9 @@ static void read_limits(struct document *document, const struct board *board,
             !control_read_code(document, board, ends[1], id, &high) ||
             !in_order(document, node, low, high))
             continue;
-        if (id == board->mute_control)
-            document_fault(document, node, "%s is the mute, which no band can limit",
-                           node_key(node));
+        if (board->owners[id])
+            document_fault(document, node, "%s is %s, which no band can limit", node_key(node),
+                           owner_name(board->owners[id]));
         if (!board_has_control(board, id))
             continue;
 
@@ -278,58 +280,9 @@ static void read_bands(struct document *document, struct board *board) {
             document_fault(document, group, "more than the limit of %d bands", BANDS_MAX);
             return;
         }
-        if (document_group(document, group, KEYS("below_khz", "limits")))
+        if (document_group(document, group, KEYS("below_khz", "limits", "controls")))
             read_band(document, group, board);
     }
-}
-
-static int read_mute_control(struct document *document, const config_setting_t *node,
-                             const struct board *board) {
-    AUTO_ERROR struct error error = {0};
-    char name[NAME_SIZE];
-
-    if (!document_string(document, node, name, sizeof(name)))
-        return -1;
-
-    int id = board_find_control(board, name, &error);
-
-    if (id < 0)
-        document_fault(document, node, "%s", error_text(&error));
-    else if (!(board_control(board, id)->flags & CONTROL_SEQUENCED))
-        return id;
-    else
-        document_fault(document, node,
-                       "%s cannot be the mute, since the daemon needs it for a mode change; name "
-                       "an output such as sync_dac3",
-                       name);
-    return -1;
-}
-
-static void read_mute(struct document *document, struct board *board) {
-    const config_setting_t *mute = node_member(document->root, "mute");
-    int *muted = &board->muted_code, *unmuted = &board->unmuted_code;
-
-    if (!document_group(document, mute, KEYS("control", "value", "unmuted")))
-        return;
-
-    int id = read_mute_control(document, document_require(document, mute, "control"), board);
-
-    if (id < 0 ||
-        !control_read_code(document, board, document_require(document, mute, "value"), id, muted))
-        return;
-
-    const struct control *control = board_control(board, id);
-
-    *unmuted = *muted != control->initial ? control->initial : *muted ? 0 : control_max(control);
-    control_read_code(document, board, node_member(mute, "unmuted"), id, unmuted);
-    if (*muted == *unmuted)
-        document_fault(document, mute, "the mute's value and unmuted are both %d", *muted);
-    if (MIN(*muted, *unmuted) < board->limits.min.code[id] ||
-        MAX(*muted, *unmuted) > board->limits.max.code[id])
-        document_fault(document, mute, "the mute's codes, %d and %d, are outside limits.%s", *muted,
-                       *unmuted, control->name);
-    board->mute_control = id;
-    board->limits.min.code[id] = board->limits.max.code[id] = VALUE_UNSET;
 }
 
 static void read_board(struct document *document, bool with_mute, struct board *board) {
@@ -338,7 +291,8 @@ static void read_board(struct document *document, bool with_mute, struct board *
 
     document_group(document, root,
                    KEYS("version", "bus", "adapter", "sync", "deflection", "decoder", "mute",
-                        "limits", "bands", "standby_after_sec", "host"));
+                        "limits", "bands", "standby_after_sec", "host", "chips", "outputs", "power",
+                        "degauss"));
     read_bus(document, board);
     read_sync(document, board);
     read_host(document, board);
@@ -348,10 +302,14 @@ static void read_board(struct document *document, bool with_mute, struct board *
         !node_member(root, "decoder"))
         document_fault(document, root, "the board has no chip; add sync, deflection or decoder");
     board_list_controls(board);
+    parts_read(document, board);
     read_limits(document, board, node_member(root, "limits"), &board->limits);
     read_safe_b_plus(document, board);
     if (with_mute)
-        read_mute(document, board);
+        owned_read_mute(document, board);
+    owned_read_power(document, board);
+    owned_read_degauss(document, board);
+    owned_read_bands(document, board);
     read_bands(document, board);
     document_int(document, node_member(root, "standby_after_sec"), 0, INT_MAX, &standby_sec);
     board->standby_after_usec = standby_sec ? standby_sec * USEC_PER_SEC : USEC_NEVER;
@@ -365,6 +323,8 @@ static int finish(struct document *document, bool with_mute, struct board *ret,
         read_board(document, with_mute, &board);
     if (document->diagnostics->count == 0)
         *ret = board;
+    else
+        board_clear(&board);
     return diagnostics_to_error(document->diagnostics, error);
 }
 

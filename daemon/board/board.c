@@ -62,6 +62,50 @@ void board_unlimited(struct board *ret) {
     board_list_controls(ret);
 }
 
+void board_clear(struct board *board) {
+    free(TAKE(board->description));
+}
+
+const char *owner_name(enum owner owner) {
+    static const char *const names[] = {
+        [OWNER_MUTE] = "the mute",
+        [OWNER_POWER] = "the power switch",
+        [OWNER_DEGAUSS] = "the degauss switch",
+        [OWNER_BAND] = "set by the bands",
+    };
+
+    return names[owner];
+}
+
+bool board_control_guarded(const struct board *board, int id) {
+    if (board->owners[id])
+        return board->owners[id] == OWNER_BAND;
+    /* A driver's needs it only for the sake of a deflection. */
+    return board_control(board, id)->flags & CONTROL_NEEDS_MUTE &&
+           (board_has(board, ROLE_DEFLECTION) || board_described(board, id));
+}
+
+int board_safe_code(const struct board *board, int id) {
+    switch (board->owners[id]) {
+    case OWNER_MUTE:
+        return board->muted_code;
+    case OWNER_POWER:
+        return board->power.off;
+    case OWNER_DEGAUSS:
+        return board->degauss.off;
+    case OWNER_BAND:
+        return board->band_defaults.code[id];
+    default:
+        return board_default_code(board, id);
+    }
+}
+
+const char *board_missing_hint(const char *name) {
+    return usual_control(name) ? "; it exists only where the board file describes it, in chips or "
+                                 "outputs: see rasterd.conf(5)"
+                               : NULL;
+}
+
 int board_default_code(const struct board *board, int id) {
     int code = id == board->b_plus ? board->b_plus_safe : board_control(board, id)->initial;
 
@@ -81,6 +125,10 @@ static int refuse_control(const struct board *board, int id, struct error *error
     if (id == board->mute_control)
         return error_set(error, ERROR_UNKNOWN_CONTROL,
                          "%s is this board's video mute, which only the daemon sets", name);
+    if (board->owners[id])
+        return error_set(error, ERROR_UNKNOWN_CONTROL,
+                         "%s is %s on this board, so only the daemon sets it", name,
+                         owner_name(board->owners[id]));
     return error_set(error, ERROR_UNKNOWN_CONTROL,
                      "%s is a control of the %s, which this board does not have", name,
                      board_control_chip(board, id)->name);
@@ -92,6 +140,9 @@ int board_find_control(const struct board *board, const char *name, struct error
 
     if (found >= 0)
         return board_has_control(board, found) ? found : refuse_control(board, found, error);
+    if (board_missing_hint(name))
+        return error_set(error, ERROR_UNKNOWN_CONTROL, "unknown control \"%s\"%s", name,
+                         board_missing_hint(name));
     FOREACH_CONTROL(id, board)
         if (board_has_control(board, id))
             suggestion_offer(&suggestion, board_control(board, id)->name);

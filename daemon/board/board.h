@@ -3,6 +3,7 @@
 
 #include <assert.h>
 
+#include "board/description.h"
 #include "board/source.h"
 #include "util/error.h"
 
@@ -18,7 +19,7 @@ struct board_control {
     const struct chip_type *chip;
 };
 
-/* Both are unset for a control that nobody may set: its chip is absent, or it is the mute. */
+/* Both are unset for a control that nobody may set: its chip is absent, or it has an owner. */
 struct limits {
     struct values min, max;
 };
@@ -26,10 +27,33 @@ struct limits {
 /* What the chassis bears from the band before, up to a line rate. */
 struct band {
     double below_hz;
-    struct limits limits; /* of every control, and within the board's */
+    struct limits limits;   /* of every control, and within the board's */
+    struct values controls; /* those that it states */
 };
 
-/* Plain data: it may be copied, and needs no freeing. */
+/* What sets a control that no profile or call may. */
+enum owner {
+    OWNER_NONE,
+    OWNER_MUTE,
+    OWNER_POWER,
+    OWNER_DEGAUSS,
+    OWNER_BAND,
+};
+
+/* A control that switches something. */
+struct board_switch {
+    bool fitted;
+    int control, on, off;
+};
+
+/* Whether the chips lose their supply with the power. */
+enum feed {
+    FEED_NO,
+    FEED_MAYBE, /* the board file does not say, so their silence will */
+    FEED_YES,
+};
+
+/* A copy borrows the description from the one that was loaded, which board_clear() frees. */
 struct board {
     char bus[256], adapter[64]; /* one of them is set; the other is empty */
     struct board_chip chips[ROLES];
@@ -38,7 +62,9 @@ struct board {
      * boards, unless a fitted chip has the name. Ids differ between boards: store names. */
     struct board_control controls[CONTROLS_MAX];
     int n_controls;
-    int b_plus, h_duty, h_free_run; /* the ids of those that every deflection has */
+    uint8_t owners[CONTROLS_MAX];    /* enum owner */
+    struct description *description; /* NULL if it has only chips with drivers */
+    int b_plus, h_duty, h_free_run;  /* the ids of those that every deflection has */
 
     enum input inputs[INPUTS]; /* wired; the first is selected at start */
     size_t n_inputs;
@@ -55,12 +81,22 @@ struct board {
     int mute_control; /* a control id, or -1 */
     int muted_code, unmuted_code;
 
+    struct board_switch power, degauss;
+    uint64_t settle_usec; /* from power on to drive on */
+    enum feed feeds_chips;
+    uint64_t pulse_usec, rest_usec;
+    bool degauss_at_power_on;
+
     uint64_t standby_after_usec; /* USEC_NEVER: stay in no-signal */
 
     struct limits limits;
     struct band bands[BANDS_MAX]; /* lowest first */
     size_t n_bands;
+    struct values band_defaults; /* of each control that any band states */
 };
+
+void board_clear(struct board *board);
+#define AUTO_BOARD CLEANUP(board_clear)
 
 /* board-file.c */
 
@@ -114,8 +150,40 @@ static inline enum channel board_lead_channel(const struct board *board) {
 static inline bool board_control_fitted(const struct board *board, int id) {
     const struct chip_type *chip = board_control_chip(board, id);
 
-    return board->chips[chip->role].type == chip;
+    return chip->role == ROLES || board->chips[chip->role].type == chip;
 }
+
+static inline size_t board_n_parts(const struct board *board) {
+    return board->description ? board->description->n_parts : 0;
+}
+
+static inline bool board_has_lock_line(const struct board *board) {
+    return board->description && board->description->wiring.h_lock.n_lines;
+}
+
+/* NULL for a driver's control. */
+static inline const struct described *board_described(const struct board *board, int id) {
+    return board_control_chip(board, id)->role == ROLES
+               ? (const struct described *)board_control(board, id)
+               : NULL;
+}
+
+static inline bool board_control_is_output(const struct board *board, int id) {
+    const struct described *item = board_described(board, id);
+
+    return item && !board->description->parts[item->part].address;
+}
+
+static inline struct board_switch board_mute(const struct board *board) {
+    return (struct board_switch){board->mute_control >= 0, board->mute_control, board->muted_code,
+                                 board->unmuted_code};
+}
+
+/* Whether it may change only while the video is muted and B+ is safe. */
+bool board_control_guarded(const struct board *board, int id);
+
+/* As in "it is the mute". */
+const char *owner_name(enum owner owner);
 
 /* Whether a profile or a call may set it. */
 static inline bool board_has_control(const struct board *board, int id) {
@@ -124,6 +192,12 @@ static inline bool board_has_control(const struct board *board, int id) {
 
 /* The code that a control has where nothing states one, within the board's limits. */
 int board_default_code(const struct board *board, int id);
+
+/* The same for any fitted control, with the mute on, and the power and the coil off. */
+int board_safe_code(const struct board *board, int id);
+
+/* For a message about a name that is no control: what to do if it is a usual one, or else NULL. */
+const char *board_missing_hint(const char *name);
 
 /* In any letter case; -ENOENT. */
 int board_control_id(const struct board *board, const char *name);
@@ -162,6 +236,9 @@ struct limits board_limits_for(const struct board *board, const struct format *f
 
 /* Tightens `limits` by each band that has a rate from `low_hz` to `high_hz`. */
 void board_tighten(const struct board *board, double low_hz, double high_hz, struct limits *limits);
+
+/* The code of a control that the bands own, at this line rate; 0 is a rate that is not known. */
+int board_band_code(const struct board *board, double h_hz, int id);
 
 /* Holds the values to the limits, and marks those that this moved with ORIGIN_BAND. */
 void resolution_hold(const struct board *board, const struct limits *limits,

@@ -14,7 +14,9 @@ int control_read_name(struct document *document, const struct board *board,
     if (!diagnostics_full(document->diagnostics))
         FOREACH_CONTROL(id, board)
             suggestion_offer(&suggestion, board_control(board, id)->name);
-    document_fault(document, node, "unknown control \"%s\"%s", name, suggestion_hint(&suggestion));
+    document_fault(document, node, "unknown control \"%s\"%s", name,
+                   board_missing_hint(name) ? board_missing_hint(name)
+                                            : suggestion_hint(&suggestion));
     return -ENOENT;
 }
 

@@ -1,7 +1,17 @@
 board_needs = [config_dep, drivers_dep]
 board_lib = static_library(
   'board',
-  files('board.c', 'board-file.c', 'control-values.c', 'rates.c', 'source.c'),
+  files(
+    'board.c',
+    'board-file.c',
+    'control-values.c',
+    'description.c',
+    'owned-file.c',
+    'parts-file.c',
+    'rates.c',
+    'source.c',
+    'wiring-file.c',
+  ),
   include_directories: daemon_include,
   dependencies: board_needs,
 )

@@ -92,6 +92,16 @@ struct limits board_limits_for(const struct board *board, const struct format *f
     return limits;
 }
 
+int board_band_code(const struct board *board, double h_hz, int id) {
+    const struct band *band = board->bands, *end = band + board->n_bands;
+
+    while (band < end && h_hz >= band->below_hz)
+        band++;
+    if (h_hz > 0 && band < end && band->controls.code[id] != VALUE_UNSET)
+        return band->controls.code[id];
+    return board->band_defaults.code[id];
+}
+
 void resolution_hold(const struct board *board, const struct limits *limits,
                      struct resolution *resolution) {
     FOREACH_CONTROL(id, board) {

@@ -20,7 +20,7 @@ const struct control *chip_find_control(const struct chip_type *type, const char
 }
 
 int control_max(const struct control *control) {
-    return control->mask >> __builtin_ctz(control->mask);
+    return control->top ? control->top : control->mask >> __builtin_ctz(control->mask);
 }
 
 int control_find_choice(const struct control *control, const char *name) {

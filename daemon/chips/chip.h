@@ -28,13 +28,14 @@ struct control {
     const char *label;
     const char *group; /* the menu page */
     uint8_t reg, mask;
-    uint8_t initial; /* the code at power-on */
+    uint16_t initial; /* the code at power-on */
     unsigned flags;
     const char *unit; /* of the effect, which runs from `low` at code 0 to `high` at the top */
     double low, high;
     const char *const *choices; /* a name for each code, or NULL */
     const char *enable;         /* the control that switches this one on, or NULL */
     uint8_t zero; /* if not 0, the code of no effect: the scale is straight to each side of it */
+    uint16_t top; /* if not 0, the highest code; otherwise the mask gives it */
 };
 
 /* Bits of a register that are no control, by the name that a trace gives them. */

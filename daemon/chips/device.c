@@ -77,24 +77,43 @@ static int conclude(struct device *device, struct failures *failures, int result
     return result;
 }
 
-int device_write(struct device *device, uint8_t first, const uint8_t *data, size_t size) {
-    unsigned registers = ((1U << size) - 1) << first, attempt = 0;
+int device_send(struct device *device, int (*attempt)(struct device *, void *), void *userdata) {
     uint64_t start_usec = device_now(device);
+    unsigned count = 0;
+    int r;
+
+    if (device->stalled)
+        return device->last_error;
+    do
+        r = attempt(device, userdata);
+    while (try_again(device, r, ++count, start_usec));
+    return conclude(device, &device->writes, r, start_usec);
+}
+
+struct burst {
+    uint8_t first;
+    const uint8_t *data;
+    size_t size;
+};
+
+static int write_burst(struct device *device, void *userdata) {
+    const struct burst *burst = userdata;
+
+    return i2c_write(device->bus, device->address, burst->first, burst->data, burst->size);
+}
+
+int device_write(struct device *device, uint8_t first, const uint8_t *data, size_t size) {
+    unsigned registers = ((1U << size) - 1) << first;
     int r;
 
     assert(size > 0 && first + size <= device->type->n_registers);
     device->known &= ~registers;
-    if (device->stalled)
-        return device->last_error;
-    do
-        r = i2c_write(device->bus, device->address, first, data, size);
-    while (try_again(device, r, ++attempt, start_usec));
-
+    r = device_send(device, write_burst, &(struct burst){first, data, size});
     if (r >= 0) {
         memcpy(device->have + first, data, size);
         device->known |= registers;
     }
-    return conclude(device, &device->writes, r, start_usec);
+    return r;
 }
 
 int device_flush(struct device *device, unsigned registers) {

@@ -44,6 +44,9 @@ void device_forget(struct device *device);
 /* A bit for each register that may differ from what is wanted. */
 unsigned device_pending(const struct device *device);
 
+/* Makes a write that is not of the register image, with the same retries and bookkeeping. */
+int device_send(struct device *device, int (*attempt)(struct device *, void *), void *userdata);
+
 /* Writes, with retries. After a failure the registers are unknown. */
 int device_write(struct device *device, uint8_t first, const uint8_t *data, size_t size);
 /* Writes those of `registers` that are pending, in as few bursts as pays. */
@@ -57,6 +60,11 @@ int device_read(struct device *device, bool repeatable);
 /* Whether the last read or the last write failed. */
 static inline bool device_failing(const struct device *device) {
     return device->reads.count || device->writes.count;
+}
+
+/* For failures that were to be expected. */
+static inline void device_forgive(struct device *device) {
+    device->reads = device->writes = (struct failures){0};
 }
 
 /* Whether reads or writes have failed for too long to be a glitch. */

@@ -7,6 +7,7 @@
 
 #include "display/display.h"
 #include "settings/snapshot.h"
+#include "storage/pulse.h"
 
 /* What jobs work on. */
 struct core {
@@ -15,6 +16,7 @@ struct core {
     struct settings *settings; /* the running job's, and the main thread's between jobs */
     struct snapshot *snapshot; /* the main thread's hold on what the display uses */
     struct display *display;   /* the display thread's */
+    struct moment (*clock)(const struct core *core); /* NULL: the machine's */
 
     /* The X-ray lockout's record; the main thread's. */
     bool lockout_stored;

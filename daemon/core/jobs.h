@@ -13,6 +13,10 @@ extern const struct step reset_job[];          /* scope */
 extern const struct step select_profile_job[]; /* name */
 extern const struct step clear_adjustments_job[];
 
+/* degauss.c */
+
+extern const struct step degauss_job[];
+
 /* manage.c. Sources and formats are named as settings/manage.h says. */
 
 extern const struct step copy_job[];        /* name to second_name; number: with B+; scope */

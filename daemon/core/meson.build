@@ -3,6 +3,7 @@ core_lib = static_library(
   'core',
   files(
     'adjust.c',
+    'degauss.c',
     'job.c',
     'manage.c',
     'operate.c',

@@ -1,6 +1,7 @@
 #include "core/seam.h"
 
 #include <errno.h>
+#include <poll.h>
 #include <pthread.h>
 #include <string.h>
 #include <sys/eventfd.h>
@@ -30,7 +31,7 @@ struct seam {
     struct thread {
         pthread_t id;
         bool started;
-        pthread_cond_t wake;
+        int wake_fd;
         struct progress progress;
     } threads[PLACES];
 
@@ -77,7 +78,7 @@ static void unlock_and_wake(struct seam *seam, enum place place) {
     if (rings)
         eventfd_write(seam->fd, 1);
     else if (place != ON_MAIN)
-        pthread_cond_signal(&seam->threads[place].wake);
+        eventfd_write(seam->threads[place].wake_fd, 1);
 }
 
 static enum place place_of(const struct job *job) {
@@ -102,22 +103,35 @@ static void run_steps(struct seam *seam, struct job *job, enum place place) {
     }
 }
 
-/* Waits for a job until the deadline. False when the thread is to end. */
-static bool await_job(struct seam *seam, enum place place, uint64_t deadline_usec,
-                      struct job **ret) {
-    struct timespec deadline = {(time_t)(deadline_usec / USEC_PER_SEC),
-                                (long)(deadline_usec % USEC_PER_SEC * 1000)};
+static uint64_t now_usec(void) {
+    struct timespec now;
+
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (uint64_t)now.tv_sec * USEC_PER_SEC + (uint64_t)now.tv_nsec / 1000;
+}
+
+/* What ended a thread's wait, if not its deadline. */
+struct waking {
+    struct job *job;
+    bool edge;
+};
+
+/* Waits for a job, or for `edge_fd`, until the deadline. False when the thread is to end. */
+static bool await(struct seam *seam, enum place place, uint64_t deadline_usec, int edge_fd,
+                  struct waking *ret) {
     struct thread *thread = &seam->threads[place];
+    struct pollfd fds[] = {{thread->wake_fd, POLLIN}, {edge_fd, POLLIN}};
+    uint64_t start_usec = now_usec(), left_usec = MAX(deadline_usec, start_usec) - start_usec;
+    struct timespec left = {(time_t)(left_usec / USEC_PER_SEC),
+                            (long)(left_usec % USEC_PER_SEC * 1000)};
     bool going;
-    int r = 0;
 
     thread->progress.idle = deadline_usec == USEC_NEVER;
+    /* It counts one for each job, and one for the end. */
+    if (ppoll(fds, COUNT_OF(fds), thread->progress.idle ? NULL : &left, NULL) > 0 && fds[0].revents)
+        eventfd_read(thread->wake_fd, &(eventfd_t){0});
     lock(seam);
-    while (r == 0 && !seam->queues[place].first && !seam->stopping)
-        r = deadline_usec == USEC_NEVER
-                ? pthread_cond_wait(&thread->wake, &seam->lock)
-                : pthread_cond_timedwait(&thread->wake, &seam->lock, &deadline);
-    *ret = pop(&seam->queues[place]);
+    *ret = (struct waking){fds[0].revents ? pop(&seam->queues[place]) : NULL, fds[1].revents};
     going = !seam->stopping;
     unlock(seam);
     progress_tick();
@@ -129,10 +143,11 @@ static void *run_worker(void *userdata) {
     struct seam *seam = userdata;
 
     progress_attach(&seam->threads[ON_WORKER].progress);
-    for (struct job *job; await_job(seam, ON_WORKER, USEC_NEVER, &job);) {
-        run_steps(seam, job, ON_WORKER);
-        pass_on(seam, job);
-    }
+    for (struct waking by; await(seam, ON_WORKER, USEC_NEVER, -1, &by);)
+        if (by.job) {
+            run_steps(seam, by.job, ON_WORKER);
+            pass_on(seam, by.job);
+        }
     return NULL;
 }
 
@@ -182,26 +197,24 @@ static void publish(void *userdata, const struct news *news) {
         unlock(seam);
 }
 
-static uint64_t now_usec(void) {
-    struct timespec now;
-
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * USEC_PER_SEC + (uint64_t)now.tv_nsec / 1000;
-}
-
 /* Steps and jobs take turns, so that neither a flood nor a slow bus can starve the other. */
 static void *run_display(void *userdata) {
     struct seam *seam = userdata;
     struct display *display = seam->core->display;
 
     progress_attach(&seam->threads[ON_DISPLAY].progress);
-    for (struct job *job; await_job(seam, ON_DISPLAY, display_deadline(display), &job);) {
-        if (job) {
-            seam->on_display = job;
-            run_steps(seam, job, ON_DISPLAY);
+    for (struct waking by;
+         await(seam, ON_DISPLAY, display_deadline(display), display_edge_fd(display), &by);) {
+        if (by.edge) {
+            display_take_edge(display);
+            publish(seam, NULL);
+        }
+        if (by.job) {
+            seam->on_display = by.job;
+            run_steps(seam, by.job, ON_DISPLAY);
             publish(seam, NULL);
             seam->on_display = NULL;
-            pass_on(seam, job);
+            pass_on(seam, by.job);
         }
         if (now_usec() >= display_deadline(display)) {
             display_step(display);
@@ -216,14 +229,12 @@ static void *run_display(void *userdata) {
 static int start_thread(struct seam *seam, enum place place, void *(*run)(void *),
                         const char *name) {
     struct thread *thread = &seam->threads[place];
-    pthread_condattr_t clock;
     pthread_attr_t stack;
     int r;
 
-    pthread_condattr_init(&clock);
-    pthread_condattr_setclock(&clock, CLOCK_MONOTONIC);
-    pthread_cond_init(&thread->wake, &clock);
-    pthread_condattr_destroy(&clock);
+    thread->wake_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK | EFD_SEMAPHORE);
+    if (thread->wake_fd < 0)
+        return -errno;
     pthread_attr_init(&stack);
     pthread_attr_setstacksize(&stack, STACK_SIZE);
     r = pthread_create(&thread->id, &stack, run, seam);
@@ -231,12 +242,14 @@ static int start_thread(struct seam *seam, enum place place, void *(*run)(void *
     thread->started = r == 0;
     if (thread->started)
         pthread_setname_np(thread->id, name);
+    else
+        close(thread->wake_fd);
     return -r;
 }
 
 DEFINE_CLEANUP(struct seam *, seam_free)
 
-int seam_new(struct core *core, struct i2c_bus *bus, struct seam **ret) {
+int seam_new(struct core *core, struct i2c_bus *bus, struct pins *pins, struct seam **ret) {
     CLEANUP(seam_freep) struct seam *seam = calloc(1, sizeof(*seam));
     int r;
 
@@ -247,7 +260,7 @@ int seam_new(struct core *core, struct i2c_bus *bus, struct seam **ret) {
     seam->fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
     if (seam->fd < 0)
         return -errno;
-    r = display_new(core->board, bus, publish, seam, &core->display);
+    r = display_new(core->board, bus, pins, publish, seam, &core->display);
     if (r < 0)
         return r;
     publish(seam, NULL);
@@ -266,8 +279,9 @@ void seam_free(struct seam *seam) {
     unlock(seam);
     for (struct thread *thread = seam->threads; thread < seam->threads + PLACES; thread++)
         if (thread->started) {
-            pthread_cond_signal(&thread->wake);
+            eventfd_write(thread->wake_fd, 1);
             pthread_join(thread->id, NULL);
+            close(thread->wake_fd);
         }
     display_free(TAKE(seam->core->display));
     closep(&seam->fd);

@@ -23,7 +23,7 @@ struct dated_news date_news(const struct news *news, const struct display_status
 struct seam;
 
 /* Makes `core->display` on the bus, and starts its thread and the worker. */
-int seam_new(struct core *core, struct i2c_bus *bus, struct seam **ret);
+int seam_new(struct core *core, struct i2c_bus *bus, struct pins *pins, struct seam **ret);
 /* Ends the threads, and frees the display. No job may be left. */
 void seam_free(struct seam *seam);
 

@@ -84,6 +84,10 @@ static int method_set_standby(sd_bus_message *message, void *userdata, sd_bus_er
                  : call_start(userdata, message, &job, NULL);
 }
 
+static int method_degauss(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    return call_start(userdata, message, &(struct job){degauss_job}, NULL);
+}
+
 const sd_bus_vtable adjust_vtable[] = {
     SD_BUS_VTABLE_START(0),
     ADJUSTMENT_METHODS,
@@ -93,5 +97,6 @@ const sd_bus_vtable adjust_vtable[] = {
                             method_select_profile, BY_POLICY),
     SD_BUS_METHOD_WITH_ARGS("SetStandby", SD_BUS_ARGS("b", standby), SD_BUS_NO_RESULT,
                             method_set_standby, BY_POLICY),
+    SD_BUS_METHOD_WITH_ARGS("Degauss", SD_BUS_NO_ARGS, SD_BUS_NO_RESULT, method_degauss, BY_POLICY),
     SD_BUS_VTABLE_END,
 };

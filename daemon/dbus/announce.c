@@ -59,6 +59,8 @@ static void refresh_properties(struct server *server) {
     properties->h_hz = status->h_hz;
     properties->v_hz = status->v_hz;
     properties->auto_input = status->auto_input;
+    properties->powered = status->powered;
+    properties->degaussing = status->degaussing;
     properties->unsaved = status->unsaved;
     properties->any_unsaved =
         status->unsaved || (server->core.snapshot && snapshot_has_unsaved(server->core.snapshot));

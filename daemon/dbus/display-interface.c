@@ -93,6 +93,10 @@ ACCESSOR(get_chips) {
     return writer.result;
 }
 
+ACCESSOR(get_can_degauss) {
+    return sd_bus_message_append(message, "b", ((struct server *)userdata)->board->degauss.fitted);
+}
+
 ACCESSOR(get_simulated) {
     return sd_bus_message_append(message, "b", ((struct server *)userdata)->hardware->sim != NULL);
 }
@@ -175,6 +179,9 @@ const sd_bus_vtable display_vtable[] = {
     CHANGING("Warnings", "as", get_warnings, warnings_revision),
     CONSTANT("BoardWarnings", "as", get_board_warnings),
     CONSTANT("Chips", "as", get_chips),
+    CONSTANT("CanDegauss", "b", get_can_degauss),
+    CHANGING("Degaussing", "b", NULL, degaussing),
+    CHANGING("Powered", "b", NULL, powered),
     CONSTANT("Simulated", "b", get_simulated),
     CONSTANT("Version", "s", get_version),
     QUERY("GetControls", "a{si}", values, method_get_controls),

@@ -17,6 +17,8 @@ static void take_news(struct server *server, const struct dated_news *news) {
         server->calibrator = sd_bus_track_unref(server->calibrator);
     if (news->news.kind == NEWS_FAULT && news->fault == FAULT_X_RAY)
         loop_check(server, call_start(server, NULL, &(struct job){trip_job}, NULL));
+    if (news->news.kind == NEWS_DEGAUSS_DUE)
+        loop_check(server, call_start(server, NULL, &(struct job){degauss_job}, NULL));
     if (news->news.kind == NEWS_CODE_FOUND)
         loop_check(server,
                    call_start(server, NULL,

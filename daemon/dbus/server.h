@@ -23,7 +23,7 @@ struct properties {
     char color_system[NAME_SIZE], decoder_format[NAME_SIZE], decoder_profile[NAME_SIZE];
     char scan[NAME_SIZE];
     double h_hz, v_hz;
-    int announced, auto_input, unsaved, any_unsaved, unconfirmed;
+    int announced, auto_input, unsaved, any_unsaved, unconfirmed, degaussing, powered;
     int decoder_locked, decoder_standard, decoder_noisy, decoder_luma_ok, decoder_chroma_ok;
     unsigned warnings_revision;
     unsigned confirm_revision; /* changes with the time to confirm by; 0 while there is none */

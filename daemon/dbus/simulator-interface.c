@@ -7,6 +7,7 @@
 #include "dbus/message.h"
 #include "dbus/simulator-faults.h"
 #include "dbus/writer.h"
+#include "system/fitting.h"
 
 /* Far beyond what any of the chips can follow. A field rate of 0 is a source without V sync. */
 #define H_MIN_HZ 1000.0
@@ -196,19 +197,25 @@ static int method_get_registers(sd_bus_message *message, void *userdata, sd_bus_
 }
 
 /* By what the simulated chip holds, not by what the display believes. */
+static int code_of(const struct server *server, int id) {
+    return (int)sim_wire_code(server->hardware->sim, fitting_wire(server->board, id));
+}
+
 static bool muted(const struct server *server) {
     int id = server->board->mute_control;
-    const struct control *control;
-    const uint8_t *registers;
-    size_t size;
 
-    if (id < 0)
-        return false;
-    control = board_control(server->board, id);
-    registers = sim_registers(server->hardware->sim,
-                              sim_find_chip(board_control_chip(server->board, id)->name), &size);
-    return (registers[control->reg] & control->mask) >> __builtin_ctz(control->mask) ==
-           server->board->muted_code;
+    return id >= 0 && code_of(server, id) == server->board->muted_code;
+}
+
+static void write_described(struct writer *writer, const struct server *server) {
+    writer_open_entry(writer, "described", "a{si}");
+    writer_open(writer, 'a', "{si}");
+    FOREACH_CONTROL(id, server->board)
+        if (board_described(server->board, id))
+            writer_append(writer, "{si}", board_control(server->board, id)->name,
+                          code_of(server, id));
+    writer_close(writer);
+    writer_close_entry(writer);
 }
 
 static int method_get_board(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
@@ -221,6 +228,9 @@ static int method_get_board(sd_bus_message *message, void *userdata, sd_bus_erro
     writer_open(&writer, 'a', "{sv}");
     writer_entry(&writer, "drive", "b", sim_drive_running(server->hardware->sim));
     writer_entry(&writer, "muted", "b", muted(server));
+    writer_entry(&writer, "powered", "b", sim_powered(server->hardware->sim));
+    writer_entry(&writer, "degaussing", "b", sim_degaussing(server->hardware->sim));
+    write_described(&writer, server);
     writer_entry(&writer, "in_sync", "b", sim_picture_in_sync(server->hardware->sim));
     writer_entry(&writer, "h_hz", "d", source ? source->h_hz : 0.0);
     writer_entry(&writer, "v_hz", "d", source ? source->v_hz : 0.0);

@@ -53,6 +53,8 @@ int display_burn_in(struct display *d, unsigned multiple, uint64_t duration_usec
 
     if (r >= 0)
         r = burn_in_check(d, multiple, duration_usec, error);
+    if (r >= 0)
+        r = power_refusal(d, error);
     if (r < 0)
         return r;
 

@@ -122,9 +122,10 @@ int counter_read(struct counter *counter, struct sync_reading *ret) {
     int r = sync_read(counter->chip, &reading);
 
     counter->read_usec = device_now(&counter->chip->device);
-    counter->was_reset = r >= 0 && reading.power_on && counter->readings > 0;
+    counter->was_reset = r >= 0 && reading.power_on && counter->polled;
     if (r < 0)
         return r;
+    counter->polled = true;
     counter->readings++;
     if (reading.unsettled)
         return 0;

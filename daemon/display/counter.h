@@ -15,6 +15,7 @@ struct counter {
     unsigned empty;           /* those of the silent ones that were not false pairs */
     unsigned misses;          /* recent readings that agreed with nothing */
     unsigned park_busy;       /* readings in a row with a signal on the parked PLL */
+    bool polled;              /* since its supply came on */
     bool was_reset;           /* the last read showed a power-on after the first */
     uint64_t readings, odd_readings;
 };

@@ -9,22 +9,27 @@
 #define PROBE_USEC (200 * USEC_PER_MSEC)
 #define PROBE_DEFLECTION_USEC (30 * USEC_PER_MSEC)
 
-int display_make_safe(const struct board *board, struct i2c_bus *bus, struct error *error) {
+int display_make_safe(const struct board *board, struct i2c_bus *bus, struct pins *pins,
+                      struct error *error) {
+    const struct device *failing;
+    char text[MESSAGE_SIZE];
     struct gate gate;
     int r;
 
-    gate_init(&gate, board, bus);
-    r = gate_secure(&gate, &(struct plan){0});
+    gate_init(&gate, board, bus, pins);
+    r = gate_shut_down(&gate);
     if (r >= 0)
-        r = i2c_check_sda(bus);
-    if (r < 0)
+        return 0;
+    failing = gate_find(&gate, device_failing);
+    if (!failing || failing->address)
         return error_set_errno(error, ERROR_BUS, r, "Could not make the board safe: %s.",
                                i2c_strerror(r));
-    return 0;
+    plan_explain(&gate, failing, text);
+    return error_set_errno(error, ERROR_BUS, r, "Could not make the board safe. %s", text);
 }
 
-int display_new(const struct board *board, struct i2c_bus *bus, display_observer observer,
-                void *userdata, struct display **ret) {
+int display_new(const struct board *board, struct i2c_bus *bus, struct pins *pins,
+                display_observer observer, void *userdata, struct display **ret) {
     struct display *d = malloc(sizeof(*d));
     struct i2c_trace *trace = d ? i2c_trace_new(bus) : NULL;
 
@@ -45,7 +50,7 @@ int display_new(const struct board *board, struct i2c_bus *bus, display_observer
         .trace = trace,
         .status.summary = state_info(STATE_STARTING)->summary,
     };
-    gate_init(&d->gate, board, i2c_trace_bus(trace));
+    gate_init(&d->gate, board, i2c_trace_bus(trace), pins);
     if (has(d, ROLE_SYNC))
         counter_init(&d->counter, &d->gate.sync);
     for (enum channel channel = 0; channel < CHANNELS; channel++)
@@ -69,17 +74,9 @@ const struct display_status *display_status(const struct display *d) {
     return &d->status;
 }
 
-static const struct device *find_essential(const struct display *d,
-                                           bool (*is)(const struct device *)) {
-    for (enum chip_role role = 0; role < ROLES; role++)
-        if (d->gate.devices[role] && gate_essential(&d->gate, role) && is(d->gate.devices[role]))
-            return d->gate.devices[role];
-    return NULL;
-}
-
 /* A chip that the picture needs, and that has failed for too long; NULL if there is none. */
 const struct device *dead_device(const struct display *d) {
-    return find_essential(d, device_dead);
+    return gate_find(&d->gate, device_dead);
 }
 
 /* Begins or ends the bus fault. Any chip may be reset while it is out of reach. */
@@ -92,15 +89,17 @@ static void judge_bus(struct display *d) {
         gate_forget(&d->gate);
     }
     if (dead && machine_next(d->state, EVENT_BUS_DOWN) != d->state) {
-        plan_explain(dead, d->bus_trouble);
+        plan_explain(&d->gate, dead, d->bus_trouble);
         d->totals.bus_faults++;
         gate_forget(&d->gate);
         sequence_raise(d, EVENT_BUS_DOWN);
         /* The writes that follow may be as slow to fail. */
         if (dead->stalled)
             status_update(d);
-    } else if (d->state == STATE_BUS_FAULT && !find_essential(d, device_failing)) {
+    } else if (d->state == STATE_BUS_FAULT && !gate_find(&d->gate, device_failing)) {
         gate_forget(&d->gate);
+        /* Silence that was put down to the supply may have been this fault. */
+        d->gate.feeds_chips = d->board->feeds_chips == FEED_YES;
         sequence_raise(d, EVENT_BUS_UP);
         status_notice(d, "The bus works again.");
     }
@@ -121,6 +120,8 @@ void request_begin(struct display *d) {
         if (d->gate.devices[role] &&
             (gate_essential(&d->gate, role) || !(has(d, ROLE_DEFLECTION) && now_in(d)->drive)))
             d->gate.devices[role]->stalled = false;
+    for (size_t i = 0; i < d->gate.parts.n_devices; i++)
+        d->gate.parts.devices[i].stalled = false;
 }
 
 int request_end(struct display *d, struct error *error) {
@@ -137,6 +138,9 @@ uint64_t display_deadline(const struct display *d) {
         return USEC_NEVER;
     if (d->probe_usec)
         return d->probe_usec;
+    deadline = MIN(deadline, chassis_deadline(d));
+    if (!gate_supplied(&d->gate))
+        return deadline;
 
     /* Where there is a deflection, slower work rides on its polls. */
     if (has(d, ROLE_DEFLECTION))
@@ -163,9 +167,14 @@ void display_step(struct display *d) {
         enum chip_role role; /* ROLES: on any board */
         void (*run)(struct display *d);
     } work[] = {
-        {ROLE_DEFLECTION, poll_deflection}, {ROLE_SYNC, poll_sync},
-        {ROLE_DECODER, poll_decoder},       {ROLES, run_timer},
-        {ROLE_DEFLECTION, burn_in_watch},   {ROLE_DEFLECTION, undo_unseen_reset},
+        {ROLE_DEFLECTION, poll_deflection},
+        {ROLE_DEFLECTION, lock_line_compare},
+        {ROLES, chassis_step},
+        {ROLE_SYNC, poll_sync},
+        {ROLE_DECODER, poll_decoder},
+        {ROLES, run_timer},
+        {ROLE_DEFLECTION, burn_in_watch},
+        {ROLE_DEFLECTION, undo_unseen_reset},
         {ROLE_DEFLECTION, ramp_step},
     };
 
@@ -178,7 +187,8 @@ void display_step(struct display *d) {
     for (size_t i = 0; i < COUNT_OF(work); i++) {
         enum chip_role role = work[i].role;
 
-        if (role != ROLES && (!has(d, role) || (!d->lookup && role != ROLE_DEFLECTION)))
+        if (role != ROLES &&
+            (!has(d, role) || !gate_supplied(&d->gate) || (!d->lookup && role != ROLE_DEFLECTION)))
             continue;
         work[i].run(d);
         judge_bus(d);
@@ -188,6 +198,22 @@ void display_step(struct display *d) {
                                                                             : PROBE_USEC)
                                    : 0;
     status_update(d);
+}
+
+int display_edge_fd(const struct display *d) {
+    return display_awaits_edge(d) ? d->gate.parts.pins->edge_fd : -1;
+}
+
+bool display_awaits_edge(const struct display *d) {
+    return lock_line_heeded(d);
+}
+
+void display_take_edge(struct display *d) {
+    if (!display_awaits_edge(d))
+        return;
+    request_begin(d);
+    lock_line_take_edge(d);
+    request_end(d, NULL);
 }
 
 void display_start(struct display *d, const struct lookup *lookup, bool locked_out) {
@@ -208,15 +234,16 @@ void display_halt(struct display *d) {
     if (halted(d))
         return;
     request_begin(d);
+    chassis_before_power_off(d);
     sequence_raise(d, EVENT_HALT);
-    if (find_essential(d, device_failing))
+    if (gate_find(&d->gate, device_failing))
         find_adapter(d);
     gate_forget(&d->gate);
     r = plan_write(d);
-    if (r >= 0)
+    if (r >= 0 && gate_chips_due(&d->gate))
         r = i2c_check_sda(bus);
     /* A trip since the last poll must not be lost with the power. */
-    if (has(d, ROLE_DEFLECTION))
+    if (has(d, ROLE_DEFLECTION) && gate_supplied(&d->gate))
         poll_deflection_now(d);
     /* The kernel cannot remove an adapter that is open, which some need for a suspend. */
     bus->ops->release(bus);

@@ -32,6 +32,7 @@ struct display_status {
     bool auto_input, standby; /* as they were asked for */
     double h_hz, v_hz;        /* as measured, rounded to what the counter resolves; 0 if unknown */
     bool unsaved;
+    bool powered, degaussing;
 
     struct announcement announcement; /* the one in force */
     bool announced;                   /* the source that was found is that one */
@@ -58,14 +59,15 @@ struct values status_values(const struct display_status *status);
 int status_refusal(const struct display_status *status, struct error *error);
 
 enum news_kind {
-    NEWS_STATE,      /* the message tells the new state */
-    NEWS_FORMAT,     /* a picture is up with another format or profile: see the status */
-    NEWS_FAULT,      /* the status has the fault */
-    NEWS_NOTICE,     /* a chip was reset, the bus is back, a fault was cleared */
-    NEWS_WARNING,    /* trouble that leaves the state as it is; already rate-limited */
-    NEWS_PROGRESS,   /* calibration is trying `value`, of 0 to `max` */
-    NEWS_CODE_FOUND, /* it found `value`: store that, and call display_end_calibration() */
-    NEWS_CALIBRATED, /* it failed (-1), or stored `value` and the picture is back */
+    NEWS_STATE,       /* the message tells the new state */
+    NEWS_FORMAT,      /* a picture is up with another format or profile: see the status */
+    NEWS_FAULT,       /* the status has the fault */
+    NEWS_NOTICE,      /* a chip was reset, the bus is back, a fault was cleared */
+    NEWS_WARNING,     /* trouble that leaves the state as it is; already rate-limited */
+    NEWS_PROGRESS,    /* calibration is trying `value`, of 0 to `max` */
+    NEWS_CODE_FOUND,  /* it found `value`: store that, and call display_end_calibration() */
+    NEWS_CALIBRATED,  /* it failed (-1), or stored `value` and the picture is back */
+    NEWS_DEGAUSS_DUE, /* the tube has been switched on, and the coil has rested */
     NEWS_KINDS
 };
 
@@ -80,17 +82,25 @@ typedef void (*display_observer)(void *userdata, const struct news *news);
 
 struct display;
 
-/* Turns the deflection off and mutes, without a display: at start, and after a crash. */
-int display_make_safe(const struct board *board, struct i2c_bus *bus, struct error *error);
+/* Turns the deflection off, mutes, and sets every output to its safe code, without a display: at
+ * start, and after a crash. `pins` may be NULL for a board that has none. */
+int display_make_safe(const struct board *board, struct i2c_bus *bus, struct pins *pins,
+                      struct error *error);
 
-/* Borrows the board and the bus. Until display_start(), its steps only keep the tube safe. */
-int display_new(const struct board *board, struct i2c_bus *bus, display_observer observer,
-                void *userdata, struct display **ret);
+/* Borrows the first three. Until display_start(), its steps only keep the tube safe. */
+int display_new(const struct board *board, struct i2c_bus *bus, struct pins *pins,
+                display_observer observer, void *userdata, struct display **ret);
 void display_free(struct display *display); /* leaves the chips as they are */
 DEFINE_CLEANUP(struct display *, display_free)
 
 uint64_t display_deadline(const struct display *display);
 void display_step(struct display *display);
+
+/* While it awaits an edge of the H lock line, call the last as soon as there is one. The descriptor
+ * is then readable; it is -1 otherwise. */
+bool display_awaits_edge(const struct display *display);
+int display_edge_fd(const struct display *display);
+void display_take_edge(struct display *display);
 
 const struct display_status *display_status(const struct display *display);
 
@@ -117,6 +127,12 @@ int display_set_standby(struct display *display, bool standby, struct error *err
 int display_clear_fault(struct display *display, struct error *error);
 /* Says which controls lost their unsaved values to an X-ray trip. */
 void display_tell_dropped(struct display *display, const struct values *dropped);
+
+/* The first says whether the second would be refused. That returns once the pulse has begun. */
+int display_check_degauss(const struct display *display, struct error *error);
+int display_degauss(struct display *display, struct error *error);
+/* For a pulse that began this long before the display was made. */
+void display_recall_pulse(struct display *display, uint64_t age_usec);
 
 /* Returns once the tube is safe for the change. A line rate of 0 withdraws the announcement. */
 int display_announce(struct display *display, const struct announcement *announcement,
@@ -150,9 +166,17 @@ struct chip_report {
     struct fact fields[FACTS_MAX + 1];
 };
 
+/* A described chip, or an output. */
+struct part_report {
+    bool answers;
+    int last_error;
+    uint64_t transfers, errors;
+};
+
 struct diagnosis {
     struct fact counters[FACTS_MAX + 1];
     struct chip_report chips[ROLES]; /* of those that are fitted */
+    struct part_report parts[PARTS_MAX];
 };
 
 void display_diagnose(const struct display *display, struct diagnosis *ret);

@@ -69,6 +69,22 @@ struct bench {
     struct news outcome; /* of a calibration, held until the picture is back; or no message */
 };
 
+struct chassis {
+    bool power;            /* as the last plan had it */
+    uint64_t waking_usec;  /* when chips that may be waking are next made safe */
+    uint64_t rewrite_usec; /* when the next of the parts' slots is written again */
+    uint64_t coil_usec;    /* when the pulse ends; 0 while there is none */
+    uint64_t rested_usec;
+    bool greeted; /* this power-on has had its chance of a pulse */
+};
+
+struct lock_line {
+    bool agreed[2]; /* with the status bit, out of lock and in it */
+    unsigned strikes;
+    uint64_t compared_usec, forgive_usec;
+    const char *trouble; /* NULL while it is heeded */
+};
+
 struct display {
     const struct board *board;
     const struct lookup *lookup; /* NULL until it is started */
@@ -108,6 +124,8 @@ struct display {
     struct watch watch;
     struct deflection_poll deflection;
     struct decoder_poll decoder;
+    struct chassis chassis;
+    struct lock_line lock_line;
 
     struct display_status status;
     struct {
@@ -151,6 +169,15 @@ static inline bool written(const struct display *d) {
     return d->write_usec == USEC_NEVER;
 }
 
+static inline bool bears_degauss(const struct display *d) {
+    return now_in(d)->power == POWER_ON && gate_powered(&d->gate) && d->state != STATE_POWERING;
+}
+
+/* Whether a loss of lock would come by the line, and matter. */
+static inline bool lock_line_heeded(const struct display *d) {
+    return d->lock_line.agreed[true] && !d->lock_line.trouble && now_in(d)->b_plus;
+}
+
 static inline int main_value(const struct display *d, int id) {
     return d->resolutions[CHANNEL_MAIN].values.code[id];
 }
@@ -165,7 +192,8 @@ void status_tell(struct display *d, enum news_kind kind, int value, int max, con
 /* plan.c */
 int plan_write(struct display *d);
 void plan_write_when_due(struct display *d);
-void plan_explain(const struct device *device, char ret[MESSAGE_SIZE]); /* its last failure */
+void plan_explain(const struct gate *gate, const struct device *device,
+                  char ret[MESSAGE_SIZE]); /* its last failure */
 int plan_error(const struct display *d, int negative_errno, struct error *error);
 
 /* host.c */
@@ -205,10 +233,20 @@ void poll_sync(struct display *d);
 uint64_t poll_sync_deadline(const struct display *d);
 void poll_deflection(struct display *d);
 int poll_deflection_now(struct display *d);
+void lose_lock(struct display *d);
 void undo_unseen_reset(struct display *d);
 void poll_decoder(struct display *d);
 void ramp_step(struct display *d);
 uint64_t ramp_deadline(const struct display *d);
+
+/* chassis.c and lock-line.c */
+uint64_t chassis_deadline(const struct display *d);
+void chassis_step(struct display *d);
+void chassis_before_power_off(struct display *d);
+void chassis_begin_pulse(struct display *d);
+int power_refusal(const struct display *d, struct error *error); /* 0 if the supply has settled */
+void lock_line_compare(struct display *d);
+void lock_line_take_edge(struct display *d);
 
 /* sweep.c: calibration's steps. */
 void sweep_begin(struct display *d);

@@ -12,6 +12,7 @@ enum state {
     STATE_LOCKOUT_HALTED,
     STATE_BUS_FAULT,
     STATE_STANDBY,
+    STATE_POWERING,
     STATE_ASLEEP,
     STATE_NO_SIGNAL,
     STATE_COASTING,
@@ -45,6 +46,8 @@ enum event {
     EVENT_BUS_DOWN,     /* a chip that the picture needs has stopped answering */
     EVENT_BUS_UP,       /* they all answer again */
     EVENT_STANDBY,      /* it is asked for */
+    EVENT_UNPOWERED,    /* the supply is needed, and has not settled */
+    EVENT_SETTLED,      /* now it has */
     EVENT_ANNOUNCE,     /* the host is about to set a mode on this input */
     EVENT_SIGNAL,       /* something is on the input */
     EVENT_SILENCE,      /* nothing is */
@@ -70,6 +73,14 @@ enum task {
     TASK_SEARCH, /* the PLL is parked, and any source is identified */
     TASK_WATCH,  /* the PLL is parked, and the source is watched for a change */
     TASK_TUNED,  /* the source is routed to the deflection, and watched */
+};
+
+/* Of the chassis, where the board has a switch for it. */
+enum power {
+    POWER_ON,
+    POWER_OFF,
+    POWER_IDLE, /* off, unless the chips need it to see a signal */
+    POWER_KEPT, /* as it was */
 };
 
 /* What clients are told: the State, Fault and Activity properties. */
@@ -112,6 +123,7 @@ struct state_info {
     enum summary summary;
     enum fault fault;
     enum activity activity;
+    enum power power;
     const char *meaning;
 };
 

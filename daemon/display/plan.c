@@ -8,11 +8,27 @@
 
 #define RETRY_USEC (5 * USEC_PER_MSEC)
 
+static bool wants_power(const struct display *d) {
+    switch (now_in(d)->power) {
+    case POWER_ON:
+        return true;
+    case POWER_IDLE:
+        return d->gate.feeds_chips;
+    case POWER_KEPT:
+        return d->chassis.power && !d->standby;
+    default:
+        return false;
+    }
+}
+
 static struct plan make_plan(const struct display *d) {
     const struct state_info *state = now_in(d);
     struct plan plan = {
         .drive = state->drive,
         .unmuted = state->unmuted,
+        .power = wants_power(d),
+        .coil =
+            d->chassis.coil_usec && gate_now(&d->gate) < d->chassis.coil_usec && bears_degauss(d),
         .b_plus = state->b_plus,
         .tuned = state->task == TASK_TUNED,
         .composite = d->deflection.composite,
@@ -32,8 +48,12 @@ int plan_write(struct display *d) {
     /* Before the settings are known, there is nothing else to write. */
     int r = d->lookup ? gate_write(&d->gate, &plan) : gate_secure(&d->gate, &plan);
 
+    d->chassis.power = plan.power;
+    /* A pulse that was cut short does not go on. */
+    if (!plan.coil)
+        d->chassis.coil_usec = 0;
     if (r < 0)
-        d->write_usec = d->gate.bus->ops->now_usec(d->gate.bus) + RETRY_USEC;
+        d->write_usec = gate_now(&d->gate) + RETRY_USEC;
     else
         d->write_usec = r > 0 ? d->gate.sync.wait_usec : USEC_NEVER;
     return r;
@@ -41,15 +61,26 @@ int plan_write(struct display *d) {
 
 void plan_write_when_due(struct display *d) {
     /* A failed read or rewrite leaves registers unknown without a word to the state machine. */
-    for (enum chip_role role = 0; written(d) && role < ROLES; role++)
-        if (gate_essential(&d->gate, role) && device_pending(d->gate.devices[role]))
-            d->write_usec = 0;
-
+    if (written(d) && gate_pending(&d->gate))
+        d->write_usec = 0;
     if (d->now_usec >= d->write_usec)
         plan_write(d);
 }
 
-void plan_explain(const struct device *device, char ret[MESSAGE_SIZE]) {
+static void explain_output(const struct gate *gate, const struct device *device,
+                           char ret[MESSAGE_SIZE]) {
+    const struct board_part *part = &gate->board->description->parts[device - gate->parts.devices];
+    const char *trouble = gate->parts.pins->ops->trouble(gate->parts.pins, part->output);
+
+    snprintf(ret, MESSAGE_SIZE, "The output %s cannot be set: %s.", part->name,
+             *trouble ? trouble : i2c_strerror(device->last_error));
+}
+
+void plan_explain(const struct gate *gate, const struct device *device, char ret[MESSAGE_SIZE]) {
+    if (!device->address) {
+        explain_output(gate, device, ret);
+        return;
+    }
     if (device->last_error == I2C_STUCK) {
         text_copy(ret, MESSAGE_SIZE,
                   "The I2C data line, SDA, is stuck low, so no chip can be reached. Check its "
@@ -66,11 +97,12 @@ void plan_explain(const struct device *device, char ret[MESSAGE_SIZE]) {
 int plan_error(const struct display *d, int negative_errno, struct error *error) {
     char text[MESSAGE_SIZE];
 
-    for (enum chip_role role = 0; role < ROLES; role++) {
-        const struct device *device = d->gate.devices[role];
+    for (size_t i = 0; i < ROLES + d->gate.parts.n_devices; i++) {
+        const struct device *device =
+            i < ROLES ? d->gate.devices[i] : &d->gate.parts.devices[i - ROLES];
 
         if (device && device->last_error == negative_errno && device_failing(device)) {
-            plan_explain(device, text);
+            plan_explain(&d->gate, device, text);
             return error_set_errno(error, ERROR_BUS, negative_errno, "%s", text);
         }
     }

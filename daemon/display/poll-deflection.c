@@ -4,6 +4,7 @@
 /* Three polls just span a counter interval, as do two at rest. */
 #define POLL_USEC 21500
 #define POLL_AT_REST_USEC 32250
+#define POLL_WITH_LINE_USEC 45000       /* only the X-ray latch is then urgent */
 #define POLL_BLIND_USEC 16125           /* a gap in the lock is then the only sign of a new rate */
 #define PROBE_USEC (25 * USEC_PER_MSEC) /* the detection bits need 20 ms and a whole field */
 
@@ -106,7 +107,7 @@ static bool wants_probe(const struct display *d) {
     return stands_alone(d) && (now_in(d)->task == TASK_SEARCH || now_in(d)->task == TASK_WATCH);
 }
 
-static void lose_lock(struct display *d) {
+void lose_lock(struct display *d) {
     d->deflection.odd_polarity = d->deflection.v_unlocked = 0;
     d->deflection.h_was_locked = false;
     d->totals.lock_losses++;
@@ -159,6 +160,10 @@ static uint64_t poll_period_usec(const struct display *d) {
     bool steady =
         now_in(d)->summary != SUMMARY_DETECTING && d->state != STATE_RETRYING && !sweeping(d);
 
+    /* A line that has never been seen to fall may be stuck. */
+    if (d->state == STATE_PICTURE && lock_line_heeded(d) && d->deflection.status.v_locked &&
+        (d->lock_line.agreed[false] || !fed_directly(d)))
+        return POLL_WITH_LINE_USEC;
     if (host_blind(d, &d->host.said))
         return POLL_BLIND_USEC;
     return steady && !fed_directly(d) ? POLL_AT_REST_USEC : POLL_USEC;

@@ -20,6 +20,12 @@ static void count(const struct display *d, struct fact ret[FACTS_MAX + 1]) {
         errors += device ? device->errors : 0;
         resets += device ? device->resets : 0;
     }
+    for (size_t i = 0; i < d->gate.parts.n_devices; i++) {
+        const struct device *device = &d->gate.parts.devices[i];
+
+        transfers += device->address ? device->transfers : 0;
+        errors += device->address ? device->errors : 0;
+    }
     SET_FACTS(ret, {"format_changes", d->totals.pictures}, {"lock_losses", d->totals.lock_losses},
               {"x_ray_trips", d->totals.x_ray_trips}, {"bus_faults", d->totals.bus_faults},
               {"transfers", transfers}, {"transfer_errors", errors}, {"chip_resets", resets},
@@ -96,6 +102,13 @@ void display_diagnose(const struct display *d, struct diagnosis *ret) {
     for (enum chip_role role = 0; role < ROLES; role++)
         if (has(d, role))
             report_chip(d, role, &ret->chips[role]);
+    for (size_t i = 0; i < d->gate.parts.n_devices; i++) {
+        const struct device *device = &d->gate.parts.devices[i];
+
+        ret->parts[i] =
+            (struct part_report){device->transfers > device->errors && !device_failing(device),
+                                 device->last_error, device->transfers, device->errors};
+    }
 }
 
 /* Adds the field if the write reached it. */
@@ -125,6 +138,24 @@ static void written_fields(const struct chip_type *type, const struct i2c_transf
         add_written(list, write, at->name, (struct field){at->reg, at->mask});
 }
 
+static const struct chip_type *decode_described(const struct board *board,
+                                                const struct i2c_transfer *transfer,
+                                                struct fact *list) {
+    const struct chip_type *type = NULL;
+
+    FOREACH_CONTROL(id, board) {
+        const struct described *item = board_described(board, id);
+
+        if (!item || board->description->parts[item->part].address != transfer->address)
+            continue;
+        type = board_control_chip(board, id);
+        if (transfer->write)
+            add_written(list, transfer, item->name,
+                        (struct field){item->control.reg, item->control.mask});
+    }
+    return type;
+}
+
 const struct chip_type *display_decode(const struct board *board,
                                        const struct i2c_transfer *transfer,
                                        struct fact ret[TRANSFER_FACTS_MAX + 1]) {
@@ -142,5 +173,5 @@ const struct chip_type *display_decode(const struct board *board,
         }
         return device.type;
     }
-    return NULL;
+    return decode_described(board, transfer, ret);
 }

@@ -50,10 +50,12 @@ int display_set_standby(struct display *d, bool standby, struct error *error) {
 
     request_begin(d);
     d->standby = standby;
-    if (standby)
+    if (standby) {
+        chassis_before_power_off(d);
         sequence_raise(d, EVENT_STANDBY);
-    else if (d->state == STATE_STANDBY || d->state == STATE_ASLEEP)
+    } else if (d->state == STATE_STANDBY || d->state == STATE_ASLEEP) {
         sequence_restart(d, NULL);
+    }
     return d->state == before && standby == asked ? 0 : request_end(d, error);
 }
 
@@ -65,7 +67,8 @@ static int end_lockout(struct display *d, struct error *error) {
         r = gate_reset_x_ray(&d->gate);
     if (has(d, ROLE_DEFLECTION) && r >= 0)
         r = deflection_read(&d->gate.deflection, &status);
-    if (r < 0) {
+    /* A chip without its supply has lost its latch too. */
+    if (r < 0 && gate_chips_due(&d->gate)) {
         /* The reset bit may be left on, and must not wait for the next poll. */
         plan_write(d);
         return plan_error(d, r, error);
@@ -97,5 +100,22 @@ int display_clear_fault(struct display *d, struct error *error) {
         sequence_restart(d, NULL);
     if (r >= 0)
         request_end(d, NULL);
+    return r;
+}
+
+int display_degauss(struct display *d, struct error *error) {
+    int r;
+
+    request_begin(d);
+    r = display_check_degauss(d, error);
+    if (r < 0)
+        return r;
+    chassis_begin_pulse(d);
+    r = request_end(d, error);
+    /* Whoever is told that it failed must not see it begin later. */
+    if (r < 0) {
+        d->chassis.coil_usec = 0;
+        request_end(d, NULL);
+    }
     return r;
 }

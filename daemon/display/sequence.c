@@ -10,14 +10,16 @@
  * deflection locked to the source that was identified, and not to one that came after it. */
 #define CONFIRMATIONS 2
 
-/* Two things outlast any event: a standby that was asked for, and the rate of the parked PLL. */
+/* These outlast any event: a standby that was asked for, the supply, and the parked PLL's rate. */
 static enum state next_state(const struct display *d, enum event event) {
     enum state next = machine_next(d->state, event);
 
+    if (d->standby && state_info(next)->task == TASK_SEARCH)
+        return machine_next(next, EVENT_STANDBY);
+    if (!gate_powered(&d->gate))
+        next = machine_next(next, EVENT_UNPOWERED);
     if (state_info(next)->task != TASK_SEARCH)
         return next;
-    if (d->standby)
-        return machine_next(next, EVENT_STANDBY);
     if (has(d, ROLE_SYNC) && !gate_bears_free_run(&d->gate, d->gate.sync.route.setting.mode))
         return machine_next(next, EVENT_UNSAFE_RATE);
     return next;
@@ -52,9 +54,10 @@ static void begin_task(struct display *d, enum task before) {
 }
 
 static const char *const reasons[EVENTS] = {
-    [EVENT_HALT] = "the daemon is stopping", [EVENT_X_RAY] = "the X-ray protection tripped",
-    [EVENT_BUS_DOWN] = "the bus failed",     [EVENT_STANDBY] = "the display was put in standby",
-    [EVENT_LOST] = "the signal changed",     [EVENT_TIMEOUT] = "its time is up",
+    [EVENT_HALT] = "the daemon is stopping",   [EVENT_X_RAY] = "the X-ray protection tripped",
+    [EVENT_BUS_DOWN] = "the bus failed",       [EVENT_STANDBY] = "the display was put in standby",
+    [EVENT_LOST] = "the signal changed",       [EVENT_TIMEOUT] = "its time is up",
+    [EVENT_UNPOWERED] = "the supply was lost",
 };
 
 static void enter(struct display *d, enum state next, bool afresh, const char *reason) {
@@ -112,7 +115,7 @@ void sequence_announced(struct display *d) {
 static bool needs_mute(const struct board *board, const struct values *from,
                        const struct values *to) {
     FOREACH_CONTROL(id, board)
-        if (from->code[id] != to->code[id] && board_control(board, id)->flags & CONTROL_NEEDS_MUTE)
+        if (from->code[id] != to->code[id] && board_control_guarded(board, id))
             return true;
     return false;
 }
@@ -125,7 +128,7 @@ void sequence_resolve(struct display *d) {
 
         d->lookup->resolve(d->lookup, channel, &d->sources[channel], resolution);
         resolution_hold(d->board, &d->gate.limits, resolution);
-        if (has(d, ROLE_DEFLECTION) && needs_mute(d->board, &before, &resolution->values))
+        if (needs_mute(d->board, &before, &resolution->values))
             sequence_raise(d, EVENT_REWIRE);
     }
     d->write_usec = 0;
@@ -140,6 +143,7 @@ static void set_limits(struct display *d) {
     if (d->state != STATE_CHANGING ||
         strcmp(candidate->format.name, d->sources[CHANNEL_MAIN].format.name) != 0)
         d->gate.limits = board_limits_for(d->board, &candidate->format);
+    d->gate.h_hz = candidate->claim.h_hz > 0 ? candidate->claim.h_hz : candidate->format.h_hz;
     if (candidate->claim.h_hz > 0)
         board_tighten(d->board, candidate->claim.h_hz, candidate->claim.h_hz, &d->gate.limits);
     if (candidate->counts.n && !host_blind(d, &candidate->claim)) {

@@ -125,6 +125,8 @@ static void fill_warnings(const struct display *d, char (*next)[MESSAGE_SIZE]) {
                   "input.");
     if (clock_too_fast(d, *next))
         next++;
+    if (d->lock_line.trouble)
+        text_copy(*next++, MESSAGE_SIZE, d->lock_line.trouble);
     if (d->host.trouble[0])
         text_copy(*next++, MESSAGE_SIZE, d->host.trouble);
     **next = '\0';
@@ -145,6 +147,8 @@ static void fill(const struct display *d, struct display_status *status) {
     status->input = d->input;
     status->auto_input = d->auto_input;
     status->standby = d->standby;
+    status->powered = gate_powered(&d->gate);
+    status->degaussing = d->chassis.coil_usec != 0;
     fill_rates(d, status);
     status->announcement.h_hz = d->host.said.h_hz;
     status->announcement.v_hz = d->host.said.v_hz;

@@ -47,7 +47,15 @@ static int serve(const struct snapshot *snapshot, const struct source sources[CH
     return 0;
 }
 
-/* The viewer's controls of the deflection, and each correction with its enable. */
+static bool shapes_raster(const struct board *board, int id) {
+    const char *group = board_control(board, id)->group;
+
+    if (board_described(board, id))
+        return strcmp(group, "position") == 0 || strcmp(group, "shape") == 0;
+    return board_control_chip(board, id)->role == ROLE_DEFLECTION;
+}
+
+/* The viewer's controls of the raster, and each correction with its enable. */
 static struct values geometry(const struct board *board, enum scope scope) {
     struct values allowed = scope_controls(board, scope), controls = values_none();
 
@@ -55,8 +63,8 @@ static struct values geometry(const struct board *board, enum scope scope) {
         const struct control *control = board_control(board, id);
         int enable = control->enable ? board_control_id(board, control->enable) : -1;
 
-        if (board_control_chip(board, id)->role != ROLE_DEFLECTION ||
-            control->flags & CONTROL_UNIT_WIDE || (control->flags & CONTROL_SERVICE && enable < 0))
+        if (!shapes_raster(board, id) || control->flags & CONTROL_UNIT_WIDE ||
+            (control->flags & CONTROL_SERVICE && enable < 0))
             continue;
         controls.code[id] = allowed.code[id];
         if (enable >= 0)

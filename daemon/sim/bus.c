@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <string.h>
 
+#include "sim/chassis-rules.h"
 #include "sim/s1d2512.h"
 #include "sim/wiring.h"
 
@@ -30,7 +31,12 @@ static enum sim_chip chip_at(const struct sim *sim, uint8_t address) {
 
     while (chip < SIM_CHIPS && !(sim_fitted(sim, chip) && sim->params.address[chip] == address))
         chip++;
-    return chip;
+    return sim_chips_supplied(sim) ? chip : SIM_CHIPS;
+}
+
+static bool plain_chip_answers(const struct sim *sim, uint8_t address) {
+    return sim_plain_chip_at(sim, address) >= 0 && sim_chips_supplied(sim) &&
+           !sim->params.sda_stuck_low;
 }
 
 static int take_fault(struct sim_bus_fault *fault, uint8_t address) {
@@ -58,7 +64,7 @@ static int start(struct sim *sim, uint8_t address, enum sim_chip *ret_chip) {
     *ret_chip = chip_at(sim, address);
     if (sim->params.sda_stuck_low)
         *ret_chip = SIM_CHIPS; /* no chip sees a start, and every byte seems acknowledged */
-    else if (r == 0 && *ret_chip == SIM_CHIPS)
+    else if (r == 0 && *ret_chip == SIM_CHIPS && !plain_chip_answers(sim, address))
         return sim->params.silence_times_out ? -ETIMEDOUT : -ENXIO;
     return r;
 }
@@ -66,9 +72,9 @@ static int start(struct sim *sim, uint8_t address, enum sim_chip *ret_chip) {
 /* The stop condition. `transfer` is NULL if nothing reached a chip. */
 static int stop(struct sim *sim, const struct sim_transfer *transfer, int result) {
     spend(sim, BIT_USEC);
-    if (result < 0 || !transfer)
+    if (result < 0 || sim->params.sda_stuck_low)
         sim_s1d2512_transfer_failed(sim);
-    else if (transfer->chip == SIM_S1D2512)
+    else if (transfer && transfer->chip == SIM_S1D2512)
         sim_s1d2512_transfer_done(sim, transfer);
     if (transfer && sim->observer)
         sim->observer(sim->observer_userdata, transfer);
@@ -97,7 +103,19 @@ static void deliver(struct sim *sim, const struct sim_transfer *transfer) {
         model->write(sim, sub_address, transfer->data[i]);
         if (changes)
             sim_update(sim);
+        sim_chassis_told(sim, sim->params.address[transfer->chip], (uint8_t)sub_address,
+                         transfer->data[i]);
     }
+}
+
+/* Nothing says that such a chip counts its sub-address on. */
+static void deliver_plain(struct sim *sim, uint8_t address, const struct sim_transfer *transfer) {
+    clock_bytes(sim, 1 + transfer->size);
+    if (transfer->size > 1)
+        sim_record_breach(sim, SIM_CHIPS, "a burst to the chip at %02X", address);
+    sim->chassis.registers[sim_plain_chip_at(sim, address)][transfer->sub_address] =
+        transfer->data[0];
+    sim_chassis_told(sim, address, transfer->sub_address, transfer->data[0]);
 }
 
 static int bus_write(struct i2c_bus *bus, uint8_t address, uint8_t sub_address, const uint8_t *data,
@@ -108,10 +126,16 @@ static int bus_write(struct i2c_bus *bus, uint8_t address, uint8_t sub_address, 
 
     sim->stats.writes++;
     transfer.size = r < 0 ? MIN(size, sim->fault.delivered) : size;
-    if (transfer.chip == SIM_CHIPS || (r < 0 && transfer.size == 0))
-        return stop(sim, NULL, r);
-    deliver(sim, &transfer);
-    return stop(sim, &transfer, r);
+
+    bool reaches_model = transfer.chip < SIM_CHIPS && (r >= 0 || transfer.size > 0);
+
+    if (reaches_model)
+        deliver(sim, &transfer);
+    else if (transfer.size > 0 && plain_chip_answers(sim, address))
+        deliver_plain(sim, address, &transfer);
+    if (r < 0 || sim->params.sda_stuck_low)
+        sim_chassis_write_failed(sim);
+    return stop(sim, reaches_model ? &transfer : NULL, r);
 }
 
 static int bus_read(struct i2c_bus *bus, uint8_t address, uint8_t *data, size_t size) {
@@ -127,6 +151,11 @@ static int bus_read(struct i2c_bus *bus, uint8_t address, uint8_t *data, size_t 
         clock_bytes(sim, size);
         memset(data, 0, size);
         return stop(sim, NULL, 0);
+    }
+
+    if (transfer.chip == SIM_CHIPS) {
+        sim_record_breach(sim, SIM_CHIPS, "a read of the write-only chip at %02X", address);
+        return stop(sim, NULL, -ENXIO);
     }
 
     const struct sim_model *model = sim_models[transfer.chip];

@@ -3,6 +3,8 @@ sim_lib = static_library(
   'sim',
   files(
     'bus.c',
+    'chassis.c',
+    'chassis-rules.c',
     's1d2512.c',
     'sim.c',
     'state.c',

@@ -135,6 +135,18 @@ bool sim_s1d2512_locked(const struct sim *sim) {
     return h_locked(sim) && v_locked(sim);
 }
 
+bool sim_s1d2512_h_locked(const struct sim *sim) {
+    return h_locked(sim);
+}
+
+bool sim_s1d2512_told_to_drive(const struct sim *sim) {
+    return sim->s1d2512.told[REG_DRIVE] & DRIVE_ON;
+}
+
+unsigned sim_s1d2512_told_b_plus(const struct sim *sim) {
+    return sim->s1d2512.told[REG_REFRESH] & ~FLAG;
+}
+
 bool sim_s1d2512_driving(const struct sim *sim) {
     return (sim->registers[SIM_S1D2512][REG_DRIVE] & DRIVE_ON) && !sim->s1d2512.xray;
 }

@@ -10,3 +10,6 @@ void sim_s1d2512_transfer_done(struct sim *sim, const struct sim_transfer *trans
 void sim_s1d2512_transfer_failed(struct sim *sim);
 bool sim_s1d2512_locked(const struct sim *sim);
 bool sim_s1d2512_driving(const struct sim *sim);
+bool sim_s1d2512_h_locked(const struct sim *sim);
+bool sim_s1d2512_told_to_drive(const struct sim *sim);
+unsigned sim_s1d2512_told_b_plus(const struct sim *sim);

@@ -4,6 +4,7 @@
 #include <strings.h>
 
 #include "sim/bus.h"
+#include "sim/chassis-rules.h"
 #include "sim/s1d2512.h"
 #include "sim/ta1270.h"
 #include "sim/wiring.h"
@@ -160,6 +161,7 @@ void sim_drop_h_lock(struct sim *sim, uint64_t duration_usec) {
     uint64_t now_usec = sim_now(sim);
 
     sim->s1d2512.h_dropped_until_usec = now_usec + MIN(duration_usec, USEC_NEVER - now_usec);
+    sim_update(sim);
 }
 
 void sim_spoil_readings(struct sim *sim, unsigned count) {
@@ -186,7 +188,7 @@ const uint8_t *sim_registers(const struct sim *sim, enum sim_chip chip, size_t *
 
 bool sim_drive_running(struct sim *sim) {
     sim_update(sim);
-    return sim_fitted(sim, SIM_S1D2512) && sim_s1d2512_driving(sim);
+    return sim_fitted(sim, SIM_S1D2512) && sim_chips_supplied(sim) && sim_s1d2512_driving(sim);
 }
 
 double sim_deflection_hz(struct sim *sim) {
@@ -196,7 +198,7 @@ double sim_deflection_hz(struct sim *sim) {
 
 bool sim_picture_in_sync(struct sim *sim) {
     sim_update(sim);
-    if (!sim->s1d2512.feed.from_source)
+    if (!sim->s1d2512.feed.from_source || !sim_chips_supplied(sim))
         return false;
     /* Beside a TA1318, the decoder has a picture of its own. */
     if (sim_fitted(sim, SIM_TA1270) && !sim_fitted(sim, SIM_TA1318) && !sim_ta1270_locked(sim))

@@ -28,9 +28,9 @@ void sim_record_breach(struct sim *sim, enum sim_chip chip, const char *format, 
         return;
 
     char *text = sim->breaches[index];
-    int used = snprintf(text, SIM_BREACH_TEXT_MAX,
-                        "%" PRIu64 ".%06" PRIu64 " s: %s: ", now_usec / USEC_PER_SEC,
-                        now_usec % USEC_PER_SEC, sim_chip_names[chip]);
+    int used = snprintf(
+        text, SIM_BREACH_TEXT_MAX, "%" PRIu64 ".%06" PRIu64 " s: %s: ", now_usec / USEC_PER_SEC,
+        now_usec % USEC_PER_SEC, chip < SIM_CHIPS ? sim_chip_names[chip] : "chassis");
 
     va_start(args, format);
     vsnprintf(text + used, SIM_BREACH_TEXT_MAX - used, format, args);

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "sim/sim.h"
+#include "sim/chassis.h"
 
 #define SIM_REGISTERS_MAX 16
 #define SIM_BREACHES_KEPT 16
@@ -94,6 +94,23 @@ struct sim_ta1270 {
     struct sim_lock h;
 };
 
+struct sim_chassis_state {
+    struct pins pins;
+    struct sim_chassis fitted;
+    unsigned codes[OUTPUTS_MAX];
+    bool lost[OUTPUTS_MAX];
+    uint8_t registers[SIM_PLAIN_CHIPS_MAX][UINT8_MAX + 1];
+    uint64_t supply_usec; /* when the power last changed */
+    enum sim_line line;
+    bool line_high, line_fell;
+
+    /* What the master has written. Breaches are judged by it. */
+    bool muted, powered, degaussing, driven;
+    bool drive_beyond_reach; /* a write has failed since the drive's last */
+    unsigned guarded_codes[SIM_GUARDED_MAX];
+    uint64_t settled_usec, pulse_late_usec, rested_usec;
+};
+
 struct sim {
     struct i2c_bus bus; /* first, so that a bus is also its board */
     struct sim_params params;
@@ -108,6 +125,7 @@ struct sim {
     struct sim_ta1318 ta1318;
     struct sim_s1d2512 s1d2512;
     struct sim_ta1270 ta1270;
+    struct sim_chassis_state chassis;
 
     struct sim_bus_fault fault;
     struct sim_stats stats;

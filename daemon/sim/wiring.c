@@ -1,5 +1,6 @@
 #include "sim/wiring.h"
 
+#include "sim/chassis-rules.h"
 #include "sim/s1d2512.h"
 #include "sim/ta1270.h"
 #include "sim/ta1318.h"
@@ -23,6 +24,7 @@ static void update_chips(struct sim *sim, uint64_t now_usec) {
     struct sim_sync feed = deflection_feed(sim);
     sim_s1d2512_update(sim, &feed, now_usec);
     sim->updated_usec = now_usec;
+    sim_chassis_update(sim);
 }
 
 void sim_update(struct sim *sim) {

@@ -18,7 +18,7 @@ static int read_board(const char *path, struct bytes *ret_text, struct board *re
 
 int last_board_keep(const char *state_dir, const char *path) {
     CLEANUP(bytes_clear) struct bytes text = {0};
-    struct board board;
+    AUTO_BOARD struct board board = {0};
     int r = read_board(path, &text, &board);
 
     if (r == -EBADFD || r == -EBADMSG)

@@ -4,6 +4,7 @@ storage_lib = static_library(
   files(
     'last-board.c',
     'lockout.c',
+    'pulse.c',
     'store.c',
   ),
   include_directories: daemon_include,

@@ -1,7 +1,8 @@
-system_needs = [core_dep, sim_dep, i2c_dep]
+system_needs = [core_dep, sim_dep, i2c_dep, pins_dep]
 system_lib = static_library(
   'system',
   files(
+    'fitting.c',
     'hardware.c',
     'history.c',
     'journal.c',

@@ -106,6 +106,10 @@ a saved value serves.
 	Turn the deflection off or on. Neither a signal nor a restart ends this
 	standby.
 
+*degauss*
+	Demagnetize the tube, where the board file describes a coil. It must then
+	rest, and a restart does not shorten that.
+
 # ANNOUNCING
 
 These need root, or the group rasterd-source or rasterd-admin, and *host* in the

@@ -240,6 +240,8 @@ int rasterd_undo(rasterd_client *client, enum rasterd_level level, rasterd_value
 int rasterd_select_input(rasterd_client *client, const char *name);   /* or "auto" */
 int rasterd_select_profile(rasterd_client *client, const char *name); /* or "auto" */
 int rasterd_set_standby(rasterd_client *client, bool standby);
+/* Returns once the pulse has begun. The status's can_degauss says whether there is a coil. */
+int rasterd_degauss(rasterd_client *client);
 
 int rasterd_check_access_async(rasterd_client *client, enum rasterd_level level,
                                rasterd_reply_fn callback, void *userdata);
@@ -265,6 +267,7 @@ int rasterd_select_profile_async(rasterd_client *client, const char *name,
                                  rasterd_reply_fn callback, void *userdata);
 int rasterd_set_standby_async(rasterd_client *client, bool standby, rasterd_reply_fn callback,
                               void *userdata);
+int rasterd_degauss_async(rasterd_client *client, rasterd_reply_fn callback, void *userdata);
 
 /* For the groups rasterd-source and rasterd-admin. */
 #define RASTERD_ANNOUNCE_INTERLACED (1U << 0)

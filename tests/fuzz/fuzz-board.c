@@ -2,7 +2,7 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     AUTO_ERROR struct error error = {0};
-    struct board board;
+    AUTO_BOARD struct board board = {0};
 
     if (board_parse("board", (const char *)data, size, &board, &error) < 0) {
         require_good_message(error_text(&error));

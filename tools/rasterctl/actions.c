@@ -42,6 +42,10 @@ int run_standby(struct ctl *ctl) {
     return called(ctl, rasterd_set_standby(ctl->client, on));
 }
 
+int run_degauss(struct ctl *ctl) {
+    return called(ctl, rasterd_degauss(ctl->client));
+}
+
 int run_confirm(struct ctl *ctl) {
     return called(ctl, rasterd_confirm(ctl->client));
 }

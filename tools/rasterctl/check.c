@@ -59,7 +59,7 @@ int run_check(struct ctl *ctl) {
     const char *board_file = ctl->option[OPTION_CONFIG];
     CLEANUP(check_freep) struct check *check = NULL;
     AUTO_ERROR struct error error = {0};
-    struct board board;
+    AUTO_BOARD struct board board = {0};
     struct check_options options = {
         .board = &board,
         .stock_dir = ctl->option[OPTION_STOCK],

@@ -98,6 +98,9 @@ static const struct command adjusting[] = {
      "auto @profiles"},
     {"standby", "on|off", "Turn the deflection off, or back on", 1, 1, 0, run_standby, NULL,
      "Neither a signal nor a restart ends a standby that was asked for.", "on off"},
+    {"degauss", "", "Demagnetize the tube", 0, 0, 0, run_degauss, NULL,
+     "Returns once the pulse has begun. The coil must then rest, for as long as the\n"
+     "board file says, and a restart does not shorten that."},
     {0},
 };
 

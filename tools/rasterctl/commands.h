@@ -27,6 +27,7 @@ int run_reset(struct ctl *ctl);
 int run_input(struct ctl *ctl);
 int run_profile(struct ctl *ctl);
 int run_standby(struct ctl *ctl);
+int run_degauss(struct ctl *ctl);
 int run_confirm(struct ctl *ctl);
 int run_rollback(struct ctl *ctl);
 int run_reload(struct ctl *ctl);

@@ -157,7 +157,7 @@ void examine_system(struct ctl *ctl) {
     AUTO_FREE char *usual = under_root(ctl, RASTERD_BOARD_FILE);
     const char *path = ctl->option[OPTION_CONFIG] ? ctl->option[OPTION_CONFIG] : usual;
     AUTO_ERROR struct error error = {0};
-    struct board board;
+    AUTO_BOARD struct board board = {0};
     int trouble;
 
     if (!ctl->option[OPTION_SESSION])

@@ -4,6 +4,8 @@
 #include <stdio.h>
 #include <sys/stat.h>
 
+#include "system/fitting.h"
+
 #define PATIENCE_USEC SEC(10)
 
 const struct known known_sources[KNOWN_COUNT] = {
@@ -124,6 +126,7 @@ static void on_news(void *userdata, const struct news *news) {
     rig->tripped |= news->kind == NEWS_FAULT && rig_status(rig)->fault == FAULT_X_RAY;
     if (news->kind == NEWS_CODE_FOUND)
         rig->code_found = news->value;
+    rig->degauss_due |= news->kind == NEWS_DEGAUSS_DUE;
     if (news->kind == NEWS_CALIBRATED)
         rig->calibrated = news->value;
     if (rig->trace)
@@ -153,6 +156,9 @@ static void follow_up(struct rig *rig) {
     if (rig->code_found >= 0)
         run_job(rig, &(struct job){store_calibration_job, .number = rig->code_found}, NULL);
     rig->code_found = -1;
+    if (rig->degauss_due)
+        run_job(rig, &(struct job){degauss_job}, NULL);
+    rig->degauss_due = false;
 }
 
 int rig_do(struct rig *rig, struct job *job) {
@@ -185,6 +191,12 @@ static void end_core(struct core *core) {
     settings_free(TAKE(core->settings));
 }
 
+static struct moment virtual_moment(const struct core *core) {
+    const struct rig *rig = (const struct rig *)((const char *)core - offsetof(struct rig, core));
+
+    return (struct moment){"the only boot", rig_now(rig), rig_now(rig)};
+}
+
 void rig_restart(struct rig *rig) {
     char profiles[128];
     const char *dirs[] = {profiles};
@@ -192,10 +204,12 @@ void rig_restart(struct rig *rig) {
 
     snprintf(profiles, sizeof(profiles), "%s/profiles", rig->dir);
     end_core(&rig->core);
-    rig->core = (struct core){&rig->board, rig->state_dir};
+    rig->core = (struct core){&rig->board, rig->state_dir, .clock = virtual_moment};
     rig->code_found = -1;
     assert_int_equal(settings_new(&rig->board, &paths, &rig->core.settings, &rig->error), 0);
-    assert_int_equal(display_new(&rig->board, rig->bus, on_news, rig, &rig->core.display), 0);
+    assert_int_equal(
+        display_new(&rig->board, rig->bus, sim_pins(rig->sim), on_news, rig, &rig->core.display),
+        0);
     assert_int_equal(DO(start_job), 0);
 }
 
@@ -227,7 +241,7 @@ struct rig *rig_new(const char *board, const char *profiles, uint64_t seed) {
         [ROLE_SYNC] = SIM_TA1318, [ROLE_DEFLECTION] = SIM_S1D2512, [ROLE_DECODER] = SIM_TA1270};
     struct sim_params params = sim_default_params();
     struct rig *rig = calloc(1, sizeof(*rig));
-    char text[1024];
+    char text[4096];
 
     assert_non_null(rig);
     snprintf(text, sizeof(text), "version = 1; bus = \"/dev/null\"; %s\n", board);
@@ -239,6 +253,7 @@ struct rig *rig_new(const char *board, const char *profiles, uint64_t seed) {
     rig->input = params.address[SIM_TA1270] && !params.address[SIM_TA1318] ? SIM_DECODER : SIM_HD3;
     rig->sim = sim_new(&params, seed, NULL);
     assert_non_null(rig->sim);
+    fitting_apply(&rig->board, rig->sim);
     rig->bus = sim_bus(rig->sim);
     sim_observe(rig->sim, on_transfer, rig);
 
@@ -261,6 +276,7 @@ void rig_free(struct rig *rig) {
     nftw(rig->dir, remove_entry, 4, FTW_DEPTH | FTW_PHYS);
     end_core(&rig->core);
     sim_free(rig->sim);
+    board_clear(&rig->board);
     error_clear(&rig->error);
     free(rig);
     assert_int_equal(breaches, 0);
@@ -290,6 +306,11 @@ int rig_step_control(struct rig *rig, int id, int delta, enum scope scope) {
 bool rig_step(struct rig *rig, uint64_t end_usec) {
     uint64_t deadline = MAX(display_deadline(rig->core.display), rig_now(rig));
 
+    if (display_awaits_edge(rig->core.display) && sim_h_lock_fell(rig->sim) &&
+        rig_now(rig) <= end_usec) {
+        display_take_edge(rig->core.display);
+        return true;
+    }
     if (deadline > end_usec)
         return false;
     /* A real wake-up is never early, and never takes no time. */

@@ -6,7 +6,7 @@
 
 #include "chips/sync.h"
 #include "core/jobs.h"
-#include "sim/sim.h"
+#include "sim/chassis.h"
 #include "unit.h"
 
 #define MSEC(n) ((uint64_t)(n)*USEC_PER_MSEC)
@@ -60,6 +60,7 @@ struct rig {
     unsigned news[NEWS_KINDS];
     uint64_t format_usec;
     int code_found, calibrated;
+    bool degauss_due;
     bool tripped;
     char message[512];
 

@@ -30,7 +30,7 @@ static void sda_stuck_low_is_a_bus_fault_on_every_board(void **state) {
         rig->news[NEWS_STATE] = rig->news[NEWS_FAULT] = 0;
         rig_run(rig, SEC(10));
         assert_int_equal(rig->news[NEWS_STATE] + rig->news[NEWS_FAULT], 0);
-        assert_int_equal(display_make_safe(&rig->board, sim_bus(rig->sim), NULL), I2C_STUCK);
+        assert_int_equal(display_make_safe(&rig->board, sim_bus(rig->sim), NULL, NULL), I2C_STUCK);
 
         sim_params(rig->sim)->sda_stuck_low = false;
         show_something(rig);
@@ -84,7 +84,8 @@ static void one_chips_timeout_never_stops_anothers_safety_write(void **state) {
         else if (i / 2 % 3 == 1)
             DO(halt_job);
         else
-            assert_int_equal(display_make_safe(&rig->board, sim_bus(rig->sim), NULL), -ETIMEDOUT);
+            assert_int_equal(display_make_safe(&rig->board, sim_bus(rig->sim), NULL, NULL),
+                             -ETIMEDOUT);
 
         if (deflection_silent)
             assert_true(rig_muted(rig));

@@ -348,7 +348,7 @@ static void halting_leaves_the_deflection_off_and_resuming_programs_everything(v
     rig_await_picture(rig, "480p");
     expect_picture(rig, "480p");
 
-    assert_int_equal(display_make_safe(&rig->board, sim_bus(rig->sim), &rig->error), 0);
+    assert_int_equal(display_make_safe(&rig->board, sim_bus(rig->sim), NULL, &rig->error), 0);
     expect_safe(rig);
 }
 

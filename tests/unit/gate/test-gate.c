@@ -91,7 +91,7 @@ static void the_gate_holds_whatever_it_is_asked_for(void **state) {
     struct plan plan = {.drive = true, .tuned = true, .b_plus = true};
     struct gate gate;
 
-    gate_init(&gate, &rig->board, sim_bus(rig->sim));
+    gate_init(&gate, &rig->board, sim_bus(rig->sim), NULL);
     gate.limits = board_limits_for(&rig->board, formats_find(formats_built_in(), "480p"));
     values_clear(&plan.values);
     plan.values.code[rig->board.b_plus] = 127;

@@ -61,12 +61,17 @@ static void print_wide_moves(void) {
 }
 
 static void print_states(void) {
-    puts("\n| State | Meaning | Drive | B+ | Video | Time limit | Clients see |\n"
-         "|---|---|---|---|---|---|---|");
+    static const char *const powers[] = {[POWER_ON] = "on",
+                                         [POWER_OFF] = "off",
+                                         [POWER_IDLE] = "if the chips need it",
+                                         [POWER_KEPT] = "as it was"};
+
+    puts("\n| State | Meaning | Power | Drive | B+ | Video | Time limit | Clients see |\n"
+         "|---|---|---|---|---|---|---|---|");
     for (enum state state = 0; state < STATES; state++) {
         const struct state_info *info = state_info(state);
 
-        printf("| `%s` | %s | %s | %s | %s | ", info->name, info->meaning,
+        printf("| `%s` | %s | %s | %s | %s | %s | ", info->name, info->meaning, powers[info->power],
                info->drive ? "on" : "off", info->b_plus ? "up" : "safe",
                info->unmuted ? "shown" : "muted");
         if (info->timeout_msec == TIMEOUT_STANDBY)

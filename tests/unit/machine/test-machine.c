@@ -68,6 +68,8 @@ INVARIANT(a_lost_source_mutes_and_lowers_b_plus,
 
 INVARIANT(a_circuit_is_not_switched_under_b_plus, m->event != EVENT_REWIRE || !m->after->b_plus)
 
+INVARIANT(nothing_runs_without_power, m->after->power == POWER_ON || dark(m->after))
+
 INVARIANT(b_plus_is_up_only_with_a_source_and_the_drive,
           !m->after->b_plus || (m->after->drive && m->after->task == TASK_TUNED))
 
@@ -126,6 +128,7 @@ int main(void) {
         cmocka_unit_test(a_dead_bus_and_standby_are_dark),
         cmocka_unit_test(a_lost_source_mutes_and_lowers_b_plus),
         cmocka_unit_test(a_circuit_is_not_switched_under_b_plus),
+        cmocka_unit_test(nothing_runs_without_power),
         cmocka_unit_test(b_plus_is_up_only_with_a_source_and_the_drive),
         cmocka_unit_test(b_plus_rises_only_on_a_proven_lock),
         cmocka_unit_test(the_picture_shows_only_after_the_ramp),

@@ -31,8 +31,10 @@ static void every_example_board_loads(void **state) {
 
     assert_int_equal(glob(SOURCE_ROOT "/conf/boards/*.conf", 0, NULL, &found), 0);
     assert_true(found.gl_pathc >= 3);
-    for (size_t i = 0; i < found.gl_pathc; i++)
+    for (size_t i = 0; i < found.gl_pathc; i++) {
         assert_ok(rig, board_load(found.gl_pathv[i], &rig->board, &rig->error));
+        board_clear(&rig->board);
+    }
     globfree(&found);
     assert_refused(rig, board_load("none.conf", &rig->board, &rig->error), ERROR_INVALID_CONFIG,
                    "none.conf: cannot be read: No such file");
