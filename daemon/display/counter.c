@@ -19,7 +19,7 @@ void counter_init(struct counter *counter, struct sync *chip) {
 
 void counter_restart(struct counter *counter) {
     counter->run.n = counter->interrupted.n = 0;
-    counter->silent = counter->empty = counter->heard = 0;
+    counter->taken = counter->silent = counter->empty = counter->heard = 0;
 }
 
 uint64_t counter_due(const struct counter *counter) {
@@ -131,6 +131,7 @@ int counter_read(struct counter *counter, struct sync_reading *ret) {
         return 0;
 
     *ret = reading;
+    count_up(&counter->taken);
     if (sync_parked(counter->chip) && reading.pll_has_signal) {
         /* The idle input is not idle, so the time base may be dragged, and the pace wrong. */
         count_up(&counter->park_busy);

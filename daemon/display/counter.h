@@ -11,6 +11,7 @@ struct counter {
     uint64_t interval_usec;   /* what the last steady source needed */
     struct tally run;         /* the latest readings that agree */
     struct tally interrupted; /* the run before, if the last reading ended it */
+    unsigned taken;           /* readings since the restart */
     unsigned silent, heard;   /* readings in a row that were silent, and that were not */
     unsigned empty;           /* those of the silent ones that were not false pairs */
     unsigned misses;          /* recent readings that agreed with nothing */

@@ -142,6 +142,10 @@ static enum verdict judge_measurement(const struct display *d, const struct cand
     return VERDICT_AGREES;
 }
 
+bool host_agrees(const struct display *d, const struct candidate *seen) {
+    return judge_measurement(d, seen) != VERDICT_OTHER;
+}
+
 enum verdict host_judge(struct display *d, struct candidate *seen) {
     struct host *host = &d->host;
     enum verdict verdict = applies(d) ? judge_measurement(d, seen) : VERDICT_OTHER;
@@ -171,7 +175,7 @@ void host_found_other(struct display *d, const struct candidate *found) {
 
     if (!applies(d))
         return;
-    if (host_blind(d, &d->host.said) && judge_measurement(d, found) != VERDICT_OTHER)
+    if (host_blind(d, &d->host.said) && host_agrees(d, found))
         end(d, "the sync never broke, so the mode has not changed");
     else if (!counts->n)
         end(d, "the source is %s", found->format.name);
@@ -183,5 +187,5 @@ void host_found_other(struct display *d, const struct candidate *found) {
 }
 
 struct format host_format(const struct display *d, const struct announcement *claim) {
-    return match_rates(&d->matcher, &board_sync_driver(d->board)->scale, claim->h_hz, claim->v_hz);
+    return match_rates(&d->matcher, claim->h_hz, claim->v_hz);
 }

@@ -2,8 +2,8 @@
  * What the display's files share. Calls go one way:
  *
  *   requests.c, values.c, bench.c, announce.c → display.c → ramp.c, sweep.c, burn-in.c →
- *   poll-*.c (each role's status) → sequence.c → route.c, plan.c → host.c → status.c →
- *   gate.c, machine.c
+ *   poll-*.c (each role's status) → glance.c → identify.c, sequence.c → route.c, plan.c →
+ *   host.c → status.c → gate.c, machine.c
  */
 #pragma once
 
@@ -22,13 +22,18 @@ struct candidate {
     enum polarity h_polarity, v_polarity;
     bool polarity_matters;
     bool sync_type_known;
+    bool lock_broke;        /* the deflection locked to it, and lost the lock again */
     unsigned confirmations; /* readings of it while the deflection held its lock */
 };
 
 /* How the tries at showing a format have gone. */
 struct tries {
-    char format[NAME_SIZE];
-    unsigned failed, pll_failed;
+    struct format format;
+    unsigned made; /* that gave no picture ... */
+    unsigned failed,
+        pll_failed;     /* ... and those of them that an unsteady source does not explain */
+    unsigned rounds;    /* times that they ended in the no-lock fault */
+    double lines;       /* in a field, as the watch saw them when it ended the picture */
     bool only_v_failed; /* in the last, H locked and V did not */
 };
 
@@ -47,7 +52,7 @@ struct deflection_poll {
     struct deflection_status status;
     uint64_t poll_usec, guard_usec, rewrite_usec;
     bool composite;
-    bool h_was_locked;
+    bool h_was_locked, was_ready;      /* at the poll before */
     uint64_t probe_usec;               /* when detection bits refreshed in this state are valid */
     unsigned v_unlocked, odd_polarity; /* polls in a row */
     uint64_t doubt_usec;               /* a lock was missing shortly before this */
@@ -105,6 +110,10 @@ struct display {
     struct candidate candidate;
     struct tries tries;
     struct host host;
+    struct {
+        uint64_t due_usec;
+        bool no_lock[INPUTS]; /* left for that reason, and not seen empty since */
+    } glance;
     struct source sources[CHANNELS];
     struct resolution resolutions[CHANNELS];
 
@@ -150,7 +159,7 @@ static inline bool halted(const struct display *d) {
 
 /* Whether the chips hold the profile of the source that is on the input. */
 static inline bool loaded(const struct display *d) {
-    return now_in(d)->task == TASK_TUNED || d->state == STATE_NO_LOCK;
+    return now_in(d)->task == TASK_TUNED || now_in(d)->fault == FAULT_NO_LOCK;
 }
 
 static inline bool sweeping(const struct display *d) {
@@ -209,12 +218,14 @@ void host_saw_silence(struct display *d);
 void host_saw_break(struct display *d); /* in the deflection's lock */
 void host_lost_picture(struct display *d);
 void host_found_other(struct display *d, const struct candidate *found);
+bool host_agrees(const struct display *d, const struct candidate *seen);
 bool host_blind(const struct display *d, const struct announcement *claim);
 struct format host_format(const struct display *d, const struct announcement *claim);
 
 /* route.c */
 void route_park(struct display *d, enum input counted, const struct pll_mode *mode);
 void route_tune(struct display *d);
+bool route_needs_readings(const struct display *d, const struct candidate *candidate);
 bool route_refusal(const struct display *d, const struct candidate *candidate, enum input input,
                    char *ret, size_t size);
 
@@ -223,10 +234,22 @@ void sequence_raise(struct display *d, enum event event);
 void sequence_restart(struct display *d, const char *reason); /* for bench work that this ends */
 void sequence_announced(struct display *d);
 void sequence_found(struct display *d, const struct candidate *candidate);
+bool deflection_ready(const struct display *d); /* it is set up for the source, and locked */
 void sequence_confirmed(struct display *d);
 void sequence_lost(struct display *d, bool signal_gone);
 void sequence_timeout(struct display *d);
 void sequence_resolve(struct display *d);
+
+/* identify.c */
+bool identify(struct display *d, struct candidate *ret); /* false: it takes more readings */
+/* Whether these counts, made with the PLL parked, would find something else than the candidate. */
+bool identify_differs(const struct display *d, const struct tally *counts);
+
+/* glance.c */
+enum input input_after(const struct board *board, enum input input);
+bool glancing(const struct display *d);
+void glance_when_due(struct display *d);
+void glance_reading(struct display *d);
 
 /* poll-*.c and ramp.c. Each does what is due. */
 void poll_sync(struct display *d);

@@ -62,11 +62,13 @@ static const struct state_info states[STATES] = {
     ROW(EARLY_PICTURE,  "early_picture",  OFF,  SAFE, SHOWN, TUNED,  0,     LOCKED,
         .meaning = "With no deflection, the picture is up before its proof"),
 
-    /* Tried again now and then, so that a passing fault does not strand an unattended display. */
-    ROW(NO_LOCK,        "no_lock",        OFF,  SAFE, MUTED, WATCH,  30000, FAULT, FAULT_NO_LOCK,
+    /* Tried again and again, so that a passing fault does not strand an unattended display. */
+    ROW(NO_LOCK,        "no_lock",        OFF,  SAFE, MUTED, WATCH,  500,   FAULT, FAULT_NO_LOCK,
         .meaning = "Three tries did not lock"),
-    ROW(RETRYING,       "retrying",       OFF,  SAFE, MUTED, TUNED,  1200,  FAULT, FAULT_NO_LOCK,
+    ROW(RETRYING,       "retrying",       OFF,  SAFE, MUTED, TUNED,  800,   FAULT, FAULT_NO_LOCK,
         .meaning = "Another try, without the drive"),
+    ROW(RESTING,        "resting",        OFF,  SAFE, MUTED, WATCH,  30000, FAULT, FAULT_NO_LOCK,
+        .meaning = "It locks only without the drive, so the next try can wait"),
 
     ROW(CALIBRATING,    "calibrating",    OFF,  SAFE, MUTED, TUNED,  0,     SERVICE,
         .activity = ACTIVITY_CALIBRATE, .meaning = "Each `h_free_run` is tried in turn"),
@@ -89,7 +91,8 @@ static const struct state_info states[STATES] = {
 #define SEARCHES  (EMPTY | IN(SEARCHING) | IN(CHANGING) | IN(UNSTABLE) | IN(AWAITING) | IN(EXPECTING))
 #define POWERED   (IN(RAMPING) | IN(PICTURE))
 #define DRIVEN    (IN(COASTING) | IN(CHANGING) | IN(EXPECTING) | IN(LOCKING) | POWERED)
-#define LOADED    (IN(LOCKING) | POWERED | IN(NO_LOCK) | IN(RETRYING))
+#define NO_LOCKS  (IN(NO_LOCK) | IN(RESTING))
+#define LOADED    (IN(LOCKING) | POWERED | NO_LOCKS | IN(RETRYING))
 #define SWEEPING  (IN(CALIBRATING) | IN(CONFIRMING))
 #define AT_BENCH  (SWEEPING | IN(RECOUNTING) | IN(STORING) | IN(BURN_IN))
 
@@ -134,17 +137,18 @@ static const struct {
     {EVENT_FOUND_SAFE,   SEARCHES,                        STATE_EARLY_PICTURE},
     {EVENT_FOUND_BEYOND, SEARCHES,                        STATE_OUT_OF_RANGE},
     {EVENT_FOUND_FAILED, SEARCHES,                        STATE_NO_LOCK},
+    {EVENT_FOUND_FUTILE, SEARCHES,                        STATE_RESTING},
     {EVENT_LOCKED,       IN(LOCKING),                     STATE_RAMPING},
     {EVENT_LOCKED,       IN(EARLY_PICTURE),               STATE_PICTURE},
     {EVENT_RAMPED,       IN(RAMPING),                     STATE_PICTURE},
     {EVENT_REWIRE,       POWERED | IN(EARLY_PICTURE),     STATE_LOCKING},
     {EVENT_TIMEOUT,      IN(LOCKING),                     STATE_CHANGING},
     {EVENT_LOST,         IN(LOCKING) | POWERED,           STATE_CHANGING},
-    {EVENT_LOST,         IN(EARLY_PICTURE) | IN(OUT_OF_RANGE) | IN(NO_LOCK) | SWEEPING,
+    {EVENT_LOST,         IN(EARLY_PICTURE) | IN(OUT_OF_RANGE) | NO_LOCKS | SWEEPING,
                                                           STATE_SEARCHING},
 
-    {EVENT_TIMEOUT,      IN(NO_LOCK),                     STATE_RETRYING},
-    {EVENT_LOCKED,       IN(RETRYING),                    STATE_LOCKING},
+    {EVENT_TIMEOUT,      NO_LOCKS,                        STATE_RETRYING},
+    {EVENT_LOCKED,       IN(RETRYING),                    STATE_SEARCHING},
     {EVENT_TIMEOUT,      IN(RETRYING),                    STATE_NO_LOCK},
     {EVENT_LOST,         IN(RETRYING),                    STATE_NO_LOCK},
 
@@ -191,6 +195,7 @@ const char *event_name(enum event event) {
         [EVENT_FOUND_SAFE] = "found_safe",
         [EVENT_FOUND_BEYOND] = "found_beyond",
         [EVENT_FOUND_FAILED] = "found_failed",
+        [EVENT_FOUND_FUTILE] = "found_futile",
         [EVENT_LOCKED] = "locked",
         [EVENT_RAMPED] = "ramped",
         [EVENT_REWIRE] = "rewire",

@@ -28,6 +28,7 @@ enum state {
     STATE_EARLY_PICTURE,
     STATE_NO_LOCK,
     STATE_RETRYING,
+    STATE_RESTING,
     STATE_CALIBRATING,
     STATE_CONFIRMING,
     STATE_RECOUNTING,
@@ -56,6 +57,7 @@ enum event {
     EVENT_FOUND_SAFE,   /* ... and with no deflection to protect, it need not wait for its proof */
     EVENT_FOUND_BEYOND, /* ... and the board cannot show it */
     EVENT_FOUND_FAILED, /* ... and it has had all its tries */
+    EVENT_FOUND_FUTILE, /* ... and had them again after each quiet try that locked */
     EVENT_LOCKED,       /* the board has locked, and the source is proven to be the same */
     EVENT_RAMPED,       /* B+ has arrived */
     EVENT_REWIRE,       /* a control that needs the mute has changed */

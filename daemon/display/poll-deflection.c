@@ -5,6 +5,7 @@
 #define POLL_USEC 21500
 #define POLL_AT_REST_USEC 32250
 #define POLL_WITH_LINE_USEC 45000       /* only the X-ray latch is then urgent */
+#define POLL_LOCKING_USEC 5000          /* the proof can begin once the lock is seen */
 #define POLL_BLIND_USEC 16125           /* a gap in the lock is then the only sign of a new rate */
 #define PROBE_USEC (25 * USEC_PER_MSEC) /* the detection bits need 20 ms and a whole field */
 
@@ -164,6 +165,8 @@ static uint64_t poll_period_usec(const struct display *d) {
     if (d->state == STATE_PICTURE && lock_line_heeded(d) && d->deflection.status.v_locked &&
         (d->lock_line.agreed[false] || !fed_directly(d)))
         return POLL_WITH_LINE_USEC;
+    if (d->state == STATE_LOCKING && has(d, ROLE_SYNC) && !deflection_ready(d))
+        return POLL_LOCKING_USEC;
     if (host_blind(d, &d->host.said))
         return POLL_BLIND_USEC;
     return steady && !fed_directly(d) ? POLL_AT_REST_USEC : POLL_USEC;
@@ -176,6 +179,8 @@ static void judge_status(struct display *d) {
 
     if (self->h_was_locked && !self->status.h_locked && fed_directly(d))
         host_saw_break(d);
+    d->candidate.lock_broke |= self->was_ready && !locked && d->state == STATE_LOCKING;
+    self->was_ready = deflection_ready(d);
     self->h_was_locked = self->status.h_locked;
 
     if (!locked)

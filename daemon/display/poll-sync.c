@@ -3,14 +3,6 @@
 
 #define HEARD_FOR_SIGNAL 5
 #define BUSY_FOR_NEW_PARK 2
-#define READINGS_TO_REFUSE 12
-
-static enum input next_input(const struct board *board, enum input input) {
-    for (size_t i = 0; i + 1 < board->n_inputs; i++)
-        if (board->inputs[i] == input)
-            return board->inputs[i + 1];
-    return board->inputs[0];
-}
 
 /* Of three inputs, one is counted and one has turned out not to be idle: try the third. */
 static void move_park(struct display *d) {
@@ -23,26 +15,12 @@ static void move_park(struct display *d) {
     sync_stage_route(&d->gate.sync, &route);
 }
 
-static void identify(struct display *d) {
-    const struct sync_driver *driver = d->gate.sync.driver;
-    const struct tally *run = &d->counter.run;
-    struct candidate candidate = {.counts = *run, .mode = d->gate.sync.route.setting.mode};
-    bool beyond = run->h.high >= driver->h_count_top || run->v.high <= driver->v_count_min;
-    enum verdict verdict = run->n ? host_judge(d, &candidate) : VERDICT_WAIT;
+static void take_source(struct display *d) {
+    struct candidate candidate;
 
-    if (verdict == VERDICT_AGREES)
-        sequence_found(d, &candidate);
-    if (verdict != VERDICT_OTHER)
+    if (!identify(d, &candidate))
         return;
-    if (beyond ? run->n < driver->top_persists
-               : !match_ready(&d->matcher, &candidate.mode->scale, run))
-        return;
-    if (!beyond)
-        candidate.format = match_format(&d->matcher, &candidate.mode->scale, run);
-    /* At the edge of the board's range, one more value of a count may let the source in. */
-    if (format_was_measured(&candidate.format) && run->n < READINGS_TO_REFUSE &&
-        route_refusal(d, &candidate, d->input, NULL, 0))
-        return;
+    d->input = d->gate.sync.route.counted;
     sequence_found(d, &candidate);
 }
 
@@ -60,7 +38,7 @@ static void mind_fast_source(struct display *d, const struct sync_reading *readi
 
 /* A reading shows the field after the read before it, so the first may be the old source's. */
 static bool is_leftover(const struct display *d, const struct sync_reading *reading) {
-    return d->counter.heard == 1 && d->watch.parked && span_has(d->watch.h, reading->h) &&
+    return d->counter.taken == 1 && d->watch.parked && span_has(d->watch.h, reading->h) &&
            span_has(d->watch.v, reading->v);
 }
 
@@ -77,7 +55,7 @@ static void search(struct display *d, const struct sync_reading *reading) {
         host_saw_silence(d);
         sequence_raise(d, EVENT_SILENCE);
         if (d->auto_input && !awaits(d) && d->board->n_inputs > 1)
-            route_park(d, next_input(d->board, counted), d->gate.sync.route.setting.mode);
+            route_park(d, input_after(d->board, counted), d->gate.sync.route.setting.mode);
         return;
     }
     if (counter->run.n >= 2 || counter->heard >= HEARD_FOR_SIGNAL || counter->park_busy > 1) {
@@ -85,7 +63,7 @@ static void search(struct display *d, const struct sync_reading *reading) {
         sequence_raise(d, EVENT_SIGNAL);
     }
     if (reading->kind == COUNT_VALID || reading->kind == COUNT_AT_TOP)
-        identify(d);
+        take_source(d);
 }
 
 /* The watch waits for three departures. Fewer will do when something else points the same way. */
@@ -100,6 +78,13 @@ static bool corroborated(const struct display *d) {
            match_plausible(&d->matcher, sync_scale(&d->gate.sync), &watch->away);
 }
 
+/* Behind the PLL, a deflection that holds both its locks says more than readings that say nothing.
+ */
+static bool vouched_for(const struct display *d) {
+    return has(d, ROLE_DEFLECTION) && now_in(d)->b_plus && !d->watch.parked &&
+           d->now_usec >= d->deflection.doubt_usec;
+}
+
 static void lose(struct display *d, bool signal_gone) {
     struct tally run = d->counter.run;
     bool counts_true = d->watch.parked && !signal_gone && run.n <= d->watch.strange;
@@ -108,29 +93,61 @@ static void lose(struct display *d, bool signal_gone) {
     /* With the PLL parked already, the readings that showed the change may name the new source. */
     if (counts_true && now_in(d)->task == TASK_SEARCH) {
         d->counter.run = run;
-        identify(d);
+        take_source(d);
     }
+}
+
+/* A read starts the next measurement, which proves its source if the lock holds from here on. */
+static void note_arming(struct display *d) {
+    d->candidate.confirmations =
+        has(d, ROLE_DEFLECTION) && deflection_ready(d) && !d->watch.strange;
+}
+
+/* Parked, the counts say whether the move matters. Locked, only a new identification does. */
+static void follow_move(struct display *d) {
+    const struct pll_mode *mode = d->gate.sync.route.setting.mode;
+    struct tally latest = trend_tally(&d->watch.trend);
+    struct tries tries = {d->candidate.format};
+
+    if (!d->watch.parked) {
+        tries.lines = mode->hz / scale_v_hz(&mode->scale, tally_v(&latest));
+    } else if (!identify_differs(d, &latest)) {
+        sequence_confirmed(d);
+        return;
+    }
+    sequence_lost(d, false);
+    d->tries = tries;
 }
 
 static void watch(struct display *d, const struct sync_reading *reading) {
     enum watch_result result = watch_reading(&d->watch, &d->counter, reading);
 
+    if (result == WATCH_NOISE && vouched_for(d))
+        result = WATCH_UNSURE;
     if (result == WATCH_SAME)
         sequence_confirmed(d);
+    else if (result == WATCH_MOVED)
+        follow_move(d);
     else if (result == WATCH_UNSURE && !corroborated(d))
-        d->candidate.confirmations = 0;
+        note_arming(d);
     else
         lose(d, result == WATCH_GONE);
 }
 
-/* While the chip lacks its route, what it counts is anyone's guess. */
 static uint64_t due(const struct display *d) {
-    return device_pending(&d->gate.sync.device) ? USEC_NEVER : counter_due(&d->counter);
+    /* Once H has locked, V is about to, and a read just before that would prove nothing. */
+    bool lock_near = d->state == STATE_LOCKING && has(d, ROLE_DEFLECTION) &&
+                     d->deflection.status.h_locked && !deflection_ready(d);
+
+    /* While the chip lacks its route, what it counts is anyone's guess. */
+    if (device_pending(&d->gate.sync.device))
+        return USEC_NEVER;
+    return counter_due(&d->counter) + (lock_near ? d->counter.interval_usec : 0);
 }
 
 uint64_t poll_sync_deadline(const struct display *d) {
-    bool hurried = d->state == STATE_SEARCHING || d->state == STATE_CHANGING ||
-                   d->state == STATE_LOCKING || (now_in(d)->b_plus && d->watch.strange);
+    bool hurried = (now_in(d)->summary == SUMMARY_DETECTING && d->state != STATE_UNSTABLE) ||
+                   d->state == STATE_COASTING || (now_in(d)->b_plus && d->watch.strange);
 
     /* At rest the read waits for the deflection's next poll, which saves a wake-up. */
     return hurried || !has(d, ROLE_DEFLECTION) ? due(d) : USEC_NEVER;
@@ -148,13 +165,20 @@ void poll_sync(struct display *d) {
         status_notice(d, "The %s was reset, and is being programmed again.",
                       d->gate.sync.device.type->name);
     }
+    if (r == 0 && now_in(d)->task == TASK_TUNED)
+        note_arming(d);
     if (r <= 0)
         return;
 
     if (d->counter.park_busy && d->counter.park_busy % BUSY_FOR_NEW_PARK == 0)
         move_park(d);
+    if (glancing(d)) {
+        glance_reading(d);
+        return;
+    }
     if (now_in(d)->task == TASK_SEARCH)
         search(d, &reading);
     else if (now_in(d)->task != TASK_NONE)
         watch(d, &reading);
+    glance_when_due(d);
 }

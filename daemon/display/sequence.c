@@ -5,6 +5,8 @@
 #include "util/text.h"
 
 #define TRIES_MAX 3
+#define UNSTEADY_TRIES_MAX 30 /* at a source whose lock comes and goes */
+#define ROUNDS_MAX 3
 
 /* A reading shows the field after the read before it. So only the second proves that the
  * deflection locked to the source that was identified, and not to one that came after it. */
@@ -108,6 +110,8 @@ void sequence_announced(struct display *d) {
     sequence_raise(d, EVENT_ANNOUNCE);
     if (!awaits(d))
         return;
+    if (has(d, ROLE_SYNC) && d->gate.sync.route.counted != d->input)
+        route_park(d, d->input, d->gate.sync.route.setting.mode);
     d->tries = (struct tries){0};
     start_timer(d);
 }
@@ -154,15 +158,20 @@ static void set_limits(struct display *d) {
     }
 }
 
+/* A source at the edge between two names may get either, from one try to the next. */
+static bool same_source(const struct display *d, const struct format *a, const struct format *b) {
+    if (a->origin == FORMAT_UNLISTED && b->origin == FORMAT_UNLISTED)
+        return board_formats_alike(d->board, a, b);
+    return strcmp(a->name, b->name) == 0;
+}
+
 void sequence_found(struct display *d, const struct candidate *candidate) {
     const struct format *format = &candidate->format;
     char refusal[MESSAGE_SIZE];
 
     assert(now_in(d)->task == TASK_SEARCH);
-    if (strcmp(d->tries.format, format->name) != 0) {
-        d->tries = (struct tries){0};
-        TEXT_COPY(d->tries.format, format->name);
-    }
+    if (!same_source(d, &d->tries.format, format))
+        d->tries = (struct tries){*format};
     if (candidate->claim.h_hz == 0)
         host_found_other(d, candidate);
     d->candidate = *candidate;
@@ -173,8 +182,9 @@ void sequence_found(struct display *d, const struct candidate *candidate) {
         TEXT_COPY(d->detail, refusal);
         return;
     }
-    if (d->tries.failed >= TRIES_MAX) {
-        sequence_raise(d, EVENT_FOUND_FAILED);
+    if (d->tries.failed >= TRIES_MAX || d->tries.made >= UNSTEADY_TRIES_MAX) {
+        d->tries.rounds += d->tries.failed >= TRIES_MAX;
+        sequence_raise(d, d->tries.rounds > ROUNDS_MAX ? EVENT_FOUND_FUTILE : EVENT_FOUND_FAILED);
         return;
     }
 
@@ -189,14 +199,14 @@ void sequence_found(struct display *d, const struct candidate *candidate) {
         .scan = scan_of(&candidate->claim),
     };
     sequence_resolve(d);
-    if (has(d, ROLE_DEFLECTION) || d->tries.failed > 0 || format->origin == FORMAT_UNLISTED ||
+    if (has(d, ROLE_DEFLECTION) || d->tries.made > 0 || format->origin == FORMAT_UNLISTED ||
         candidate->counts.n == 1)
         sequence_raise(d, EVENT_FOUND);
     else
         sequence_raise(d, EVENT_FOUND_SAFE);
 }
 
-static bool deflection_ready(const struct display *d) {
+bool deflection_ready(const struct display *d) {
     const struct deflection_status *status = &d->deflection.status;
 
     return written(d) && d->candidate.sync_type_known && status->h_locked && status->v_locked;
@@ -210,10 +220,16 @@ void sequence_confirmed(struct display *d) {
         (!deflection_ready(d) || ++d->candidate.confirmations < CONFIRMATIONS))
         return;
 
+    /* A quiet try that locks earns the source one more with the drive. */
+    if (d->state == STATE_RETRYING) {
+        d->tries.made = 1;
+        d->tries.failed = TRIES_MAX - 1;
+    }
     sequence_raise(d, EVENT_LOCKED);
     if (!now_in(d)->b_plus)
         return;
-    d->tries.failed = d->tries.pll_failed = 0;
+    d->tries = (struct tries){0};
+    memset(d->glance.no_lock, 0, sizeof(d->glance.no_lock));
     /* The lock may have been lost to a reset of the chip, which nothing reports. */
     d->deflection.rewrite_usec = 0;
     if (!has(d, ROLE_DEFLECTION))
@@ -222,6 +238,9 @@ void sequence_confirmed(struct display *d) {
 
 static void count_failed_try(struct display *d) {
     if (d->state != STATE_LOCKING && d->state != STATE_EARLY_PICTURE && d->state != STATE_RETRYING)
+        return;
+    d->tries.made = MIN(d->tries.made + 1, UNSTEADY_TRIES_MAX);
+    if (d->candidate.lock_broke)
         return;
     d->tries.failed++;
     d->tries.only_v_failed = d->deflection.status.h_locked && !d->deflection.status.v_locked;
@@ -240,6 +259,12 @@ void sequence_lost(struct display *d, bool signal_gone) {
 }
 
 void sequence_timeout(struct display *d) {
+    /* A quiet try is for the source that failed, so the counter must have seen it since. */
+    if (now_in(d)->task == TASK_WATCH && has(d, ROLE_SYNC) &&
+        (!d->watch.same || d->gate.sync.route.counted != d->input)) {
+        d->timeout_usec = counter_due(&d->counter) + 1;
+        return;
+    }
     count_failed_try(d);
     sequence_raise(d, EVENT_TIMEOUT);
     if (d->state == STATE_UNSTABLE)

@@ -68,7 +68,7 @@ void sweep_begin(struct display *d) {
         source->counts.n ? scale_h_hz(&source->mode->scale, span_middle(source->counts.h)) : 0;
     sequence_raise(d, EVENT_CALIBRATE);
     /* As on a second try, a field of an odd length is taken for the same source. */
-    d->tries.failed = 1;
+    d->tries.made = 1;
     route_tune(d);
     try_code(d, first_code(d), FIRST_DWELL_USEC);
 }

@@ -7,6 +7,14 @@
 #define SILENCES_UNPLUGGED 2 /* when HD-IN says the same */
 #define STRANGE_MAX 8
 
+/* Behind the PLL the deflection's rate cannot stray, so there is time to sit out the bad readings
+ * that a field of changing length may give. */
+#define LOCKED_PATIENCE 2
+#define LOCKED_EMPTY 3 /* of the silences, those that are no false pairs */
+
+/* Counts by which dither and a field that wanders two lines either way can move the trend. */
+#define WANDER_COUNTS 0.9
+
 /* Departures need not come in a row, since dither carries a near source in and out of the span. */
 #define SAME_TO_FORGIVE 3
 
@@ -18,6 +26,12 @@
 /* Half a count of a 15 kHz field is four lines, which covers 240p against 480i. */
 #define LOCKED_TOLERANCE 0.5
 
+/* Lines that were counted are in doubt by as much again. */
+#define COUNTED_TOLERANCE 1.0
+
+/* Readings this far outside the spans still count towards the trend; others are junk. */
+#define TREND_REACH 2
+
 static struct span drifted(const struct pll_mode *mode, struct span span) {
     return span_widen(span, 1 + (int)(span.high * 2 * mode->scale.drift));
 }
@@ -25,35 +39,45 @@ static struct span drifted(const struct pll_mode *mode, struct span span) {
 void watch_parked(struct watch *watch, const struct pll_mode *mode, const struct tally *counts) {
     *watch = (struct watch){drifted(mode, counts->h), drifted(mode, counts->v), .parked = true,
                             .verified = true};
+    trend_init(&watch->trend, tally_h(counts), tally_v(counts), counts->n);
 }
 
-void watch_locked(struct watch *watch, const struct format *format, const struct pll_mode *mode,
+/* Locked, the time base follows the source: H is constant, and V counts lines in a field. */
+static double locked_v_count(const struct pll_mode *mode, double lines) {
+    return scale_v_count(&mode->scale, mode->hz / lines);
+}
+
+void watch_locked(struct watch *watch, struct field_length field, const struct pll_mode *mode,
                   bool lenient) {
-    /* Locked, the time base follows the source: H is constant, and V counts lines in a field. */
     double h_exact = scale_h_count(&mode->scale, mode->hz);
-    double v_exact = scale_v_count(&mode->scale, format->v_hz) * format->h_hz / mode->hz;
+    double v_exact = locked_v_count(mode, field.readings ? field.counted : field.stated);
 
     *watch = (struct watch){
         .h = span_around(h_exact, LOCKED_TOLERANCE + 0.01),
-        .v = span_around(v_exact, LOCKED_TOLERANCE),
+        .v = span_around(v_exact, field.readings ? COUNTED_TOLERANCE : LOCKED_TOLERANCE),
         .lenient = lenient,
     };
+    if (field.stated > 0)
+        watch->nominal = span_around(locked_v_count(mode, field.stated), LOCKED_TOLERANCE);
+    trend_init(&watch->trend, h_exact, v_exact, field.readings ? field.readings : TREND_READINGS);
 }
 
 /*
- * A field that is off its format's length looks just like a dragged source that arrived a moment
+ * A field that is off its expected length looks just like a dragged source that arrived a moment
  * ago. Only a second identification tells them apart, and the watch is lenient after that.
  */
 static enum watch_result verify(struct watch *watch, const struct sync_reading *reading) {
     const struct tally *proof = &watch->proof;
-    bool single, at_edge;
+    bool single, v_inside, h_inside;
 
     tally_add(&watch->proof, reading->h, reading->v);
     single = proof->v.low == proof->v.high;
-    at_edge = single && !span_holds(watch->v, span_widen(proof->v, 1));
+    v_inside = span_holds(watch->v, span_widen(proof->v, single));
+    h_inside = span_holds(watch->h, span_widen(proof->h, 1));
 
     if (span_holds(watch->v, proof->v)) {
-        if (proof->n < (at_edge ? PROOF_READINGS_AT_EDGE : PROOF_READINGS))
+        /* Where the values on both sides would pass too, another reading has nothing to add. */
+        if (proof->n < (!v_inside ? PROOF_READINGS_AT_EDGE : h_inside ? 1 : PROOF_READINGS))
             return WATCH_UNSURE;
     } else if (proof->n < PROOF_READINGS_OUTSIDE) {
         return WATCH_UNSURE;
@@ -61,6 +85,9 @@ static enum watch_result verify(struct watch *watch, const struct sync_reading *
         return WATCH_CHANGED;
     }
 
+    /* It took many readings because the field is not as expected, and they know it better. */
+    if (proof->n >= PROOF_READINGS_OUTSIDE)
+        trend_init(&watch->trend, watch->trend.h, tally_v(proof), proof->n);
     /* A count that has shown one value may yet show either neighbour. */
     watch->v = span_join(watch->v, span_widen(proof->v, single));
     watch->verified = true;
@@ -73,38 +100,59 @@ static bool is_known(const struct watch *watch, const struct counter *counter,
     if (reading->kind == COUNT_SILENT)
         return reading->v == counter->chip->driver->v_count_min - 1 &&
                span_has(watch->v, reading->v);
+    /* The field may wander by a few lines about its usual length. */
     return reading->kind != COUNT_INVALID && span_has(watch->h, reading->h) &&
-           (span_has(watch->v, reading->v) || !watch->verified);
+           (span_has(watch->v, reading->v) || !watch->verified ||
+            (!watch->parked &&
+             span_has(span_around(watch->trend.v, LOCKED_TOLERANCE), reading->v)));
 }
 
 static enum watch_result depart(struct watch *watch, const struct counter *counter,
                                 const struct sync_reading *reading) {
-    bool silent = reading->kind == COUNT_SILENT;
+    bool silent = reading->kind == COUNT_SILENT, patient = !watch->parked && watch->verified;
+    unsigned top_persists = counter->chip->driver->top_persists;
 
     watch->same = 0;
     watch->strange++;
     watch->proof.n = 0;
+    watch->at_top = reading->kind == COUNT_AT_TOP ? watch->at_top + 1 : 0;
     watch->unplugged =
         silent && !watch->parked && !reading->pll_has_signal ? watch->unplugged + 1 : 0;
     if (reading->kind == COUNT_VALID)
         tally_add(&watch->away, reading->h, reading->v);
 
-    if (watch->unplugged >= SILENCES_UNPLUGGED || MIN(counter->silent, watch->strange) >= SILENCES)
+    if (watch->unplugged >= SILENCES_UNPLUGGED ||
+        (MIN(counter->silent, watch->strange) >= SILENCES &&
+         (!patient || counter->empty >= LOCKED_EMPTY)))
         return WATCH_GONE;
-    if (watch->away.n >= DEPARTURES || watch->strange >= STRANGE_MAX ||
-        (reading->kind == COUNT_AT_TOP &&
-         MIN(counter->run.n, watch->strange) >= counter->chip->driver->top_persists))
+    if (watch->away.n >= DEPARTURES)
         return WATCH_CHANGED;
-    return WATCH_UNSURE;
+    if (patient ? watch->at_top >= top_persists * LOCKED_PATIENCE
+                : watch->at_top && MIN(counter->run.n, watch->strange) >= top_persists)
+        return WATCH_CHANGED;
+    return watch->strange >= STRANGE_MAX * (patient ? LOCKED_PATIENCE : 1) ? WATCH_NOISE
+                                                                           : WATCH_UNSURE;
+}
+
+/* A field of the stated length needs no other name, however it got there. */
+static bool moved(const struct watch *watch) {
+    return trend_moved(&watch->trend, watch->parked ? 0 : WANDER_COUNTS) &&
+           trend_outside(&watch->trend, watch->nominal) > 1;
 }
 
 enum watch_result watch_reading(struct watch *watch, const struct counter *counter,
                                 const struct sync_reading *reading) {
+    if (watch->verified && reading->kind != COUNT_SILENT && reading->kind != COUNT_INVALID &&
+        span_has(span_widen(watch->h, TREND_REACH), reading->h) &&
+        span_has(span_widen(watch->v, TREND_REACH), reading->v))
+        trend_add(&watch->trend, reading->h, reading->v);
     if (!is_known(watch, counter, reading))
         return depart(watch, counter, reading);
 
-    watch->strange = watch->unplugged = 0;
+    watch->strange = watch->at_top = watch->unplugged = 0;
     if (watch->same < SAME_TO_FORGIVE && ++watch->same == SAME_TO_FORGIVE)
         watch->away.n = 0;
-    return watch->verified ? WATCH_SAME : verify(watch, reading);
+    if (!watch->verified)
+        return verify(watch, reading);
+    return moved(watch) ? WATCH_MOVED : WATCH_SAME;
 }

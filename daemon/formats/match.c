@@ -13,18 +13,26 @@
 /* A value this near the exact count is at least a tenth of a source's readings. */
 #define OWN_DITHER 0.9
 
-/* A measured format's window is wide, so it takes more readings to rule out chance. */
-#define READINGS_NAMED 2
-#define READINGS_MEASURED 4
-#define READINGS_MAX 12
+/* A new name takes more readings than a listed one, and a format's edge the most. */
+#define READINGS_LISTED 2
+#define READINGS_UNLISTED 4
+#define READINGS_MAX 10
+
+/* A count that has shown one value is named as if it lay a little above it. */
+#define ABOVE_SINGLE 0.25
+
+/* So a measured format may be this many counts off its source, beside the drift of that day. */
+#define NAMING_ERROR 0.75
 
 /* How far the counts are from the format's, or INFINITY if it cannot have given them. */
 static double distance(const struct format *format, const struct scale *scale, struct span h,
                        struct span v) {
     double h_exact = scale_h_count(scale, format->h_hz);
     double v_exact = scale_v_count(scale, format->v_hz);
-    double h_stray = format_was_measured(format) ? 1 : scale_h_count(scale, H_STRAY_HZ);
-    double v_stray = format_was_measured(format) ? 1 : v_exact * V_STRAY;
+    bool measured = format_was_measured(format);
+    double h_stray =
+        measured ? NAMING_ERROR + h_exact * scale->drift : scale_h_count(scale, H_STRAY_HZ);
+    double v_stray = measured ? NAMING_ERROR + v_exact * scale->drift : v_exact * V_STRAY;
 
     if (!span_holds(span_around(h_exact, h_stray + h_exact * scale->drift), h) ||
         !span_holds(span_around(v_exact, v_stray + v_exact * scale->drift), v))
@@ -34,13 +42,11 @@ static double distance(const struct format *format, const struct scale *scale, s
 
 static const struct format *nearest(const struct matcher *matcher, const struct scale *scale,
                                     struct span h, struct span v) {
-    size_t listed = matcher->listed.count, total = listed + MIN(matcher->n_unlisted, UNLISTED_MAX);
     const struct format *best = NULL;
     double best_distance = INFINITY;
 
-    for (size_t i = 0; i < total; i++) {
-        const struct format *format =
-            i < listed ? &matcher->listed.items[i] : &matcher->unlisted[i - listed];
+    for (size_t i = 0; i < matcher->listed.count; i++) {
+        const struct format *format = &matcher->listed.items[i];
         double d = distance(format, scale, h, v);
 
         if (isinf(d))
@@ -74,20 +80,35 @@ static bool may_tip(const struct matcher *matcher, const struct scale *scale,
     return false;
 }
 
+const struct format *match_certain(const struct matcher *matcher, const struct scale *scale,
+                                   const struct tally *tally) {
+    const struct format *format = nearest(matcher, scale, tally->h, tally->v);
+
+    if (!format || may_tip(matcher, scale, tally, format, false) ||
+        may_tip(matcher, scale, tally, format, true))
+        return NULL;
+    return format;
+}
+
+/* The values that came more than once. */
+static struct span repeated(struct span span, double sum, unsigned n) {
+    long highs = lround(sum - (double)span.low * n);
+
+    if (span.low == span.high)
+        return span;
+    return (struct span){span.low + (n - highs == 1), span.high - (highs == 1)};
+}
+
 bool match_ready(const struct matcher *matcher, const struct scale *scale,
                  const struct tally *tally) {
-    const struct format *format;
-
-    if (tally->n < READINGS_NAMED || tally->n >= READINGS_MAX)
+    if (tally->n < READINGS_LISTED || tally->n >= READINGS_MAX)
         return tally->n >= READINGS_MAX;
-
-    format = nearest(matcher, scale, tally->h, tally->v);
-    /* A new name waits for all the readings: they give the best rates, and they outlast a bad one
-     * that happened to lie next to the true counts. */
-    if (!format || (format_was_measured(format) && tally->n < READINGS_MEASURED))
-        return false;
-    return !may_tip(matcher, scale, tally, format, false) &&
-           !may_tip(matcher, scale, tally, format, true);
+    if (match_certain(matcher, scale, tally))
+        return true;
+    /* A bad reading next to the true counts must not take a source out of its format. */
+    return tally->n >= READINGS_UNLISTED &&
+           !nearest(matcher, scale, repeated(tally->h, tally->h_sum, tally->n),
+                    repeated(tally->v, tally->v_sum, tally->n));
 }
 
 static struct format unlisted(double h_hz, double v_hz) {
@@ -98,18 +119,26 @@ static struct format unlisted(double h_hz, double v_hz) {
     return format;
 }
 
-struct format match_format(struct matcher *matcher, const struct scale *scale,
-                           const struct tally *tally) {
-    const struct format *known = nearest(matcher, scale, tally->h, tally->v);
+/* The middle between the two values that the count takes in a scale `ratio` times as fine. */
+static double middle_in(double ratio, struct span span, double mean) {
+    double exact = span.low == span.high ? span.low + ABOVE_SINGLE
+                                         : CLAMP(mean, span.low + ABOVE_SINGLE, span.high - 0.01);
 
-    if (known)
-        return *known;
-    return matcher->unlisted[matcher->n_unlisted++ % UNLISTED_MAX] = unlisted(
-               scale_h_hz(scale, span_middle(tally->h)), scale_v_hz(scale, span_middle(tally->v)));
+    return floor(exact * ratio) + 0.5;
 }
 
-struct format match_rates(const struct matcher *matcher, const struct scale *scale, double h_hz,
-                          double v_hz) {
+struct format match_format(const struct matcher *matcher, const struct scale *scale,
+                           const struct tally *tally) {
+    const struct format *known = nearest(matcher, scale, tally->h, tally->v);
+    const struct scale *naming = matcher->naming;
+    double h = middle_in(naming->h_window_sec / scale->h_window_sec, tally->h, tally_h(tally));
+    double v = middle_in(scale->v_tick_sec / naming->v_tick_sec, tally->v, tally_v(tally));
+
+    return known ? *known : unlisted(scale_h_hz(naming, h), scale_v_hz(naming, v));
+}
+
+struct format match_rates(const struct matcher *matcher, double h_hz, double v_hz) {
+    const struct scale *scale = matcher->naming;
     const struct format *known = nearest(matcher, scale, span_around(scale_h_count(scale, h_hz), 0),
                                          span_around(scale_v_count(scale, v_hz), 0));
 

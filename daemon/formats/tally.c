@@ -18,9 +18,9 @@ struct span span_around(double exact, double tolerance) {
 }
 
 bool tally_add(struct tally *tally, int h, int v) {
-    struct tally alone = {{h, h}, {v, v}, 1};
+    struct tally alone = {{h, h}, {v, v}, 1, h, v};
     struct tally joined = {span_join(tally->h, alone.h), span_join(tally->v, alone.v),
-                           MIN(tally->n, UINT_MAX - 1) + 1};
+                           MIN(tally->n, UINT_MAX - 1) + 1, tally->h_sum + h, tally->v_sum + v};
     bool first = tally->n == 0;
     bool agrees = joined.h.high - joined.h.low <= 1 && joined.v.high - joined.v.low <= 1;
 

@@ -29,7 +29,18 @@ struct span span_around(double exact, double tolerance);
 struct tally {
     struct span h, v;
     unsigned n;
+    double h_sum, v_sum;
 };
+
+/* The mean counts. */
+
+static inline double tally_h(const struct tally *tally) {
+    return tally->h_sum / tally->n;
+}
+
+static inline double tally_v(const struct tally *tally) {
+    return tally->v_sum / tally->n;
+}
 
 /* Adds a reading, or starts afresh from one that disagrees, and then returns false. */
 bool tally_add(struct tally *tally, int h, int v);

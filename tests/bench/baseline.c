@@ -28,8 +28,9 @@ static void park(struct baseline *self) {
 }
 
 void baseline_init(struct baseline *self, struct sim *sim) {
-    *self = (struct baseline){
-        .sim = sim, .matcher = {formats_built_in()}, .mode = ta1318_type.sync->power_on_mode};
+    *self = (struct baseline){.sim = sim,
+                              .matcher = {formats_built_in(), &ta1318_type.sync->scale},
+                              .mode = ta1318_type.sync->power_on_mode};
     park(self);
 }
 

@@ -5,7 +5,7 @@ rig_dep = declare_dependency(
   dependencies: rig_needs,
 )
 
-foreach name : ['pace', 'switching', 'sources', 'host', 'boards', 'adjusting', 'faults',
+foreach name : ['pace', 'switching', 'sources', 'host', 'history', 'boards', 'adjusting', 'faults',
                 'adapters', 'bench', 'chaos']
   program = executable('test-' + name, 'test-' + name + '.c', dependencies: rig_dep)
   test('display-' + name, program, suite: 'unit', timeout: 900)

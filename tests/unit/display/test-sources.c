@@ -172,7 +172,7 @@ static void every_point_of_the_sweep_settles_and_stays(void **state) {
 static void a_bad_reading_next_to_the_true_counts_makes_no_new_format(void **state) {
     static const int readings[][2] = {{73, 19}, {74, 18}, {74, 18}, {74, 18}, {74, 17}, {75, 18}};
     const struct scale scale = {5 * 476.2e-6, 476.2e-6, .drift = 0.01};
-    struct matcher matcher = {formats_built_in()};
+    struct matcher matcher = {formats_built_in(), &scale};
     struct tally tally = {0};
     size_t i = 0;
 

@@ -1,0 +1,345 @@
+/* Whatever came before, a steady source gets what it would get from a cold start. */
+#include <errno.h>
+#include <math.h>
+
+#include "rig.h"
+
+#define STEADY_USEC SEC(2)
+#define LOW_F0_HZ 11000 /* an oscillator that locks from 14.8 kHz */
+
+static struct rig *noisy_rig(const char *board, uint64_t seed) {
+    struct rig *rig = rig_new(board, NULL, seed);
+
+    sim_params(rig->sim)->bad_readings = 0.02;
+    return rig;
+}
+
+static void hold(struct rig *rig, double h_hz, double v_hz, uint64_t duration_usec) {
+    rig_plug(rig, h_hz, v_hz);
+    rig_run(rig, duration_usec);
+}
+
+static void expect_picture(struct rig *rig, const char *format, uint64_t seed) {
+    const struct display_status *status = rig_status(rig);
+
+    if (status->summary != SUMMARY_LOCKED || !sim_picture_in_sync(rig->sim) ||
+        (format && strcmp(status->format, format) != 0))
+        fail_msg("seed %u is %s as %s. %s", (unsigned)seed, state_info(status->state)->name,
+                 status->format, status->detail);
+}
+
+static void drop_out(struct rig *rig, uint64_t off_usec, uint64_t on_usec) {
+    struct sim_source source = *sim_source(rig->sim, rig->input);
+
+    sim_unplug(rig->sim, rig->input);
+    rig_run(rig, off_usec);
+    sim_plug(rig->sim, rig->input, &source);
+    rig_run(rig, on_usec);
+}
+
+static void dropouts_are_no_fault_and_the_picture_follows_the_last(void **state) {
+    for (uint64_t seed = 0; seed < effort(60); seed++) {
+        AUTO_RIG struct rig *rig = noisy_rig(MONITOR, seed);
+        const char *format = (const char *[]){"800x600@60", "480i", "480p"}[seed % 3];
+
+        rig_show(rig, format);
+        rig_run(rig, MSEC(seed * 3));
+        for (int i = 0; i < 35; i++)
+            drop_out(rig, MSEC(30), MSEC(100));
+        rig_run(rig, STEADY_USEC - MSEC(100));
+        expect_picture(rig, format, seed);
+        assert_true(seed % 3 || rig->news[NEWS_FAULT] == 0);
+    }
+}
+
+static void a_no_lock_fault_ends_soon_after_its_cause(void **state) {
+    for (uint64_t seed = 0; seed < effort(40); seed++) {
+        AUTO_RIG struct rig *rig = rig_new(seed % 2 ? MONITOR : DEFLECTION, NULL, seed);
+
+        sim_params(rig->sim)->never_locks = true;
+        hold(rig, seed % 4 == 1 ? 37879 : 31469, 60, SEC(6) + MSEC(seed * 70));
+        assert_int_equal(rig_status(rig)->fault, FAULT_NO_LOCK);
+        sim_params(rig->sim)->never_locks = false;
+        rig_run(rig, STEADY_USEC);
+        expect_picture(rig, NULL, seed);
+    }
+}
+
+static void lock_only_without_drive(struct rig *rig, const struct sim_transfer *transfer) {
+    sim_params(rig->sim)->never_locks = rig_drive_bit(rig);
+}
+
+static void a_board_that_locks_only_without_its_drive_is_left_to_rest(void **state) {
+    AUTO_RIG struct rig *rig = rig_new(MONITOR, NULL, 1);
+
+    rig->on_transfer = lock_only_without_drive;
+    hold(rig, 37879, 60.3, SEC(20));
+    rig->news[NEWS_FAULT] = 0;
+    rig_run(rig, SEC(300));
+    assert_in_range(rig->news[NEWS_FAULT], 8, 10);
+}
+
+static void a_small_step_with_no_gap_is_followed(void **state) {
+    static const struct {
+        double h_hz, v_hz, to_h_hz, to_v_hz;
+        const char *format;
+    } steps[] = {
+        {15625, 57.55, 15734, 59.94, "480i"},
+        {15600, 47.9, 15625, 50, "576i"},
+        {50700, 60, 49700, 60, NULL},
+        {47700, 60, 48363, 60, "1024x768@60"},
+    };
+
+    for (uint64_t seed = 0; seed < effort(120); seed++) {
+        AUTO_RIG struct rig *rig = rig_new(MONITOR, NULL, seed);
+        size_t i = seed % COUNT_OF(steps);
+
+        hold(rig, steps[i].h_hz, steps[i].v_hz, SEC(5) + MSEC(seed));
+        hold(rig, steps[i].to_h_hz, steps[i].to_v_hz, STEADY_USEC);
+        expect_picture(rig, steps[i].format, seed);
+    }
+}
+
+static void auto_input_leaves_a_source_that_it_cannot_show(void **state) {
+    /* Too slow, too fast, and within the range but below the oscillator's reach. */
+    static const double useless[][2] = {{11000, 60}, {67500, 60}, {15200, 60}};
+
+    for (uint64_t seed = 0; seed < effort(30); seed++) {
+        AUTO_RIG struct rig *rig = noisy_rig(MONITOR, seed);
+        const struct display_status *status = rig_status(rig);
+
+        sim_params(rig->sim)->f0_hz = 11900;
+        assert_int_equal(DO(select_input_job, .name = "auto"), 0);
+        hold(rig, useless[seed % 3][0], useless[seed % 3][1], SEC(8) + MSEC(seed * 40));
+        rig->news[NEWS_STATE] = 0;
+        rig_run(rig, SEC(20));
+        assert_int_equal(status->summary, seed % 3 == 2 ? SUMMARY_FAULT : SUMMARY_OUT_OF_RANGE);
+        assert_int_equal(rig->news[NEWS_STATE], 0);
+
+        sim_plug(rig->sim, SIM_SYNC1, &(struct sim_source){15625, 50});
+        rig_run(rig, seed % 3 == 2 ? SEC(3) : STEADY_USEC);
+        expect_picture(rig, "576i", seed);
+        assert_int_equal(status->input, INPUT_SYNC1);
+    }
+}
+
+static void auto_input_leaves_noise_but_does_not_swing_between_two_refusals(void **state) {
+    AUTO_RIG struct rig *rig = rig_new(MONITOR, NULL, 1);
+    uint64_t random = 1;
+
+    assert_int_equal(DO(select_input_job, .name = "auto"), 0);
+    sim_plug(rig->sim, SIM_SYNC1, &(struct sim_source){37500, 50});
+    hold(rig, 11000, 60, SEC(3));
+    rig->news[NEWS_STATE] = 0;
+    rig_run(rig, SEC(30));
+    assert_int_equal(rig->news[NEWS_STATE], 0);
+
+    sim_plug(rig->sim, SIM_SYNC1, &(struct sim_source){15625, 50});
+    rig_select(rig, "hd3");
+    assert_int_equal(DO(select_input_job, .name = "auto"), 0);
+    for (int i = 0; i < 200; i++)
+        hold(rig, random_between(&random, 15e3, 48e3), random_between(&random, 50, 120), MSEC(40));
+    expect_picture(rig, "576i", 1);
+}
+
+static void a_source_does_not_inherit_the_name_of_the_one_before(void **state) {
+    unsigned runs = effort(100), usual = 0;
+
+    for (uint64_t seed = 0; seed < runs; seed++) {
+        AUTO_RIG struct rig *rig = rig_new(MONITOR, NULL, seed);
+        char first[NAME_SIZE];
+
+        sim_params(rig->sim)->f0_hz = LOW_F0_HZ;
+        hold(rig, 15152, 57.4, STEADY_USEC);
+        memcpy(first, rig_status(rig)->format, NAME_SIZE);
+        sim_unplug(rig->sim, SIM_HD3);
+        rig_await(rig, SUMMARY_NO_SIGNAL);
+        hold(rig, 15625, 57.56, STEADY_USEC);
+        assert_string_not_equal(rig_status(rig)->format, first);
+        usual += strcmp(rig_status(rig)->format, "15.8kHz-58Hz") == 0;
+    }
+    assert_true(usual >= runs * 4 / 5);
+}
+
+static void a_field_of_an_odd_length_locks_at_the_first_try(void **state) {
+    for (uint64_t seed = 0; seed < effort(40); seed++) {
+        AUTO_RIG struct rig *rig = rig_new(MONITOR, NULL, seed);
+        bool tried = false;
+
+        sim_params(rig->sim)->f0_hz = LOW_F0_HZ;
+        rig_show(rig, "480p");
+        rig_plug(rig, 15130, 51.1);
+        rig_await(rig, SUMMARY_DETECTING);
+        while (rig_status(rig)->summary != SUMMARY_LOCKED) {
+            assert_true(rig_step(rig, SEC(10)));
+            assert_true(!tried || rig_status(rig)->format[0]);
+            tried = rig_status(rig)->format[0];
+        }
+    }
+}
+
+static void a_field_that_wanders_keeps_its_picture(void **state) {
+    static const double sources[][2] = {{15734, 262.5}, {15625, 312}, {15625, 271}, {15720, 268},
+                                        {15625, 284},   {31469, 525}, {24390, 424}};
+
+    for (uint64_t seed = 0; seed < effort(56); seed++) {
+        AUTO_RIG struct rig *rig = noisy_rig(seed / 28 % 2 ? SET_TOP : MONITOR, seed);
+        double h_hz = sources[seed % 7][0], lines = sources[seed % 7][1];
+        int reach = 1 + seed / 7 % 2, off = 0;
+        uint64_t random = seed;
+
+        for (int field = 0; field < 7200; field++) {
+            int step = (int)random_below(&random, 2 * reach + 1) - reach;
+
+            if (field == 300)
+                rig->mutes = 0;
+            off = CLAMP(off + step, -2, 2);
+            hold(rig, h_hz, h_hz / (lines + off), 1e6 * (lines + off) / h_hz);
+        }
+        assert_int_equal(rig->mutes, 0);
+        expect_picture(rig, NULL, seed);
+    }
+}
+
+/* Random histories */
+
+struct rates {
+    double h_hz, v_hz;
+};
+
+static struct rates any_rates(uint64_t *random, struct rates near) {
+    const struct known *listed = &known_sources[random_below(random, KNOWN_COUNT)];
+
+    switch (random_below(random, 4)) {
+    case 0:
+        return (struct rates){listed->h_hz, listed->v_hz};
+    case 1:
+        return (struct rates){random_between(random, 11e3, 56e3), random_between(random, 44, 130)};
+    case 2:
+        return (struct rates){random_between(random, 15.2e3, 16.5e3),
+                              random_between(random, 47, 63)};
+    default:
+        return (struct rates){near.h_hz * random_between(random, 0.97, 1.03),
+                              near.v_hz * random_between(random, 0.93, 1.07)};
+    }
+}
+
+static void glide(struct rig *rig, struct rates from, struct rates to, unsigned steps) {
+    for (unsigned step = 1; step <= steps; step++)
+        hold(rig, from.h_hz + (to.h_hz - from.h_hz) * step / steps,
+             from.v_hz + (to.v_hz - from.v_hz) * step / steps, MSEC(20));
+}
+
+static struct rates live_through_something(struct rig *rig, uint64_t *random, struct rates now) {
+    struct rates next = any_rates(random, now);
+    uint64_t off_usec = random_below(random, MSEC(300)), on_usec = random_below(random, MSEC(300));
+
+    switch (random_below(random, 8)) {
+    case 0:
+    case 1:
+        glide(rig, now, next, 1 + random_below(random, 200));
+        return next;
+    case 2:
+        for (unsigned i = random_below(random, 30); i > 0; i--)
+            drop_out(rig, off_usec, on_usec);
+        return now;
+    case 3:
+        sim_drop_h_lock(rig->sim, off_usec * 20);
+        rig_run(rig, off_usec * 20);
+        return now;
+    case 4:
+        sim_fail_bus(rig->sim, &(struct sim_bus_fault){-ENXIO, SIM_FOREVER});
+        hold(rig, next.h_hz, next.v_hz, off_usec * 3);
+        sim_fail_bus(rig->sim, &(struct sim_bus_fault){0});
+        return next;
+    case 5:
+        sim_reset_chip(rig->sim, random_below(random, 2) ? SIM_TA1318 : SIM_S1D2512);
+        return now;
+    default:
+        rig_plug(rig, next.h_hz, next.v_hz);
+        return next;
+    }
+}
+
+/* Between two unlisted names, every source is within half a count of an edge. */
+static bool named_alike(const struct rig *rig, const struct display_status *a,
+                        const struct display_status *b) {
+    const struct format *x = &a->sources[CHANNEL_MAIN].format,
+                        *y = &b->sources[CHANNEL_MAIN].format;
+
+    return x->origin == FORMAT_UNLISTED && y->origin == FORMAT_UNLISTED &&
+           board_formats_alike(&rig->board, x, y);
+}
+
+/* Whether a cold start gives this result, for the source or for one that is a count beside it. */
+static bool cold_start_agrees(const struct display_status *got, struct rates rates) {
+    static const double offsets[] = {0, -0.5, 0.5, -1, 1, -1.5, 1.5};
+    const size_t n = COUNT_OF(offsets);
+
+    for (size_t i = 0; i < 2 * n * n; i++) {
+        AUTO_RIG struct rig *cold = rig_new(MONITOR, NULL, i);
+        const struct scale *scale = &board_sync_driver(&cold->board)->scale;
+
+        hold(cold, rates.h_hz + scale_h_hz(scale, offsets[i / n % n]),
+             scale_v_hz(scale, scale_v_count(scale, rates.v_hz) + offsets[i % n]), SEC(5));
+        if (rig_status(cold)->summary == got->summary &&
+            (got->summary != SUMMARY_LOCKED || strcmp(rig_status(cold)->format, got->format) == 0 ||
+             (i == 0 && named_alike(cold, rig_status(cold), got))))
+            return true;
+    }
+    return false;
+}
+
+/* A locked PLL follows a glide of both rates, and the counter then sees only the field's lines. */
+static bool hidden_by_the_pll(struct rig *rig, struct rates rates) {
+    const struct display_status *status = rig_status(rig);
+
+    return status->summary == SUMMARY_LOCKED && sim_picture_in_sync(rig->sim) &&
+           board_uses_pll(&rig->board, &status->sources[CHANNEL_MAIN].format) &&
+           fabs(rates.h_hz / rates.v_hz / (status->h_hz / status->v_hz) - 1) < 0.04;
+}
+
+static void after_any_history_a_steady_source_gets_what_a_cold_start_gives(void **state) {
+    unsigned runs = effort(1000), late = 0;
+
+    for (uint64_t seed = 0; seed < runs; seed++) {
+        AUTO_RIG struct rig *rig = noisy_rig(MONITOR, seed);
+        const struct display_status *status = rig_status(rig);
+        struct rates rates = {15734, 59.94};
+        uint64_t random = seed * 7919 + 1;
+
+        sim_params(rig->sim)->drag = random_between(&random, 0, 0.06);
+        rig_plug(rig, rates.h_hz, rates.v_hz);
+        for (int event = 0; event < 6; event++) {
+            rig_run(rig, random_below(&random, random_below(&random, 2) ? SEC(4) : MSEC(400)));
+            rates = live_through_something(rig, &random, rates);
+        }
+        rig_run(rig, STEADY_USEC);
+        if (hidden_by_the_pll(rig, rates) || cold_start_agrees(status, rates))
+            continue;
+        /* Bad readings at the wrong moment make it take longer, but never for ever. */
+        late++;
+        rig_run(rig, SEC(3));
+        if (!hidden_by_the_pll(rig, rates) && !cold_start_agrees(status, rates))
+            fail_msg("seed %u: %.0f Hz at %.2f Hz is %s as %s", (unsigned)seed, rates.h_hz,
+                     rates.v_hz, state_info(status->state)->name, status->format);
+    }
+    assert_in_range(late, 0, 1 + runs / 100);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(dropouts_are_no_fault_and_the_picture_follows_the_last),
+        cmocka_unit_test(a_no_lock_fault_ends_soon_after_its_cause),
+        cmocka_unit_test(a_board_that_locks_only_without_its_drive_is_left_to_rest),
+        cmocka_unit_test(a_small_step_with_no_gap_is_followed),
+        cmocka_unit_test(auto_input_leaves_a_source_that_it_cannot_show),
+        cmocka_unit_test(auto_input_leaves_noise_but_does_not_swing_between_two_refusals),
+        cmocka_unit_test(a_source_does_not_inherit_the_name_of_the_one_before),
+        cmocka_unit_test(a_field_of_an_odd_length_locks_at_the_first_try),
+        cmocka_unit_test(a_field_that_wanders_keeps_its_picture),
+        cmocka_unit_test(after_any_history_a_steady_source_gets_what_a_cold_start_gives),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
