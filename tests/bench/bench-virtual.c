@@ -1,4 +1,5 @@
 /* Switching times and steadiness, on a simulated board and a virtual clock. */
+#include <math.h>
 #include <stdio.h>
 
 #include "baseline.h"
@@ -143,6 +144,112 @@ static unsigned measure(struct run run, void (*method)(struct run *)) {
     return run.wrong + run.missed;
 }
 
+/* Dark time: from the change of source to the first step of the ramp. */
+
+struct dark {
+    struct rig *rig;
+    uint64_t random;
+    const struct known *last;
+};
+
+static const struct known *pick(struct dark *dark) {
+    return dark->last = next_source(&dark->random, dark->last, false, sim_params(dark->rig->sim));
+}
+
+static void plug_named(struct dark *dark) {
+    const struct known *next = pick(dark);
+
+    rig_plug(dark->rig, next->h_hz, next->v_hz);
+}
+
+static void show_named(struct dark *dark) {
+    rig_show(dark->rig, pick(dark)->format);
+    rig_run(dark->rig, SEC(1) + random_below(&dark->random, MSEC(100)));
+}
+
+static const double learnt_rates[][2] = {
+    {15625, 55.02}, {15810, 53.2}, {26300, 56.4}, {31500, 65}, {42000, 66}};
+
+static void plug_learnt(struct dark *dark) {
+    const double *rates = learnt_rates[random_below(&dark->random, COUNT_OF(learnt_rates))];
+
+    show_named(dark);
+    rig_plug(dark->rig, rates[0], rates[1]);
+}
+
+static void learn(struct rig *rig) {
+    for (size_t i = 0; i < COUNT_OF(learnt_rates); i++) {
+        rig_plug(rig, learnt_rates[i][0], learnt_rates[i][1]);
+        rig_run(rig, SEC(3));
+        assert_int_equal(rig_set(rig, "v_size", 99), 0);
+        assert_int_equal(DO(save_job, .scope = SCOPE_VIEWER), 0);
+    }
+}
+
+/* A step that the deflection follows leaves nothing dark to time, so these start far away. */
+static void plug_between(struct dark *dark, double low_hz, double high_hz, double top_v_hz) {
+    double h_hz = random_between(&dark->random, low_hz, high_hz);
+
+    do
+        show_named(dark);
+    while (fabs(dark->last->h_hz / h_hz - 1) < 0.07);
+    rig_plug(dark->rig, h_hz, random_between(&dark->random, 50, top_v_hz));
+}
+
+static void plug_unlisted(struct dark *dark) {
+    plug_between(dark, 15500, 49000, 120);
+}
+
+static void plug_arcade(struct dark *dark) {
+    plug_between(dark, 15500, 16500, 62);
+}
+
+static void drop_out(struct dark *dark) {
+    show_named(dark);
+    sim_unplug(dark->rig->sim, SIM_HD3);
+    rig_run(dark->rig, MSEC(40) + random_below(&dark->random, MSEC(260)));
+    rig_plug(dark->rig, dark->last->h_hz, dark->last->v_hz);
+}
+
+static void plug_announced(struct dark *dark) {
+    const struct known *next = pick(dark);
+
+    assert_int_equal(display_announce(dark->rig->core.display,
+                                      &(struct announcement){next->h_hz, next->v_hz}, NULL),
+                     0);
+    rig_run(dark->rig, MSEC(10) + random_below(&dark->random, MSEC(90)));
+    rig_plug(dark->rig, next->h_hz, next->v_hz);
+}
+
+/* Returns how many changes gave no picture. */
+static unsigned time_dark(const char *name, void (*change)(struct dark *), size_t count) {
+    AUTO_RIG struct rig *rig = rig_new(MONITOR "host = { input = \"hd3\"; };", NULL, 1);
+    AUTO_FREE double *msec = calloc(count, sizeof(double));
+    struct run run = {.count = count, .msec = {msec}};
+    struct dark dark = {rig, 1};
+
+    assert_non_null(msec);
+    if (change == plug_learnt)
+        learn(rig);
+    show_named(&dark);
+    for (size_t i = 0; i < count; i++) {
+        change(&dark);
+
+        uint64_t start = rig_now(rig), end = start + PATIENCE_USEC;
+
+        while (rig_status(rig)->state == STATE_PICTURE && rig_step(rig, end))
+            continue;
+        while (!state_info(rig_status(rig)->state)->b_plus && rig_step(rig, end))
+            continue;
+        msec[i] = (rig_now(rig) - start) / 1e3;
+        rig_run(rig, SEC(1) + random_below(&dark.random, SEC(1)));
+        run.missed += msec[i] > (PATIENCE_USEC - MSEC(100)) / 1e3;
+    }
+    printf("%-44s median %3.0f ms, p99 %4.0f ms, %u missed of %zu\n", name,
+           percentile(&run, GEOMETRY, 50), percentile(&run, GEOMETRY, 99), run.missed, count);
+    return run.missed;
+}
+
 static unsigned rest_for_a_day(const char *name, const char *board, const char *format) {
     AUTO_RIG struct rig *rig = rig_new(board, NULL, 1);
     uint64_t bus_usec;
@@ -173,6 +280,14 @@ int main(void) {
                       run_daemon);
     errors += measure((struct run){"TA1318 alone, to FormatChanged", SET_TOP, count}, run_daemon);
     measure((struct run){"baseline: 100 ms polls, three equal", NULL, count}, run_baseline);
+
+    puts("\nSource change to unmute, less the ramp");
+    errors += time_dark("named", plug_named, count / 4);
+    errors += time_dark("learnt", plug_learnt, count / 4);
+    errors += time_dark("unlisted, over the whole range", plug_unlisted, count / 4);
+    errors += time_dark("any at 15.5 to 16.5 kHz and 50 to 62 Hz", plug_arcade, count / 4);
+    errors += time_dark("the same after 40 to 300 ms of dropout", drop_out, count / 4);
+    errors += time_dark("announced", plug_announced, count / 4);
 
     puts("\nAll formats");
     errors += measure((struct run){"TA1318 and S1D2512", MONITOR, many, true}, run_daemon);
