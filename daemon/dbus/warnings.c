@@ -33,19 +33,19 @@ static bool known(const struct warnings *warnings, const char *text) {
  */
 static bool copy(const struct server *server, warning_source source, struct warnings *warnings) {
     CLEANUP(warnings_clear) struct warnings fresh = {0};
-    struct warnings old = *warnings;
     bool same = true;
     size_t count = 0;
 
     for (const char *text; (text = source(server, count)); count++)
-        same = same && count < old.count && strcmp(text, old.all[count]) == 0;
-    if ((same && count == old.count) || !(fresh.all = calloc(count + 1, sizeof(char *))))
+        same = same && count < warnings->count && strcmp(text, warnings->all[count]) == 0;
+    if ((same && count == warnings->count) || !(fresh.all = calloc(count + 1, sizeof(char *))))
         return false;
     for (; fresh.count < count; fresh.count++)
         if (!(fresh.all[fresh.count] = strdup(source(server, fresh.count))))
             return false;
-    *warnings = fresh;
-    fresh = old;
+    warnings_clear(warnings);
+    *warnings = (struct warnings){.all = TAKE(fresh.all), .count = count};
+    fresh.count = 0;
     return true;
 }
 

@@ -135,7 +135,7 @@ int display_degauss(struct display *display, struct error *error);
 void display_recall_pulse(struct display *display, uint64_t age_usec);
 
 /* Returns once the tube is safe for the change. A line rate of 0 withdraws the announcement. */
-int display_announce(struct display *display, const struct announcement *announcement,
+int display_announce(struct display *display, const struct announcement *claim,
                      struct error *error);
 
 /* Bench work. The first two return once it has begun. */

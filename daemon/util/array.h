@@ -28,6 +28,7 @@ static inline bool array_reserve(void *items_pointer, size_t *capacity, size_t w
     return true;
 }
 
+// NOLINTBEGIN(bugprone-sizeof-expression): an item may be a pointer.
 /* Both are false without memory. */
 #define ARRAY_RESERVE(array, wanted) \
     array_reserve(&(array)->items, &(array)->capacity, (wanted), sizeof((array)->items[0]))
@@ -37,6 +38,7 @@ static inline bool array_reserve(void *items_pointer, size_t *capacity, size_t w
 #define ARRAY_REMOVE(array, item) \
     memmove((item), (item) + 1,   \
             (--(array)->count - (size_t)((item) - (array)->items)) * sizeof(*(item)))
+// NOLINTEND(bugprone-sizeof-expression)
 
 // NOLINTBEGIN(bugprone-macro-parentheses): a name that is being declared cannot have them.
 #define ARRAY_FOREACH(item, array)                                                              \
