@@ -36,7 +36,7 @@ static const struct format *find_learnt(const struct ledger *ledger, const char 
 
     if (at == ledger->learnt.count)
         return NULL;
-    assert(ledger->formats.items);
+    assert(ledger->learnt.items && ledger->formats.items);
 
     const struct format *format = &ledger->formats.items[ledger->learnt.items[at]];
 

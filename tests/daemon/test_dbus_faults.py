@@ -91,7 +91,13 @@ def test_a_chip_that_was_reset_is_programmed_again(showing, chip):
     client.wait_until(DecoderFormat="480i")
     client.adjust(tint=9)
     before = client.registers(chip)
-    client.inject(f"reset-{chip}")
+
+    def reset_and_look():
+        client.inject(f"reset-{chip}")
+        return client.registers(chip) != before
+
+    # A poll may come between the two calls, and mend the chip before it is seen.
+    wait_for(reset_and_look, "the chip to lose its registers")
     wait_for(lambda: client.registers(chip) == before, "the registers to return")
 
 
