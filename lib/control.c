@@ -77,6 +77,10 @@ int32_t rasterd_control_get_max(const rasterd_control *control) {
     return (int32_t)rasterd_dict_int(object_value(control), "max");
 }
 
+int32_t rasterd_control_get_top(const rasterd_control *control) {
+    return (int32_t)rasterd_dict_int(object_value(control), "top");
+}
+
 const char *rasterd_control_get_origin(const rasterd_control *control) {
     return rasterd_dict_string(object_value(control), "origin");
 }
@@ -126,7 +130,7 @@ const char *rasterd_control_get_unit(const rasterd_control *control) {
 double rasterd_control_get_effect(const rasterd_control *control, int32_t code) {
     const rasterd_value *dict = object_value(control);
     double low = rasterd_dict_double(dict, "low"), high = rasterd_dict_double(dict, "high");
-    double top = rasterd_dict_double(dict, "top"), zero = rasterd_dict_double(dict, "zero");
+    double top = rasterd_control_get_top(control), zero = rasterd_dict_double(dict, "zero");
 
     if (!*rasterd_control_get_unit(control) || top <= 0)
         return 0;

@@ -218,6 +218,14 @@ bool rasterd_status_can_degauss(const rasterd_status *status) {
     return rasterd_dict_bool(object_value(status), "CanDegauss");
 }
 
+bool rasterd_status_is_degaussing(const rasterd_status *status) {
+    return rasterd_dict_bool(object_value(status), "Degaussing");
+}
+
+bool rasterd_status_is_powered(const rasterd_status *status) {
+    return rasterd_dict_bool(object_value(status), "Powered");
+}
+
 bool rasterd_status_is_simulated(const rasterd_status *status) {
     return rasterd_dict_bool(object_value(status), "Simulated");
 }

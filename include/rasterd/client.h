@@ -240,7 +240,7 @@ int rasterd_undo(rasterd_client *client, enum rasterd_level level, rasterd_value
 int rasterd_select_input(rasterd_client *client, const char *name);   /* or "auto" */
 int rasterd_select_profile(rasterd_client *client, const char *name); /* or "auto" */
 int rasterd_set_standby(rasterd_client *client, bool standby);
-/* Returns once the pulse has begun. The status's can_degauss says whether there is a coil. */
+/* Returns once the pulse has begun. rasterd_status_can_degauss() says whether there is a coil. */
 int rasterd_degauss(rasterd_client *client);
 
 int rasterd_check_access_async(rasterd_client *client, enum rasterd_level level,

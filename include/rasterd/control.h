@@ -46,11 +46,12 @@ const char *rasterd_control_get_label(const rasterd_control *control); /* for pe
 const char *rasterd_control_get_group(const rasterd_control *control); /* a menu's page */
 const char *rasterd_control_get_chip(const rasterd_control *control);
 
-/* Register codes. The lowest and the highest are within the board's limits. */
+/* Register codes. The chip takes 0 to `top`, and the board's limits allow `min` to `max`. */
 int32_t rasterd_control_get_value(const rasterd_control *control);
 int32_t rasterd_control_get_default(const rasterd_control *control);
 int32_t rasterd_control_get_min(const rasterd_control *control);
 int32_t rasterd_control_get_max(const rasterd_control *control);
+int32_t rasterd_control_get_top(const rasterd_control *control);
 
 /* Where the value comes from: "default", "site", "saved", "unsaved", ... */
 const char *rasterd_control_get_origin(const rasterd_control *control);
@@ -67,7 +68,7 @@ bool rasterd_control_is_unit_wide(const rasterd_control *control);
 size_t rasterd_control_get_num_choices(const rasterd_control *control);
 const char *rasterd_control_get_choice(const rasterd_control *control, int32_t code);
 
-/* How far a code lies from the lowest to the highest, as 0 to 1. */
+/* How far a code lies from `min` to `max`, as 0 to 1. */
 double rasterd_control_get_fraction(const rasterd_control *control, int32_t code);
 
 /* The datasheet's typical figure for a code, in a unit such as "V". With no unit, it is 0. */

@@ -106,10 +106,14 @@ const char *rasterd_status_get_warning(const rasterd_status *status, size_t inde
 size_t rasterd_status_get_num_board_warnings(const rasterd_status *status);
 const char *rasterd_status_get_board_warning(const rasterd_status *status, size_t index);
 
+/* The chassis: whether it has a degauss coil, that coil is on, and its supply is on and settled. */
+bool rasterd_status_can_degauss(const rasterd_status *status);
+bool rasterd_status_is_degaussing(const rasterd_status *status);
+bool rasterd_status_is_powered(const rasterd_status *status);
+
 /* The board, and the daemon's release. */
 size_t rasterd_status_get_num_chips(const rasterd_status *status);
 const char *rasterd_status_get_chip(const rasterd_status *status, size_t index);
-bool rasterd_status_can_degauss(const rasterd_status *status);
 bool rasterd_status_is_simulated(const rasterd_status *status);
 const char *rasterd_status_get_version(const rasterd_status *status);
 

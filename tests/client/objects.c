@@ -57,6 +57,8 @@ static void print_status(const char *owner, const rasterd_status *status) {
     NUMBER(status, get_num_chips);
     TEXT(status, get_chip, 0);
     NUMBER(status, can_degauss);
+    NUMBER(status, is_degaussing);
+    NUMBER(status, is_powered);
     NUMBER(status, is_simulated);
     TEXT(status, get_version);
 }
@@ -71,6 +73,7 @@ static void print_control(const char *owner, const rasterd_control *control) {
     NUMBER(control, get_default);
     NUMBER(control, get_min);
     NUMBER(control, get_max);
+    NUMBER(control, get_top);
     TEXT(control, get_origin);
     NUMBER(control, is_unsaved);
     NUMBER(control, is_for_viewer);

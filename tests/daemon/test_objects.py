@@ -21,11 +21,13 @@ FIELDS = {
         is_decoder_chroma_ok="DecoderChromaOk", get_bundle="Bundle", is_unconfirmed="Unconfirmed",
         get_confirm_seconds_left="ConfirmSecondsLeft", is_simulated="Simulated",
         get_version="Version", get_input_name="Inputs", get_warning="Warnings",
-        get_board_warning="BoardWarnings", get_chip="Chips", has_any_unsaved="AnyUnsaved"),
+        get_board_warning="BoardWarnings", get_chip="Chips", has_any_unsaved="AnyUnsaved",
+        can_degauss="CanDegauss", is_degaussing="Degaussing", is_powered="Powered"),
     "control": dict(
         get_name="name", get_label="label", get_group="group", get_chip="chip", get_value="value",
         get_default="default", get_min="min", get_max="max", get_origin="origin",
-        is_unit_wide="unit_wide", get_unit="unit", is_adjustable="adjustable"),
+        is_unit_wide="unit_wide", get_unit="unit", is_adjustable="adjustable",
+        get_top="top"),
     "format": dict(
         get_name="name", get_alias="alias", get_h_hz="h_hz", get_v_hz="v_hz", get_origin="origin",
         is_displayable="displayable", uses_pll="pll"),
