@@ -71,27 +71,43 @@ void show_controls(const struct ctl *ctl, json_object *result) {
     table_print(&table, "");
 }
 
-/* Reports a name that is not there, and returns NULL. */
-static const rasterd_control *find_control(struct ctl *ctl, const char *name) {
-    const rasterd_control *control = rasterd_control_list_find(ctl->controls, name);
+/* The list leaves out what a band, the power or the degauss sets. Only a refusal tells of those. */
+static bool is_set_by_the_board(struct ctl *ctl, const char *name) {
+    rasterd_step_control(ctl->client, RASTERD_LEVEL_ADJUST, name, 0, NULL);
+    return strstr(rasterd_error_text(rasterd_client_error(ctl->client)), "so only the daemon sets");
+}
+
+static void refuse_control(struct ctl *ctl, const char *name) {
+    const char *error = RASTERD_ERROR("UnknownControl"), *hint = board_missing_hint(name);
     struct suggestion suggestion = {.word = name};
     struct board any;
     int id;
 
-    if (control)
-        return control;
-    for (size_t i = 0; (control = rasterd_control_list_get(ctl->controls, i)); i++)
-        suggestion_offer(&suggestion, rasterd_control_get_name(control));
+    for (size_t i = 0; i < rasterd_control_list_get_count(ctl->controls); i++)
+        suggestion_offer(&suggestion,
+                         rasterd_control_get_name(rasterd_control_list_get(ctl->controls, i)));
     board_unlimited(&any);
     id = board_control_id(&any, name);
-    if (id >= 0)
-        fail(ctl, RASTERD_ERROR("UnknownControl"),
+    if (is_set_by_the_board(ctl, name))
+        called(ctl, -ENOENT);
+    else if (id >= 0)
+        fail(ctl, error,
              "%s is not a control on this board: it has no %s, or uses this output as its mute.",
              board_control(&any, id)->name, board_control_chip(&any, id)->name);
+    else if (hint || suggestion.best)
+        fail(ctl, error, "There is no control \"%s\"%s", name,
+             hint ? hint : suggestion_hint(&suggestion));
     else
-        fail(ctl, RASTERD_ERROR("UnknownControl"), "There is no control \"%s\"%s", name,
-             suggestion.best ? suggestion_hint(&suggestion) : ". `rasterctl controls` lists them.");
-    return NULL;
+        fail(ctl, error, "There is no control \"%s\". `rasterctl controls` lists them.", name);
+}
+
+/* Reports a name that is not there, and returns NULL. */
+static const rasterd_control *find_control(struct ctl *ctl, const char *name) {
+    const rasterd_control *control = rasterd_control_list_find(ctl->controls, name);
+
+    if (!control)
+        refuse_control(ctl, name);
+    return control;
 }
 
 int run_get(struct ctl *ctl) {

@@ -86,6 +86,8 @@ void show_status(const struct ctl *ctl, json_object *result) {
     if (inputs)
         add_row(&table, "Input:", "%s (%swired: %s)", rasterd_status_get_input(status),
                 rasterd_status_is_auto_input(status) ? "automatic; " : "", inputs);
+    if (rasterd_status_is_degaussing(status))
+        TABLE_ROW(&table, "Degauss:", "running");
     add_decoder(&table, status);
     add_bundle(&table, status);
     add_board(&table, status);
