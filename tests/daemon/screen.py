@@ -69,6 +69,23 @@ def lit_runs(pixels):
     return list(zip(edges[::2], edges[1::2]))
 
 
+class Outline:
+    """The edges of a white field on the tube, in pixels, from its top line to its bottom line."""
+
+    def __init__(self, picture):
+        self.top, self.bottom = next(run for run in lit_runs(picture.column(picture.width // 2))
+                                     if run[0] < picture.height // 2 < run[1])
+        runs = [lit_runs(picture.row(y))[0] for y in range(self.top + 1, self.bottom - 1)]
+        self.left, self.right = zip(*runs)
+        self.width = [right - left for left, right in runs]
+        self.centre = [(right + left) / 2 for left, right in runs]
+        self.height = self.bottom - self.top
+
+    def error(self):
+        """How far either side strays from one upright line."""
+        return max(max(side) - min(side) for side in (self.left, self.right)) / 2
+
+
 def snapshot(bus, path, *args):
     bus.run(need(RASTER_OSD), "--snapshot", path, *args)
     return Picture.read(path)

@@ -3,7 +3,7 @@
 import pytest
 
 from harness import RASTER_OSD, need
-from screen import DEMO_PROFILES, ERROR, WARNING, Picture, lit_runs, snapshot
+from screen import DEMO_PROFILES, ERROR, WARNING, Outline, Picture, lit_runs, snapshot
 
 WIDTH, HEIGHT = 800, 600
 DEMO_FORMATS = {
@@ -13,23 +13,6 @@ DEMO_FORMATS = {
 }
 PAGES = ("main position shape moire input information undo reset unsaved service deflection "
          "sync enables reset-all clear-fault pincushion b_plus").split()
-
-
-class Outline:
-    """The edges of a white field on the tube, in pixels, from its top line to its bottom line."""
-
-    def __init__(self, picture):
-        self.top, self.bottom = next(run for run in lit_runs(picture.column(WIDTH // 2))
-                                     if run[0] < HEIGHT // 2 < run[1])
-        runs = [lit_runs(picture.row(y))[0] for y in range(self.top + 1, self.bottom - 1)]
-        self.left, self.right = zip(*runs)
-        self.width = [right - left for left, right in runs]
-        self.centre = [(right + left) / 2 for left, right in runs]
-        self.height = self.bottom - self.top
-
-    def error(self):
-        """How far either side strays from one upright line."""
-        return max(max(side) - min(side) for side in (self.left, self.right)) / 2
 
 
 def at(values, share):

@@ -382,6 +382,17 @@ def test_controls_of_a_later_release_get_pages_of_their_own(bus, open_osd):
         assert daemon.steps == [(f"{NAME}.Adjust", "red_gain", 1), (f"{NAME}.Service", "secret", 1)]
 
 
+def test_a_press_is_one_code_and_a_held_key_strides_through_a_long_range(bus, open_osd, screen):
+    with later_daemon(bus) as daemon:
+        open_osd("--page", "red_gain").wait_until_it_shows("red_gain")
+        screen.xdotool("keydown", "Right")
+        try:
+            wait_for(lambda: len(daemon.steps) > 1)
+        finally:
+            screen.xdotool("keyup", "Right")
+        assert daemon.steps[0][2] == 1 and daemon.steps[1][2] >= 5000 // 127
+
+
 def test_a_viewer_is_shown_no_shell_command(bus, tmp_path):
     def banner(detail, *args):
         daemon.status["Detail"] = detail

@@ -57,7 +57,7 @@ static struct banner for_fault(const rasterd_status *status, bool for_viewer) {
     return make("warning", COLOR_ERROR, "Fault", rasterd_status_get_detail(status));
 }
 
-static struct banner for_state(const struct model *model) {
+static struct banner for_state(const struct model *model, bool for_viewer) {
     static const struct {
         enum rasterd_state state;
         const char *title, *icon;
@@ -77,6 +77,8 @@ static struct banner for_state(const struct model *model) {
         if (states[i].state == rasterd_status_get_state(status))
             banner = make(states[i].icon, states[i].color, states[i].title,
                           rasterd_status_get_detail(status));
+    if (for_viewer && model_state(model) == RASTERD_STATE_OUT_OF_RANGE)
+        COPY_TEXT(banner.text, "The display cannot show this mode. Choose another on the source.");
     COPY_TEXT(banner.aside, model_input_label(model));
     return banner;
 }
@@ -108,7 +110,7 @@ static struct banner choose(const struct sender *sender, const struct probe *pro
     if (probe && probe_obstacle(probe))
         return make("no-signal", COLOR_WARNING, "No preview", probe_obstacle(probe));
     if (model_state(model) != RASTERD_STATE_LOCKED)
-        return for_state(model);
+        return for_state(model, for_viewer);
     return format_is_new ? for_format(model) : (struct banner){0};
 }
 

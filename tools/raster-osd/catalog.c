@@ -26,32 +26,16 @@ static const struct {
                       "Changes that are not saved are lost at the next restart."},
 };
 
-#define USUAL_RANK 2
+#define USUAL_RANK (CATALOG_RANKS - 1)
 
-/* Controls that many board files describe. The group is for a file that states none. */
-static const struct usual_place {
-    const char *name, *group;
-    int rank;
-} usual_places[] = {
-    {"h_size", "position", 0},
-    {"rotation", "position", 3},
-    {"brightness", "color", 0},
-    {"contrast", "color", 1},
-};
-
-static struct usual_place usual_place_of(const struct control *control) {
-    for (size_t i = 0; i < COUNT_OF(usual_places); i++)
-        if (equal(usual_places[i].name, control->name))
-            return usual_places[i];
-    return (struct usual_place){control->name, "", USUAL_RANK};
-}
-
-static const char *group_of(const struct control *control) {
-    return control->group[0] ? control->group : usual_place_of(control).group;
-}
-
+/* The daemon lists described controls last. These belong elsewhere on their page. */
 int catalog_rank(const struct control *control) {
-    return usual_place_of(control).rank;
+    static const char *const leading[USUAL_RANK] = {"h_size", "brightness", "contrast"};
+
+    for (int rank = 0; rank < USUAL_RANK; rank++)
+        if (equal(leading[rank], control->name))
+            return rank;
+    return USUAL_RANK;
 }
 
 /* "picture_tone" becomes "Picture tone". */
@@ -93,13 +77,13 @@ void catalog_label(const struct control *control, char label[NAME_SIZE]) {
 
 bool catalog_is_on(const struct page_id *id, const struct control *control) {
     return control->is_service == (id->kind == PAGE_SERVICE_GROUP) &&
-           equal(group_of(control), id->group);
+           equal(control->group, id->group);
 }
 
 struct page_id catalog_page_of(const struct control *control) {
     struct page_id id = {control->is_service ? PAGE_SERVICE_GROUP : PAGE_GROUP};
 
-    snprintf(id.group, sizeof(id.group), "%s", group_of(control));
+    snprintf(id.group, sizeof(id.group), "%s", control->group);
     return id;
 }
 

@@ -198,6 +198,8 @@ static int start(struct link *link, enum command command, const char *argument, 
         return rasterd_reset_async(client, level_for(command == COMMAND_RESET_ALL), on_reply, call);
     case COMMAND_CLEAR_FAULT:
         return rasterd_clear_fault_async(client, on_reply, call);
+    case COMMAND_DEGAUSS:
+        return rasterd_degauss_async(client, on_reply, call);
     case COMMAND_STANDBY:
     case COMMAND_WAKE:
         return rasterd_set_standby_async(client, command == COMMAND_STANDBY, on_reply, call);
@@ -223,10 +225,28 @@ static bool copy_bytes(uint8_t *bytes, size_t size, const rasterd_value *list) {
     return list != NULL;
 }
 
+/* By the code that the simulated part holds. 0 on a board without it. */
+static double knob(const struct model *model, const rasterd_value *board, const char *name) {
+    const rasterd_value *code = rasterd_dict_get(rasterd_dict_get(board, "described"), name);
+    const rasterd_control *control = rasterd_control_list_find(model->list, name);
+    int32_t top = rasterd_control_get_top(control);
+
+    if (!code || top <= 0)
+        return 0;
+    return (rasterd_value_double(code) - rasterd_control_get_default(control)) / top;
+}
+
 static void on_board(rasterd_client *client, const rasterd_error *error, const rasterd_value *board,
                      void *userdata) {
-    struct tube *tube = &((struct call *)userdata)->tube;
+    struct call *call = userdata;
+    struct tube *tube = &call->tube;
 
+    tube->knobs = (struct knobs){
+        .h_size = knob(call->model, board, "h_size"),
+        .rotation = knob(call->model, board, "rotation"),
+        .brightness = knob(call->model, board, "brightness"),
+        .contrast = knob(call->model, board, "contrast"),
+    };
     tube->h_hz = rasterd_dict_double(board, "h_hz");
     tube->v_hz = rasterd_dict_double(board, "v_hz");
     tube->lit = tube->fitted && tube->h_hz > 0 && rasterd_dict_bool(board, "drive") &&
@@ -250,7 +270,7 @@ static void on_registers(rasterd_client *client, const rasterd_error *error,
 }
 
 void link_read_tube(struct link *link, struct call *call) {
-    int r = rasterd_sim_get_registers_async(link->client, on_registers, call);
-
-    check_started(link->client, r, call);
+    call->model = link->model;
+    check_started(link->client, rasterd_sim_get_registers_async(link->client, on_registers, call),
+                  call);
 }

@@ -14,6 +14,7 @@ enum command {
     COMMAND_RESET,     /* the viewer's controls */
     COMMAND_RESET_ALL, /* the service controls too */
     COMMAND_CLEAR_FAULT,
+    COMMAND_DEGAUSS,
     COMMAND_STANDBY,
     COMMAND_WAKE,
     COMMAND_SELECT_INPUT,
@@ -30,6 +31,7 @@ struct call {
     bool needless;    /* the error is that there was nothing to do */
     int code;         /* after link_step() */
     struct tube tube; /* after link_read_tube() */
+    const struct model *model;
 };
 
 struct link {

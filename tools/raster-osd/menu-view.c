@@ -144,7 +144,8 @@ static const char *hint(const struct menu *menu, const struct row *row) {
     if (model->present && model->listed && !model->may_adjust && !model->may_service)
         return "View only: you are not in group rasterd-osd";
     if (row && row->control && !rasterd_control_is_adjustable(row->control->listed))
-        return "There is no picture to adjust";
+        return model_state(model) == RASTERD_STATE_LOCKED ? "This does not apply to this picture"
+                                                          : "There is no picture to adjust";
     if (row && row->control && menu->two_keys)
         return menu->small ? "− + adjust   OK: done" : "OK: adjust";
     if (row && row->control && menu->small)

@@ -85,6 +85,8 @@ static void add_control(struct builder *b, const struct control *control) {
         COPY_TEXT(row->value, choice);
     else
         snprintf(row->value, sizeof(row->value), "%d", code);
+    for (char *gap = row->value; (gap = strchr(gap, '_'));)
+        *gap = ' ';
     row->control = control;
     row->code = code;
     row->enabled = may_change(b) && rasterd_control_is_adjustable(control->listed);
@@ -105,6 +107,15 @@ static void add_save_and_revert(struct builder *b) {
     add_command(b, "revert", "Revert", COMMAND_REVERT);
 }
 
+static void add_degauss(struct builder *b) {
+    bool running = rasterd_status_is_degaussing(b->model->status);
+    struct row *row = add_command(b, "degauss", "Degauss", COMMAND_DEGAUSS);
+
+    row->enabled &= !running && model_state(b->model) != RASTERD_STATE_STANDBY;
+    if (running)
+        COPY_TEXT(row->value, "Running");
+}
+
 static void add_main(struct builder *b) {
     const struct model *model = b->model;
 
@@ -116,6 +127,8 @@ static void add_main(struct builder *b) {
     add_save_and_revert(b);
     add_link(b, PAGE_UNDO, "undo", "", may_change(b));
     add_link(b, PAGE_RESET, "reset", "", may_change(b));
+    if (rasterd_status_can_degauss(model->board))
+        add_degauss(b);
     if (model_state(model) == RASTERD_STATE_STANDBY)
         add_command(b, "standby", "Wake up", COMMAND_WAKE);
     else
@@ -186,6 +199,7 @@ static void add_information(struct builder *b) {
     add_fact(b, "State", rasterd_status_get_state_name(status));
     add_fact(b, "Fault", rasterd_status_get_fault_name(status));
     add_fact(b, "Format", rasterd_status_get_format(status));
+    add_fact(b, "Scan", rasterd_status_get_scan(status));
     add_fact(b, "Measured", rates);
     add_fact(b, "Profile", rasterd_status_get_profile(status));
     add_fact(b, "Input", model_input_label(b->model));

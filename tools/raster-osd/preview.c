@@ -66,6 +66,37 @@ static void draw_picture(cairo_t *cr, struct box face, const struct tube *tube,
         draw_row(cr, face, tube, picture, row);
 }
 
+/* A copy of the picture, as bright as the tube shows it. */
+static cairo_surface_t *light_up(cairo_surface_t *picture, struct light light) {
+    int height = cairo_image_surface_get_height(picture);
+    int size = cairo_image_surface_get_stride(picture) * height;
+    cairo_surface_t *lit = cairo_image_surface_create(
+        CAIRO_FORMAT_RGB24, cairo_image_surface_get_width(picture), height);
+    const uint8_t *from = cairo_image_surface_get_data(picture);
+    uint8_t *to = cairo_image_surface_get_data(lit), levels[UINT8_MAX + 1];
+
+    for (int level = 0; level <= UINT8_MAX; level++)
+        levels[level] =
+            (uint8_t)CLAMP(lround(light.gain * level + light.lift * UINT8_MAX), 0, UINT8_MAX);
+    cairo_surface_flush(picture);
+    for (int i = 0; to && i < size; i++)
+        to[i] = levels[from[i]];
+    cairo_surface_mark_dirty(lit);
+    return lit;
+}
+
+/* About the centre of the face. */
+static void tilt_source(cairo_t *cr, struct box face, double angle) {
+    double x = face.x + face.width / 2, y = face.y + face.height / 2;
+    cairo_matrix_t matrix;
+
+    cairo_pattern_get_matrix(cairo_get_source(cr), &matrix);
+    cairo_matrix_translate(&matrix, x, y);
+    cairo_matrix_rotate(&matrix, -angle);
+    cairo_matrix_translate(&matrix, -x, -y);
+    cairo_pattern_set_matrix(cairo_get_source(cr), &matrix);
+}
+
 void preview_draw(cairo_t *cr, struct box face, const struct tube *tube, cairo_surface_t *picture) {
     double bezel = face.height * PREVIEW_BEZEL, radius = 1.5 * bezel;
 
@@ -75,14 +106,17 @@ void preview_draw(cairo_t *cr, struct box face, const struct tube *tube, cairo_s
     if (!tube->lit)
         return;
 
+    picture = light_up(picture, tube_light(tube));
     cairo_save(cr);
     cairo_rectangle(cr, face.x, face.y, face.width, face.height);
     cairo_clip(cr);
     cairo_push_group(cr);
     draw_picture(cr, face, tube, picture);
     cairo_pop_group_to_source(cr);
+    tilt_source(cr, face, tube_tilt(tube));
     cairo_set_operator(cr, CAIRO_OPERATOR_ADD); /* the phosphor adds its light to the glass */
     draw_outline(cr, face, radius);
     cairo_fill(cr);
     cairo_restore(cr);
+    cairo_surface_destroy(picture);
 }

@@ -97,11 +97,13 @@ bool sender_is_stepping(const struct sender *sender) {
 
 void sender_step(struct sender *sender, const struct control *control, int delta) {
     struct request *request = find_step(sender, control);
-    int to = sender_code(sender, control) + delta;
+    int64_t from = sender_code(sender, control);
+    int to = (int)CLAMP(from + delta, rasterd_control_get_min(control->listed),
+                        rasterd_control_get_max(control->listed));
 
-    if (to < rasterd_control_get_min(control->listed) ||
-        to > rasterd_control_get_max(control->listed))
+    if ((to - from) * delta <= 0)
         return;
+    delta = (int)(to - from);
     sender->model->changes++;
     if (request) {
         if (is_current(request)) {

@@ -21,7 +21,8 @@ void sender_init(struct sender *sender, struct link *link);
 void sender_release(struct sender *sender); /* once the link is closed */
 void sender_update(struct sender *sender);  /* by sender->notice.until_msec */
 
-/* Each control has at most one call in flight. Steps made meanwhile go out as one, afterwards. */
+/* Stops at the control's limit. Each control has at most one call in flight: steps made meanwhile
+ * go out as one, afterwards. */
 void sender_step(struct sender *sender, const struct control *control, int delta);
 
 /* The code that the control is on its way to. */

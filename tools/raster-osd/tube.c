@@ -9,6 +9,12 @@
 #define WIDTH_PER_EW_V 0.17
 #define HALF_WIDTHS_PER_LINE 2.5 /* the picture takes 80 % of a line */
 
+/* Over each knob's whole range. */
+#define WIDTH_SPAN 0.4
+#define TILT_SPAN 0.1
+#define LIFT_SPAN 0.8
+#define GAIN_SPAN 1.2
+
 struct faults {
     double b_plus;                       /* the reference that gives the right width */
     double height, v_offset_v;           /* gain, and the ramp voltage at the face's centre */
@@ -36,8 +42,14 @@ static struct faults faults_at(double h_hz, double v_hz) {
     };
 }
 
+static bool knobs_equal(const struct knobs *a, const struct knobs *b) {
+    return a->h_size == b->h_size && a->rotation == b->rotation && a->brightness == b->brightness &&
+           a->contrast == b->contrast;
+}
+
 bool tube_equal(const struct tube *a, const struct tube *b) {
     return a->fitted == b->fitted && a->lit == b->lit && a->h_hz == b->h_hz && a->v_hz == b->v_hz &&
+           knobs_equal(&a->knobs, &b->knobs) &&
            memcmp(&a->registers, &b->registers, sizeof(a->registers)) == 0;
 }
 
@@ -47,7 +59,8 @@ struct scan_line tube_scan_line(const struct tube *tube, double phase) {
     double angle = (chip.ramp_v - f.v_offset_v) / RAMP_TYPICAL_V;
     double x = chip.ramp_v / RAMP_FULL_V;
     double needed_v = f.keystone * x + f.pincushion * x * x + f.corner * x * x * x * x;
-    double width = deflection_b_plus(&tube->registers) / f.b_plus;
+    double width =
+        deflection_b_plus(&tube->registers) / f.b_plus * (1 + WIDTH_SPAN * tube->knobs.h_size);
     double delay = chip.delay + f.delay + f.bow * x * x + f.lean * x;
 
     return (struct scan_line){
@@ -55,4 +68,13 @@ struct scan_line tube_scan_line(const struct tube *tube, double phase) {
         .centre = TUBE_FILL * width * -delay * HALF_WIDTHS_PER_LINE,
         .half_width = TUBE_FILL * width * (1 + WIDTH_PER_EW_V * (needed_v - chip.ew_v)),
     };
+}
+
+double tube_tilt(const struct tube *tube) {
+    return TILT_SPAN * tube->knobs.rotation;
+}
+
+struct light tube_light(const struct tube *tube) {
+    return (struct light){MAX(1 + GAIN_SPAN * tube->knobs.contrast, 0),
+                          LIFT_SPAN * tube->knobs.brightness};
 }

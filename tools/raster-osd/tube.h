@@ -8,8 +8,14 @@
 /* A perfect picture's share of the face. It is underscanned, so that its edges can be judged. */
 #define TUBE_FILL 0.86
 
+/* The parts that a board file describes. Each is 0 at its default, and its whole range spans 1. */
+struct knobs {
+    double h_size, rotation, brightness, contrast;
+};
+
 struct tube {
     struct registers registers;
+    struct knobs knobs;
     double h_hz, v_hz; /* the source's */
     bool fitted, lit;  /* the board has a deflection processor; it shows a picture */
 };
@@ -23,3 +29,13 @@ struct scan_line {
 
 /* Where the line at `phase` (-1 to 1, from the top) lands. `y` never falls as `phase` rises. */
 struct scan_line tube_scan_line(const struct tube *tube, double phase);
+
+/* Of the whole raster, in radians, clockwise. */
+double tube_tilt(const struct tube *tube);
+
+/* The light for a video level from 0 to 1 is `gain` times the level, plus `lift`. */
+struct light {
+    double gain, lift;
+};
+
+struct light tube_light(const struct tube *tube);
