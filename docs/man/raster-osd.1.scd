@@ -42,7 +42,8 @@ members of *rasterd-admin* also get the service page. Anyone else can only look.
 
 *--size* _WIDTHxHEIGHT_
 	Open a window of this size in place of the full screen, or set the size of
-	a snapshot (800x600 by default). From 256x192 to 8192x8192.
+	a snapshot (800x600 by default). From 256x192 to 8192x8192. On Wayland the
+	window has no title bar of its own.
 
 *--preview*
 	Show the pattern as an imaginary tube would, computed from the registers of
@@ -86,7 +87,8 @@ members of *rasterd-admin* also get the service page. Anyone else can only look.
 	Select a row.
 
 *Left*, *Right*
-	Adjust the control. On other rows, leave or enter a page.
+	Adjust the control, by one code a press. A held key takes larger steps
+	through a long range. On other rows, leave or enter a page.
 
 *OK*, *Enter*
 	Choose. On a control, show it alone, to leave the pattern clear.

@@ -108,6 +108,10 @@ Under systemd, events go to the journal with the fields *RASTERD_EVENT*,
 *RASTERD_STATE*, *RASTERD_FAULT*, *RASTERD_INPUT*, *RASTERD_FORMAT*,
 *RASTERD_PROFILE* and *RASTERD_BUNDLE*. Otherwise they go to standard error.
 
+The level *debug* adds the outcome of each call that can change something. The
+log takes 100 messages of each priority in 10 seconds, and the next one after
+that says how many were left out.
+
 ```
 journalctl RASTERD_FAULT=x-ray
 systemctl service-log-level rasterd debug

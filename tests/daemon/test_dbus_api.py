@@ -42,8 +42,16 @@ def test_the_xml_and_the_manual_name_every_error():
         assert served <= set(re.findall(r"\w+", page.read_text())), page
 
 
-def test_the_manuals_commands_run(showing, bus):
+def test_the_manual_names_every_interface_method_and_signal():
+    names = re.findall(r'<(?:interface|method|signal) name="([\w.]+)"', XML.read_text())
+    page = (ROOT / "docs/dbus.md").read_text()
+    assert names and [name for name in names if f"`{name}`" not in page] == []
+
+
+def test_the_manuals_commands_run(make_daemon, bus):
     need("busctl")
+    board = board_file(SYNC, DEFLECTION, 'host = { input = "hd3"; };')
+    make_daemon(board=board).client.show("480p")
     commands = re.findall(r"^\$ (busctl (?:call|get-property)(?:.*\\\n)*.*)",
                           (ROOT / "docs/dbus.md").read_text(), re.MULTILINE)
     assert len(commands) >= 5

@@ -40,7 +40,7 @@ def start(bus, tmp_path):
 
 def test_the_first_example_fits_one_screen_and_tells_the_state(make_daemon, bus):
     source, program = (EXAMPLES / "status.c").read_text(), need(BUILD / "tests/client/status")
-    assert len(source.splitlines()) <= 24
+    assert len(source.splitlines()) <= 24 and source in (ROOT / "docs/client.md").read_text()
     assert "not running" in bus.run(program, status=1).stderr
     client = make_daemon().client
     client.wait_until(State="no-signal")
