@@ -1,13 +1,17 @@
 /*
- * usb-adapter FD
+ * usb-adapter ADAPTER-FD LINES-FD
  *
  * The simulated board behind a USB I2C adapter, so that the daemon's ioctls go through the kernel's
  * i2c-dev, its I2C core and a stock driver. It runs outside the guest, so that, like a real board,
- * it is there at boot and stays awake during a suspend. FD is a socket to QEMU's usb-redir.
+ * it is there at boot and stays awake during a suspend. A second USB device has GPIO lines.
+ * Each FD is a socket to QEMU's usb-redir.
  *
  * It answers the requests of preload/protocol.h on standard input, and these of its own:
  *
  *   attach | detach                     plug the adapter in, as it is at the start, or pull it
+ *   attach lines | detach lines         the same for the lines, which are not there at the start
+ *   state                               ok LINES,DRIVE,B-PLUS; cp2112.h explains the first
+ *   history                             ok STATE..., each one since the last call
  *   drive-on-writes                     ok COUNT, of the writes that had H drive on
  *   first-drive-off                     ok USEC, from the driver's probe to that write; -1 for none
  */
@@ -18,18 +22,27 @@
 #include <string.h>
 #include <time.h>
 
+#include "cp2112.h"
 #include "protocol.h"
 #include "tiny-usb.h"
+#include "usb-port.h"
 #include "util/macro.h"
 
 #define H_DRIVE_ON 0x40 /* in the S1D2512's register 00 */
+#define B_PLUS_REGISTER 0x04
+#define B_PLUS_MASK 0x7f
+#define STATE_SIZE 16
+#define HISTORY_MAX 1024
 
 struct rig {
     struct sim *sim;
     struct tiny_usb adapter;
-    struct usb_port port;
+    struct cp2112 lines;
+    struct usb_port adapter_port, lines_port;
     uint64_t drive_on_writes;
     int64_t first_drive_off_usec;
+    char history[HISTORY_MAX][STATE_SIZE];
+    size_t n_history;
 };
 
 static uint64_t monotonic_usec(void) {
@@ -37,6 +50,33 @@ static uint64_t monotonic_usec(void) {
 
     clock_gettime(CLOCK_MONOTONIC, &now);
     return (uint64_t)now.tv_sec * USEC_PER_SEC + (uint64_t)now.tv_nsec / 1000;
+}
+
+static const char *describe(const struct rig *rig, char buffer[static STATE_SIZE]) {
+    size_t size;
+    const uint8_t *registers = sim_registers(rig->sim, SIM_S1D2512, &size);
+    char levels[CP2112_LINES + 1];
+
+    snprintf(buffer, STATE_SIZE, "%s,%d,%d", cp2112_levels(&rig->lines, levels),
+             !!(registers[0] & H_DRIVE_ON), registers[B_PLUS_REGISTER] & B_PLUS_MASK);
+    return buffer;
+}
+
+static void note_state(struct rig *rig) {
+    char state[STATE_SIZE] = "";
+
+    describe(rig, state);
+    if (rig->n_history == 0 ||
+        (rig->n_history < HISTORY_MAX && strcmp(state, rig->history[rig->n_history - 1]) != 0))
+        memcpy(rig->history[rig->n_history++], state, sizeof(state));
+}
+
+static void print_history(struct rig *rig) {
+    fputs("ok", stdout);
+    for (size_t i = 0; i < rig->n_history; i++)
+        printf(" %s", rig->history[i]);
+    putchar('\n');
+    rig->n_history = 0;
 }
 
 static void observe(void *userdata, const struct sim_transfer *transfer) {
@@ -51,14 +91,25 @@ static void observe(void *userdata, const struct sim_transfer *transfer) {
         rig->first_drive_off_usec = (int64_t)(monotonic_usec() - rig->adapter.probed_usec);
 }
 
+static void plug(struct usb_port *port, bool plugged) {
+    int r = usb_port_plug(port, plugged);
+
+    if (r < 0)
+        printf("error %d %s\n", -r, strerror(-r));
+    else
+        puts("ok");
+}
+
 static void answer(struct rig *rig, char *line) {
     if (strcmp(line, "attach") == 0 || strcmp(line, "detach") == 0) {
-        int r = usb_port_plug(&rig->port, strcmp(line, "attach") == 0);
-
-        if (r < 0)
-            printf("error %d %s\n", -r, strerror(-r));
-        else
-            puts("ok");
+        plug(&rig->adapter_port, strcmp(line, "attach") == 0);
+    } else if (strcmp(line, "attach lines") == 0 || strcmp(line, "detach lines") == 0) {
+        rig->lines.outputs = rig->lines.latch = 0; /* it has no supply but the port's */
+        plug(&rig->lines_port, strcmp(line, "attach lines") == 0);
+    } else if (strcmp(line, "state") == 0) {
+        printf("ok %s\n", describe(rig, (char[STATE_SIZE]){0}));
+    } else if (strcmp(line, "history") == 0) {
+        print_history(rig);
     } else if (strcmp(line, "first-drive-off") == 0) {
         printf("ok %" PRId64 "\n", rig->first_drive_off_usec);
     } else if (strcmp(line, "drive-on-writes") == 0) {
@@ -80,17 +131,24 @@ static int serve_request(struct rig *rig) {
 }
 
 static int serve(struct rig *rig) {
-    int r = usb_port_open(&rig->port);
+    int r = usb_port_open(&rig->adapter_port);
 
+    if (r >= 0)
+        r = usb_port_open(&rig->lines_port);
     while (r >= 0) {
-        struct pollfd fds[] = {{rig->port.fd, POLLIN}, {STDIN_FILENO, POLLIN}};
+        struct pollfd fds[] = {
+            {rig->adapter_port.fd, POLLIN}, {rig->lines_port.fd, POLLIN}, {STDIN_FILENO, POLLIN}};
 
         if (poll(fds, COUNT_OF(fds), -1) < 0)
             return -errno;
+        /* The daemon waits for each transfer, so a turn holds one change at most. */
         if (fds[0].revents)
-            r = usb_port_serve(&rig->port);
+            r = usb_port_serve(&rig->adapter_port);
         if (fds[1].revents && r >= 0)
+            r = usb_port_serve(&rig->lines_port);
+        if (fds[2].revents && r >= 0)
             r = serve_request(rig);
+        note_state(rig);
     }
     return r;
 }
@@ -99,17 +157,19 @@ int main(int argc, char **argv) {
     struct sim_params params = sim_default_params();
     struct rig rig = {.first_drive_off_usec = -1};
 
-    if (argc != 2 || !(rig.sim = sim_new(&params, 1, monotonic_usec)))
+    if (argc != 3 || !(rig.sim = sim_new(&params, 1, monotonic_usec)))
         return 1;
     rig.adapter.bus = sim_bus(rig.sim);
-    rig.port = (struct usb_port){
-        .fd = (int)strtol(argv[1], NULL, 10), .handler = tiny_usb_handle, .device = &rig.adapter};
+    rig.adapter_port = (struct usb_port){(int)strtol(argv[1], NULL, 10), &tiny_usb_model,
+                                         &rig.adapter, .plugged = true};
+    rig.lines_port = (struct usb_port){(int)strtol(argv[2], NULL, 10), &cp2112_model, &rig.lines};
     sim_observe(rig.sim, observe, &rig);
 
     int r = serve(&rig);
     if (r != -ECONNRESET)
         fprintf(stderr, "usb-adapter: %s\n", strerror(-r));
-    usb_port_close(&rig.port);
+    usb_port_close(&rig.adapter_port);
+    usb_port_close(&rig.lines_port);
     sim_free(rig.sim);
     return r != -ECONNRESET;
 }

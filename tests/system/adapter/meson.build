@@ -3,7 +3,7 @@ usbredir = dependency('libusbredirparser-0.5', required: false)
 if usbredir.found()
   executable(
     'usb-adapter',
-    files('main.c', 'tiny-usb.c', 'usb-port.c'),
+    files('cp2112.c', 'main.c', 'tiny-usb.c', 'usb-model.c', 'usb-port.c'),
     dependencies: [sim_protocol_dep, usbredir],
   )
 endif

@@ -4,7 +4,7 @@
 #include <stdbool.h>
 
 #include "i2c/i2c.h"
-#include "usb-port.h"
+#include "usb-model.h"
 
 struct tiny_usb {
     struct i2c_bus *bus;
@@ -13,4 +13,4 @@ struct tiny_usb {
 };
 
 /* The device is a struct tiny_usb. */
-usb_handler tiny_usb_handle;
+extern const struct usb_model tiny_usb_model;

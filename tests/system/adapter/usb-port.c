@@ -9,9 +9,9 @@
 
 #include "util/macro.h"
 
-#define CONTROL_PACKET_SIZE 64
 #define CONTROL_OUT 0 /* places in usbredir's table of endpoints */
 #define CONTROL_IN 16
+#define INTERRUPT_IN (CONTROL_IN + USB_HID_ENDPOINT)
 
 static void on_log(void *userdata, int level, const char *text) {
     if (level <= usbredirparser_warning)
@@ -35,23 +35,29 @@ static int on_write(void *userdata, uint8_t *data, int size) {
 
 static void announce_device(struct usb_port *port) {
     struct usb_redir_interface_info_header interfaces = {
-        .interface_count = 1, .interface_class = {USB_CLASS_VENDOR_SPEC}};
-    struct usb_redir_device_connect_header device = {.speed = usb_redir_speed_full,
-                                                     .device_class = USB_CLASS_VENDOR_SPEC};
+        .interface_count = 1, .interface_class = {usb_model_class(port->model)}};
+    struct usb_redir_device_connect_header device = {.speed = usb_redir_speed_full};
     struct usb_redir_ep_info_header endpoints = {
-        .max_packet_size = {
-            [CONTROL_OUT] = CONTROL_PACKET_SIZE, [CONTROL_IN] = CONTROL_PACKET_SIZE}};
+        .interval = {[INTERRUPT_IN] = USB_HID_INTERVAL_MSEC},
+        .max_packet_size = {[CONTROL_OUT] = USB_PACKET_SIZE,
+                            [CONTROL_IN] = USB_PACKET_SIZE,
+                            [INTERRUPT_IN] = USB_PACKET_SIZE}};
 
     memset(endpoints.type, usb_redir_type_invalid, sizeof(endpoints.type));
     endpoints.type[CONTROL_OUT] = endpoints.type[CONTROL_IN] = usb_redir_type_control;
+    if (port->model->hid)
+        endpoints.type[INTERRUPT_IN] = usb_redir_type_interrupt;
     usbredirparser_send_interface_info(port->parser, &interfaces);
     usbredirparser_send_ep_info(port->parser, &endpoints);
     usbredirparser_send_device_connect(port->parser, &device);
-    port->plugged = true;
 }
 
 static void on_hello(void *userdata, struct usb_redir_hello_header *hello) {
-    announce_device(userdata);
+    struct usb_port *port = userdata;
+
+    port->greeted = true;
+    if (port->plugged)
+        announce_device(port);
 }
 
 static void on_reset(void *userdata) {
@@ -59,6 +65,15 @@ static void on_reset(void *userdata) {
 
 /* Every request is answered at once, so none is left to cancel. */
 static void on_cancel(void *userdata, uint64_t id) {
+}
+
+/* Nothing is ever sent on the interrupt endpoint, and QEMU needs no answer to these. */
+static void on_listen(void *userdata, uint64_t id,
+                      struct usb_redir_start_interrupt_receiving_header *request) {
+}
+
+static void on_stop_listening(void *userdata, uint64_t id,
+                              struct usb_redir_stop_interrupt_receiving_header *request) {
 }
 
 static void on_set_configuration(void *userdata, uint64_t id,
@@ -95,7 +110,7 @@ static void on_control(void *userdata, uint64_t id, struct usb_redir_control_pac
         memcpy(data, sent, MIN(sent_size, UINT16_MAX));
     usbredirparser_free_packet_data(port->parser, sent);
 
-    int r = port->handler(port->device, &request, data);
+    int r = usb_model_handle(port->model, port->device, &request, data);
     int reply_size = r > 0 && (packet->endpoint & USB_DIR_IN) ? r : 0;
 
     packet->status = r < 0 ? usb_redir_stall : usb_redir_success;
@@ -121,6 +136,8 @@ int usb_port_open(struct usb_port *port) {
     parser->hello_func = on_hello;
     parser->reset_func = on_reset;
     parser->cancel_data_packet_func = on_cancel;
+    parser->start_interrupt_receiving_func = on_listen;
+    parser->stop_interrupt_receiving_func = on_stop_listening;
     parser->set_configuration_func = on_set_configuration;
     parser->set_alt_setting_func = on_set_interface;
     parser->control_packet_func = on_control;
@@ -146,9 +163,9 @@ int usb_port_serve(struct usb_port *port) {
 int usb_port_plug(struct usb_port *port, bool plugged) {
     if (port->plugged == plugged)
         return -EALREADY;
-    if (plugged)
+    if (port->greeted && plugged)
         announce_device(port);
-    else
+    else if (port->greeted)
         usbredirparser_send_device_disconnect(port->parser);
     port->plugged = plugged;
     return flush(port);
