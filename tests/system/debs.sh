@@ -36,6 +36,7 @@ build_debs() {
     rm -rf "$debs"
     mkdir -p "$debs"
     cp "$tree"/obj-*/tests/system/{adapter/usb-adapter,remote/uinput-remote} \
+        "$tree"/obj-*/tests/drm/set-mode \
         "$work"/debs/*rasterd*_* "$work"/debs/raster-osd*_* "$debs"
     echo "$sum" >"$debs/source.sha256"
 }

@@ -9,6 +9,8 @@ from typing import Any, Callable
 
 # Only a failing test waits this long. Emulation on a loaded machine is slow.
 TIMEOUT = 600
+# A page of memory that the kernel leaves to the GPIO chip of guest/pins.asl.
+GPIO_REGISTERS = 0x30000000
 
 
 def wait_for(read: Callable[[], Any], wanted: Any) -> None:
@@ -41,8 +43,8 @@ class Port:
 
 
 class Machine:
-    """`folder` holds vmlinuz, initrd.img, disk.raw, payload.tar and usb-adapter, and gets
-    console.log."""
+    """`folder` holds vmlinuz, initrd.img, disk.raw, payload.tar, pins.aml and usb-adapter, and
+    gets console.log."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -51,13 +53,16 @@ class Machine:
     def power_on(self, *more_options: str) -> None:
         """The options are the kernel's."""
         self.shell, self.rig, self.monitor = Port(b"\0"), Port(b"\n"), Port(b"\n")
-        plug, receptacle = socket.socketpair()
+        plugs, receptacles = zip(socket.socketpair(), socket.socketpair())
+        plug_fds, usb_fds = ([end.fileno() for end in ends] for ends in (plugs, receptacles))
         # no_timer_check: the kernel's test of its timer can fail when the host is busy.
+        # The graphics card has no driver until the menu's tests load it.
         kernel_options = "root=/dev/vda rw console=ttyS0 quiet panic=-1 no_timer_check " \
+            f"modprobe.blacklist=virtio_gpu memmap=4K${GPIO_REGISTERS:#x} " \
             "mitigations=off systemd.show_status=error systemd.default_timeout_start_sec=300"
         self.adapter = subprocess.Popen(
-            [self.folder / "usb-adapter", str(plug.fileno())],
-            stdin=self.rig.far.fileno(), stdout=self.rig.far.fileno(), pass_fds=[plug.fileno()])
+            [self.folder / "usb-adapter", *map(str, plug_fds)],
+            stdin=self.rig.far.fileno(), stdout=self.rig.far.fileno(), pass_fds=plug_fds)
         self.qemu = subprocess.Popen(
             ["qemu-system-x86_64", "-nodefaults", "-no-user-config", "-no-reboot",
              "-accel", "tcg", "-m", "1G", "-display", "none", "-nic", "none",
@@ -70,22 +75,31 @@ class Machine:
              "-device", "virtserialport,chardev=agent,name=agent",
              "-chardev", f"socket,id=monitor,fd={self.monitor.far.fileno()}",
              "-mon", "monitor,mode=control",
-             "-chardev", f"socket,id=usb,fd={receptacle.fileno()}",
-             "-device", "qemu-xhci", "-device", "usb-redir,chardev=usb"],
+             "-chardev", f"socket,id=adapter,fd={usb_fds[0]}",
+             "-chardev", f"socket,id=lines,fd={usb_fds[1]}",
+             "-acpitable", "file=pins.aml",
+             "-device", "virtio-gpu-pci", "-vnc", "unix:vnc",
+             "-device", "qemu-xhci", "-device", "usb-redir,chardev=adapter",
+             "-device", "usb-redir,chardev=lines"],
             cwd=self.folder, stdin=subprocess.DEVNULL,
-            pass_fds=[self.shell.far.fileno(), self.monitor.far.fileno(), receptacle.fileno()])
-        for end in (self.shell.far, self.rig.far, self.monitor.far, plug, receptacle):
+            pass_fds=[self.shell.far.fileno(), self.monitor.far.fileno(), *usb_fds])
+        for end in (self.shell.far, self.rig.far, self.monitor.far, *plugs, *receptacles):
             end.close()
         self.ask_qemu("qmp_capabilities")
 
-    def ask_qemu(self, command: str) -> Any:
-        self.monitor.send(json.dumps({"execute": command}))
+    def ask_qemu(self, command: str, **arguments: Any) -> Any:
+        self.monitor.send(json.dumps({"execute": command, "arguments": arguments}))
         while True:  # past the greeting and any events
             reply = json.loads(self.monitor.receive())
             if "error" in reply:
                 raise AssertionError(f"`{command}` gave {reply}")
             if "return" in reply:
                 return reply["return"]
+
+    def peek(self, address: int, count: int) -> list[int]:
+        """Words of 32 bits in the guest's physical memory."""
+        self.ask_qemu("pmemsave", val=address, size=4 * count, filename="memory")
+        return list(memoryview((self.folder / "memory").read_bytes()).cast("I"))
 
     def suspend(self) -> None:
         """Returns once the kernel has suspended every device, and the processor."""

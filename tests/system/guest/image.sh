@@ -5,11 +5,14 @@
 build_image() {
     local folder=$1 files=${top:?}/tests/system/guest root=${work:?}/root part options=()
     local packages=(linux-image-amd64 initramfs-tools zstd kmod systemd systemd-sysv udev dbus
-        dbus-broker polkitd procps "${@:2}")
+        dbus-broker polkitd procps gpiod "${@:2}")
 
     # Drivers that no test needs are most of the kernel's size.
-    for part in drivers/{gpu,infiniband,media,net,scsi,staging,iio} net sound; do
+    for part in drivers/{gpu,infiniband,media,net,scsi,staging} net sound; do
         options+=(--dpkgopt="path-exclude=*/lib/modules/*/kernel/$part/*")
+    done
+    for part in 'drm*' 'virtio/*'; do
+        options+=(--dpkgopt="path-include=*/lib/modules/*/kernel/drivers/gpu/drm/$part")
     done
     for part in doc man locale info; do
         options+=(--dpkgopt="path-exclude=/usr/share/$part/*")

@@ -6,89 +6,16 @@ and the third a read-only root.
 """
 
 import json
-import os
-from pathlib import Path
 
-import pytest
+from display import B_PLUS, BOARD_FILE, INSTALL, V_SIZE
+from machine import wait_for
 
-from machine import Machine, wait_for
-
-SOURCES = {"480p": "31468.531 59.94", "1080i60": "33750 60"}
-B_PLUS, V_SIZE = 0x04, 0x05
 SAVED_V_SIZE = 81
-INSTALL = "dpkg --install /payload/*.deb"
 SERVICE = "io.rasterd1 /io/rasterd1 io.rasterd1.Service"
 
 
-class Display(Machine):
-    def unit(self, name):
-        return self.run(f"systemctl show --value --property={name} rasterd")
-
-    def get(self, name):
-        """A property of the daemon, or None while it is away. Never activates it."""
-        status, output = self.try_run(
-            "busctl --json=short --auto-start=no call io.rasterd1 /io/rasterd1 "
-            f"org.freedesktop.DBus.Properties Get ss io.rasterd1.Display {name}")
-        return json.loads(output)["data"][0]["data"] if status == 0 else None
-
-    def register(self, sub_address):
-        return int(self.board("registers s1d2512")[sub_address], 16) & 0x7F
-
-    def drive(self):
-        return self.board("board")[0] == "1"
-
-    def check_breaches(self):
-        assert self.board("breaches") == ["0"]
-
-    def journal(self):
-        return self.run("journalctl --boot --unit=rasterd --output=cat")
-
-    def wait_picture(self, name):
-        def picture():
-            drive, in_sync, _ = self.board("board")
-            return self.get("State"), self.get("Format"), drive, in_sync
-
-        wait_for(picture, ("locked", name, "1", "1"))
-
-    def show(self, name):
-        self.board(f"plug hd3 {SOURCES[name]}")
-        self.wait_picture(name)
-
-    def wait_restart(self, old_pid):
-        wait_for(lambda: self.unit("MainPID") not in ("0", old_pid), True)
-        wait_for(lambda: self.unit("ActiveState"), "active")
-
-    def override(self, unit, settings):
-        """Changes a service's settings until the next boot; with none, changes them back."""
-        folder = f"/run/systemd/system/{unit}.service.d"
-        self.run(f"mkdir -p {folder}; printf '[Service]\\n{settings}\\n' >{folder}/test.conf; "
-                 "systemctl daemon-reload")
-
-    def as_user(self, user, command, status=0):
-        return self.run(f"setpriv --reuid={user} --regid={user} --init-groups {command}", status)
-
-
-@pytest.fixture(scope="module")
-def machine():
-    machine = Display(Path(os.environ["RASTERD_GUEST"]))
-    yield machine
-    machine.cut_power()
-
-
-@pytest.fixture
-def display(machine, request):
-    failures = request.session.testsfailed
-    yield machine
-    if request.session.testsfailed == failures:
-        machine.check_breaches()
-        return
-    print((machine.folder / "console.log").read_text(errors="replace")[-5000:])
-    print(machine.run("journalctl --boot --lines=150 --output=short-monotonic"))
-
-
 def test_the_packages_install_and_say_what_is_left_to_do(display):
-    display.run("systemctl is-system-running --wait")
-    display.run("mkdir /payload; cd /payload; tar --extract --file=/dev/vdb; ./prepare")
+    display.unpack()
     assert "/etc/rasterd/rasterd.conf" in display.run(INSTALL)
     assert display.unit("UnitFileState") == "enabled"
     display.run("useradd stranger; useradd --groups rasterd-osd viewer; "
@@ -245,6 +172,30 @@ def test_it_heals_when_the_adapter_is_unplugged_and_comes_back(display):
     display.wait_picture("480p")
 
 
+def test_it_finds_a_multiplexers_channel_again_under_another_number(display):
+    def add_multiplexer():
+        wait_for(lambda: display.try_run("test -e /dev/i2c-display")[0], 0)
+        display.run("echo mpu6050 0x68 >/sys/bus/i2c/devices/"
+                    "$(basename $(readlink /dev/i2c-display))/new_device")
+        display.wait_picture("480p")
+        node = display.run(f"readlink /proc/{display.unit('MainPID')}/fd/* | grep -o 'i2c-.*'")
+        return display.run(f"cat /sys/class/i2c-dev/{node}/name")
+
+    display.run("""sed -i 's/^bus = .*/adapter = "i2c-tiny-usb, mux 0x68 channel 0";/' """
+                f"{BOARD_FILE}; modprobe inv-mpu6050-i2c; systemctl restart rasterd")
+    before = add_multiplexer()
+    display.board("detach")
+    wait_for(lambda: display.try_run("test -e /dev/i2c-display")[0], 1)
+    wait_for(lambda: display.try_run("grep -r tiny /sys/bus/i2c/devices/*/name")[0] != 0, True)
+    display.run("modprobe i2c-stub chip_addr=0x50")  # takes the adapter's number
+    display.board("attach")
+    after = add_multiplexer()
+    assert "-mux" in before and "-mux" in after and after != before
+    display.describe()
+    display.run("systemctl start rasterd")
+    display.wait_picture("480p")
+
+
 def test_an_x_ray_lockout_survives_a_power_cut(display):
     # The name, unlike the symlink, needs no udev.
     display.run("""sed -i 's/^bus = .*/adapter = "i2c-tiny-usb";/' /etc/rasterd/rasterd.conf""")
@@ -258,7 +209,7 @@ def test_an_x_ray_lockout_survives_a_power_cut(display):
 
     # The chip comes up with its drive on and its latch clear.
     display.power_on()
-    display.board(f"plug hd3 {SOURCES['480p']}")
+    display.plug("480p")
     display.run("systemctl is-system-running --wait")
     wait_for(lambda: display.get("Fault"), "x-ray")
     wait_for(display.drive, False)
