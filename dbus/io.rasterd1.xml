@@ -60,7 +60,7 @@
     <property name="Announced" type="b" access="read"/>
     <!-- progressive or interlaced while the source is the announced one. Otherwise empty. -->
     <property name="Scan" type="s" access="read"/>
-    <!-- In the service state, calibrate or burn-in. Otherwise empty. -->
+    <!-- In the service state, calibrate, burn-in or verify. Otherwise empty. -->
     <property name="Activity" type="s" access="read"/>
     <!-- The decoder's: empty, monochrome, ntsc, ntsc-4.43, pal, pal-m, pal-n or secam. -->
     <property name="ColorSystem" type="s" access="read"/>
@@ -320,7 +320,32 @@
       <arg name="multiple" type="u" direction="in"/>
       <arg name="seconds" type="u" direction="in"/>
     </method>
-    <!-- Ends a calibration or a burn-in early. -->
+    <!--
+      Begins the guided check of the board's doubtful points: all of them, if the list is empty. It
+      is refused unless hv_disconnected is true. It ends in standby: also after Cancel or a fault,
+      when the caller leaves the bus, and when a question has been open for ten minutes.
+
+      The result has running (b); ended (s), why it stopped short; at (u), an index into points;
+      question (u) and text (s), the open question, or 0 while the daemon measures; lines (s), what
+      the board file needs; and points (aa{sv}). Each point has key, title, chip, probe, reading,
+      answers, note, advice and result: unchecked, confirmed, corrected, failed or skipped.
+    -->
+    <method name="Verify">
+      <arg name="hv_disconnected" type="b" direction="in"/>
+      <arg name="points" type="as" direction="in"/>
+      <arg name="verification" type="a{sv}" direction="out"/>
+    </method>
+    <!-- Answers the open question with yes, no or skip. Only Verify's caller may. -->
+    <method name="Answer">
+      <arg name="question" type="u" direction="in"/>
+      <arg name="answer" type="s" direction="in"/>
+      <arg name="verification" type="a{sv}" direction="out"/>
+    </method>
+    <!-- The check that is under way, or the last one. -->
+    <method name="GetVerification">
+      <arg name="verification" type="a{sv}" direction="out"/>
+    </method>
+    <!-- Ends a calibration, a burn-in or verify early. -->
     <method name="Cancel"/>
     <!--
       The latest 512 transfers on the I2C bus or, with at_fault, those that were kept at the last
@@ -377,7 +402,7 @@
       <arg name="fault" type="s" direction="in"/>
       <arg name="amount" type="u" direction="in"/>
     </method>
-    <!-- drift, drag and bad_readings (as fractions), f0_hz, capture_margin_hz or temperature_c. -->
+    <!-- drift, drag and bad_readings (as fractions), f0_hz, capture_margin_hz, temperature_c, or a variant (0 or 1). -->
     <method name="SetParameter">
       <arg name="name" type="s" direction="in"/>
       <arg name="value" type="d" direction="in"/>
@@ -392,6 +417,15 @@
     -->
     <method name="GetBoard">
       <arg name="board" type="a{sv}" direction="out"/>
+    </method>
+    <!--
+      A pin, as an oscilloscope shows it over a field: pulses (b), and level_v, slope_v, bow_v, s_v,
+      delay_lines and spread_lines (d).
+    -->
+    <method name="Probe">
+      <arg name="chip" type="s" direction="in"/>
+      <arg name="pin" type="u" direction="in"/>
+      <arg name="trace" type="a{sv}" direction="out"/>
     </method>
     <!-- The breaches of datasheet rules so far. -->
     <method name="GetBreaches">

@@ -311,6 +311,33 @@ int rasterd_get_trace(rasterd_client *client, bool at_fault, rasterd_value **ret
     return call(client, WAIT(ret), SERVICE, "GetTrace", "b", at_fault);
 }
 
+int rasterd_verify(rasterd_client *client, bool hv_disconnected, const char *const *points,
+                   size_t n_points, rasterd_value **ret) {
+    struct request request = {client, WAIT(ret), SERVICE};
+    int r = request_begin(&request, "Verify");
+
+    if (r < 0)
+        return r;
+    r = n_points && !points ? -EINVAL
+                            : sd_bus_message_append(request.message, "b", hv_disconnected);
+    if (r >= 0)
+        r = sd_bus_message_open_container(request.message, 'a', "s");
+    for (size_t i = 0; r >= 0 && i < n_points; i++)
+        r = sd_bus_message_append(request.message, "s", points[i]);
+    if (r >= 0)
+        r = sd_bus_message_close_container(request.message);
+    return request_send(&request, r);
+}
+
+int rasterd_answer(rasterd_client *client, uint32_t question, const char *answer,
+                   rasterd_value **ret) {
+    return call(client, WAIT(ret), SERVICE, "Answer", "us", question, answer);
+}
+
+int rasterd_get_verification(rasterd_client *client, rasterd_value **ret) {
+    return call(client, WAIT(ret), SERVICE, "GetVerification", "");
+}
+
 int rasterd_burn_in(rasterd_client *client, uint32_t multiple, uint32_t seconds) {
     return call(client, WAIT(NULL), SERVICE, "BurnIn", "uu", multiple, seconds);
 }
@@ -390,6 +417,10 @@ int rasterd_sim_inject(rasterd_client *client, const char *fault, uint32_t amoun
 
 int rasterd_sim_set_parameter(rasterd_client *client, const char *name, double value) {
     return call(client, WAIT(NULL), SIMULATOR, "SetParameter", "sd", name, value);
+}
+
+int rasterd_sim_probe(rasterd_client *client, const char *chip, uint32_t pin, rasterd_value **ret) {
+    return call(client, WAIT(ret), SIMULATOR, "Probe", "su", chip, pin);
 }
 
 int rasterd_sim_get_registers(rasterd_client *client, rasterd_value **ret) {

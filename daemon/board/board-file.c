@@ -3,6 +3,7 @@
 
 #include "board/board.h"
 #include "board/control-values.h"
+#include "board/corrections.h"
 #include "board/owned-file.h"
 #include "board/parts-file.h"
 #include "drivers/table.h"
@@ -292,7 +293,7 @@ static void read_board(struct document *document, bool with_mute, struct board *
     document_group(document, root,
                    KEYS("version", "bus", "adapter", "sync", "deflection", "decoder", "mute",
                         "limits", "bands", "standby_after_sec", "host", "chips", "outputs", "power",
-                        "degauss"));
+                        "degauss", "corrections"));
     read_bus(document, board);
     read_sync(document, board);
     read_host(document, board);
@@ -311,6 +312,7 @@ static void read_board(struct document *document, bool with_mute, struct board *
     owned_read_degauss(document, board);
     owned_read_bands(document, board);
     read_bands(document, board);
+    corrections_read(document, board);
     document_int(document, node_member(root, "standby_after_sec"), 0, INT_MAX, &standby_sec);
     board->standby_after_usec = standby_sec ? standby_sec * USEC_PER_SEC : USEC_NEVER;
 }

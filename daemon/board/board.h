@@ -5,9 +5,11 @@
 
 #include "board/description.h"
 #include "board/source.h"
+#include "chips/doubt.h"
 #include "util/error.h"
 
 #define BANDS_MAX 8
+#define POINTS_MAX (24 + OUTPUTS_MAX)
 
 struct board_chip {
     const struct chip_type *type; /* NULL: not fitted */
@@ -17,6 +19,14 @@ struct board_chip {
 struct board_control {
     const struct control *control;
     const struct chip_type *chip;
+};
+
+/* A doubt, as it bears on this board. */
+struct board_point {
+    const struct doubt *doubt;
+    char key[WORD_SIZE + 8];
+    enum chip_role role; /* ROLES: it is about the wiring, ... */
+    int control;         /* ... of this control; or -1 */
 };
 
 /* Both are unset for a control that nobody may set: its chip is absent, or it has an owner. */
@@ -93,6 +103,11 @@ struct board {
     struct band bands[BANDS_MAX]; /* lowest first */
     size_t n_bands;
     struct values band_defaults; /* of each control that any band states */
+
+    struct board_point points[POINTS_MAX];
+    size_t n_points;
+    uint8_t readings[POINTS_MAX]; /* of each point, as `corrections` chooses them */
+    struct correction decoder_swaps;
 };
 
 void board_clear(struct board *board);

@@ -104,11 +104,14 @@ static int write_burst(struct device *device, void *userdata) {
 
 int device_write(struct device *device, uint8_t first, const uint8_t *data, size_t size) {
     unsigned registers = ((1U << size) - 1) << first;
+    uint8_t bytes[REGISTERS_MAX];
     int r;
 
     assert(size > 0 && first + size <= device->type->n_registers);
     device->known &= ~registers;
-    r = device_send(device, write_burst, &(struct burst){first, data, size});
+    for (size_t i = 0; i < size; i++)
+        bytes[i] = correction_apply(&device->correction, first + i, data[i]);
+    r = device_send(device, write_burst, &(struct burst){first, bytes, size});
     if (r >= 0) {
         memcpy(device->have + first, data, size);
         device->known |= registers;
@@ -144,7 +147,8 @@ int device_flush_field(struct device *device, uint8_t reg, uint8_t mask) {
 }
 
 int device_read(struct device *device, bool repeatable) {
-    uint8_t status[sizeof(device->status)] = {0};
+    uint8_t status[sizeof(device->status) + 1] = {0};
+    size_t size = device->type->status_size + !!(device->correction.quirks & QUIRK_LONG_READ);
     uint64_t start_usec = device_now(device);
     unsigned attempt = 0;
     int r;
@@ -152,11 +156,11 @@ int device_read(struct device *device, bool repeatable) {
     if (device->stalled)
         return device->last_error;
     do
-        r = i2c_read(device->bus, device->address, status, device->type->status_size);
+        r = i2c_read(device->bus, device->address, status, size);
     while (try_again(device, r, ++attempt, start_usec) && repeatable);
 
     if (r >= 0)
-        memcpy(device->status, status, sizeof(status));
+        memcpy(device->status, status, device->type->status_size);
     return conclude(device, &device->reads, r, start_usec);
 }
 

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "chips/chip.h"
+#include "chips/doubt.h"
 #include "i2c/i2c.h"
 
 #define REGISTERS_MAX 16
@@ -20,6 +21,7 @@ struct device {
     const struct chip_type *type;
     struct i2c_bus *bus;
     uint8_t address;
+    struct correction correction; /* made on the way to the bus; the image is the driver's view */
 
     uint8_t want[REGISTERS_MAX]; /* what the registers should hold */
     uint8_t have[REGISTERS_MAX]; /* what they do hold, where `known` has the register's bit */

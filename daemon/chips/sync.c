@@ -37,6 +37,9 @@ int sync_read(struct sync *chip, struct sync_reading *ret) {
     }
     if (r < 0)
         return r;
+    if (chip->device.correction.quirks & QUIRK_HD_IN_STUCK)
+        ret->pll_has_signal = !sync_parked(chip);
+    chip->pll_has_signal = ret->pll_has_signal;
     ret->h = MIN(ret->h, chip->driver->h_count_top);
     ret->unsettled = chip->unsettled;
     chip->unsettled = false;

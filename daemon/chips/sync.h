@@ -46,10 +46,11 @@ struct sync {
     struct device device;
     const struct sync_driver *driver;
     struct sync_route route;
-    bool unsettled;     /* the next reading will be */
-    bool in_mode;       /* the route's mode has been entered properly, for the present input */
-    bool maybe_reset;   /* since the last flush */
-    uint64_t wait_usec; /* when a flush that had to wait can go on */
+    bool pll_has_signal; /* at the last read */
+    bool unsettled;      /* the next reading will be */
+    bool in_mode;        /* the route's mode has been entered properly, for the present input */
+    bool maybe_reset;    /* since the last flush */
+    uint64_t wait_usec;  /* when a flush that had to wait can go on */
 };
 
 struct sync_driver {

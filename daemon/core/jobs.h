@@ -33,7 +33,19 @@ extern const struct step calibrate_job[];
 extern const struct step store_calibration_job[]; /* number: the code that NEWS_CODE_FOUND gave */
 extern const struct step burn_in_job[];           /* number: the multiple; usec: how long */
 extern const struct step cancel_job[];
-extern const struct step cancel_calibration_job[]; /* nothing, if none is under way */
+extern const struct step abandon_job[]; /* cancels a calibration or verify, if there is one */
+
+/* verify.c. The `data` of each is one of these, and it leaves the report there. */
+
+struct verify_request {
+    uint64_t points;   /* a bit for each to check */
+    uint32_t question; /* that is answered */
+    struct verification report;
+};
+
+extern const struct step verify_job[]; /* number: the high-voltage stage is disconnected */
+extern const struct step answer_job[]; /* number: an enum answer */
+extern const struct step verification_job[];
 
 /* protect.c. Those that touch no settings need not wait their turn. */
 

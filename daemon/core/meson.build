@@ -10,6 +10,7 @@ core_lib = static_library(
     'panel.c',
     'protect.c',
     'seam.c',
+    'verify.c',
   ),
   include_directories: daemon_include,
   dependencies: core_needs,

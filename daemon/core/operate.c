@@ -56,10 +56,12 @@ static int cancel(struct job *job) {
 
 const struct step cancel_job[] = {{ON_DISPLAY, cancel}, {0}};
 
-static int cancel_calibration(struct job *job) {
-    return job->status.activity == ACTIVITY_CALIBRATE && job->status.state != STATE_STORING
-               ? cancel(job)
-               : 0;
+static int abandon(struct job *job) {
+    enum activity activity = job->status.activity;
+
+    if (activity == ACTIVITY_CALIBRATE || activity == ACTIVITY_VERIFY)
+        display_cancel(job->core->display, NULL);
+    return 0;
 }
 
-const struct step cancel_calibration_job[] = {{ON_DISPLAY, cancel_calibration}, {0}};
+const struct step abandon_job[] = {{ON_DISPLAY, abandon}, {0}};

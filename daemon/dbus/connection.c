@@ -123,7 +123,7 @@ int connection_open(struct server *server, bool session, struct error *error) {
 void connection_close(struct server *server) {
     sd_event_source_unref(server->bus_io);
     sd_event_source_unref(server->bus_timer);
-    sd_bus_track_unref(server->calibrator);
+    sd_bus_track_unref(server->attendant);
     order_clear(&server->order);
     /* No flush: it would wait for ever on a bus that has stopped reading. */
     sd_bus_close_unref(server->bus);

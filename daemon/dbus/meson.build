@@ -4,6 +4,7 @@ dbus_lib = static_library(
   files(
     'adjust-interface.c',
     'announce.c',
+    'attendant.c',
     'call.c',
     'connection.c',
     'deploy-report.c',
@@ -24,6 +25,7 @@ dbus_lib = static_library(
     'sleep.c',
     'trace.c',
     'source-interface.c',
+    'verify.c',
     'warnings.c',
     'writer.c',
   ),

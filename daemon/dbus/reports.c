@@ -14,7 +14,7 @@ static void take_news(struct server *server, const struct dated_news *news) {
     record_news(server, news);
     announce_news(server, news);
     if (news->news.kind == NEWS_CALIBRATED)
-        server->calibrator = sd_bus_track_unref(server->calibrator);
+        server->attendant = sd_bus_track_unref(server->attendant);
     if (news->news.kind == NEWS_FAULT && news->fault == FAULT_X_RAY)
         loop_check(server, call_start(server, NULL, &(struct job){trip_job}, NULL));
     if (news->news.kind == NEWS_DEGAUSS_DUE)

@@ -69,7 +69,7 @@ struct server {
     sd_bus *bus;
     sd_event_source *bus_io, *bus_timer;
     struct order order;
-    sd_bus_track *calibrator;
+    sd_bus_track *attendant;
 
     struct properties properties;
     struct announced announced;

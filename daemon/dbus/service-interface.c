@@ -1,12 +1,13 @@
 /* io.rasterd1.Service: every control, faults and bench work. */
 #include "core/jobs.h"
 #include "dbus/adjust-interface.h"
+#include "dbus/attendant.h"
 #include "dbus/call.h"
 #include "dbus/deployment.h"
-#include "dbus/loop.h"
 #include "dbus/message.h"
 #include "dbus/record.h"
 #include "dbus/trace.h"
+#include "dbus/verify.h"
 
 static void adjustments_cleared(struct call *call) {
     if (call->job.result >= 0)
@@ -26,50 +27,18 @@ static int method_cancel(sd_bus_message *message, void *userdata, sd_bus_error *
     return call_start(userdata, message, &(struct job){cancel_job}, NULL);
 }
 
-static void abandon_calibration(struct server *server) {
-    server->calibrator = sd_bus_track_unref(server->calibrator);
-    loop_check(server, call_start(server, NULL, &(struct job){cancel_calibration_job}, NULL));
-}
-
-static int on_calibrator_gone(sd_bus_track *track, void *userdata) {
-    struct server *server = userdata;
-
-    if (track == server->calibrator)
-        abandon_calibration(server);
-    return 1;
-}
-
 static void calibration_begun(struct call *call) {
-    CLEANUP(sd_bus_track_unrefp) sd_bus_track *track = call->job.data;
-    struct server *server = call->server;
-
-    if (call->job.result >= 0) {
-        sd_bus_track_unref(server->calibrator);
-        server->calibrator = TAKE(track);
-        /* It may have left while its call waited. */
-        if (sd_bus_track_count(server->calibrator) == 0)
-            abandon_calibration(server);
-    }
+    attendant_take(call);
     call_reply(call);
 }
 
 static int method_calibrate(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
-    CLEANUP(sd_bus_track_unrefp) sd_bus_track *track = NULL;
     AUTO_ERROR struct error error = {0};
-    struct server *server = userdata;
-    int r = sd_bus_track_new(server->bus, &track, on_calibrator_gone, server);
+    int r = attendant_check(userdata, message, &error);
 
-    /* This fails for a caller that has already left, so the work does not begin. */
-    if (r >= 0)
-        r = sd_bus_track_add_sender(track, message);
-    if (r < 0) {
-        error_set_errno(&error, ERROR_FAILED, r, "Cannot watch the caller on the bus: %m");
-        return reply_at_once(server, message, r, &error);
-    }
-    r = call_start(server, message, &(struct job){calibrate_job, .data = track}, calibration_begun);
-    if (r >= 0)
-        track = NULL;
-    return r;
+    if (r < 0)
+        return reply_at_once(userdata, message, r, &error);
+    return call_start(userdata, message, &(struct job){calibrate_job}, calibration_begun);
 }
 
 static int method_burn_in(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
@@ -102,6 +71,11 @@ const sd_bus_vtable service_vtable[] = {
     PLAIN_METHOD("Calibrate", method_calibrate),
     SD_BUS_METHOD_WITH_ARGS("BurnIn", SD_BUS_ARGS("u", multiple, "u", seconds), SD_BUS_NO_RESULT,
                             method_burn_in, BY_POLICY),
+    SD_BUS_METHOD_WITH_ARGS("Verify", SD_BUS_ARGS("b", hv_disconnected, "as", points),
+                            SD_BUS_RESULT("a{sv}", verification), method_verify, BY_POLICY),
+    SD_BUS_METHOD_WITH_ARGS("Answer", SD_BUS_ARGS("u", question, "s", answer),
+                            SD_BUS_RESULT("a{sv}", verification), method_answer, BY_POLICY),
+    QUERY("GetVerification", "a{sv}", verification, method_get_verification),
     PLAIN_METHOD("Cancel", method_cancel),
     SD_BUS_METHOD_WITH_ARGS("GetTrace", SD_BUS_ARGS("b", at_fault), SD_BUS_RESULT("a{sv}", trace),
                             method_get_trace, BY_POLICY),

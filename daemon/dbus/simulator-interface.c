@@ -7,6 +7,7 @@
 #include "dbus/message.h"
 #include "dbus/simulator-faults.h"
 #include "dbus/writer.h"
+#include "sim/probe.h"
 #include "system/fitting.h"
 
 /* Far beyond what any of the chips can follow. A field rate of 0 is a source without V sync. */
@@ -142,6 +143,14 @@ static int set_parameter(struct sim_params *params, const char *name, double val
         {"temperature_c", &params->temperature_c, 0, 70},
     };
 
+    unsigned variant = sim_find_variant(name);
+
+    if (variant && value != 0 && value != 1)
+        return error_set(error, ERROR_OUT_OF_RANGE, "%s must be 0 or 1.", name);
+    if (variant) {
+        params->variants = (params->variants & ~variant) | (value == 1 ? variant : 0);
+        return 0;
+    }
     for (size_t i = 0; i < COUNT_OF(parameters); i++) {
         if (strcmp(parameters[i].name, name) != 0)
             continue;
@@ -153,7 +162,7 @@ static int set_parameter(struct sim_params *params, const char *name, double val
     }
     return error_set(error, ERROR_INVALID_ARGUMENT,
                      "There is no parameter \"%s\". Give drift, drag, bad_readings, f0_hz, "
-                     "capture_margin_hz or temperature_c.",
+                     "capture_margin_hz, temperature_c, or a variant such as drive_at_80.",
                      name);
 }
 
@@ -242,6 +251,37 @@ static int method_get_board(sd_bus_message *message, void *userdata, sd_bus_erro
     return writer_send(&writer);
 }
 
+static int method_probe(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    struct server *server = userdata;
+    AUTO_ERROR struct error error = {0};
+    struct sim_trace trace = {0};
+    const char *chip;
+    uint32_t pin;
+    int r = message_read_name(message, &chip, &error);
+    HOLD_SIM(server->hardware);
+
+    if (r >= 0)
+        r = message_read(message, &error, "u", &pin);
+    if (r >= 0 && !sim_probe(server->hardware->sim, sim_find_chip(chip), pin, &trace))
+        r = error_set(&error, ERROR_INVALID_ARGUMENT,
+                      "That pin is not simulated. Give a chip and a pin that verify names.");
+    if (r < 0)
+        return reply_at_once(server, message, r, &error);
+
+    struct writer writer = writer_for_reply(message);
+
+    writer_open(&writer, 'a', "{sv}");
+    writer_entry(&writer, "pulses", "b", trace.pulses);
+    writer_entry(&writer, "level_v", "d", trace.level_v);
+    writer_entry(&writer, "slope_v", "d", trace.slope_v);
+    writer_entry(&writer, "bow_v", "d", trace.bow_v);
+    writer_entry(&writer, "s_v", "d", trace.s_v);
+    writer_entry(&writer, "delay_lines", "d", trace.delay);
+    writer_entry(&writer, "spread_lines", "d", trace.spread);
+    writer_close(&writer);
+    return writer_send(&writer);
+}
+
 static int method_get_breaches(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
     const struct server *server = userdata;
     struct writer writer = writer_for_reply(message);
@@ -267,6 +307,8 @@ const sd_bus_vtable simulator_vtable[] = {
                             method_set_parameter, BY_POLICY),
     QUERY("GetRegisters", "a{say}", registers, method_get_registers),
     QUERY("GetBoard", "a{sv}", board, method_get_board),
+    SD_BUS_METHOD_WITH_ARGS("Probe", SD_BUS_ARGS("s", chip, "u", pin),
+                            SD_BUS_RESULT("a{sv}", trace), method_probe, BY_POLICY),
     QUERY("GetBreaches", "as", breaches, method_get_breaches),
     SD_BUS_VTABLE_END,
 };

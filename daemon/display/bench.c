@@ -1,15 +1,19 @@
-/* Requests for bench work: calibrating the free-running frequency, and burn-in. */
+/* Requests for bench work: calibrating the free-running frequency, burn-in and verify. */
 #include <stdio.h>
 
 #include "display/internal.h"
 
-static int begin(struct display *d, struct error *error) {
+static int begin_any(struct display *d, struct error *error) {
     request_begin(d);
-    if (!has(d, ROLE_DEFLECTION))
-        return error_set(error, ERROR_NOT_SUPPORTED, "This board has no deflection processor.");
     if (d->bench.outcome.message[0])
         return error_set(error, ERROR_BUSY, "A calibration is just ending. Wait for it.");
     return status_refusal(&d->status, error);
+}
+
+static int begin(struct display *d, struct error *error) {
+    if (!has(d, ROLE_DEFLECTION))
+        return error_set(error, ERROR_NOT_SUPPORTED, "This board has no deflection processor.");
+    return begin_any(d, error);
 }
 
 int display_calibrate(struct display *d, struct error *error) {
@@ -67,11 +71,40 @@ int display_burn_in(struct display *d, unsigned multiple, uint64_t duration_usec
     return r;
 }
 
+int display_verify(struct display *d, uint64_t points, struct error *error) {
+    int r = begin_any(d, error);
+
+    if (r < 0)
+        return r;
+    verify_begin(d, points);
+    request_end(d, NULL);
+    return 0;
+}
+
+int display_answer(struct display *d, uint32_t question, enum answer answer, struct error *error) {
+    const struct verification *report = &d->verify.report;
+
+    request_begin(d);
+    if (!verifying(d))
+        return error_set(error, ERROR_NOTHING_TO_DO, "No verify is under way.");
+    if (!report->asked || question != report->question)
+        return error_set(error, ERROR_INVALID_ARGUMENT, "Question %u is not the one that is open.",
+                         question);
+    verify_answer(d, answer);
+    request_end(d, NULL);
+    return 0;
+}
+
+const struct verification *display_verification(const struct display *d) {
+    return &d->verify.report;
+}
+
 int display_cancel(struct display *d, struct error *error) {
     request_begin(d);
     /* A code that is being stored is past cancelling. */
     if (now_in(d)->activity == ACTIVITY_NONE || d->state == STATE_STORING)
-        return error_set(error, ERROR_NOTHING_TO_DO, "No calibration or burn-in is under way.");
+        return error_set(error, ERROR_NOTHING_TO_DO,
+                         "No calibration, burn-in or verify is under way.");
     sequence_restart(d, "it was cancelled");
     return request_end(d, error);
 }

@@ -1,5 +1,6 @@
 /* The display's life, its step, and the health of its bus. */
 #include <errno.h>
+#include <string.h>
 
 #include "display/internal.h"
 #include "i2c/transfer.h"
@@ -51,6 +52,7 @@ int display_new(const struct board *board, struct i2c_bus *bus, struct pins *pin
         .trace = trace,
         .status.summary = state_info(STATE_STARTING)->summary,
     };
+    memcpy(d->verify.report.readings, board->readings, sizeof(board->readings));
     gate_init(&d->gate, board, i2c_trace_bus(trace), pins);
     if (has(d, ROLE_SYNC))
         counter_init(&d->counter, &d->gate.sync);
@@ -158,6 +160,8 @@ static void run_timer(struct display *d) {
         return;
     if (sweeping(d) || d->state == STATE_RECOUNTING)
         sweep_step(d);
+    else if (verifying(d))
+        verify_step(d);
     else
         sequence_timeout(d);
 }

@@ -9,6 +9,7 @@
 #include "board/board.h"
 #include "chips/decoder.h"
 #include "display/machine.h"
+#include "display/verification.h"
 #include "i2c/trace.h"
 
 #define MESSAGE_SIZE 256
@@ -145,6 +146,12 @@ int display_burn_in(struct display *display, unsigned multiple, uint64_t duratio
 int display_cancel(struct display *display, struct error *error);
 /* `failure` says why the code was not stored, or is NULL. */
 void display_end_calibration(struct display *display, int code, const char *failure);
+
+/* The guided check of these points, a bit for each. What it finds is in force until a restart. */
+int display_verify(struct display *display, uint64_t points, struct error *error);
+int display_answer(struct display *display, uint32_t question, enum answer answer,
+                   struct error *error);
+const struct verification *display_verification(const struct display *display);
 
 /* Diagnosis. None of it touches the bus. */
 

@@ -1,5 +1,8 @@
 #include "display/gate.h"
 
+#include <string.h>
+
+#include "board/points.h"
 #include "i2c/transfer.h"
 
 static struct device *device_of(struct gate *gate, int id) {
@@ -9,14 +12,25 @@ static struct device *device_of(struct gate *gate, int id) {
 }
 
 static void stage(struct gate *gate, int id, int code) {
+    if (gate->trial && gate->trial->code[id] != VALUE_UNSET)
+        code = gate->trial->code[id];
     if (board_described(gate->board, id))
-        parts_stage(&gate->parts, id, code);
+        parts_stage(&gate->parts, id, board_output_code(gate->board, gate->readings, id, code));
     else
         device_stage_control(device_of(gate, id), board_control(gate->board, id), code);
 }
 
 static void stage_within(struct gate *gate, const struct limits *limits, int id, int code) {
     stage(gate, id, CLAMP(code, limits->min.code[id], limits->max.code[id]));
+}
+
+static void correct(struct gate *gate, const uint8_t *readings) {
+    memcpy(gate->readings, readings, sizeof(gate->readings));
+    gate->quirks = board_quirks(gate->board, readings);
+    for (enum chip_role role = 0; role < ROLES; role++)
+        if (gate->devices[role])
+            gate->devices[role]->correction = board_correction(gate->board, readings, role);
+    gate_forget(gate);
 }
 
 void gate_init(struct gate *gate, const struct board *board, struct i2c_bus *bus,
@@ -45,6 +59,7 @@ void gate_init(struct gate *gate, const struct board *board, struct i2c_bus *bus
         device_init(&gate->decoder, decoder->type, bus, decoder->address);
         gate->devices[ROLE_DECODER] = &gate->decoder;
     }
+    correct(gate, board->readings);
     FOREACH_CONTROL(id, board)
         if (board_has_control(board, id))
             stage_within(gate, &gate->strictest, id, board_default_code(board, id));
@@ -180,7 +195,7 @@ static int write_power(struct gate *gate, bool on) {
 }
 
 static int secure_mute(struct gate *gate, const struct plan *plan) {
-    return plan->unmuted ? 0 : write_switch(gate, board_mute(gate->board), true);
+    return plan->unmuted ? 0 : write_switch(gate, board_mute_if(gate->board, gate->readings), true);
 }
 
 static int secure_tube(struct gate *gate, const struct plan *plan) {
@@ -193,7 +208,10 @@ static int secure_tube(struct gate *gate, const struct plan *plan) {
 
     /* They may share a register with the drive or the mute. */
     if (!plan->b_plus) {
-        stage(gate, board->b_plus, board->b_plus_safe);
+        bool unloaded = !plan->drive && gate->quirks & QUIRK_B_PLUS_RUNS_ON;
+
+        stage(gate, board->b_plus,
+              unloaded ? board->limits.min.code[board->b_plus] : board->b_plus_safe);
         stage_within(gate, limits_of(gate, plan), board->h_duty, 0);
     }
     /* A chip that has just failed may take long to fail again, and must not hold up another. */
@@ -226,6 +244,11 @@ static struct plan within_supply(struct gate *gate, const struct plan *wanted) {
 }
 
 static int secure(struct gate *gate, const struct plan *plan) {
+    assert(!plan->trial || !plan->b_plus);
+    gate->trial = plan->trial;
+    if (plan->readings && memcmp(plan->readings, gate->readings, sizeof(gate->readings)) != 0)
+        correct(gate, plan->readings);
+
     struct board_switch coil = gate->board->degauss;
     /* A line waits for no bus; a chip must not hold up the drive. */
     bool coil_first = coil.fitted && board_control_is_output(gate->board, coil.control);
@@ -306,7 +329,7 @@ static int write_chips(struct gate *gate, const struct plan *plan) {
     if (deflects)
         r = deflection_drive(&gate->deflection, plan->drive);
     if (r >= 0 && plan->unmuted)
-        r = write_switch(gate, board_mute(gate->board), false);
+        r = write_switch(gate, board_mute_if(gate->board, gate->readings), false);
     gate->unmuted |= r >= 0 && plan->unmuted;
     if (r >= 0 && plan->coil)
         r = write_switch(gate, gate->board->degauss, true);

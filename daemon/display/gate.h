@@ -18,6 +18,9 @@ struct plan {
     unsigned forced;      /* a multiple of f0, or 0 */
     double band_hz;       /* for bench work: the line rate to set the bands' controls for; or 0 */
     struct values values; /* one that is unset stays as it is */
+
+    const uint8_t *readings;    /* of the board's points; NULL keeps those in force */
+    const struct values *trial; /* verify's codes, which go before all others; or NULL */
 };
 
 enum supply {
@@ -44,6 +47,10 @@ struct gate {
     struct limits limits;    /* for it */
     struct limits strictest; /* for a rate that is not known */
     bool unmuted;            /* a plan for a picture has been written whole, and not taken back */
+
+    uint8_t readings[POINTS_MAX]; /* that writes go by ... */
+    unsigned quirks;              /* ... and what they come to */
+    const struct values *trial;   /* the last plan's */
 };
 
 /* Writes nothing. `pins` may be NULL for a board that has none. */

@@ -7,6 +7,7 @@
  */
 #pragma once
 
+#include "board/points.h"
 #include "display/display.h"
 #include "display/gate.h"
 #include "display/watch.h"
@@ -90,6 +91,33 @@ struct lock_line {
     const char *trouble; /* NULL while it is heeded */
 };
 
+struct measurement {
+    unsigned phase;
+    uint64_t h_usec, v_usec; /* until each lock */
+    bool never_let_go;
+    bool line_in_lock; /* what the H lock line said then */
+};
+
+struct verify {
+    struct verification report;
+    enum {
+        STAGE_POINT,
+        STAGE_POSE,
+        STAGE_SETTLING,
+        STAGE_ASKING,
+        STAGE_MEASURING
+    } stage;
+    uint64_t since_usec; /* of the pose, or of its measurement's phase */
+    unsigned tried;      /* the point's readings so far */
+    const struct pose *pose;
+    struct measurement measurement;
+
+    /* What is on trial. */
+    uint8_t readings[POINTS_MAX];
+    struct values trial;
+    bool upset; /* the deflection is kept from locking */
+};
+
 struct display {
     const struct board *board;
     const struct lookup *lookup; /* NULL until it is started */
@@ -101,6 +129,7 @@ struct display {
     uint64_t timeout_usec;
     char detail[MESSAGE_SIZE]; /* beyond what the state itself says */
     struct bench bench;
+    struct verify verify;
 
     /* What was asked for. */
     enum input input;
@@ -166,6 +195,10 @@ static inline bool sweeping(const struct display *d) {
     return d->state == STATE_CALIBRATING || d->state == STATE_CONFIRMING;
 }
 
+static inline bool verifying(const struct display *d) {
+    return now_in(d)->activity == ACTIVITY_VERIFY;
+}
+
 static inline bool awaits(const struct display *d) {
     return d->state == STATE_AWAITING || d->state == STATE_EXPECTING;
 }
@@ -179,7 +212,8 @@ static inline bool written(const struct display *d) {
 }
 
 static inline bool bears_degauss(const struct display *d) {
-    return now_in(d)->power == POWER_ON && gate_powered(&d->gate) && d->state != STATE_POWERING;
+    return now_in(d)->power == POWER_ON && gate_powered(&d->gate) && d->state != STATE_POWERING &&
+           now_in(d)->activity != ACTIVITY_VERIFY;
 }
 
 /* Whether a loss of lock would come by the line, and matter. */
@@ -284,6 +318,23 @@ void burn_in_watch(struct display *d);
 /* A mode of the parked PLL that the board bears, and that a deflection at this h_free_run locks
  * to; or NULL. */
 const struct pll_mode *bench_pll_mode(const struct display *d, int free_run);
+
+/* verify.c */
+void verify_begin(struct display *d, uint64_t points);
+void verify_answer(struct display *d, enum answer answer);
+void verify_step(struct display *d);
+
+/* measure.c */
+enum measured {
+    MEASURED_NOT_YET,
+    MEASURED_YES,
+    MEASURED_NO,
+    MEASURED_NOTHING, /* that would tell */
+    MEASURED_FAULT,   /* which no reading explains */
+};
+enum measured verify_measure(struct display *d, const struct doubt *doubt,
+                             const struct reading *reading, struct finding *finding);
+void verify_park(struct display *d, enum input counted); /* so that the deflection can lock */
 
 /* display.c. A request begins with the first, and ends with the second, which writes the plan. */
 void request_begin(struct display *d);

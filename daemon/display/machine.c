@@ -80,6 +80,10 @@ static const struct state_info states[STATES] = {
         .activity = ACTIVITY_CALIBRATE, .meaning = "The one that locked, with a margin, is being stored"),
     ROW(BURN_IN,        "burn_in",        ON,   SAFE, MUTED, NONE,   0,     SERVICE,
         .activity = ACTIVITY_BURN_IN, .meaning = "The deflection runs at a forced frequency"),
+    ROW(VERIFYING,      "verifying",      OFF,  SAFE, MUTED, NONE,   0,     SERVICE,
+        .activity = ACTIVITY_VERIFY, .meaning = "`verify` tries one setting, which may be the mute"),
+    ROW(VERIFYING_ON,   "verifying_on",   ON,   SAFE, MUTED, NONE,   0,     SERVICE,
+        .activity = ACTIVITY_VERIFY, .meaning = "The same, for a pin that needs the drive"),
 };
 
 /* Sets of states. */
@@ -94,7 +98,8 @@ static const struct state_info states[STATES] = {
 #define NO_LOCKS  (IN(NO_LOCK) | IN(RESTING))
 #define LOADED    (IN(LOCKING) | POWERED | NO_LOCKS | IN(RETRYING))
 #define SWEEPING  (IN(CALIBRATING) | IN(CONFIRMING))
-#define AT_BENCH  (SWEEPING | IN(RECOUNTING) | IN(STORING) | IN(BURN_IN))
+#define CHECKING  (IN(VERIFYING) | IN(VERIFYING_ON))
+#define AT_BENCH  (SWEEPING | IN(RECOUNTING) | IN(STORING) | IN(BURN_IN) | CHECKING)
 
 /* The first row that fits counts. */
 static const struct {
@@ -113,7 +118,8 @@ static const struct {
     {EVENT_BUS_UP,       IN(BUS_FAULT),                   STATE_SEARCHING},
     {EVENT_START,        IN(STARTING),                    STATE_SEARCHING},
     {EVENT_STANDBY,      RUNNING,                         STATE_STANDBY},
-    {EVENT_UNPOWERED,    RUNNING & ~IN(STANDBY) & ~IN(ASLEEP), STATE_POWERING},
+    {EVENT_UNPOWERED,    RUNNING & ~IN(STANDBY) & ~IN(ASLEEP) & ~IN(VERIFYING),
+                                                          STATE_POWERING},
     {EVENT_SETTLED,      IN(POWERING),                    STATE_SEARCHING},
     {EVENT_RESTART,      DRIVEN,                          STATE_CHANGING},
     {EVENT_RESTART,      RUNNING,                         STATE_SEARCHING},
@@ -157,6 +163,8 @@ static const struct {
     {EVENT_CODE_FOUND,   IN(CONFIRMING),                  STATE_RECOUNTING},
     {EVENT_CODE_FOUND,   IN(RECOUNTING),                  STATE_STORING},
     {EVENT_BURN_IN,      RUNNING & ~AT_BENCH,             STATE_BURN_IN},
+    {EVENT_VERIFY,       (RUNNING & ~AT_BENCH) | CHECKING, STATE_VERIFYING},
+    {EVENT_VERIFY_DRIVE, IN(VERIFYING),                   STATE_VERIFYING_ON},
     {EVENT_TIMEOUT,      IN(STORING) | IN(BURN_IN),       STATE_SEARCHING},
 };
 /* clang-format on */
@@ -204,6 +212,8 @@ const char *event_name(enum event event) {
         [EVENT_CALIBRATE] = "calibrate",
         [EVENT_CODE_FOUND] = "code_found",
         [EVENT_BURN_IN] = "burn_in",
+        [EVENT_VERIFY] = "verify",
+        [EVENT_VERIFY_DRIVE] = "verify_drive",
     };
 
     return names[event];
@@ -227,7 +237,7 @@ const char *fault_name(enum fault fault) {
 }
 
 const char *activity_name(enum activity activity) {
-    static const char *const names[] = {"", "calibrate", "burn-in"};
+    static const char *const names[] = {"", "calibrate", "burn-in", "verify"};
 
     return names[activity];
 }

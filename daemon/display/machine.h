@@ -34,6 +34,8 @@ enum state {
     STATE_RECOUNTING,
     STATE_STORING,
     STATE_BURN_IN,
+    STATE_VERIFYING,
+    STATE_VERIFYING_ON,
     STATES
 };
 
@@ -66,6 +68,8 @@ enum event {
     EVENT_CALIBRATE,
     EVENT_CODE_FOUND, /* by calibration */
     EVENT_BURN_IN,
+    EVENT_VERIFY,       /* it begins, or goes on with the drive off */
+    EVENT_VERIFY_DRIVE, /* it needs the drive */
     EVENTS
 };
 
@@ -106,7 +110,8 @@ enum fault {
 enum activity {
     ACTIVITY_NONE,
     ACTIVITY_CALIBRATE,
-    ACTIVITY_BURN_IN
+    ACTIVITY_BURN_IN,
+    ACTIVITY_VERIFY
 };
 
 /* How long an announced source may take to come, and may stay away. */

@@ -83,7 +83,9 @@ static void report_chip(const struct display *d, enum chip_role role, struct chi
         .resets = device->resets,
     };
     for (unsigned reg = 0; reg < COUNT_OF(ret->registers); reg++)
-        ret->registers[reg] = device->known >> reg & 1 ? device->have[reg] : VALUE_UNSET;
+        ret->registers[reg] = device->known >> reg & 1
+                                  ? correction_apply(&device->correction, reg, device->have[reg])
+                                  : VALUE_UNSET;
     memcpy(ret->status, device->status, sizeof(ret->status));
     /* A status that was never read would decode as a chip in perfect lock. */
     if (!ret->answers)
@@ -166,9 +168,14 @@ const struct chip_type *display_decode(const struct board *board,
         if (!device.type || board->chips[role].address != transfer->address)
             continue;
         if (transfer->write) {
-            written_fields(device.type, transfer, ret);
-        } else if (transfer->size == device.type->status_size) {
-            memcpy(device.status, transfer->data, transfer->size);
+            struct correction correction = board_correction(board, board->readings, role);
+            struct i2c_transfer meant = *transfer;
+
+            for (size_t i = 0; i < meant.size; i++)
+                meant.data[i] = correction_undo(&correction, meant.sub_address + i, meant.data[i]);
+            written_fields(device.type, &meant, ret);
+        } else if (transfer->size >= device.type->status_size) {
+            memcpy(device.status, transfer->data, device.type->status_size);
             status_fields[role](&device, ret);
         }
         return device.type;

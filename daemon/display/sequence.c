@@ -12,11 +12,12 @@
  * deflection locked to the source that was identified, and not to one that came after it. */
 #define CONFIRMATIONS 2
 
-/* These outlast any event: a standby that was asked for, the supply, and the parked PLL's rate. */
+/* These outlast any event: a standby, which also follows verify; the supply; and the parked PLL's
+ * rate. */
 static enum state next_state(const struct display *d, enum event event) {
     enum state next = machine_next(d->state, event);
 
-    if (d->standby && state_info(next)->task == TASK_SEARCH)
+    if ((d->standby || verifying(d)) && state_info(next)->task == TASK_SEARCH)
         return machine_next(next, EVENT_STANDBY);
     if (!gate_powered(&d->gate))
         next = machine_next(next, EVENT_UNPOWERED);
@@ -31,6 +32,8 @@ static void start_timer(struct display *d) {
     uint32_t msec = now_in(d)->timeout_msec;
     uint64_t usec = msec == TIMEOUT_STANDBY ? d->board->standby_after_usec : msec * USEC_PER_MSEC;
 
+    if (now_in(d)->task == TASK_TUNED)
+        usec *= quirks_patience(d->gate.quirks);
     d->timeout_usec = usec == 0 || usec == USEC_NEVER ? USEC_NEVER : d->now_usec + usec;
 }
 
@@ -62,6 +65,15 @@ static const char *const reasons[EVENTS] = {
     [EVENT_UNPOWERED] = "the supply was lost",
 };
 
+/* Someone has probes on the board, so the picture does not come back by itself. */
+static void end_verify(struct display *d, const char *reason) {
+    d->standby = true;
+    d->verify.report.running = false;
+    d->verify.report.asked = NULL;
+    d->verify.report.ended = reason;
+    status_notice(d, "verify ended%s%s.", reason ? ": " : "", reason ? reason : "");
+}
+
 static void enter(struct display *d, enum state next, bool afresh, const char *reason) {
     enum state left = d->state;
     const struct state_info *before = now_in(d), *after = state_info(next);
@@ -88,6 +100,8 @@ static void enter(struct display *d, enum state next, bool afresh, const char *r
                     reason);
     else if (left == STATE_BURN_IN)
         status_notice(d, "The burn-in ended: %s.", reason);
+    else if (before->activity == ACTIVITY_VERIFY && !verifying(d))
+        end_verify(d, reason);
 }
 
 void sequence_raise(struct display *d, enum event event) {
@@ -101,7 +115,8 @@ void sequence_raise(struct display *d, enum event event) {
 void sequence_restart(struct display *d, const char *reason) {
     enum state next = next_state(d, EVENT_RESTART);
 
-    assert(reason || now_in(d)->activity == ACTIVITY_NONE || d->state == STATE_STORING);
+    assert(reason || now_in(d)->activity == ACTIVITY_NONE || d->state == STATE_STORING ||
+           verifying(d));
     enter(d, next, true, reason);
 }
 

@@ -32,7 +32,9 @@ int status_refusal(const struct display_status *status, struct error *error) {
                          "clear-fault`.");
     if (status->activity != ACTIVITY_NONE)
         return error_set(error, ERROR_BUSY, "%s is under way. Wait for it, or cancel it.",
-                         status->activity == ACTIVITY_BURN_IN ? "A burn-in" : "A calibration");
+                         status->activity == ACTIVITY_BURN_IN  ? "A burn-in"
+                         : status->activity == ACTIVITY_VERIFY ? "A run of verify"
+                                                               : "A calibration");
     return 0;
 }
 
@@ -60,6 +62,9 @@ static const char *detail_of(const struct display *d) {
         return "The board does not lock to this source, so the drive is off. Check the source and "
                "the sync wiring, or run `rasterctl calibrate`.";
     default:
+        if (now_in(d)->summary == SUMMARY_NO_SIGNAL && d->input == INPUT_HD3 &&
+            d->gate.quirks & QUIRK_COMPOSITE_UNCOUNTED)
+            return "This board cannot count composite sync on hd3: it needs separate V sync there.";
         return d->state == STATE_ASLEEP ? "There has been no signal; one will wake the display."
                                         : d->detail;
     }
@@ -129,6 +134,10 @@ static void fill_warnings(const struct display *d, char (*next)[MESSAGE_SIZE]) {
         text_copy(*next++, MESSAGE_SIZE, d->lock_line.trouble);
     if (d->host.trouble[0])
         text_copy(*next++, MESSAGE_SIZE, d->host.trouble);
+    if (memcmp(d->verify.report.readings, d->board->readings, d->board->n_points) != 0)
+        text_copy(*next++, MESSAGE_SIZE,
+                  "verify found corrections that the board file lacks. Add its lines, and restart "
+                  "rasterd.");
     **next = '\0';
 }
 

@@ -56,7 +56,7 @@ static int margin_codes(const struct display *d) {
 
 static void try_code(struct display *d, int code, uint64_t dwell_usec) {
     d->bench.code = code;
-    d->timeout_usec = d->now_usec + dwell_usec;
+    d->timeout_usec = d->now_usec + dwell_usec * quirks_patience(d->gate.quirks);
     d->write_usec = 0;
     status_tell(d, NEWS_PROGRESS, code, last_code(d), "Trying h_free_run = %d.", code);
 }

@@ -1,7 +1,15 @@
 drivers_needs = [chips_dep]
 drivers_lib = static_library(
   'drivers',
-  files('s1d2512.c', 'ta1270.c', 'ta1318.c', 'table.c'),
+  files(
+    's1d2512.c',
+    's1d2512-doubts.c',
+    'ta1270.c',
+    'ta1270-doubts.c',
+    'ta1318.c',
+    'ta1318-doubts.c',
+    'table.c',
+  ),
   include_directories: daemon_include,
   dependencies: drivers_needs,
 )

@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "chips/sync.h"
+#include "drivers/doubts.h"
 #include "util/macro.h"
 
 static const char *const levels[] = {"10ire", "15ire", "20ire", "25ire"};
@@ -258,5 +259,6 @@ const struct chip_type ta1318_type = {
     .status_size = 2,
     .controls = controls,
     .n_controls = COUNT_OF(controls),
+    .doubts = ta1318_doubts,
     .sync = &driver,
 };

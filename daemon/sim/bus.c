@@ -161,7 +161,9 @@ static int bus_read(struct i2c_bus *bus, uint8_t address, uint8_t *data, size_t 
     const struct sim_model *model = sim_models[transfer.chip];
 
     clock_bytes(sim, size);
-    if (size != model->read_size)
+    sim->read_acknowledged = size > model->read_size;
+    if (size != model->read_size && !(transfer.chip == SIM_TA1318 && sim->read_acknowledged &&
+                                      sim_is(sim, SIM_ARMED_BY_ACKNOWLEDGE)))
         sim_record_breach(sim, transfer.chip, "a %zu-byte read; it must be %zu", size,
                           model->read_size);
     sim_update(sim);

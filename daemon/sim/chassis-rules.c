@@ -28,8 +28,10 @@ unsigned sim_wire_code(const struct sim *sim, struct sim_wire wire) {
 
     if (!wire.address)
         return sim->chassis.codes[wire.index];
-    return field_of(plain >= 0 ? sim->chassis.registers[plain][wire.index]
-                               : sim->registers[model_at(sim, wire.address)][wire.index],
+    return field_of(plain >= 0
+                        ? sim->chassis.registers[plain][wire.index]
+                        : sim_plain_byte(sim, wire.address, wire.index,
+                                         sim->registers[model_at(sim, wire.address)][wire.index]),
                     wire);
 }
 
@@ -118,6 +120,7 @@ void sim_chassis_told(struct sim *sim, uint8_t address, uint8_t index, unsigned 
     struct sim_chassis_state *self = &sim->chassis;
     bool powered = self->powered, degaussing = self->degaussing;
 
+    value = sim_plain_byte(sim, address, index, value);
     if (address && address == sim->params.address[SIM_S1D2512] && index == 0)
         self->drive_beyond_reach = false;
     note_switch(&self->fitted.mute, address, index, value, &self->muted);
@@ -136,9 +139,11 @@ void sim_chassis_write_failed(struct sim *sim) {
 
 void sim_chassis_update(struct sim *sim) {
     struct sim_chassis_state *self = &sim->chassis;
+    bool inverted = sim_is(sim, SIM_LOCK_PIN_LOW) ^ sim_is(sim, SIM_LOCK_LINE_INVERTED) ^
+                    self->fitted.lock_line_corrected;
     bool high =
-        self->line == SIM_LINE_HIGH ||
-        (self->line == SIM_LINE_GOOD && sim_chips_supplied(sim) && sim_s1d2512_h_locked(sim));
+        self->line == SIM_LINE_HIGH || (self->line == SIM_LINE_GOOD && sim_chips_supplied(sim) &&
+                                        sim_s1d2512_h_locked(sim) != inverted);
 
     self->line_fell |= self->line_high && !high;
     self->line_high = high;

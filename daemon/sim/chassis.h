@@ -31,6 +31,7 @@ struct sim_chassis {
     struct sim_wire guarded[SIM_GUARDED_MAX];
     size_t n_guarded;
     unsigned b_plus_safe;
+    bool lock_line_corrected; /* the master reads it the other way round */
 };
 
 enum sim_line {

@@ -5,6 +5,7 @@ sim_lib = static_library(
     'bus.c',
     'chassis.c',
     'chassis-rules.c',
+    'probe.c',
     's1d2512.c',
     'sim.c',
     'state.c',

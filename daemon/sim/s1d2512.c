@@ -25,7 +25,6 @@ enum {
 };
 
 #define FLAG 0x80 /* X-ray reset, forced frequency, separate sync, refresh, ramp on */
-#define DRIVE_ON 0x40
 #define FORCED_BITS 0xc0
 #define FREE_RUN_BITS 0x1f
 
@@ -50,6 +49,25 @@ static const struct {
     [0x0c] = {0x00, 0x20, 0x80}, [0x0d] = {0xa0, 0x40}, [0x0e] = {0xa0, 0x40},
     [0x0f] = {0x20, 0x40, 0x80},
 };
+
+static uint8_t drive_bit(const struct sim *sim) {
+    return sim_is(sim, SIM_DRIVE_AT_80) ? 0x80 : 0x40;
+}
+
+/* Where a variant moves a register's bits, either of the top two may be tried. */
+static uint8_t unspecified_bits(const struct sim *sim, uint8_t sub_address) {
+    static const unsigned variants[REGISTERS] = {
+        [0x00] = SIM_DRIVE_AT_80,
+        [0x07] = SIM_S_AT_40 | SIM_S_7_BITS,
+        [0x08] = SIM_C_AT_40 | SIM_C_7_BITS,
+        [0x09] = SIM_KEYSTONE_7_BITS,
+        [0x0d] = SIM_PIN_BALANCE_AT_40 | SIM_PIN_BALANCE_7_BITS,
+        [0x0e] = SIM_PARALLELOGRAM_AT_40 | SIM_PARALLELOGRAM_7_BITS,
+        [0x0f] = SIM_FOCUS_7_BITS,
+    };
+
+    return map[sub_address].unspecified & (sim_is(sim, variants[sub_address]) ? 0x3f : 0xff);
+}
 
 static bool flag(const struct sim *sim, uint8_t sub_address) {
     return sim->registers[SIM_S1D2512][sub_address] & FLAG;
@@ -122,7 +140,7 @@ void sim_s1d2512_update(struct sim *sim, const struct sim_sync *feed, uint64_t n
     check_pulse_length(sim, &chip->refresh, "detect refresh", now_usec);
 }
 
-static bool h_locked(const struct sim *sim) {
+bool sim_s1d2512_h_locked(const struct sim *sim) {
     return sim_lock_held(&sim->s1d2512.h, sim->updated_usec) &&
            sim->updated_usec >= sim->s1d2512.h_dropped_until_usec;
 }
@@ -132,15 +150,11 @@ static bool v_locked(const struct sim *sim) {
 }
 
 bool sim_s1d2512_locked(const struct sim *sim) {
-    return h_locked(sim) && v_locked(sim);
-}
-
-bool sim_s1d2512_h_locked(const struct sim *sim) {
-    return h_locked(sim);
+    return sim_s1d2512_h_locked(sim) && v_locked(sim);
 }
 
 bool sim_s1d2512_told_to_drive(const struct sim *sim) {
-    return sim->s1d2512.told[REG_DRIVE] & DRIVE_ON;
+    return sim->s1d2512.told[REG_DRIVE] & drive_bit(sim);
 }
 
 unsigned sim_s1d2512_told_b_plus(const struct sim *sim) {
@@ -148,7 +162,7 @@ unsigned sim_s1d2512_told_b_plus(const struct sim *sim) {
 }
 
 bool sim_s1d2512_driving(const struct sim *sim) {
-    return (sim->registers[SIM_S1D2512][REG_DRIVE] & DRIVE_ON) && !sim->s1d2512.xray;
+    return (sim->registers[SIM_S1D2512][REG_DRIVE] & drive_bit(sim)) && !sim->s1d2512.xray;
 }
 
 /* `pulse_register` is where the pulse's bit lives. */
@@ -194,14 +208,14 @@ static void check_write(struct sim *sim, uint8_t sub_address, uint8_t value) {
     told[sub_address] = value;
     if (value & map[sub_address].test)
         sim_record_breach(sim, SIM_S1D2512, "test bit set in %02X", sub_address);
-    if (value & map[sub_address].unspecified)
+    if (value & unspecified_bits(sim, sub_address))
         sim_record_breach(sim, SIM_S1D2512, "unspecified bit set in %02X: %02X", sub_address,
                           value);
 
-    if (!(told[REG_DRIVE] & DRIVE_ON))
+    if (!(told[REG_DRIVE] & drive_bit(sim)))
         return;
 
-    bool starts_drive = sub_address == REG_DRIVE && (changed & DRIVE_ON);
+    bool starts_drive = sub_address == REG_DRIVE && (changed & drive_bit(sim));
 
     if (sub_address == REG_FREQUENCY && (changed & FORCED_BITS))
         sim_record_breach(sim, SIM_S1D2512, "forced frequency changed with the drive on");
@@ -228,9 +242,10 @@ static void read_status(struct sim *sim, uint8_t *data) {
     bool h_positive = feed->h_hz > 0 && feed->h_positive;
     bool v_positive = feed->v_hz > 0 && (feed->composite ? feed->h_positive : feed->v_positive);
 
-    data[0] = (h_locked(sim) ? 0 : STATUS_H_UNLOCKED) | (v_locked(sim) ? 0 : STATUS_V_UNLOCKED) |
-              (chip->xray ? STATUS_XRAY : 0) | (h_positive ? 0 : STATUS_H_NEGATIVE) |
-              (v_positive ? 0 : STATUS_V_NEGATIVE) | chip->detected;
+    data[0] = (sim_s1d2512_h_locked(sim) ? 0 : STATUS_H_UNLOCKED) |
+              (v_locked(sim) ? 0 : STATUS_V_UNLOCKED) | (chip->xray ? STATUS_XRAY : 0) |
+              (h_positive ? 0 : STATUS_H_NEGATIVE) | (v_positive ? 0 : STATUS_V_NEGATIVE) |
+              chip->detected;
 }
 
 static void power_on(struct sim *sim) {
@@ -240,6 +255,7 @@ static void power_on(struct sim *sim) {
     sim->s1d2512 = fresh;
     for (size_t i = 0; i < REGISTERS; i++)
         sim->registers[SIM_S1D2512][i] = map[i].power_on;
+    sim->registers[SIM_S1D2512][REG_DRIVE] = drive_bit(sim);
 }
 
 const struct sim_model sim_s1d2512_model = {

@@ -44,6 +44,31 @@ struct sim_source {
 
 #define SIM_ROOM_C 25.0
 
+/* Other ways to read the datasheets. A board with none is as the drivers expect. */
+enum sim_variant {
+    SIM_DRIVE_AT_80 = 1 << 0,
+    SIM_B_PLUS_RUNS_ON = 1 << 1,
+    SIM_PINCUSHION_AT_40 = 1 << 2,
+    SIM_PINCUSHION_ALWAYS_ON = 1 << 3,
+    SIM_S_AT_40 = 1 << 4,
+    SIM_S_7_BITS = 1 << 5,
+    SIM_C_AT_40 = 1 << 6,
+    SIM_C_7_BITS = 1 << 7,
+    SIM_KEYSTONE_7_BITS = 1 << 8,
+    SIM_PIN_BALANCE_AT_40 = 1 << 9,
+    SIM_PIN_BALANCE_7_BITS = 1 << 10,
+    SIM_PARALLELOGRAM_AT_40 = 1 << 11,
+    SIM_PARALLELOGRAM_7_BITS = 1 << 12,
+    SIM_FOCUS_7_BITS = 1 << 13,
+    SIM_LOCK_PIN_LOW = 1 << 14,
+    SIM_H_POSITION_REVERSED = 1 << 15,
+    SIM_DACS_SWAPPED = 1 << 16,
+    SIM_DAC3_INVERTED = 1 << 17,
+    SIM_ARMED_BY_ACKNOWLEDGE = 1 << 18,
+    SIM_COMPOSITE_UNCOUNTED = 1 << 19,
+    SIM_LOCK_LINE_INVERTED = 1 << 20,
+};
+
 /* Every field may be changed while the board runs, through sim_params(). */
 struct sim_params {
     uint8_t address[SIM_CHIPS]; /* 0: not fitted */
@@ -65,6 +90,7 @@ struct sim_params {
     bool hd_in_stuck;           /* the TA1318's HD-IN bit is set with no signal too */
     bool silence_times_out;     /* an address with no chip gives ETIMEDOUT, as on a CP2112 */
     bool sda_stuck_low;         /* transfers succeed and reach no chip; reads give zeros */
+    unsigned variants;          /* of enum sim_variant */
 };
 
 /* All three chips at 6C, 46 and 12; a drag of 5 %; f0 = 11.5 kHz; nothing else amiss. */

@@ -127,6 +127,7 @@ struct sim {
     struct sim_ta1270 ta1270;
     struct sim_chassis_state chassis;
 
+    bool read_acknowledged; /* the master took the last byte of this status, and went on */
     struct sim_bus_fault fault;
     struct sim_stats stats;
     void (*observer)(void *, const struct sim_transfer *);
@@ -157,6 +158,20 @@ static inline uint64_t sim_clock_usec(const struct sim *sim) {
 
 static inline bool sim_fitted(const struct sim *sim, enum sim_chip chip) {
     return sim->params.address[chip] != 0;
+}
+
+static inline bool sim_is(const struct sim *sim, unsigned variants) {
+    return sim->params.variants & variants;
+}
+
+/* A register's byte, with a variant's DACs moved to where a plain TA1318 has them. */
+static inline unsigned sim_plain_byte(const struct sim *sim, uint8_t address, uint8_t sub_address,
+                                      unsigned byte) {
+    if (!address || address != sim->params.address[SIM_TA1318] || sub_address != 0x01)
+        return byte;
+    if (sim_is(sim, SIM_DACS_SWAPPED))
+        byte = (byte & 0x0f) | (byte & 0x30) << 2 | (byte & 0xc0) >> 2;
+    return sim_is(sim, SIM_DAC3_INVERTED) ? byte ^ 0x08 : byte;
 }
 
 static inline bool sim_near(double a, double b, double share) {

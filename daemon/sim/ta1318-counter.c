@@ -65,7 +65,9 @@ static double field_usec(const struct sim_socket *socket) {
 static void arm(struct sim *sim, uint64_t now_usec) {
     struct sim_counter *counter = &sim->ta1318.counter;
     const struct sim_socket *socket = counted_socket(sim);
-    double field = field_usec(socket), origin = socket->v_origin_usec;
+    bool unseen = sim_is(sim, SIM_COMPOSITE_UNCOUNTED) && counter->input == SIM_HD3 &&
+                  socket->source.composite;
+    double field = unseen ? 0 : field_usec(socket), origin = socket->v_origin_usec;
 
     counter->state = SIM_COUNTER_ARMED;
     counter->generation = socket->generation;
@@ -160,6 +162,8 @@ struct sim_counts sim_counter_read(struct sim *sim) {
     check_spacing(sim, gap_usec);
     counter->read_usec = now_usec;
     counter->read_generation = counted_socket(sim)->generation;
+    if (sim_is(sim, SIM_ARMED_BY_ACKNOWLEDGE) && !sim->read_acknowledged)
+        return counter->counts; /* assumed: the last that were measured */
     arm(sim, now_usec);
     return counts;
 }

@@ -1,5 +1,7 @@
 #include "system/fitting.h"
 
+#include "board/points.h"
+
 struct sim_wire fitting_wire(const struct board *board, int id) {
     const struct control *control = board_control(board, id);
     const struct described *item = board_described(board, id);
@@ -28,6 +30,7 @@ void fitting_apply(const struct board *board, struct sim *sim) {
         .pulse_usec = board->pulse_usec,
         .rest_usec = board->rest_usec,
         .b_plus_safe = (unsigned)board->b_plus_safe,
+        .lock_line_corrected = board_lock_line_inverted(board, board->readings),
     };
 
     for (size_t i = 0; i < MIN(board_n_parts(board), SIM_PLAIN_CHIPS_MAX); i++)

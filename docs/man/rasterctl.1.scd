@@ -198,6 +198,15 @@ Anyone may use *doctor*. The others need root or the group rasterd-admin.
 	last fault instead. A bus that fails again before there is a picture keeps
 	its first trace. A restart of the daemon loses both.
 
+*verify* [*--hv-disconnected*] [_point_...]
+	Check a new board with an oscilloscope: each point on which the datasheets
+	leave doubt, most dangerous first, or only those named. It asks you to confirm
+	that the high-voltage stage is disconnected, unless the option does. Questions
+	go to standard error; answer yes, no, skip or quit. The report ends with the
+	board-file lines that correct what differed. However it ends, it leaves the
+	display in standby. Exit status 1 if a point was corrected or failed, or if it
+	stopped short.
+
 *calibrate*
 	With the lowest line rate on the input, find and store h_free_run, with a
 	margin for drift. It returns when the picture is back. Progress goes to
@@ -226,7 +235,11 @@ These need *rasterd --simulate*, and root or the group rasterd-admin.
 
 *sim set* _name_ _value_
 	Set drift, drag or bad_readings, as a fraction, f0_hz, capture_margin_hz or
-	temperature_c.
+	temperature_c. A variant such as drive_at_80, set to 1, makes the board follow
+	another reading of a datasheet.
+
+*sim probe* _chip_ _pin_
+	Show a pin that *verify* names, as an oscilloscope would.
 
 *sim registers*
 	Print what the chips really hold.
@@ -283,6 +296,13 @@ D-Bus API, io.rasterd1.xml.
 
 *trace*
 	fault, transfers.
+
+*verify*
+	version, ended (why it stopped short), lines, and points: key, title, chip,
+	probe, result, reading, answers, note, advice.
+
+*sim probe*
+	pulses, level_v, slope_v, bow_v, s_v, delay_lines, spread_lines.
 
 *calibrate*
 	success, value, message.

@@ -26,8 +26,8 @@ rasterctl check --config /etc/rasterd/rasterd.conf
 The rules are in _/usr/share/doc/rasterd_:
 
 _board-file.md_
-	Every key: the bus, the chips, the mute, and the limits for each band of line
-	rates.
+	Every key: the bus, the chips, the mute, the limits for each band of line
+	rates, and the corrections that *rasterctl verify* finds.
 
 _files.md_
 	The syntax, and what happens when a file is broken.

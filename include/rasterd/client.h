@@ -295,6 +295,14 @@ int rasterd_clear_fault(rasterd_client *client);
 /* Only starts it: subscribe first. It is cancelled if the client is freed. */
 int rasterd_calibrate(rasterd_client *client);
 int rasterd_burn_in(rasterd_client *client, uint32_t multiple, uint32_t seconds);
+/* The guided check of a board: of all its points, if `n_points` is 0. It is cancelled if the client
+ * is freed. Each result has running, ended, at, question, text, points and lines. While question is
+ * 0, the daemon is measuring: ask again. An answer is "yes", "no" or "skip". */
+int rasterd_verify(rasterd_client *client, bool hv_disconnected, const char *const *points,
+                   size_t n_points, rasterd_value **ret);
+int rasterd_answer(rasterd_client *client, uint32_t question, const char *answer,
+                   rasterd_value **ret);
+int rasterd_get_verification(rasterd_client *client, rasterd_value **ret);
 int rasterd_cancel(rasterd_client *client);
 /* The latest I2C transfers, or those kept at the last fault. The result has fault and transfers. */
 int rasterd_get_trace(rasterd_client *client, bool at_fault, rasterd_value **ret);
@@ -311,6 +319,7 @@ int rasterd_sim_plug(rasterd_client *client, const char *input, double h_hz, dou
 int rasterd_sim_unplug(rasterd_client *client, const char *input);
 int rasterd_sim_inject(rasterd_client *client, const char *fault, uint32_t amount);
 int rasterd_sim_set_parameter(rasterd_client *client, const char *name, double value);
+int rasterd_sim_probe(rasterd_client *client, const char *chip, uint32_t pin, rasterd_value **ret);
 int rasterd_sim_get_registers(rasterd_client *client, rasterd_value **ret); /* chip: its bytes */
 int rasterd_sim_get_board(rasterd_client *client, rasterd_value **ret);     /* a dictionary */
 int rasterd_sim_get_breaches(rasterd_client *client, rasterd_value **ret);  /* a list of strings */

@@ -14,6 +14,8 @@ const struct option_spec option_specs[OPTIONS] = {
     [OPTION_STOCK] = {"stock", "DIR", "The stock profiles, in place of the installed ones"},
     [OPTION_ROOT] = {"root", "DIR", "With no daemon, look at the system under DIR"},
     [OPTION_FAULT] = {"fault", NULL, "Show what led to the last fault"},
+    [OPTION_HV_DISCONNECTED] = {"hv-disconnected", NULL,
+                                "The high-voltage stage is disconnected: do not ask"},
     [OPTION_DRY_RUN] = {"dry-run", NULL, "Show what would change, and change nothing"},
     [OPTION_CONFIRM_WITHIN] = {"confirm-within", "SECONDS",
                                "Roll back unless confirmed in time"},
@@ -164,6 +166,13 @@ static const struct command servicing[] = {
     {"clear-fault", "", "End an X-ray lockout, or try to lock again", 0, 0, 0,
      run_clear_fault, NULL,
      "An X-ray trip means that the high voltage was too high. Find the cause first."},
+    {"verify", "[POINT...]", "Check a new board, with an oscilloscope", 0, ANY_NUMBER,
+     WITH(HV_DISCONNECTED), run_verify, show_verify,
+     "Goes through each point on which the datasheets leave doubt, most dangerous\n"
+     "first, and prints the board-file lines that correct what differs. Disconnect the\n"
+     "high-voltage stage first. It ends in standby, also on Ctrl-C. Exit status 1 if\n"
+     "anything differs, or if it stopped short.\n\n"
+     "  rasterctl verify > report.txt", "@points"},
     {"calibrate", "", "Find the free-running frequency", 0, 0, 0, run_calibrate, show_calibrate,
      "Feed the lowest line rate that the display must show, then run this. It stores\n"
      "h_free_run with a margin for drift, and returns when the picture is back. A\n"
@@ -195,12 +204,15 @@ static const struct command simulating[] = {
      "bus-dead bus-ok no-lock lock-ok"},
     {"sim set", "NAME VALUE", "Change a parameter of the board", 1, 2, 0, run_sim_set, NULL,
      "NAME is drift, drag or bad_readings (fractions, such as 0.01), f0_hz,\n"
-     "capture_margin_hz or temperature_c.",
+     "capture_margin_hz, temperature_c, or a variant such as drive_at_80 (0 or 1).",
      "drift drag bad_readings f0_hz capture_margin_hz temperature_c"},
     {"sim registers", "", "Print what the chips really hold", 0, 0, 0,
      run_sim_registers, show_sim_registers},
     {"sim board", "", "Show the drive, the mute and the bus traffic", 0, 0, 0,
      run_sim_board, show_sim_board},
+    {"sim probe", "CHIP PIN", "Show a pin, as an oscilloscope would", 2, 2, 0,
+     run_sim_probe, show_sim_probe,
+     "For the pins that `rasterctl verify` names.", "s1d2512 ta1318 ta1270 |"},
     {"sim breaches", "", "List the breaches of datasheet rules", 0, 0, 0,
      run_sim_breaches, show_sim_breaches, "Exit status 1 if there are any."},
     {0},

@@ -74,6 +74,10 @@ void show_trace(const struct ctl *ctl, json_object *result);
 /* announce.c */
 int run_announce(struct ctl *ctl);
 
+/* verify.c */
+int run_verify(struct ctl *ctl);
+void show_verify(const struct ctl *ctl, json_object *result);
+
 /* sim.c */
 int run_sim_plug(struct ctl *ctl);
 int run_sim_unplug(struct ctl *ctl);
@@ -83,6 +87,8 @@ int run_sim_registers(struct ctl *ctl);
 void show_sim_registers(const struct ctl *ctl, json_object *result);
 int run_sim_board(struct ctl *ctl);
 void show_sim_board(const struct ctl *ctl, json_object *result);
+int run_sim_probe(struct ctl *ctl);
+void show_sim_probe(const struct ctl *ctl, json_object *result);
 int run_sim_breaches(struct ctl *ctl);
 void show_sim_breaches(const struct ctl *ctl, json_object *result);
 

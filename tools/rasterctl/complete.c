@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "arguments.h"
-#include "board/board.h"
+#include "board/points.h"
 #include "commands.h"
 
 #define TIMEOUT_USEC (2 * USEC_PER_SEC)
@@ -106,6 +106,19 @@ static void offer_controls(const struct completion *completion, bool as_settings
     rasterd_control_list_unref(controls);
 }
 
+/* Those of every chip, since only an administrator may ask the daemon. */
+static void offer_points(const struct completion *completion) {
+    struct board any;
+
+    board_unlimited(&any);
+    any.inputs[0] = INPUT_HD3;
+    any.n_inputs = 1;
+    any.mute_control = 0;
+    board_list_points(&any);
+    for (size_t i = 0; i < any.n_points; i++)
+        offer(completion, any.points[i].key);
+}
+
 static void offer_all(const struct completion *completion, const char *sources) {
     AUTO_FREE char *copy = must(strdup(sources ? sources : ""));
 
@@ -120,6 +133,8 @@ static void offer_all(const struct completion *completion, const char *sources) 
             offer_profiles(completion);
         else if (strcmp(word, "@inputs") == 0)
             offer_inputs(completion);
+        else if (strcmp(word, "@points") == 0)
+            offer_points(completion);
         else if (strcmp(word, FILES) == 0)
             puts(FILES);
         else

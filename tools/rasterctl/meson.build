@@ -32,6 +32,7 @@ rasterctl = executable(
     'text.c',
     'trace.c',
     'timing.c',
+    'verify.c',
     'watch.c',
   ),
   # The settings layer reads files; only the library reaches the daemon.

@@ -107,6 +107,25 @@ void show_sim_board(const struct ctl *ctl, json_object *result) {
     print_lines(stdout, "", lines);
 }
 
+int run_sim_probe(struct ctl *ctl) {
+    AUTO_VALUE rasterd_value *trace = NULL;
+    uint32_t pin;
+    int r;
+
+    if (argument_uint(ctl, "PIN", ctl->args[1], 1, &pin))
+        return EXIT_USAGE;
+    r = rasterd_sim_probe(ctl->client, ctl->args[0], pin, &trace);
+    if (r >= 0)
+        put_items(ctl->result, trace);
+    return called(ctl, r);
+}
+
+void show_sim_probe(const struct ctl *ctl, json_object *result) {
+    json_object_object_foreach(result, key, value) if (json_object_is_type(value, json_type_double))
+        print_line("%s=%.3f", key, json_object_get_double(value));
+    else print_line("%s=%s", key, json_object_get_string(value));
+}
+
 int run_sim_breaches(struct ctl *ctl) {
     if (query(ctl, rasterd_sim_get_breaches, "breaches"))
         return EXIT_FAILURE;

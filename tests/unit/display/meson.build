@@ -1,12 +1,12 @@
 rig_needs = [system_dep, cmocka]
 rig_dep = declare_dependency(
-  link_with: static_library('rig', 'rig.c', include_directories: tests_include, dependencies: rig_needs),
+  link_with: static_library('rig', 'person.c', 'rig.c', include_directories: tests_include, dependencies: rig_needs),
   include_directories: [tests_include, include_directories('.')],
   dependencies: rig_needs,
 )
 
 foreach name : ['pace', 'switching', 'sources', 'host', 'history', 'boards', 'adjusting', 'faults',
-                'adapters', 'bench', 'chaos']
+                'adapters', 'bench', 'verify', 'corrections', 'chaos']
   program = executable('test-' + name, 'test-' + name + '.c', dependencies: rig_dep)
   test('display-' + name, program, suite: 'unit', timeout: 900)
   if name == 'chaos'

@@ -1,0 +1,12 @@
+/* Bench work that must not outlive its caller: a calibration, or verify. */
+#pragma once
+
+#include "dbus/call.h"
+
+/* Fails for a caller that has already left, so that its work does not begin. */
+int attendant_check(struct server *server, sd_bus_message *message, struct error *error);
+
+/* If the job succeeded, its work is from now on cancelled when its caller leaves the bus. */
+void attendant_take(struct call *call);
+
+bool attendant_is(const struct server *server, sd_bus_message *message);
