@@ -76,8 +76,10 @@ def test_a_right_reading_is_confirmed_and_other_words_are_asked_again(daemon, bu
 def test_a_wrong_reading_gives_lines_that_the_board_file_takes(daemon, bus):
     bus.rasterctl("sim", "set", "drive_at_80", "1")
     assert not bus.rasterctl_json("sim", "probe", "s1d2512", "26")["pulses"]
-    report = bus.rasterctl("verify", "--hv-disconnected", "h_drive", input="y\nn\ny\ny\ny\n",
-                           status=1).stdout
+    result = bus.rasterctl("verify", "--hv-disconnected", "h_drive", input="y\nn\ny\ny\ny\n",
+                           status=1)
+    assert 'Trying h_drive = "0x80".' in result.stderr
+    report = result.stdout
     lines = report[report.index("corrections = "):]
     assert lines == 'corrections = {\n  h_drive = "0x80";\n};\n'
     assert_safe(daemon.client)

@@ -103,6 +103,14 @@ static void say_heading(json_object *points, size_t index) {
         fprintf(stderr, "  Probe %s%s%s.\n", chip, *chip ? " " : "", text_of(point, "probe"));
 }
 
+/* The answers end with a reading's name and a colon while that has had none yet. */
+static void say_reading(json_object *point) {
+    const char *last = strrchr(text_of(point, "answers"), ' ');
+
+    if (last && last[strlen(last) - 1] == ':')
+        fprintf(stderr, "  Trying %s = \"%.*s\".\n", text_of(point, "key"), (int)strlen(last) - 2, last + 1);
+}
+
 static void say_news(struct session *session) {
     json_object *result = session->ctl->result, *points = member(result, "points");
 
@@ -114,6 +122,7 @@ static void say_news(struct session *session) {
     }
     if (int_of(result, "question") && int_of(result, "question") != session->shown_question) {
         session->shown_question = int_of(result, "question");
+        say_reading(item_at(points, session->shown_point));
         /* A key that was pressed twice must not answer a question that nobody has read. */
         tcflush(STDIN_FILENO, TCIFLUSH);
         fprintf(stderr, "  %s [yes/no/skip/quit] ", text_of(result, "text"));

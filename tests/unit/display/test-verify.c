@@ -96,6 +96,46 @@ static void however_it_is_cut_short_the_board_is_left_safe(void **state) {
     }
 }
 
+static void disturb(struct person *person, uint64_t *seed) {
+    struct rig *rig = person->rig;
+    uint32_t kind = random_below(seed, 100);
+
+    if (kind < 8)
+        sim_fail_bus(rig->sim, &(struct sim_bus_fault){-EIO, random_below(seed, 9),
+                                                       random_below(seed, 9), .delivered = 1});
+    else if (kind < 14)
+        sim_reset_chip(rig->sim, random_below(seed, SIM_CHIPS));
+    else if (kind < 18)
+        rig_plug(rig, random_between(seed, 15000, 50000), 60);
+    else if (kind < 20)
+        rig_reload(rig);
+    else if (kind < 22)
+        DO(set_standby_job, .number = false);
+    else if (kind < 23)
+        cut_short(rig, random_below(seed, 2) ? CALLER_LEAVES : SUSPEND);
+    else if (verification(rig)->asked)
+        person_say(person, kind < 30 ? ANSWER_SKIP : ANSWER_YES);
+}
+
+static void it_ends_safe_among_glitches_and_resets(void **state) {
+    for (uint64_t round = 0; round < effort(60); round++) {
+        AUTO_PERSON person = at_board(FULL, "", (struct oddity){0});
+        struct rig *rig = person.rig;
+        uint64_t seed = round;
+
+        rig_show(rig, "480p");
+        assert_int_equal(verify_start(rig, round % 2 ? "lock_time" : NULL), 0);
+        while (verification(rig)->running) {
+            disturb(&person, &seed);
+            rig_run(rig, MSEC(random_below(&seed, 100)));
+            assert_true(rig_now(rig) < SEC(120));
+        }
+        rig_run(rig, SEC(2));
+        expect_safe(&person);
+        assert_string_equal(rig_warning(rig), "");
+    }
+}
+
 static void a_reading_on_trial_does_not_outlast_a_cancel(void **state) {
     AUTO_PERSON person = at_board(FULL, "", (struct oddity){0});
     struct rig *rig = person.rig;
@@ -185,6 +225,7 @@ int main(void) {
         cmocka_unit_test(the_most_dangerous_points_come_first),
         cmocka_unit_test(one_point_brings_those_that_it_needs_or_upsets),
         cmocka_unit_test(however_it_is_cut_short_the_board_is_left_safe),
+        cmocka_unit_test(it_ends_safe_among_glitches_and_resets),
         cmocka_unit_test(a_reading_on_trial_does_not_outlast_a_cancel),
         cmocka_unit_test(the_drive_is_never_run_again_if_its_bit_is_not_settled),
         cmocka_unit_test(it_keeps_to_the_limits_and_says_what_it_cannot_check),
