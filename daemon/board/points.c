@@ -207,9 +207,10 @@ size_t board_order_points(const struct board *board, uint64_t points, uint8_t re
     /* What a point needs is listed before it. */
     for (size_t i = board->n_points; i-- > 0;) {
         const struct board_point *point = &board->points[i];
+        int needed = point->doubt->needs ? board_find_point(board, point->doubt->needs) : -1;
 
-        if (points >> i & 1 && point->doubt->needs)
-            points |= UINT64_C(1) << board_find_point(board, point->doubt->needs);
+        if (points >> i & 1 && needed >= 0)
+            points |= UINT64_C(1) << needed;
         for (size_t later = i + 1; points >> i & 1 && later < board->n_points; later++)
             points |= (uint64_t)upsets(board, point, &board->points[later]) << later;
     }

@@ -287,7 +287,7 @@ void sequence_timeout(struct display *d) {
                   d->counter.park_busy
                       ? "No input is idle, so the PLL cannot be parked to measure the source. "
                         "Check idle_input in the board file. If nothing feeds that input, the "
-                        "sync processor's HD-IN bit is stuck high: look for noise on its pin."
+                        "sync processor's HD-IN bit is stuck high: run `rasterctl verify hd_in`."
                       : "The signal is unstable: its rates do not hold still. Check the source and "
                         "its cable, or try another sync_level.");
 }

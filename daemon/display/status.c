@@ -58,7 +58,8 @@ static const char *detail_of(const struct display *d) {
     case FAULT_NO_LOCK:
         if (d->tries.only_v_failed)
             return "The board does not lock to this source, so the drive is off. H locks, but V "
-                   "does not in time. Check the V sync wiring, and the V oscillator's capacitors.";
+                   "does not in time. Check the V sync wiring and the V oscillator's capacitors, "
+                   "or run `rasterctl verify lock_time`.";
         return "The board does not lock to this source, so the drive is off. Check the source and "
                "the sync wiring, or run `rasterctl calibrate`.";
     default:

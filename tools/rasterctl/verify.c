@@ -108,7 +108,8 @@ static void say_reading(json_object *point) {
     const char *last = strrchr(text_of(point, "answers"), ' ');
 
     if (last && last[strlen(last) - 1] == ':')
-        fprintf(stderr, "  Trying %s = \"%.*s\".\n", text_of(point, "key"), (int)strlen(last) - 2, last + 1);
+        fprintf(stderr, "  Trying %s = \"%.*s\".\n", text_of(point, "key"), (int)strlen(last) - 2,
+                last + 1);
 }
 
 static void say_news(struct session *session) {

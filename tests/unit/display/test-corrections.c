@@ -34,7 +34,7 @@ static const struct oddity oddities[] = {
 };
 
 static void expect_same_pin(struct rig *a, struct rig *b, enum sim_chip chip, unsigned pin) {
-    struct sim_trace x, y;
+    struct sim_trace x = {0}, y = {0};
 
     assert_true(sim_probe(a->sim, chip, pin, &x) && sim_probe(b->sim, chip, pin, &y));
     if (x.pulses != y.pulses || fabs(x.level_v - y.level_v) > 0.02 ||
