@@ -215,7 +215,7 @@ void undo_unseen_reset(struct display *d) {
         gate_rewrite(&d->gate);
     } else if (!now_in(d)->drive && d->now_usec >= self->guard_usec) {
         self->guard_usec = d->now_usec + GUARD_USEC;
-        deflection_doubt_drive(&d->gate.deflection);
+        gate_doubt_safety(&d->gate);
         d->write_usec = 0;
     }
 }

@@ -31,6 +31,25 @@ static void a_trip_stops_the_drive_within_50_ms_in_every_state(void **state) {
     }
 }
 
+static void ignore_news(void *userdata, const struct news *news) {
+}
+
+static void a_reset_while_the_settings_are_read_gets_the_safe_b_plus_too(void **state) {
+    AUTO_RIG struct rig *rig = rig_new(MONITOR, NULL, 1);
+
+    display_free(TAKE(rig->core.display));
+    assert_int_equal(
+        display_new(&rig->board, rig->bus, NULL, ignore_news, NULL, &rig->core.display), 0);
+    for (int i = 0; i < 10; i++) {
+        rig_run(rig, MSEC(100 + i * 7));
+        sim_reset_chip(rig->sim, SIM_S1D2512);
+        rig_run(rig, MSEC(100));
+        assert_int_equal(rig_status(rig)->state, STATE_STARTING);
+        assert_false(rig_drive_bit(rig));
+        assert_int_equal(rig_b_plus(rig), B_PLUS_SAFE);
+    }
+}
+
 static void a_lockout_outlives_a_brown_out_and_a_kill_until_it_is_cleared(void **state) {
     AUTO_RIG struct rig *rig = rig_new(MONITOR, NULL, 1);
 
@@ -366,6 +385,7 @@ static void a_trip_just_before_halting_is_not_lost(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_trip_stops_the_drive_within_50_ms_in_every_state),
+        cmocka_unit_test(a_reset_while_the_settings_are_read_gets_the_safe_b_plus_too),
         cmocka_unit_test(a_lockout_outlives_a_brown_out_and_a_kill_until_it_is_cleared),
         cmocka_unit_test(a_lockout_keeps_its_pace_while_another_chip_is_dead),
         cmocka_unit_test(a_lockout_that_cannot_be_stored_holds_and_is_stored_later),
