@@ -162,6 +162,13 @@
     <method name="ListChips">
       <arg name="chips" type="aa{sv}" direction="out"/>
     </method>
+    <!--
+      The board file's outputs: name, kind (gpio or pwm), owner (mute, power, degauss, bands, or
+      empty), error (s); value (i; -1 while it fails); works (b); errors (t).
+    -->
+    <method name="ListOutputs">
+      <arg name="outputs" type="aa{sv}" direction="out"/>
+    </method>
 
     <!-- A picture is up with another format or profile, or is back after none. -->
     <signal name="FormatChanged">

@@ -109,6 +109,10 @@ int rasterd_list_chips(rasterd_client *client, rasterd_value **ret) {
     return call(client, WAIT(ret), DISPLAY, "ListChips", "");
 }
 
+int rasterd_list_outputs(rasterd_client *client, rasterd_value **ret) {
+    return call(client, WAIT(ret), DISPLAY, "ListOutputs", "");
+}
+
 int rasterd_get_events(rasterd_client *client, rasterd_value **ret) {
     return call(client, WAIT(ret), DISPLAY, "GetEvents", "");
 }

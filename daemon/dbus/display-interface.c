@@ -194,6 +194,7 @@ const sd_bus_vtable display_vtable[] = {
     QUERY("GetCounters", "a{st}", counters, method_get_counters),
     QUERY("GetEvents", "a(tss)", events, method_get_events),
     QUERY("ListChips", "aa{sv}", chips, method_list_chips),
+    QUERY("ListOutputs", "aa{sv}", outputs, method_list_outputs),
     SD_BUS_SIGNAL_WITH_ARGS("FormatChanged", SD_BUS_ARGS("s", format, "s", profile), 0),
     SD_BUS_SIGNAL_WITH_ARGS("ControlsChanged", SD_BUS_ARGS("a{si}", values, "s", sender), 0),
     SD_BUS_SIGNAL_WITH_ARGS("Faulted", SD_BUS_ARGS("s", kind, "s", message), 0),

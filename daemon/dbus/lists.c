@@ -130,7 +130,8 @@ static void write_chip(struct writer *writer, const struct board_chip *chip,
                        const struct chip_report *report) {
     writer_open(writer, 'a', "{sv}");
     writer_entry(writer, "name", "s", chip->type->name);
-    writer_entry(writer, "role", "s", chip_role_name(chip->type->role));
+    writer_entry(writer, "role", "s",
+                 chip->type->role == ROLES ? "described" : chip_role_name(chip->type->role));
     writer_entry(writer, "address", "y", chip->address);
     writer_entry(writer, "answers", "b", report->answers);
     writer_entry(writer, "error", "s", report->last_error ? i2c_strerror(report->last_error) : "");
@@ -164,5 +165,46 @@ int method_list_chips(sd_bus_message *message, void *userdata, sd_bus_error *unu
     for (enum chip_role role = 0; role < ROLES; role++)
         if (board_has(server->board, role))
             write_chip(&writer, &server->board->chips[role], &diagnosis.chips[role]);
+    for (size_t i = 0; i < board_n_parts(server->board); i++) {
+        const struct board_part *part = &server->board->description->parts[i];
+        const struct part_report *report = &diagnosis.parts[i];
+
+        if (part->address)
+            write_chip(&writer, &(struct board_chip){&part->type, part->address},
+                       &(struct chip_report){report->answers, report->last_error, report->transfers,
+                                             report->errors});
+    }
+    return send_list(&writer);
+}
+
+static void write_output(struct writer *writer, const struct board *board, int id,
+                         const struct part_report *report) {
+    static const char *const owners[] = {[OWNER_NONE] = "",
+                                         [OWNER_MUTE] = "mute",
+                                         [OWNER_POWER] = "power",
+                                         [OWNER_DEGAUSS] = "degauss",
+                                         [OWNER_BAND] = "bands"};
+
+    writer_open(writer, 'a', "{sv}");
+    writer_entry(writer, "name", "s", board_control(board, id)->name);
+    writer_entry(writer, "kind", "s", board_control_chip(board, id)->name);
+    writer_entry(writer, "owner", "s", owners[board->owners[id]]);
+    writer_entry(writer, "value", "i", report->code);
+    writer_entry(writer, "works", "b", report->answers);
+    writer_entry(writer, "error", "s", report->last_error ? strerror(-report->last_error) : "");
+    writer_entry(writer, "errors", "t", report->errors);
+    writer_close(writer);
+}
+
+int method_list_outputs(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    const struct server *server = userdata;
+    struct writer writer = begin_list(message);
+    struct diagnosis diagnosis;
+
+    seam_diagnose(server->seam, &diagnosis);
+    FOREACH_CONTROL(id, server->board)
+        if (board_control_is_output(server->board, id))
+            write_output(&writer, server->board, id,
+                         &diagnosis.parts[board_described(server->board, id)->part]);
     return send_list(&writer);
 }

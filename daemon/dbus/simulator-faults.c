@@ -5,6 +5,7 @@
 
 #include "dbus/call.h"
 #include "dbus/message.h"
+#include "system/fitting.h"
 
 static int lacks_chip(const char *fault, struct error *error) {
     return error_set(error, ERROR_NOT_SUPPORTED, "This board has no chip for the fault \"%s\".",
@@ -19,7 +20,28 @@ static int inject_reset(struct server *server, const char *fault, const char *ch
             sim_reset_chip(server->hardware->sim, sim_find_chip(chip));
             return 0;
         }
+    for (size_t i = 0; i < board_n_parts(server->board); i++) {
+        const struct board_part *part = &server->board->description->parts[i];
+
+        if (part->address && strcmp(part->name, chip) == 0) {
+            sim_reset_plain_chip(server->hardware->sim, part->address);
+            return 0;
+        }
+    }
     return lacks_chip(fault, error);
+}
+
+static int inject_loss(struct server *server, const char *name, bool lost, struct error *error) {
+    int id = board_control_id(server->board, name);
+
+    if (id < 0 || !board_control_is_output(server->board, id))
+        return error_set(error, ERROR_NOT_SUPPORTED, "This board has no output \"%s\".", name);
+    sim_lose_output(server->hardware->sim, fitting_wire(server->board, id).index, lost);
+    return 0;
+}
+
+static const char *after(const char *text, const char *prefix) {
+    return strncmp(text, prefix, strlen(prefix)) == 0 ? text + strlen(prefix) : NULL;
 }
 
 /* These return whether the fault is one of theirs. */
@@ -51,12 +73,33 @@ static bool inject_deflection_fault(struct sim *sim, const char *fault, uint32_t
     return true;
 }
 
+static bool inject_line_fault(struct sim *sim, const char *fault) {
+    static const char *const names[] = {[SIM_LINE_GOOD] = "line-ok",
+                                        [SIM_LINE_HIGH] = "line-high",
+                                        [SIM_LINE_LOW] = "line-low",
+                                        [SIM_LINE_GONE] = "line-gone"};
+
+    for (enum sim_line how = 0; how < COUNT_OF(names); how++)
+        if (strcmp(fault, names[how]) == 0) {
+            sim_break_h_lock_line(sim, how);
+            return true;
+        }
+    return false;
+}
+
 static int inject(struct server *server, const char *fault, uint32_t amount, struct error *error) {
-    static const char reset[] = "reset-";
     HOLD_SIM(server->hardware);
 
-    if (strncmp(fault, reset, strlen(reset)) == 0)
-        return inject_reset(server, fault, fault + strlen(reset), error);
+    if (after(fault, "reset-"))
+        return inject_reset(server, fault, after(fault, "reset-"), error);
+    if (after(fault, "lose-"))
+        return inject_loss(server, after(fault, "lose-"), true, error);
+    if (after(fault, "restore-"))
+        return inject_loss(server, after(fault, "restore-"), false, error);
+    if (inject_line_fault(server->hardware->sim, fault))
+        return board_has_lock_line(server->board)
+                   ? 0
+                   : error_set(error, ERROR_NOT_SUPPORTED, "This board has no h_lock_gpio.");
     if (inject_bus_fault(server->hardware->sim, fault, amount))
         return 0;
     if (inject_deflection_fault(server->hardware->sim, fault, amount))
@@ -67,7 +110,8 @@ static int inject(struct server *server, const char *fault, uint32_t amount, str
     }
     return error_set(error, ERROR_INVALID_ARGUMENT,
                      "There is no fault \"%s\". Give x-ray, reset-CHIP, h-unlock, bad-reading, "
-                     "bus-error, bus-dead, bus-ok, no-lock or lock-ok.",
+                     "bus-error, bus-dead, bus-ok, no-lock, lock-ok, lose-OUTPUT, restore-OUTPUT, "
+                     "line-high, line-low, line-gone or line-ok.",
                      fault);
 }
 

@@ -132,6 +132,8 @@ int display_check_degauss(const struct display *d, struct error *error) {
     if (!bears_degauss(d))
         return error_set(error, ERROR_BUSY,
                          "The display is in standby. Run `rasterctl standby off` first.");
+    if (d->chassis.coil_usec)
+        return error_set(error, ERROR_BUSY, "The degauss coil is on already.");
     if (now_usec < d->chassis.rested_usec)
         return error_set(error, ERROR_BUSY, "The degauss coil must cool. Try again in %u min.",
                          (unsigned)((d->chassis.rested_usec - now_usec - 1) / MINUTE_USEC + 1));

@@ -110,9 +110,12 @@ static void judge_bus(struct display *d) {
 
 static void find_adapter(struct display *d) {
     AUTO_ERROR struct error error = {0};
+    const struct device *dead = dead_device(d);
 
     if (d->gate.bus->ops->reconnect(d->gate.bus, &error) < 0)
         TEXT_COPY(d->bus_trouble, error_text(&error));
+    else if (dead && !dead->address)
+        plan_explain(&d->gate, dead, d->bus_trouble);
 }
 
 /* A chip that is slow to fail gets one try in each step or request. Were it to hold up the polls

@@ -178,6 +178,7 @@ struct part_report {
     bool answers;
     int last_error;
     uint64_t transfers, errors;
+    int code; /* an output's, as it was last set; VALUE_UNSET while it fails */
 };
 
 struct diagnosis {

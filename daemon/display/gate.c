@@ -108,12 +108,13 @@ const struct device *gate_find(const struct gate *gate, bool (*is)(const struct 
     const struct device *parts = gate->parts.devices;
     bool due = gate_chips_due(gate);
 
+    /* The parts come first: a line that is lost may have taken the chips' supply with it. */
+    for (size_t i = gate->parts.n_devices; i-- > 0;)
+        if ((due || !parts[i].address) && is(&parts[i]))
+            return &parts[i];
     for (enum chip_role role = 0; due && role < ROLES; role++)
         if (gate_essential(gate, role) && is(gate->devices[role]))
             return gate->devices[role];
-    for (size_t i = 0; i < gate->parts.n_devices; i++)
-        if ((due || !parts[i].address) && is(&parts[i]))
-            return &parts[i];
     return NULL;
 }
 

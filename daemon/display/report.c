@@ -111,6 +111,11 @@ void display_diagnose(const struct display *d, struct diagnosis *ret) {
             (struct part_report){device->transfers > device->errors && !device_failing(device),
                                  device->last_error, device->transfers, device->errors};
     }
+    for (size_t i = 0; i < d->gate.parts.n_slots; i++) {
+        const struct slot *slot = &d->gate.parts.slots[i];
+
+        ret->parts[slot->part].code = ret->parts[slot->part].answers ? slot->have : VALUE_UNSET;
+    }
 }
 
 /* Adds the field if the write reached it. */

@@ -102,7 +102,9 @@ static int sample(struct pins *pins, struct lock_sample *ret) {
 }
 
 static const char *trouble(struct pins *pins, size_t output) {
-    return self_of(pins)->outputs[output].trouble;
+    struct linux_pins *self = self_of(pins);
+
+    return output < self->wiring->n_outputs ? self->outputs[output].trouble : self->h_lock.trouble;
 }
 
 static void free_pins(struct pins *pins) {

@@ -22,7 +22,8 @@ struct lock_sample {
 struct pins_ops {
     int (*set)(struct pins *pins, size_t output, unsigned code);
     int (*sample)(struct pins *pins, struct lock_sample *ret);
-    /* Why an output cannot be had, as `file:line: cause`; "" if only its errno is known. */
+    /* Why an output cannot be had, as `file:line: cause`; "" if only its errno is known. The
+     * H lock line comes after the last output. */
     const char *(*trouble)(struct pins *pins, size_t output);
     void (*free)(struct pins *pins);
 };

@@ -81,8 +81,16 @@ int pwm_take(const char *root, const struct wire *wire, char cause[CAUSE_SIZE]) 
     return fd;
 }
 
+/* Some drivers start so, and not all let it be changed. */
+static bool inversed(int folder_fd) {
+    AUTO_CLOSE int fd = openat(folder_fd, "polarity", O_RDONLY | O_CLOEXEC);
+    char first = 0;
+
+    return fd >= 0 && read(fd, &first, 1) == 1 && first == 'i';
+}
+
 int pwm_change(int fd, const struct wire *wire, unsigned code) {
-    uint64_t high = wire->active_low ? wire->max - code : code;
+    uint64_t high = wire->active_low != inversed(fd) ? wire->max - code : code;
 
     return write_number(fd, "duty_cycle", (unsigned)(high * wire->pwm.period_ns / wire->max));
 }

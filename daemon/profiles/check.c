@@ -37,15 +37,30 @@ static bool limits_b_plus(const struct board *board) {
     return board_limits_for(board, &(struct format){0}).max.code[id] < top;
 }
 
+/* A resistor gives an output its code at power-on, and no file shows that. */
+static bool wakes_as(const struct board *board, struct board_switch item, bool on) {
+    return item.fitted && !board_control_is_output(board, item.control) &&
+           (board_control(board, item.control)->initial == item.on) == on;
+}
+
 const char *check_board_warning(const struct board *board, size_t index) {
-    if (!board_has(board, ROLE_DEFLECTION))
-        return NULL;
-    if (!limits_b_plus(board) && index-- == 0)
+    bool deflects = board_has(board, ROLE_DEFLECTION);
+
+    if (deflects && !limits_b_plus(board) && index-- == 0)
         return "the board file sets no limit on B+, so a profile or a call can overdrive the tube; "
                "add limits = { b_plus = [ LOW, HIGH ]; }; from the chassis's service manual";
-    if (board->mute_control < 0 && index == 0)
+    if (deflects && board->mute_control < 0 && index-- == 0)
         return "the board file has no mute, so the video stays on while the deflection is out of "
                "lock; add mute = { control = \"NAME\"; value = CODE; };";
+    if (wakes_as(board, board_mute(board), false) && index-- == 0)
+        return "the mute is off at power-on, so the video shows until rasterd starts; wire it so "
+               "that the chip's power-on code blanks, or use a GPIO line with a resistor";
+    if (wakes_as(board, board->power, true) && index-- == 0)
+        return "the supply is on at power-on, before rasterd can turn the drive off; wire it so "
+               "that the chip's power-on code is off, or use a GPIO line with a resistor";
+    if (wakes_as(board, board->degauss, true) && index == 0)
+        return "the degauss coil is on at power-on, and stays on until rasterd starts; wire it so "
+               "that the chip's power-on code is off, or use a GPIO line with a resistor";
     return NULL;
 }
 

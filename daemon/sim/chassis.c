@@ -34,6 +34,7 @@ static int set(struct pins *pins, size_t output, unsigned code) {
     if (sim->chassis.lost[output])
         return -ENODEV;
     change_output(sim, output, code);
+    sim->chassis.told_codes[output] = code;
     sim_chassis_told(sim, 0, (uint8_t)output, code);
     return 0;
 }
@@ -76,6 +77,11 @@ void sim_lose_output(struct sim *sim, size_t output, bool lost) {
         change_output(sim, output, sim->chassis.fitted.pulled_codes[output]);
     if (lost && !coil->address && coil->index == output)
         sim->chassis.pulse_late_usec = USEC_NEVER;
+}
+
+unsigned sim_told_code(const struct sim *sim, size_t output) {
+    assert(output < OUTPUTS_MAX);
+    return sim->chassis.told_codes[output];
 }
 
 void sim_reset_plain_chip(struct sim *sim, uint8_t address) {

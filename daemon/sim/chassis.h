@@ -50,6 +50,8 @@ void sim_reset_plain_chip(struct sim *sim, uint8_t address);
 void sim_break_h_lock_line(struct sim *sim, enum sim_line how);
 
 unsigned sim_wire_code(const struct sim *sim, struct sim_wire wire);
+unsigned sim_told_code(const struct sim *sim,
+                       size_t output); /* the last, though it is lost since */
 bool sim_powered(const struct sim *sim);
 bool sim_degaussing(const struct sim *sim);
 bool sim_h_lock_fell(struct sim *sim); /* since the last sample */

@@ -5,6 +5,7 @@
 #include <sys/eventfd.h>
 
 #include "i2c/i2c-dev.h"
+#include "pins/fuse.h"
 #include "pins/linux.h"
 #include "system/fitting.h"
 #include "system/process.h"
@@ -12,6 +13,9 @@
 
 /* Fixed, so that a simulation differs between runs only by its timing. */
 #define SIM_SEED 1
+
+/* Less than the display's own, so that the fuse blows only when the display is held up. */
+#define FUSE_MARGIN_USEC (20 * USEC_PER_MSEC)
 
 struct hardware *hardware_lock_sim(struct hardware *hardware) {
     assert(hardware->sim);
@@ -154,19 +158,30 @@ static int open_pins(const struct board *board, enum tolerance tolerance, struct
                : 0;
 }
 
-int hardware_open(const struct board *board, bool simulate, bool may_be_absent,
-                  struct hardware *ret, struct error *error) {
+static int fuse_coil(const struct board *board, struct hardware *ret, struct error *error) {
+    struct board_switch coil = board->degauss;
     int r;
 
-    if (simulate)
-        return open_simulator(board, ret, error);
-    r = open_bus(board, may_be_absent, ret, error);
-    if (r < 0)
-        return r;
-    /* An adapter that is still to come may bring the lines with it. */
-    return open_pins(
-        board, ret->bus->ops->reconnect(ret->bus, NULL) < 0 ? TOLERATE_ABSENT : TOLERATE_NOTHING,
-        ret, error);
+    if (!coil.fitted || !board_control_is_output(board, coil.control))
+        return 0;
+    r = fuse_fit(&ret->pins,
+                 (struct fuse_rating){fitting_wire(board, coil.control).index, (unsigned)coil.off,
+                                      board->pulse_usec - FUSE_MARGIN_USEC});
+    return r < 0 ? error_set_errno(error, ERROR_FAILED, r, "Cannot time the degauss coil: %m") : 0;
+}
+
+int hardware_open(const struct board *board, bool simulate, bool may_be_absent,
+                  struct hardware *ret, struct error *error) {
+    int r =
+        simulate ? open_simulator(board, ret, error) : open_bus(board, may_be_absent, ret, error);
+
+    if (r >= 0 && !simulate) {
+        /* An adapter that is still to come may bring the lines with it. */
+        bool absent = may_be_absent && ret->bus->ops->reconnect(ret->bus, NULL) < 0;
+
+        r = open_pins(board, absent ? TOLERATE_ABSENT : TOLERATE_NOTHING, ret, error);
+    }
+    return r < 0 ? r : fuse_coil(board, ret, error);
 }
 
 static int absent_write(struct i2c_bus *bus, uint8_t address, uint8_t sub_address,

@@ -48,11 +48,12 @@ class Stats(NamedTuple):
 class Board:
     """A sim-server. It keeps its state while daemons and adapters come and go."""
 
-    def __init__(self, path: Path, pace: bool, seed: int) -> None:
+    def __init__(self, path: Path, pace: bool, seed: int, h_lock: bool = False) -> None:
         self.path = path
         self._trace = path.with_suffix(".trace")
         command = [str(SERVER), f"--seed={seed}", f"--trace={self._trace}", str(path)]
-        self._process = subprocess.Popen(command + ["--pace"] * pace, stdout=subprocess.PIPE)
+        command += ["--pace"] * pace + ["--h-lock"] * h_lock
+        self._process = subprocess.Popen(command, stdout=subprocess.PIPE)
         if not (self._process.stdout and self._process.stdout.readline()):
             raise RuntimeError("sim-server did not start")
         with socket.socket(socket.AF_UNIX) as connection:
@@ -168,9 +169,9 @@ class Machine:
         if breaches:
             raise AssertionError("\n".join(breaches))
 
-    def board(self, pace: bool = False, seed: int = 1) -> Board:
+    def board(self, pace: bool = False, seed: int = 1, h_lock: bool = False) -> Board:
         """With `pace`, each transfer takes as long as it would at 100 kHz."""
-        self.boards.append(Board(self.root / f"board{len(self.boards)}", pace, seed))
+        self.boards.append(Board(self.root / f"board{len(self.boards)}", pace, seed, h_lock))
         return self.boards[-1]
 
     def adapter(self, board: Board, number: int = 7, name: str = "Simulated I2C adapter",

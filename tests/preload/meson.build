@@ -8,7 +8,7 @@ sim_server = executable('sim-server', 'server.c', dependencies: sim_protocol_dep
 # Never sanitized, so that it also loads into programs that are not, such as i2cset.
 fake_i2c = shared_module(
   'fake-i2c',
-  files('node.c', 'preload.c'),
+  files('lines.c', 'node.c', 'preload.c'),
   include_directories: daemon_include,
   dependencies: dependency('dl'),
   gnu_symbol_visibility: 'hidden',

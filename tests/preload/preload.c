@@ -9,7 +9,8 @@
  *
  * FUNCTIONS answers I2C_FUNCS. A kernel driver holds HELD_ADDRESS, and open() fails with
  * OPEN_ERRNO, unless they are 0. SOCKET is a sim-server. Deleting the file unplugs the adapter.
- * tests/daemon/fake_adapter.py builds such trees.
+ * The same goes for /dev/gpiochip*, which lines.h describes, and for /sys/class/pwm, which is plain
+ * files. tests/daemon/fake_adapter.py builds such trees.
  */
 
 /* Both the plain and the 64-bit names are defined here, so neither may be an alias. */
@@ -28,6 +29,7 @@
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 
+#include "lines.h"
 #include "node.h"
 #include "util/macro.h"
 
@@ -48,6 +50,12 @@ static struct node nodes[FDS_MAX]; /* by file descriptor: libc's calls carry no 
 
 static struct node *node_of(int fd) {
     return fd >= 0 && fd < FDS_MAX && nodes[fd].board ? &nodes[fd] : NULL;
+}
+
+static struct lines lines[FDS_MAX];
+
+static struct lines *lines_of(int fd) {
+    return fd >= 0 && fd < FDS_MAX && lines[fd].open ? &lines[fd] : NULL;
 }
 
 static int to_errno(int r) {
@@ -75,9 +83,11 @@ static bool is_node(int fd, const char *root) {
 
 static int open_path(const char *path, int flags, mode_t mode) {
     const char *root = getenv("FAKE_I2C_ROOT");
+    const char *gpio_number = after(path, "/dev/gpiochip");
     char moved[PATH_MAX];
 
-    if (after(path, "/dev/i2c") || after(path, "/sys/class/i2c-dev")) {
+    if (gpio_number || after(path, "/sys/class/pwm") || after(path, "/dev/i2c") ||
+        after(path, "/sys/class/i2c-dev")) {
         if (!root)
             return to_errno(-ENOENT);
         snprintf(moved, sizeof(moved), "%s%s", root, path);
@@ -85,6 +95,8 @@ static int open_path(const char *path, int flags, mode_t mode) {
     }
 
     int fd = REAL(open64)(path, flags, mode);
+    if (fd >= 0 && fd < FDS_MAX && gpio_number)
+        lines_open(&lines[fd], fd, strtoul(gpio_number, NULL, 10));
     if (fd < 0 || !root || (flags & O_ACCMODE) != O_RDWR || !is_node(fd, root))
         return fd;
 
@@ -92,6 +104,16 @@ static int open_path(const char *path, int flags, mode_t mode) {
     if (r < 0)
         close(fd);
     return to_errno(r < 0 ? r : fd);
+}
+
+static int gpio_ioctl(struct lines *self, unsigned long request, void *argument) {
+    const struct gpio_v2_line_request *asked = argument;
+    struct lines granted = {0};
+    int r = lines_ioctl(self, request, argument, &granted);
+
+    if (granted.open && asked->fd < FDS_MAX)
+        lines[asked->fd] = granted;
+    return r;
 }
 
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): glibc's are reserved names */
@@ -122,6 +144,8 @@ int __open64_2(const char *path, int flags) {
 EXPORT int close(int fd) {
     if (node_of(fd))
         node_close(node_of(fd));
+    if (lines_of(fd))
+        lines_close(lines_of(fd));
     return REAL(close)(fd);
 }
 
@@ -141,6 +165,8 @@ EXPORT int ioctl(int fd, unsigned long request, ...) {
     va_start(args, request);
     void *argument = va_arg(args, void *);
     va_end(args);
+    if (lines_of(fd))
+        return to_errno(gpio_ioctl(lines_of(fd), request, argument));
     if (!node_of(fd))
         return REAL(ioctl)(fd, request, argument);
     return to_errno(node_ioctl(node_of(fd), fd, request, argument));

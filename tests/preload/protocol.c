@@ -5,6 +5,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "sim/chassis.h"
+
 #define TRANSFER_MAX 64
 
 static const char *const chips[] = {"ta1318", "s1d2512", "ta1270", NULL};
@@ -152,6 +154,21 @@ static void do_fit(struct request *request) {
         sim_params(request->sim)->address[chip] = address;
 }
 
+static void do_fit_plain(struct request *request) {
+    uint8_t address = byte(request);
+
+    if (accept_request(request))
+        sim_fit_chassis(request->sim, &(struct sim_chassis){.plain_chips = {address}});
+}
+
+static void do_plain(struct request *request) {
+    struct sim_wire wire = {.address = byte(request), .mask = UINT8_MAX};
+
+    wire.index = byte(request);
+    if (accept_request(request))
+        fprintf(request->reply, " %02x", sim_wire_code(request->sim, wire));
+}
+
 static void do_set(struct request *request) {
     struct sim_params *params = sim_params(request->sim);
     const struct {
@@ -274,6 +291,7 @@ static const struct {
     {"fail", do_fail},           {"reset", do_reset}, {"xray", do_xray},
     {"drop-lock", do_drop_lock}, {"spoil", do_spoil}, {"registers", do_registers},
     {"board", do_board},         {"stats", do_stats}, {"breaches", do_breaches},
+    {"fit-plain", do_fit_plain}, {"plain", do_plain},
 };
 
 void protocol_answer(struct sim *sim, char *line, FILE *reply) {

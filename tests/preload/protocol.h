@@ -14,6 +14,7 @@
  *
  * The board. CHIP is ta1318, s1d2512 or ta1270.
  *   fit CHIP ADDRESS                    0 removes it
+ *   fit-plain ADDRESS                   a write-only chip
  *   set NAME VALUE                      any other field of struct sim_params; a flag is 0 or 1
  *
  * Faults
@@ -26,6 +27,7 @@
  *
  * Observation
  *   registers CHIP                      ok BYTE...
+ *   plain ADDRESS SUB                   ok BYTE, of the write-only chip
  *   board                               ok DRIVE_RUNNING PICTURE_IN_SYNC DEFLECTION_HZ
  *   stats                               ok READS WRITES BYTES BUS_USEC
  *   breaches                            ok COUNT, then a tab before each text that was kept

@@ -1,25 +1,31 @@
 /*
- * sim-server [--pace] [--seed N] [--trace FILE] SOCKET
+ * sim-server [--pace] [--seed N] [--trace FILE] [--h-lock] SOCKET
  *
  * Holds a simulated board on the real clock, so that it outlives the programs that drive it, and
  * speaks protocol.h on a Unix stream socket. Prints "ready" once it listens; ends on SIGTERM.
  *
  *   --pace    hold each reply for as long as its transfer takes at 100 kHz
  *   --trace   append each write to FILE, with its time on CLOCK_MONOTONIC
+ *   --h-lock  give the H lock pin as a line of lines.h: SOCKET.level and SOCKET.edges
  */
 #include <err.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <getopt.h>
+#include <limits.h>
+#include <linux/gpio.h>
 #include <poll.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/prctl.h>
 #include <sys/signalfd.h>
 #include <sys/socket.h>
+#include <sys/stat.h>
 #include <sys/un.h>
 #include <time.h>
 
 #include "protocol.h"
+#include "sim/chassis.h"
 
 #define CLIENTS_MAX 32
 
@@ -38,7 +44,8 @@ struct client {
 
 struct server {
     struct sim *sim;
-    bool pace;
+    bool pace, h_lock;
+    int level_fd, edges_fd;
     struct pollfd polls[POLL_CLIENTS + CLIENTS_MAX];
     struct client clients[CLIENTS_MAX];
 };
@@ -50,11 +57,36 @@ static uint64_t monotonic_usec(void) {
     return (uint64_t)now.tv_sec * USEC_PER_SEC + (uint64_t)now.tv_nsec / 1000;
 }
 
+static void wire_h_lock(struct server *server, const char *socket_path) {
+    char level[PATH_MAX], edges[PATH_MAX];
+
+    snprintf(level, sizeof(level), "%s.level", socket_path);
+    snprintf(edges, sizeof(edges), "%s.edges", socket_path);
+    server->level_fd = open(level, O_WRONLY | O_CREAT | O_CLOEXEC, 0644);
+    if (server->level_fd < 0 || mkfifo(edges, 0644) < 0 ||
+        (server->edges_fd = open(edges, O_RDWR | O_NONBLOCK | O_CLOEXEC)) < 0)
+        err(EXIT_FAILURE, "Cannot make the H lock line");
+}
+
+/* The kernel too drops the edges that nobody reads. */
+static void show_h_lock(struct server *server) {
+    struct gpio_v2_line_event edge = {.id = GPIO_V2_LINE_EVENT_FALLING_EDGE};
+    struct pins *pins = sim_pins(server->sim);
+    struct lock_sample sample;
+
+    pins->ops->sample(pins, &sample);
+    if (pwrite(server->level_fd, sample.locked ? "1" : "0", 1, 0) < 0 ||
+        (sample.fell && write(server->edges_fd, &edge, sizeof(edge)) < 0 && errno != EAGAIN))
+        err(EXIT_FAILURE, "Cannot show the H lock line");
+}
+
 static void answer(struct server *server, struct client *client) {
     uint64_t start_usec = monotonic_usec();
     struct sim_stats before = sim_stats(server->sim);
 
     protocol_answer(server->sim, client->line, client->reply);
+    if (server->h_lock)
+        show_h_lock(server);
 
     struct sim_stats after = sim_stats(server->sim);
     if (after.delay_usec > before.delay_usec) {
@@ -178,6 +210,7 @@ static void run(struct server *server, const char *path) {
 int main(int argc, char **argv) {
     static const struct option options[] = {
         {"pace", no_argument, NULL, 'p'},
+        {"h-lock", no_argument, NULL, 'l'},
         {"seed", required_argument, NULL, 's'},
         {"trace", required_argument, NULL, 't'},
         {0},
@@ -190,6 +223,8 @@ int main(int argc, char **argv) {
     for (int option; (option = getopt_long(argc, argv, "", options, NULL)) >= 0;) {
         if (option == 'p')
             server.pace = true;
+        else if (option == 'l')
+            server.h_lock = true;
         else if (option == 's')
             seed = strtoull(optarg, NULL, 10);
         else if (option != 't')
@@ -198,12 +233,14 @@ int main(int argc, char **argv) {
             err(EXIT_FAILURE, "Cannot open %s", optarg);
     }
     if (optind != argc - 1)
-        errx(2, "Usage: sim-server [--pace] [--seed N] [--trace FILE] SOCKET");
+        errx(2, "Usage: sim-server [--pace] [--seed N] [--trace FILE] [--h-lock] SOCKET");
 
     if (!(trace.sim = server.sim = sim_new(&params, seed, monotonic_usec)))
         errx(EXIT_FAILURE, "Out of memory");
     if (trace.file)
         protocol_trace(&trace);
+    if (server.h_lock)
+        wire_h_lock(&server, argv[optind]);
     prctl(PR_SET_TIMERSLACK, 1UL); /* the usual 50 µs would add a quarter to a one-byte read */
     run(&server, argv[optind]);
     sim_free(server.sim);

@@ -8,6 +8,7 @@
 #include "board/board.h"
 #include "build-config.h"
 #include "findings.h"
+#include "pins/linux.h"
 #include "profiles/check.h"
 
 #define UNIT_FOLDERS "/{etc,lib,usr/lib,usr/local/lib}/systemd/system/"
@@ -145,10 +146,23 @@ static void examine_adapter(struct ctl *ctl, const struct board *board) {
         report_missing(ctl, board->adapter, adapters);
 }
 
+/* It takes each line and channel as the daemon would, for a moment, and drives none. */
+static void examine_pins(struct ctl *ctl, const struct wiring *wiring) {
+    CLEANUP(pins_freep) struct pins *pins = NULL;
+
+    if (pins_open(root_of(ctl), wiring, TOLERATE_ALL, &pins, NULL) < 0)
+        must(NULL);
+    for (size_t i = 0; i <= wiring->n_outputs; i++)
+        if (*pins->ops->trouble(pins, i))
+            finding(ctl, SEVERITY_ERROR, "no-output", "%s", pins->ops->trouble(pins, i));
+}
+
 static void examine_board(struct ctl *ctl, const struct board *board) {
     const char *warning;
 
     examine_adapter(ctl, board);
+    if (board->description)
+        examine_pins(ctl, &board->description->wiring);
     for (size_t i = 0; (warning = check_board_warning(board, i)); i++)
         finding(ctl, SEVERITY_WARNING, "board-warning", "%s", warning);
 }

@@ -36,6 +36,25 @@ static void examine_chips(struct ctl *ctl, json_object *chips) {
     }
 }
 
+static void examine_outputs(struct ctl *ctl, json_object *outputs) {
+    json_object *output;
+
+    FOR_EACH(output, outputs) {
+        if (int_of(output, "errors") == 0)
+            continue;
+        if (!bool_of(output, "works"))
+            finding(ctl, SEVERITY_ERROR, "output-lost",
+                    "The output %s cannot be set: %s. Check that its %s chip is there, and that no "
+                    "other program has taken it.",
+                    text_of(output, "name"), text_of(output, "error"),
+                    text_is(output, "kind", "pwm") ? "PWM" : "GPIO");
+        else
+            finding(ctl, SEVERITY_WARNING, "output-errors",
+                    "The output %s works, but has failed before: %s.", text_of(output, "name"),
+                    text_of(output, "error"));
+    }
+}
+
 static void examine_state(struct ctl *ctl, json_object *status) {
     static const struct {
         const char *key, *value;
@@ -46,7 +65,7 @@ static void examine_state(struct ctl *ctl, json_object *status) {
          "The X-ray protection tripped. Have the high voltage and B+ checked before "
          "`rasterctl clear-fault`."},
         {"fault", "bus", SEVERITY_ERROR,
-         "The I2C bus has failed. The picture returns by itself once the chips answer."},
+         "The I2C bus or an output has failed. The picture returns by itself once all answer."},
         {"fault", "no-lock", SEVERITY_ERROR,
          "The deflection does not lock. The line rate may lie below its free-running frequency "
          "(see `rasterctl calibrate`), or sync may not reach it."},
@@ -118,6 +137,19 @@ static void examine_absence(struct ctl *ctl, const rasterd_error *error) {
     examine_system(ctl);
 }
 
+/* A daemon that does not say whether it is powered is too old to have outputs. */
+static void examine_hardware(struct ctl *ctl, json_object *status) {
+    bool has_chassis = member(status, "powered");
+
+    if (has_chassis && !bool_of(status, "powered") && !text_is(status, "fault", "bus"))
+        finding(ctl, SEVERITY_NOTE, "unpowered",
+                "The chassis's supply is off or settling, so the chips need not answer.");
+    else
+        examine_chips(ctl, member(ctl->result, "chips"));
+    if (has_chassis && query(ctl, rasterd_list_outputs, "outputs") == 0)
+        examine_outputs(ctl, member(ctl->result, "outputs"));
+}
+
 int run_doctor(struct ctl *ctl) {
     put_bool(ctl->result, "ok", true);
     put_string(ctl->result, "version", RASTERD_VERSION);
@@ -133,7 +165,7 @@ int run_doctor(struct ctl *ctl) {
         put_bool(ctl->result, "ok", false);
         return EXIT_FAILURE;
     }
-    examine_chips(ctl, member(ctl->result, "chips"));
+    examine_hardware(ctl, member(ctl->result, "status"));
     examine_status(ctl, member(ctl->result, "status"));
     return bool_of(ctl->result, "ok") ? EXIT_SUCCESS : EXIT_FAILURE;
 }
@@ -159,10 +191,26 @@ static void show_chip(json_object *chip) {
     TABLE_ROW(&table, "errors", text_of(chip, "errors"));
     if (*text_of(chip, "error"))
         TABLE_ROW(&table, "last error", text_of(chip, "error"));
-    TABLE_ROW(&table, "resets", text_of(chip, "resets"));
-    TABLE_ROW(&table, "registers", registers);
-    TABLE_ROW(&table, "last read", status);
+    if (!text_is(chip, "role", "described")) {
+        TABLE_ROW(&table, "resets", text_of(chip, "resets"));
+        TABLE_ROW(&table, "registers", registers);
+        TABLE_ROW(&table, "last read", status);
+    }
     add_figures(&table, member(chip, "fields"));
+    table_print(&table, "  ");
+}
+
+static void show_outputs(json_object *outputs) {
+    struct table table = {0};
+    json_object *output;
+
+    if (length(outputs) == 0)
+        return;
+    puts("\nOutputs:");
+    FOR_EACH(output, outputs)
+        TABLE_ROW(&table, text_of(output, "name"), text_of(output, "kind"),
+                  bool_of(output, "works") ? text_of(output, "value") : "NOT SET",
+                  text_of(output, "owner"));
     table_print(&table, "  ");
 }
 
@@ -176,6 +224,7 @@ static void show_daemon(const struct ctl *ctl, json_object *result) {
     show_status(ctl, member(result, "status"));
     FOR_EACH(chip, member(result, "chips"))
         show_chip(chip);
+    show_outputs(member(result, "outputs"));
     puts("\nCounters:");
     add_figures(&table, member(result, "counters"));
     table_print(&table, "  ");

@@ -36,7 +36,7 @@ rasterctl = executable(
     'watch.c',
   ),
   # The settings layer reads files; only the library reaches the daemon.
-  dependencies: [client_dep, deploy_dep, json_c, libdrm],
+  dependencies: [client_dep, deploy_dep, pins_dep, json_c, libdrm],
   install: true,
   install_rpath: client_rpath,
 )

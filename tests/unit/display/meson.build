@@ -6,8 +6,9 @@ rig_dep = declare_dependency(
 )
 
 foreach name : ['pace', 'switching', 'sources', 'host', 'history', 'boards', 'adjusting', 'faults',
-                'adapters', 'bench', 'verify', 'corrections', 'chaos']
-  program = executable('test-' + name, 'test-' + name + '.c', dependencies: rig_dep)
+                'adapters', 'bench', 'verify', 'corrections', 'chassis', 'degauss', 'parts-file', 'chaos']
+  program = executable('test-' + name, 'test-' + name + '.c', dependencies: rig_dep,
+                       c_args: '-DSOURCE_ROOT="@0@"'.format(meson.project_source_root()))
   test('display-' + name, program, suite: 'unit', timeout: 900)
   if name == 'chaos'
     # glibc counts the freed chunks in its per-thread cache as memory in use.

@@ -55,6 +55,11 @@ int rig_b_plus(const struct rig *rig) {
 }
 
 bool rig_muted(const struct rig *rig) {
+    const struct board *board = &rig->board;
+
+    if (board->mute_control >= 0 && board_described(board, board->mute_control))
+        return (int)sim_wire_code(rig->sim, fitting_wire(board, board->mute_control)) ==
+               board->muted_code;
     return rig_register(rig, SIM_TA1318, 0x01) & 0x08;
 }
 

@@ -7,7 +7,7 @@
 #include <malloc.h>
 #include <stdio.h>
 
-#include "rig.h"
+#include "chassis.h"
 
 #define STORM_EVENTS 50
 #define CALM_USEC SEC(40) /* longer than the wait for a quiet try after no-lock */
@@ -82,6 +82,35 @@ static void break_something(struct chaos *chaos) {
         sim_params(sim)->hd_in_stuck = roll(chaos, 3) == 0;
 }
 
+static void vex_chassis(struct chaos *chaos) {
+    struct rig *rig = chaos->rig;
+    uint32_t output = roll(chaos, (uint32_t)rig->board.description->wiring.n_outputs);
+
+    switch (roll(chaos, 6)) {
+    case 0:
+        sim_lose_output(rig->sim, output, true);
+        rig_run(rig, MSEC(roll(chaos, 2000)));
+        sim_lose_output(rig->sim, output, false);
+        break;
+    case 1:
+        sim_reset_plain_chip(rig->sim, 0x6e);
+        break;
+    case 2:
+        sim_break_h_lock_line(rig->sim,
+                              roll(chaos, 2) ? SIM_LINE_GOOD : roll(chaos, SIM_LINE_GONE + 1));
+        break;
+    case 3:
+        sim_fail_bus(rig->sim,
+                     &(struct sim_bus_fault){-ENXIO, roll(chaos, 100), 0, 0x6e, roll(chaos, 2)});
+        break;
+    case 4:
+        rig_set(rig, roll(chaos, 2) ? "tap" : "clamp", (int)roll(chaos, 2));
+        break;
+    default:
+        DO(degauss_job);
+    }
+}
+
 static void adjust(struct chaos *chaos) {
     struct rig *rig = chaos->rig;
     static const char *const hot[] = {"b_plus", "v_position", "sync_dac1", "h_free_run"};
@@ -144,12 +173,9 @@ static void expect_values_written(const struct rig *rig) {
 
     FOREACH_CONTROL(id, &rig->board) {
         const struct control *control = board_control(&rig->board, id);
-        enum sim_chip chip =
-            board_control_chip(&rig->board, id)->role == ROLE_SYNC ? SIM_TA1318 : SIM_S1D2512;
-        int code =
-            (rig_register(rig, chip, control->reg) & control->mask) >> __builtin_ctz(control->mask);
+        int code = values->code[id] == VALUE_UNSET ? VALUE_UNSET : code_of(rig, control->name);
 
-        if (values->code[id] != VALUE_UNSET && values->code[id] != code)
+        if (values->code[id] != code)
             fail_msg("%s is %d, not %d", control->name, code, values->code[id]);
     }
 }
@@ -165,7 +191,7 @@ static void calm_down(struct chaos *chaos, const struct known *source) {
     if (rig_status(rig)->fault == FAULT_X_RAY)
         assert_int_equal(DO(clear_fault_job), 0);
     /* A storm may have moved the oscillator out of the source's reach. */
-    if (board_has(&rig->board, ROLE_DEFLECTION) && rig_register(rig, SIM_S1D2512, 0x02) != 0)
+    if (board_has(&rig->board, ROLE_DEFLECTION) && status_values(rig_status(rig)).code[rig->board.h_free_run] != 0)
         assert_int_equal(rig_set(rig, "h_free_run", 0), 0);
     rig_select(rig, "hd3");
     rig_run(rig, CALM_USEC);
@@ -178,6 +204,9 @@ static void calm_down(struct chaos *chaos, const struct known *source) {
     assert_false(rig_muted(rig));
     assert_int_equal(sim_drive_running(rig->sim), board_has(&rig->board, ROLE_DEFLECTION));
     expect_values_written(rig);
+    assert_true(sim_powered(rig->sim) && !sim_degaussing(rig->sim));
+    if (rig->board.description)
+        assert_int_equal(code_of(rig, "s_caps"), s_caps_for(source->h_hz));
 }
 
 static void storm(struct chaos *chaos) {
@@ -204,6 +233,8 @@ static void storm(struct chaos *chaos) {
             sim_plug(chaos->rig->sim, SIM_HD3, &(struct sim_source){last->h_hz, last->v_hz});
         else
             (i > last_change && event == change_source ? break_something : event)(chaos);
+        if (chaos->rig->board.description && roll(chaos, 4) == 0)
+            vex_chassis(chaos);
         rig_run(chaos->rig, roll(chaos, roll(chaos, 3) ? MSEC(900) : MSEC(20)));
     }
     calm_down(chaos, last);
@@ -244,6 +275,37 @@ static void b_plus_never_rises_above_its_band(void **state) {
     }
 }
 
+/* The capacitors are those for the rate that B+ rises at, but for one that may be in either band.
+ */
+static void expect_s_caps_before_b_plus(struct rig *rig, const struct sim_transfer *transfer) {
+    struct chaos *chaos = rig->userdata;
+    int b_plus = rig->last[SIM_S1D2512][0x04] & 0x7f,
+        s_caps = (int)sim_told_code(rig->sim, wire_of(rig, "s_caps").index);
+    double h_hz = sim_deflection_hz(rig->sim);
+
+    if (b_plus > MAX(chaos->b_plus, B_PLUS_SAFE) && s_caps != s_caps_for(h_hz * 0.97) &&
+        s_caps != s_caps_for(h_hz * 1.03))
+        fail_msg("at %.3f s, B+ rose with s_caps = %d at %.0f Hz", rig_now(rig) / 1e6, s_caps,
+                 h_hz);
+    chaos->b_plus = b_plus;
+}
+
+/* The simulator holds each write against the rules for circuits, the supply and the coil. */
+static void a_whole_chassis_keeps_its_order_in_every_storm(void **state) {
+    static const char *const boards[] = {CHASSIS, FED_CHASSIS,
+                                         CHASSIS_WITH("", "at_power_on = true;")};
+
+    for (uint64_t seed = 0; seed < effort(15); seed++) {
+        AUTO_RIG struct rig *rig = rig_new(boards[seed % COUNT_OF(boards)], NULL, seed);
+        struct chaos chaos = {rig, seed};
+
+        rig->userdata = &chaos;
+        rig->on_transfer = expect_s_caps_before_b_plus;
+        for (int i = 0; i < 25; i++)
+            storm(&chaos);
+    }
+}
+
 static void the_picture_returns_after_every_storm(void **state) {
     for (uint64_t seed = 0; seed < effort(100); seed++) {
         AUTO_RIG struct rig *rig = rig_new(seed % 5 == 4 ? SET_TOP : MONITOR DECODER, NULL, seed);
@@ -276,8 +338,10 @@ static void memory_stays_flat_for_days(void **state) {
 
 int main(int argc, char **argv) {
     unsigned days = argc > 1 ? strtoul(argv[1], NULL, 10) : 0;
-    const struct CMUnitTest storms[] = {cmocka_unit_test(the_picture_returns_after_every_storm),
-                                        cmocka_unit_test(b_plus_never_rises_above_its_band)};
+    const struct CMUnitTest storms[] = {
+        cmocka_unit_test(the_picture_returns_after_every_storm),
+        cmocka_unit_test(a_whole_chassis_keeps_its_order_in_every_storm),
+        cmocka_unit_test(b_plus_never_rises_above_its_band)};
     const struct CMUnitTest soak[] = {cmocka_unit_test_prestate(memory_stays_flat_for_days, &days)};
 
     return days ? cmocka_run_group_tests(soak, NULL, NULL)
