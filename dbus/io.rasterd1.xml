@@ -403,7 +403,8 @@
     <!--
       x-ray: a trip. reset-ta1318, reset-s1d2512, reset-ta1270: a dip in the supply. h-unlock: for
       `amount` ms. bad-reading: `amount` of them. bus-error: `amount` failed transfers. bus-dead,
-      bus-ok. no-lock, lock-ok.
+      bus-ok. no-lock, lock-ok. reset-CHIP for a described chip. lose-OUTPUT, restore-OUTPUT. For
+      the H lock line: line-high, line-low, line-gone, line-ok.
     -->
     <method name="Inject">
       <arg name="fault" type="s" direction="in"/>
@@ -419,8 +420,9 @@
       <arg name="registers" type="a{say}" direction="out"/>
     </method>
     <!--
-      drive, muted, in_sync (b); h_hz, v_hz (d: the main picture's source, or 0); reads, writes,
-      bytes, bus_usec (t: totals).
+      drive, muted, in_sync, powered, degaussing (b); h_hz, v_hz (d: the main picture's source, or
+      0); reads, writes, bytes, bus_usec (t: totals); described (a{si}: what each described control
+      really holds).
     -->
     <method name="GetBoard">
       <arg name="board" type="a{sv}" direction="out"/>

@@ -17,7 +17,7 @@ const char options_help[] =
     "                   and without --state-dir its state stays in memory\n"
     "  --session        use the session bus, not the system bus\n"
     "  --wait-for-bus   if the I2C adapter is absent, start in the bus fault and wait for it\n"
-    "  --safe-state     turn the deflection off, mute and exit, as is needed after a crash\n"
+    "  --safe-state     make the deflection and each output safe and exit, as after a crash\n"
     "                   (with --wait-for-bus: as soon as the adapter appears, within a minute)\n"
     "  --version        print the version\n"
     "  -h, --help       print this text\n"

@@ -232,6 +232,8 @@ These need *rasterd --simulate*, and root or the group rasterd-admin.
 *sim inject* _fault_ [_amount_]
 	Cause a fault: x-ray, reset-ta1318, reset-s1d2512, reset-ta1270, h-unlock (in
 	ms), bad-reading and bus-error (a count), bus-dead, bus-ok, no-lock, lock-ok.
+	Where the board file has them: reset-_chip_, lose-_output_, restore-_output_,
+	and for the H lock line, line-high, line-low, line-gone, line-ok.
 
 *sim set* _name_ _value_
 	Set drift, drag or bad_readings, as a fraction, f0_hz, capture_margin_hz or

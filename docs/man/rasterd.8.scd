@@ -50,7 +50,8 @@ substitute for a chassis's own protection circuits.
 	appears, instead of exiting.
 
 *--safe-state*
-	Turn the deflection off, mute and exit. The unit runs this whenever the
+	Turn the deflection, the power and the degauss coil off, mute, set each other
+	output to its default, and exit. The unit runs this whenever the
 	daemon has ended, since the chips keep running after a crash. If another
 	process holds the bus, the chips are left to it. If the board file is broken
 	or gone, the state folder's copy from the last start stands in for it.

@@ -29,6 +29,11 @@ _board-file.md_
 	Every key: the bus, the chips, the mute, the limits for each band of line
 	rates, and the corrections that *rasterctl verify* finds.
 
+_chassis.md_
+	*chips* and *outputs*, which add controls on write-only I2C chips, GPIO lines
+	and PWM channels; the bands' *controls*; *power*, *degauss* and
+	*h_lock_gpio*; and the resistor that each line needs.
+
 _files.md_
 	The syntax, and what happens when a file is broken.
 
@@ -48,16 +53,22 @@ deflection = {
   v_range_hz = [ 49.0, 125.0 ];
   b_plus_safe = 16;
 };
-mute = { control = "sync_dac3"; value = 1; };
+outputs = (
+  { name = "blank"; gpio = [ "BLANK" ]; active_low = true; },
+  { name = "s_caps"; gpio = [ "CS0", "CS1" ]; }
+);
+mute = { control = "blank"; value = 1; };
 limits = { b_plus = [ 16, 96 ]; };
 bands = (
-  { below_khz = 20.0; limits = { b_plus = [ 16, 45 ]; }; },
-  { below_khz = 36.0; limits = { b_plus = [ 16, 75 ]; }; }
+  { below_khz = 20.0; limits = { b_plus = [ 16, 45 ]; };
+    controls = { s_caps = 3; }; },
+  { below_khz = 36.0; limits = { b_plus = [ 16, 75 ]; };
+    controls = { s_caps = 1; }; }
 );
 ```
 
-Commented files for a multisync monitor, a set-top box and a picture-in-picture
-television are in _/usr/share/doc/rasterd/examples_.
+Commented files for a multisync monitor, a whole chassis, a set-top box and a
+picture-in-picture television are in _/usr/share/doc/rasterd/examples_.
 
 # SEE ALSO
 

@@ -21,7 +21,8 @@ class Checkout:
         self.top, self.scratch = folder / "my clone", folder / "my tmp"
         self.demo = self.top / "tools/demo"
         self.scratch.mkdir()
-        shutil.copytree(ROOT / "conf/demo", self.top / "conf/demo")
+        for name in ("conf/demo", "conf/boards"):
+            shutil.copytree(ROOT / name, self.top / name)
         self.demo.parent.mkdir()
         for name in ("demo", "common.sh"):
             shutil.copy(ROOT / "tools" / name, self.demo.parent)

@@ -259,10 +259,10 @@ def test_both_arguments_of_copy_are_completed(daemon, bus):
 
 
 @pytest.mark.parametrize("board, lacks", [
-    (BOARD, []),
-    (board_file(SYNC), []),
+    (BOARD, ["power-on"]),
+    (board_file(SYNC), ["power-on"]),
     (board_file(DEFLECTION), ["mute"]),
-    (BOARD.replace("b_plus = [ 16, 96 ];", ""), ["B+"]),
+    (BOARD.replace("b_plus = [ 16, 96 ];", ""), ["B+", "power-on"]),
 ], ids=["whole", "no deflection", "no mute", "no limit"])
 def test_check_and_doctor_warn_of_an_unprotected_tube(make_daemon, bus, tmp_path, board, lacks):
     def doctor(*args):

@@ -1,5 +1,20 @@
 #include "fuzz.h"
 
+/* What the gate would assert on. */
+static void require_codes_fit(const struct board *board) {
+    FOREACH_CONTROL(id, board) {
+        int top = control_max(board_control(board, id));
+
+        if (!board_control_fitted(board, id))
+            continue;
+        require(board_control_id(board, board_control(board, id)->name) == id);
+        require(board_has_control(board, id) == !board->owners[id]);
+        require(board_safe_code(board, id) >= 0 && board_safe_code(board, id) <= top);
+        for (size_t i = 0; i < board->n_bands; i++)
+            require(board->bands[i].controls.code[id] <= top);
+    }
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     AUTO_ERROR struct error error = {0};
     AUTO_BOARD struct board board = {0};
@@ -21,5 +36,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         require(board.v_min_hz > 0 && board.v_min_hz <= board.v_max_hz);
     }
     require(board.mute_control < 0 || board.muted_code != board.unmuted_code);
+    require_codes_fit(&board);
     return 0;
 }

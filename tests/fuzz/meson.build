@@ -4,6 +4,8 @@ fuzz_seeds = {
     '../../conf/boards/multisync-monitor.conf',
     '../../conf/boards/pip-television.conf',
     '../../conf/boards/set-top-box.conf',
+    '../../conf/boards/whole-chassis.conf',
+    'seeds/board.conf',
   ),
   'profiles': files('../../conf/profiles/stock.conf', 'seeds/profiles.conf'),
   'state': files(

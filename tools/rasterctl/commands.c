@@ -194,14 +194,17 @@ static const struct command simulating[] = {
     {"sim unplug", "", "Take a source away", 0, 0, WITH(INPUT), run_sim_unplug},
     {"sim inject", "FAULT [AMOUNT]", "Cause a fault", 1, 2, 0, run_sim_inject, NULL,
      "  x-ray              an X-ray trip\n"
-     "  reset-CHIP         a dip in the supply of ta1318, s1d2512 or ta1270\n"
+     "  reset-CHIP         a dip in the supply of a chip, such as s1d2512\n"
      "  h-unlock MS        lost H lock\n"
      "  bad-reading COUNT  junk from the counter\n"
      "  bus-error COUNT    failed transfers\n"
      "  bus-dead, bus-ok   a bus that stays dead, and its return\n"
-     "  no-lock, lock-ok   a deflection that never locks, and its repair",
+     "  no-lock, lock-ok   a deflection that never locks, and its repair\n"
+     "  lose-OUTPUT        an output that vanishes; restore-OUTPUT brings it back\n"
+     "  line-high, line-low, line-gone, line-ok\n"
+     "                     a broken H lock line, and its repair",
      "x-ray reset-ta1318 reset-s1d2512 reset-ta1270 h-unlock bad-reading bus-error\n"
-     "bus-dead bus-ok no-lock lock-ok"},
+     "bus-dead bus-ok no-lock lock-ok line-high line-low line-gone line-ok"},
     {"sim set", "NAME VALUE", "Change a parameter of the board", 1, 2, 0, run_sim_set, NULL,
      "NAME is drift, drag or bad_readings (fractions, such as 0.01), f0_hz,\n"
      "capture_margin_hz, temperature_c, or a variant such as drive_at_80 (0 or 1).",

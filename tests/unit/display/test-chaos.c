@@ -191,7 +191,8 @@ static void calm_down(struct chaos *chaos, const struct known *source) {
     if (rig_status(rig)->fault == FAULT_X_RAY)
         assert_int_equal(DO(clear_fault_job), 0);
     /* A storm may have moved the oscillator out of the source's reach. */
-    if (board_has(&rig->board, ROLE_DEFLECTION) && status_values(rig_status(rig)).code[rig->board.h_free_run] != 0)
+    if (board_has(&rig->board, ROLE_DEFLECTION) &&
+        status_values(rig_status(rig)).code[rig->board.h_free_run] != 0)
         assert_int_equal(rig_set(rig, "h_free_run", 0), 0);
     rig_select(rig, "hd3");
     rig_run(rig, CALM_USEC);

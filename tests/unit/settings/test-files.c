@@ -276,7 +276,8 @@ static void check_warns_of_a_profile_that_is_never_chosen(void **state) {
 static void check_warns_of_a_deflection_with_no_b_plus_limit_or_no_mute(void **state) {
     struct rig *rig = *state;
 
-    assert_null(check_board_warning(&rig->board, 0));
+    assert_contains(check_board_warning(&rig->board, 0), "off at power-on");
+    assert_null(check_board_warning(&rig->board, 1));
     use_board(rig, "decoder = { chip = \"ta1270\"; address = 0x16; };");
     assert_null(check_board_warning(&rig->board, 0));
     use_board(rig, "deflection = { chip = \"s1d2512\"; address = 0x46; b_plus_safe = 0;"
