@@ -86,7 +86,7 @@ enum power {
     POWER_ON,
     POWER_OFF,
     POWER_IDLE, /* off, unless the chips need it to see a signal */
-    POWER_KEPT, /* as it was */
+    POWER_KEPT, /* as it was, unless nothing else can stop the drive */
 };
 
 /* What clients are told: the State, Fault and Activity properties. */

@@ -8,6 +8,12 @@
 
 #define RETRY_USEC (5 * USEC_PER_MSEC)
 
+/* A chip that the supply may feed could never answer again without it. */
+static bool only_power_stops_drive(const struct display *d) {
+    return has(d, ROLE_DEFLECTION) && d->board->feeds_chips == FEED_NO &&
+           device_dead(&d->gate.deflection.device);
+}
+
 static bool wants_power(const struct display *d) {
     switch (now_in(d)->power) {
     case POWER_ON:
@@ -15,7 +21,7 @@ static bool wants_power(const struct display *d) {
     case POWER_IDLE:
         return d->gate.feeds_chips;
     case POWER_KEPT:
-        return d->chassis.power && !d->standby;
+        return d->chassis.power && !d->standby && !only_power_stops_drive(d);
     default:
         return false;
     }

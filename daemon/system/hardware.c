@@ -203,8 +203,6 @@ int hardware_open_for_safety(const struct board *board, bool simulate, struct ha
     if (simulate)
         return open_simulator(board, ret, error);
     r = open_bus(board, false, ret, error);
-    if (r == -EBUSY)
-        return r;
     pins = open_pins(board, TOLERATE_ALL, ret, error);
     if (r < 0 && ret->pins) {
         ret->shared_bus.ops = &absent_ops;

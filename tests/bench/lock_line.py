@@ -19,7 +19,8 @@ profiles = ( { name = "p"; match = { format = "480p"; }; controls = { b_plus = 3
 def spread(times):
     times = sorted(times)
     return (f"median {statistics.median(times):.1f} ms, "
-            f"95 % {times[len(times) * 95 // 100]:.1f} ms, slowest of {len(times)} {times[-1]:.1f} ms")
+            f"95 % {times[len(times) * 95 // 100]:.1f} ms, "
+            f"slowest of {len(times)} {times[-1]:.1f} ms")
 
 
 def lock_line():

@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import fcntl
 import json
 import time
 
@@ -138,6 +139,7 @@ def test_safe_state_ends_the_pulse_of_a_killed_daemon(rasterd, chassis, machine,
     daemon = showing(rasterd())
     daemon.client.call("Adjust.Degauss")
     assert "left to it" in run_once(daemon, "--safe-state").stderr
+    assert chassis.levels() == {**SHOWING, "DEGAUSS": 1}
     daemon.kill()
     assert chassis.levels()["DEGAUSS"] == 1
     if adapter_gone:
@@ -150,6 +152,16 @@ def test_safe_state_ends_the_pulse_of_a_killed_daemon(rasterd, chassis, machine,
         machine.adapter(chassis.board, number=1)
     with refused("Busy", "must cool"):
         showing(daemon.start()).client.call("Adjust.Degauss")
+
+
+def test_another_programs_lock_on_the_bus_does_not_keep_the_coil_on(rasterd, chassis):
+    daemon = showing(rasterd())
+    daemon.client.call("Adjust.Degauss")
+    daemon.kill()
+    with open(chassis.adapter.node) as node:
+        fcntl.flock(node, fcntl.LOCK_EX)
+        run_once(daemon, "--safe-state")
+    assert chassis.levels() == SAFE
 
 
 def test_a_transfer_that_hangs_does_not_lengthen_the_pulse(rasterd, chassis):

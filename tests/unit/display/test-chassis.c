@@ -173,6 +173,36 @@ static void a_described_chip_that_vanishes_is_a_fault_that_heals(void **state) {
     assert_int_equal(code_of(rig, "gain"), 99);
 }
 
+static void a_deflection_out_of_reach_loses_its_power_unless_it_needs_it(void **state) {
+    for (size_t i = 0; i < SUPPLIES; i++) {
+        AUTO_RIG struct rig *rig = rig_with_supply(i);
+
+        rig_show(rig, "480p");
+        sim_fail_bus(rig->sim, &(struct sim_bus_fault){-ENXIO, SIM_FOREVER});
+        rig_run(rig, MSEC(200));
+        assert_int_equal(sim_powered(rig->sim), i > 0);
+        sim_fail_bus(rig->sim, &(struct sim_bus_fault){0});
+        rig_await_picture(rig, "480p");
+    }
+}
+
+static void a_source_on_the_edge_of_a_band_keeps_its_capacitors(void **state) {
+    for (uint64_t seed = 0; seed < 40; seed++) {
+        AUTO_RIG struct rig *rig = rig_new(CHASSIS, NULL, seed);
+        int first;
+
+        rig_plug(rig, (seed % 2 ? 19600 : 35600) + (double)seed * 20, 67);
+        rig_await(rig, SUMMARY_LOCKED);
+        first = code_of(rig, "s_caps");
+        for (int i = 0; i < 10; i++) {
+            sim_drop_h_lock(rig->sim, MSEC(100));
+            rig_run(rig, MSEC(107));
+            rig_await(rig, SUMMARY_LOCKED);
+            assert_int_equal(code_of(rig, "s_caps"), first);
+        }
+    }
+}
+
 static void the_safe_state_covers_every_output_even_with_a_dead_bus(void **state) {
     for (int dead = 0; dead < 2; dead++) {
         AUTO_RIG struct rig *rig = rig_new(CHASSIS, NULL, 1);
@@ -265,6 +295,8 @@ int main(void) {
         cmocka_unit_test(a_trip_just_before_standby_is_not_lost_with_the_supply),
         cmocka_unit_test(each_output_that_vanishes_is_a_fault_that_heals),
         cmocka_unit_test(a_described_chip_that_vanishes_is_a_fault_that_heals),
+        cmocka_unit_test(a_deflection_out_of_reach_loses_its_power_unless_it_needs_it),
+        cmocka_unit_test(a_source_on_the_edge_of_a_band_keeps_its_capacitors),
         cmocka_unit_test(the_safe_state_covers_every_output_even_with_a_dead_bus),
         cmocka_unit_test(circuits_are_left_alone_if_the_drive_cannot_be_stopped),
         cmocka_unit_test(the_lock_line_is_quick_and_slows_the_polls),
