@@ -153,6 +153,22 @@ void sequence_resolve(struct display *d) {
     d->write_usec = 0;
 }
 
+/* What picks the band's controls. A source that has only been measured may get another rate each
+ * time, on either side of an edge, and must not get other capacitors for that. */
+static double band_rate_hz(const struct display *d) {
+    const struct source *last = &d->sources[CHANNEL_MAIN];
+    const struct format *format = &d->candidate.format;
+    struct format held = {.h_hz = d->gate.h_hz, .v_hz = last->format.v_hz};
+
+    if (d->candidate.claim.h_hz > 0)
+        return d->candidate.claim.h_hz;
+    if (held.h_hz > 0 && last->input == d->input &&
+        (format_was_measured(format) || format_was_measured(&last->format)) &&
+        board_formats_alike(d->board, format, &held))
+        return held.h_hz;
+    return format->h_hz;
+}
+
 /* The format's band, and any that the counts allow: a source may stray from its format. One that
  * only lost its lock keeps the limits that it had. */
 static void set_limits(struct display *d) {
@@ -162,7 +178,7 @@ static void set_limits(struct display *d) {
     if (d->state != STATE_CHANGING ||
         strcmp(candidate->format.name, d->sources[CHANNEL_MAIN].format.name) != 0)
         d->gate.limits = board_limits_for(d->board, &candidate->format);
-    d->gate.h_hz = candidate->claim.h_hz > 0 ? candidate->claim.h_hz : candidate->format.h_hz;
+    d->gate.h_hz = band_rate_hz(d);
     if (candidate->claim.h_hz > 0)
         board_tighten(d->board, candidate->claim.h_hz, candidate->claim.h_hz, &d->gate.limits);
     if (candidate->counts.n && !host_blind(d, &candidate->claim)) {
