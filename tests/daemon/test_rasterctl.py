@@ -134,7 +134,7 @@ def test_set_is_all_or_nothing(shown, bus, word, status, kind, text):
 
 def test_a_control_that_the_board_lacks_is_not_taken_for_a_misspelling(make_daemon, bus):
     make_daemon(board=BOARD + 'mute = { control = "sync_dac3"; value = 1; };')
-    assert "as its mute" in error_of(bus, "get", "sync_dac3")[1]
+    assert "video mute" in error_of(bus, "get", "sync_dac3")[1]
 
 
 def test_save_revert_reset_and_clear_trim_cover_service_controls(shown, bus):

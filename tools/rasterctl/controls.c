@@ -71,34 +71,22 @@ void show_controls(const struct ctl *ctl, json_object *result) {
     table_print(&table, "");
 }
 
-/* The list leaves out what a band, the power or the degauss sets. Only a refusal tells of those. */
-static bool is_set_by_the_board(struct ctl *ctl, const char *name) {
-    rasterd_step_control(ctl->client, RASTERD_LEVEL_ADJUST, name, 0, NULL);
-    return strstr(rasterd_error_text(rasterd_client_error(ctl->client)), "so only the daemon sets");
-}
-
+/* The daemon knows best why a name is not on its list, but tells only those who may set it. */
 static void refuse_control(struct ctl *ctl, const char *name) {
     const char *error = RASTERD_ERROR("UnknownControl"), *hint = board_missing_hint(name);
     struct suggestion suggestion = {.word = name};
-    struct board any;
-    int id;
+    int r = rasterd_step_control(ctl->client, RASTERD_LEVEL_ADJUST, name, 0, NULL);
 
+    if (rasterd_error_is(rasterd_client_error(ctl->client), error)) {
+        called(ctl, r);
+        return;
+    }
     for (size_t i = 0; i < rasterd_control_list_get_count(ctl->controls); i++)
         suggestion_offer(&suggestion,
                          rasterd_control_get_name(rasterd_control_list_get(ctl->controls, i)));
-    board_unlimited(&any);
-    id = board_control_id(&any, name);
-    if (is_set_by_the_board(ctl, name))
-        called(ctl, -ENOENT);
-    else if (id >= 0)
-        fail(ctl, error,
-             "%s is not a control on this board: it has no %s, or uses this output as its mute.",
-             board_control(&any, id)->name, board_control_chip(&any, id)->name);
-    else if (hint || suggestion.best)
-        fail(ctl, error, "There is no control \"%s\"%s", name,
-             hint ? hint : suggestion_hint(&suggestion));
-    else
-        fail(ctl, error, "There is no control \"%s\". `rasterctl controls` lists them.", name);
+    if (!hint)
+        hint = suggestion.best ? suggestion_hint(&suggestion) : "; `rasterctl controls` lists them";
+    fail(ctl, error, "this board has no control \"%s\"%s", name, hint);
 }
 
 /* Reports a name that is not there, and returns NULL. */
