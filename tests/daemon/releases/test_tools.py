@@ -32,6 +32,9 @@ SESSION = [
 FREE = {"detail", "message", "note", "label", "text", "version", "file", "warnings", "findings",
         "h_frequency", "v_frequency", "events", "counters", "chips", "registers", "board"}
 
+# Wrong results that have been corrected. Release 1.0 calibrated with no margin.
+CORRECTED = {"calibrate.value"}
+
 
 def kind(value):
     return float if type(value) is int else type(value)
@@ -43,7 +46,8 @@ def losses(old, new, where, exact=True):
         return [f"{where}: {old!r} is now {new!r}"]
     if isinstance(old, dict):
         return [loss for key in old for loss in losses(
-            old[key], new.get(key), f"{where}.{key}", exact and key not in FREE)]
+            old[key], new.get(key), f"{where}.{key}",
+            exact and key not in FREE and f"{where}.{key}" not in CORRECTED)]
     if isinstance(old, list) and (exact or new):
         return [loss for item in old for loss in min(
             (losses(item, other, f"{where}[]", exact) for other in new), key=len,
