@@ -1,7 +1,12 @@
 # The manual pages point to these for the rules.
 install_data(
   'board-file.md',
+  'chassis.md',
+  'faults.md',
   'files.md',
+  'formats.md',
+  'host.md',
+  'install.md',
   'profiles.md',
   install_dir: get_option('datadir') / 'doc' / 'rasterd',
 )

@@ -26,6 +26,9 @@ bus on a guess.
 *rasterd* has not been run on physical chips. Software that polls is no
 substitute for a chassis's own protection circuits.
 
+In _/usr/share/doc/rasterd_, _install.md_ says who may do what, and _faults.md_
+what to do about an X-ray trip, a lost lock or a failing bus.
+
 # OPTIONS
 
 *--config* _file_
@@ -63,36 +66,6 @@ substitute for a chassis's own protection circuits.
 
 *-h*, *--help*
 	Print a summary of the options.
-
-# ACCESS
-
-The bus policy decides who may use each interface of */io/rasterd1*.
-
-*io.rasterd1.Display*
-	Anyone. It changes nothing.
-
-*io.rasterd1.Adjust*
-	Root and the groups *rasterd-osd* and *rasterd-admin*: the viewer's
-	controls, the input and standby.
-
-*io.rasterd1.Service*, *io.rasterd1.Simulator*
-	Root and the group *rasterd-admin*: every control, deployment, calibration
-	and clearing a fault.
-
-# FAULTS
-
-_x-ray_
-	The X-ray protection tripped. The drive stays off, across restarts, power
-	cuts and reinstalls, until *rasterctl clear-fault*. Have the set serviced
-	first.
-
-_bus_
-	The adapter is absent or a chip does not answer. It ends when the bus
-	returns.
-
-_no-lock_
-	The deflection did not lock to the source. The drive is off, and a new
-	signal gets a new try.
 
 # SIGNALS
 

@@ -48,17 +48,6 @@ def test_the_manual_names_every_interface_method_and_signal():
     assert names and [name for name in names if f"`{name}`" not in page] == []
 
 
-def test_the_manuals_commands_run(make_daemon, bus):
-    need("busctl")
-    board = board_file(SYNC, DEFLECTION, 'host = { input = "hd3"; };')
-    make_daemon(board=board).client.show("480p")
-    commands = re.findall(r"^\$ (busctl (?:call|get-property)(?:.*\\\n)*.*)",
-                          (ROOT / "docs/dbus.md").read_text(), re.MULTILINE)
-    assert len(commands) >= 5
-    for command in commands:
-        bus.run("sh", "-c", command)
-
-
 def test_it_starts_with_nothing_plugged(client):
     client.wait_until(State="no-signal", Format="", Profile="", Fault="", Input="hd3",
                       Inputs=["hd3", "sync1"], Chips=["ta1318", "s1d2512", "ta1270"],

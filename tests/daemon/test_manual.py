@@ -2,42 +2,78 @@
 
 import os
 import re
+import shutil
 
-from harness import RASTERCTL, ROOT, STOCK_PROFILES
+import pytest
+from harness import RASTER_OSD, RASTERCTL, ROOT, STOCK_PROFILES
+
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
+
+# These build or install, or need another machine. tests/system and test_demo.py do the like.
+NOT_HERE = re.compile(r"(sudo )?(apt-get|dpkg-buildpackage|meson|systemctl|usermod|mkdir) "
+                      r"|sudoedit |tools/demo|tests/|~/rasterd/|.*\| ssh ")
 
 
-def blocks(page, language=""):
+def blocks(page, *languages):
     found = re.findall(r"^```(\w*)\n(.*?)^```", (ROOT / page).read_text(), re.MULTILINE | re.DOTALL)
-    return [text for kind, text in found if kind == language]
+    return [(kind, text) for kind, text in found if kind in languages]
 
 
 def files_in(page):
     """The examples that begin with their file's name, in a comment."""
-    return {match[1]: text for text in blocks(page) if (match := re.match(r"# (\S+)\n", text))}
+    return {match[1]: text for _, text in blocks(page, "")
+            if (match := re.match(r"# (\S+)\n", text))}
 
 
-def test_the_examples_of_the_laws_print_what_they_show(make_daemon, bus, tmp_path):
-    files = files_in("docs/profiles.md")
-    (tmp_path / "new.conf").write_text(files["new.conf"])
-    client = make_daemon(board=files_in("docs/board-file.md")["rasterd.conf"], stock=STOCK_PROFILES,
-                         profiles={"tube.conf": files["tube.conf"]}).client
-    steps = re.findall(r"^([#$]) (.*)\n((?:[^#$].*\n)*)",
-                       "".join(blocks("docs/profiles.md", "console")), re.MULTILINE)
-    assert len(steps) > 10
-    for mark, line, output in steps:
-        if mark == "#":
-            source, socket = re.fullmatch(r"Connect (\S+) to (\S+)\.", line).groups()
-            client.call("Adjust.SelectInput", "s", socket)
-            client.show(source, socket)
+def steps(page):
+    """Each command or remark, with the output that the page shows for it."""
+    for kind, text in blocks(page, "sh", "console"):
+        text = text.replace("\\\n", "")
+        if kind == "sh":
+            found = [(line, "") for line in text.splitlines()]
         else:
-            result = bus.run("sh", "-c", f"cd '{tmp_path}' && {line}",
-                             env={"PATH": f"{RASTERCTL.parent}:{os.environ['PATH']}"})
-            assert result.stdout == output, line
+            found = re.findall(r"^(?:\$ |(?=# ))(.*)\n((?:(?![#$] ).*\n)*)", text, re.MULTILINE)
+        yield from ((line, shown) for line, shown in found if not NOT_HERE.match(line))
+
+
+def fits(output, shown):
+    """A line of three dots stands for any lines, and a page may leave all the output out."""
+    pattern = ".*".join(re.escape(part) for part in shown.split("...\n"))
+    return not shown or re.fullmatch(pattern, output, re.DOTALL)
+
+
+# test_deploy.py runs the page that needs a fleet.
+@pytest.mark.parametrize("page", [page for page in PAGES if any(steps(page))
+                                  and page.name != "deployment.md"], ids=lambda page: page.name)
+def test_the_commands_of_a_page_run_and_print_what_it_shows(make_daemon, bus, tmp_path, page):
+    files = files_in(page)
+    board = (ROOT / "conf/boards/whole-chassis.conf").read_text() + 'host = { input = "hd3"; };'
+    if page.name in ("profiles.md", "board-file.md"):
+        board = files_in("docs/board-file.md")["rasterd.conf"]
+    daemon = make_daemon(board=board, stock=STOCK_PROFILES,
+                         profiles={"tube.conf": files.get("tube.conf", "version = 1;")})
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    shutil.copytree(ROOT / "conf", tmp_path / "conf")
+    path = f"{RASTERCTL.parent}:{RASTER_OSD.parent}:{os.environ['PATH']}"
+
+    daemon.client.show("480p")
+    for line, shown in steps(page):
+        if match := re.fullmatch(r"# Connect (\S+) to (\S+)\.", line):
+            daemon.client.call("Adjust.SelectInput", "s", match[2])
+            daemon.client.show(match[1], match[2])
+            continue
+        line = line.replace("sudo ", "").replace("/etc/rasterd", str(daemon.folder))
+        line = line.replace("rasterctl check ", f"rasterctl check --stock {STOCK_PROFILES} ")
+        result = bus.run("sh", "-c", f"cd '{tmp_path}' && {line}", env={"PATH": path},
+                         input="disconnected\n" + "skip\n" * 50)
+        # What verify prints depends on the answers.
+        assert "verify" in line or fits(result.stdout, shown), (line, result.stdout)
 
 
 def test_the_manual_pages_examples_pass_the_check(bus, tmp_path):
     for page in ("rasterd.conf", "rasterd-profiles"):
-        (tmp_path / page).write_text(blocks(f"docs/man/{page}.5.scd")[-1])
+        (tmp_path / page).write_text(blocks(f"docs/man/{page}.5.scd", "")[-1][1])
     report = bus.rasterctl_json("check", "--stock", STOCK_PROFILES, "--config",
                                 tmp_path / "rasterd.conf", tmp_path / "rasterd-profiles")
     assert report["profiles"] and report["warnings"] == []
@@ -49,7 +85,7 @@ def anchors(page):
 
 
 def test_every_link_leads_to_a_file_and_a_heading():
-    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]:
+    for page in PAGES:
         for path, anchor in re.findall(r"\]\(([^):#]*)(?:#([^)]*))?\)", page.read_text()):
             target = page.parent / path if path else page
             assert target.exists(), (page, path)
