@@ -63,20 +63,27 @@ static void extend_run(struct counter *counter, const struct sync_reading *readi
     }
 }
 
-static void note_signal(struct counter *counter, const struct sync_reading *reading) {
-    uint64_t needed;
+/* A locked PLL's time base follows its source, so it may only lengthen what parking found. */
+static void pace_for_run(struct counter *counter) {
+    uint64_t needed =
+        fields_gap_usec(counter, (counter->run.v.low + 1) * (1 + sync_scale(counter->chip)->drift));
 
+    counter->interval_usec =
+        MAX(needed, sync_parked(counter->chip) ? counter->chip->driver->read_gap_usec
+                                               : counter->interval_usec);
+}
+
+void counter_believe_run(struct counter *counter) {
+    pace_for_run(counter);
+    counter->misses = 0;
+}
+
+static void note_signal(struct counter *counter, const struct sync_reading *reading) {
     extend_run(counter, reading);
     if (counter->run.n <
         (reading->kind == COUNT_AT_TOP ? counter->chip->driver->top_persists : AGREEING_READINGS))
         return;
-
-    /* A locked PLL's time base follows its source, so it may only lengthen what parking found. */
-    needed =
-        fields_gap_usec(counter, (counter->run.v.low + 1) * (1 + sync_scale(counter->chip)->drift));
-    counter->interval_usec =
-        MAX(needed, sync_parked(counter->chip) ? counter->chip->driver->read_gap_usec
-                                               : counter->interval_usec);
+    pace_for_run(counter);
     take_back_misses(counter, AGREEING_READINGS);
 }
 

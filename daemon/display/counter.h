@@ -26,6 +26,9 @@ void counter_init(struct counter *counter, struct sync *chip);
 /* Forgets the readings so far, but not the pace. */
 void counter_restart(struct counter *counter);
 
+/* The run is what was expected, so it sets the pace however short it is. */
+void counter_believe_run(struct counter *counter);
+
 uint64_t counter_due(const struct counter *counter);
 bool counter_no_signal(const struct counter *counter);
 

@@ -47,6 +47,7 @@ int display_new(const struct board *board, struct i2c_bus *bus, struct pins *pin
         .timeout_usec = USEC_NEVER,
         .input = board_has(board, ROLE_SYNC) ? board->inputs[0] : INPUT_NONE,
         .auto_input = board->auto_input,
+        .matcher.edges = &board_sync_driver(board)->scale,
         .matcher.naming = &board_sync_driver(board)->power_on_mode->scale,
         .park_input = board->idle_input,
         .trace = trace,

@@ -38,15 +38,23 @@ void glance_when_due(struct display *d) {
         look_further(d);
 }
 
+/* Two sources that both fail to lock must not take turns. */
+static bool failed_before(const struct display *d, enum input input, const struct format *format) {
+    return now_in(d)->fault == FAULT_NO_LOCK && d->glance.no_lock[input].h_hz > 0 &&
+           board_formats_alike(d->board, &d->glance.no_lock[input], format);
+}
+
 void glance_reading(struct display *d) {
     enum input other = d->gate.sync.route.counted;
     struct candidate found;
     bool identified = identify(d, &found);
 
     if (counter_no_signal(&d->counter))
-        d->glance.no_lock[other] = false;
-    if (identified && !d->glance.no_lock[other] && !route_refusal(d, &found, other, NULL, 0)) {
-        d->glance.no_lock[d->input] = now_in(d)->fault == FAULT_NO_LOCK;
+        d->glance.no_lock[other] = (struct format){0};
+    if (identified && !route_refusal(d, &found, other, NULL, 0) &&
+        !failed_before(d, other, &found.format)) {
+        if (now_in(d)->fault == FAULT_NO_LOCK)
+            d->glance.no_lock[d->input] = d->candidate.format;
         d->input = other;
         sequence_restart(d, NULL);
     } else if (identified || counter_no_signal(&d->counter) || d->counter.taken >= READINGS_MAX) {

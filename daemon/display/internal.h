@@ -23,26 +23,30 @@ struct candidate {
     enum polarity h_polarity, v_polarity;
     bool polarity_matters;
     bool sync_type_known;
+    bool second_look;       /* it was identified again because its counts seemed to have moved */
     bool lock_broke;        /* the deflection locked to it, and lost the lock again */
     unsigned confirmations; /* readings of it while the deflection held its lock */
 };
 
+/* After this many tries in which the PLL did not lock, a source on HD3 goes round it. */
+#define PLL_TRIES 2
+
 /* How the tries at showing a format have gone. */
 struct tries {
     struct format format;
-    unsigned made; /* that gave no picture ... */
-    unsigned failed,
-        pll_failed;     /* ... and those of them that an unsteady source does not explain */
-    unsigned rounds;    /* times that they ended in the no-lock fault */
-    double lines;       /* in a field, as the watch saw them when it ended the picture */
-    bool only_v_failed; /* in the last, H locked and V did not */
+    unsigned made;       /* that gave no picture ... */
+    unsigned failed;     /* ... those of them that an unsteady source does not explain ... */
+    unsigned pll_failed; /* ... and those of these in which the PLL did not lock */
+    unsigned rounds;     /* times that they ended in the no-lock fault */
+    bool moved;          /* the picture before them ended because its counts had moved */
+    bool only_v_failed;  /* in the last, H locked and V did not */
 };
 
 /* The host's announcement, and what has been seen of its input. */
 struct host {
     struct announcement said;
     uint64_t until_usec;        /* the mode is to be set by then */
-    uint64_t heard_usec;        /* when the input last had a signal */
+    uint64_t heard_usec;        /* when the input was last seen to have a signal, or 0 */
     uint64_t break_usec;        /* the last break in the sync that no announcement explains, or 0 */
     double before_hz;           /* the line rate that was announced for the source before, or 0 */
     bool changed;               /* that source has been seen to go, or can be told from this one */
@@ -141,7 +145,7 @@ struct display {
     struct host host;
     struct {
         uint64_t due_usec;
-        bool no_lock[INPUTS]; /* left for that reason, and not seen empty since */
+        struct format no_lock[INPUTS]; /* what each was left with, if that was a no-lock fault */
     } glance;
     struct source sources[CHANNELS];
     struct resolution resolutions[CHANNELS];
@@ -249,7 +253,9 @@ enum verdict host_judge(struct display *d, struct candidate *seen);
 void host_take(struct display *d, const struct announcement *claim);
 void host_saw_source(struct display *d);
 void host_saw_silence(struct display *d);
-void host_saw_break(struct display *d); /* in the deflection's lock */
+void host_saw_lock(struct display *d);  /* of the deflection, with the source fed to it directly */
+void host_saw_break(struct display *d); /* in that lock */
+void host_look_away(struct display *d); /* from the sync, for a time that cannot be told */
 void host_lost_picture(struct display *d);
 void host_found_other(struct display *d, const struct candidate *found);
 bool host_agrees(const struct display *d, const struct candidate *seen);
@@ -278,6 +284,8 @@ void sequence_resolve(struct display *d);
 bool identify(struct display *d, struct candidate *ret); /* false: it takes more readings */
 /* Whether these counts, made with the PLL parked, would find something else than the candidate. */
 bool identify_differs(const struct display *d, const struct tally *counts);
+/* The same for the watch's latest counts, parked or not, and only where it is beyond doubt. */
+bool identify_plainly_differs(const struct display *d, const struct tally *latest);
 
 /* glance.c */
 enum input input_after(const struct board *board, enum input input);

@@ -65,7 +65,7 @@ static const struct state_info states[STATES] = {
     /* Tried again and again, so that a passing fault does not strand an unattended display. */
     ROW(NO_LOCK,        "no_lock",        OFF,  SAFE, MUTED, WATCH,  500,   FAULT, FAULT_NO_LOCK,
         .meaning = "Three tries did not lock"),
-    ROW(RETRYING,       "retrying",       OFF,  SAFE, MUTED, TUNED,  800,   FAULT, FAULT_NO_LOCK,
+    ROW(RETRYING,       "retrying",       OFF,  SAFE, MUTED, TUNED,  1200,  FAULT, FAULT_NO_LOCK,
         .meaning = "Another try, without the drive"),
     ROW(RESTING,        "resting",        OFF,  SAFE, MUTED, WATCH,  30000, FAULT, FAULT_NO_LOCK,
         .meaning = "It locks only without the drive, so the next try can wait"),

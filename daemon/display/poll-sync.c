@@ -1,8 +1,11 @@
 /* What the counter says of the source: searching for one, and watching the one found. */
+#include <math.h>
+
 #include "display/internal.h"
 
 #define HEARD_FOR_SIGNAL 5
 #define BUSY_FOR_NEW_PARK 2
+#define UNLOCKED_COUNTS 0.85
 
 /* Of three inputs, one is counted and one has turned out not to be idle: try the third. */
 static void move_park(struct display *d) {
@@ -20,6 +23,8 @@ static void take_source(struct display *d) {
 
     if (!identify(d, &candidate))
         return;
+    if (candidate.counts.n == 1)
+        counter_believe_run(&d->counter);
     d->input = d->gate.sync.route.counted;
     sequence_found(d, &candidate);
 }
@@ -103,15 +108,34 @@ static void note_arming(struct display *d) {
         has(d, ROLE_DEFLECTION) && deflection_ready(d) && !d->watch.strange;
 }
 
+/* The H count of a locked PLL does not depend on the source. */
+static bool pll_unlocked(const struct display *d, const struct tally *latest) {
+    const struct pll_mode *mode = d->gate.sync.route.setting.mode;
+    double exact = scale_h_count(&mode->scale, mode->hz);
+
+    /* Dither may add up to a whole count, whatever the exact one is. */
+    return !d->watch.parked && (tally_h(latest) < exact - UNLOCKED_COUNTS ||
+                                tally_h(latest) > floor(exact) + 1 + UNLOCKED_COUNTS / 2);
+}
+
+/* Soon after the lock, the trend cannot see a small step, so the counts are held against the name.
+ */
+static bool moved_early(const struct display *d) {
+    struct tally latest;
+
+    if (!trend_young(&d->watch.trend) || d->candidate.second_look)
+        return false;
+    latest = trend_tally(&d->watch.trend);
+    return pll_unlocked(d, &latest) || identify_plainly_differs(d, &latest);
+}
+
 /* Parked, the counts say whether the move matters. Locked, only a new identification does. */
 static void follow_move(struct display *d) {
-    const struct pll_mode *mode = d->gate.sync.route.setting.mode;
     struct tally latest = trend_tally(&d->watch.trend);
-    struct tries tries = {d->candidate.format};
+    struct tries tries = {d->candidate.format, .moved = true,
+                          .pll_failed = pll_unlocked(d, &latest) ? PLL_TRIES : 0};
 
-    if (!d->watch.parked) {
-        tries.lines = mode->hz / scale_v_hz(&mode->scale, tally_v(&latest));
-    } else if (!identify_differs(d, &latest)) {
+    if (d->watch.parked && !identify_differs(d, &latest)) {
         sequence_confirmed(d);
         return;
     }
@@ -124,6 +148,8 @@ static void watch(struct display *d, const struct sync_reading *reading) {
 
     if (result == WATCH_NOISE && vouched_for(d))
         result = WATCH_UNSURE;
+    if (result == WATCH_SAME && moved_early(d))
+        result = WATCH_MOVED;
     if (result == WATCH_SAME)
         sequence_confirmed(d);
     else if (result == WATCH_MOVED)

@@ -4,16 +4,10 @@
 
 #include "display/internal.h"
 
-/* After this many tries in which the PLL did not lock, a source on HD3 goes round it. */
-#define PLL_TRIES 2
-
 /* These are in V counts. A field that seems this far off its format's length gets more readings,
  * and one that then still seems half as far off is taken as it was counted. */
 #define ODD_FIELD_COUNTS 1.0
 #define ODD_FIELD_READINGS 4
-
-/* What the rates of a learnt format are worth. */
-#define LEARNT_READINGS 2
 
 /* Counts that show a field this much longer than the format's are more than dither. */
 #define LONG_FIELD 1.021
@@ -70,13 +64,10 @@ static struct field_length field_length(const struct display *d) {
 
     if (candidate->claim.h_hz > 0)
         return (struct field_length){candidate->claim.h_hz / candidate->claim.v_hz};
-    /* The watch has just seen it through the locked PLL, and for longer. */
-    if (d->tries.lines > 0 && counts_off(candidate, d->tries.lines) < 2 * ODD_FIELD_COUNTS)
-        return (struct field_length){stated, d->tries.lines, TREND_READINGS / 2};
     if (format->origin == FORMAT_UNLISTED || (candidate->counts.n >= ODD_FIELD_READINGS &&
                                               counts_off(candidate, lines) > ODD_FIELD_COUNTS / 2))
-        return (struct field_length){stated, counted_lines(candidate), candidate->counts.n};
-    return (struct field_length){stated, lines, stated ? 0 : LEARNT_READINGS};
+        return (struct field_length){stated, counted_lines(candidate)};
+    return (struct field_length){stated, stated > 0 ? 0 : lines};
 }
 
 /* The PLL's pull-in range must hold the source's field, which may be longer than its format's. */

@@ -198,6 +198,7 @@ static bool same_source(const struct display *d, const struct format *a, const s
 
 void sequence_found(struct display *d, const struct candidate *candidate) {
     const struct format *format = &candidate->format;
+    bool second_look = d->tries.moved;
     char refusal[MESSAGE_SIZE];
 
     assert(now_in(d)->task == TASK_SEARCH);
@@ -206,6 +207,7 @@ void sequence_found(struct display *d, const struct candidate *candidate) {
     if (candidate->claim.h_hz == 0)
         host_found_other(d, candidate);
     d->candidate = *candidate;
+    d->candidate.second_look = second_look;
     d->candidate.polarity_matters = d->lookup->matches_polarity(d->lookup, format);
 
     if (route_refusal(d, candidate, d->input, refusal, sizeof(refusal))) {

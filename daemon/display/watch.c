@@ -12,8 +12,10 @@
 #define LOCKED_PATIENCE 2
 #define LOCKED_EMPTY 3 /* of the silences, those that are no false pairs */
 
-/* Counts by which dither and a field that wanders two lines either way can move the trend. */
-#define WANDER_COUNTS 0.9
+/* Steps of the trend, in counts. Dither alone hardly ever gives the first. With a field that
+ * wanders two lines either way, it does not give the second. */
+#define STEP_PARKED 0.75
+#define STEP_LOCKED 0.9
 
 /* Departures need not come in a row, since dither carries a near source in and out of the span. */
 #define SAME_TO_FORGIVE 3
@@ -25,6 +27,12 @@
 
 /* Half a count of a 15 kHz field is four lines, which covers 240p against 480i. */
 #define LOCKED_TOLERANCE 0.5
+
+/* Two of those lines: a field this near to the stated one is no reason to look again. */
+#define NOMINAL_TOLERANCE 0.27
+
+/* A locked PLL gives one H count, and one that is dragged may give the next. */
+#define PROOF_H_TOLERANCE 0.1
 
 /* Lines that were counted are in doubt by as much again. */
 #define COUNTED_TOLERANCE 1.0
@@ -39,7 +47,6 @@ static struct span drifted(const struct pll_mode *mode, struct span span) {
 void watch_parked(struct watch *watch, const struct pll_mode *mode, const struct tally *counts) {
     *watch = (struct watch){drifted(mode, counts->h), drifted(mode, counts->v), .parked = true,
                             .verified = true};
-    trend_init(&watch->trend, tally_h(counts), tally_v(counts), counts->n);
 }
 
 /* Locked, the time base follows the source: H is constant, and V counts lines in a field. */
@@ -50,16 +57,16 @@ static double locked_v_count(const struct pll_mode *mode, double lines) {
 void watch_locked(struct watch *watch, struct field_length field, const struct pll_mode *mode,
                   bool lenient) {
     double h_exact = scale_h_count(&mode->scale, mode->hz);
-    double v_exact = locked_v_count(mode, field.readings ? field.counted : field.stated);
+    double v_exact = locked_v_count(mode, field.counted > 0 ? field.counted : field.stated);
 
     *watch = (struct watch){
-        .h = span_around(h_exact, LOCKED_TOLERANCE + 0.01),
-        .v = span_around(v_exact, field.readings ? COUNTED_TOLERANCE : LOCKED_TOLERANCE),
+        .h = span_around(h_exact, PROOF_H_TOLERANCE),
+        .v = span_around(v_exact, field.counted > 0 ? COUNTED_TOLERANCE : LOCKED_TOLERANCE),
+        .h_proven = span_around(h_exact, LOCKED_TOLERANCE + 0.01),
         .lenient = lenient,
     };
     if (field.stated > 0)
-        watch->nominal = span_around(locked_v_count(mode, field.stated), LOCKED_TOLERANCE);
-    trend_init(&watch->trend, h_exact, v_exact, field.readings ? field.readings : TREND_READINGS);
+        watch->nominal = span_around(locked_v_count(mode, field.stated), NOMINAL_TOLERANCE);
 }
 
 /*
@@ -73,7 +80,7 @@ static enum watch_result verify(struct watch *watch, const struct sync_reading *
     tally_add(&watch->proof, reading->h, reading->v);
     single = proof->v.low == proof->v.high;
     v_inside = span_holds(watch->v, span_widen(proof->v, single));
-    h_inside = span_holds(watch->h, span_widen(proof->h, 1));
+    h_inside = span_holds(watch->h_proven, span_widen(proof->h, 1));
 
     if (span_holds(watch->v, proof->v)) {
         /* Where the values on both sides would pass too, another reading has nothing to add. */
@@ -85,11 +92,9 @@ static enum watch_result verify(struct watch *watch, const struct sync_reading *
         return WATCH_CHANGED;
     }
 
-    /* It took many readings because the field is not as expected, and they know it better. */
-    if (proof->n >= PROOF_READINGS_OUTSIDE)
-        trend_init(&watch->trend, watch->trend.h, tally_v(proof), proof->n);
     /* A count that has shown one value may yet show either neighbour. */
     watch->v = span_join(watch->v, span_widen(proof->v, single));
+    watch->h = watch->h_proven;
     watch->verified = true;
     return WATCH_SAME;
 }
@@ -103,7 +108,7 @@ static bool is_known(const struct watch *watch, const struct counter *counter,
     /* The field may wander by a few lines about its usual length. */
     return reading->kind != COUNT_INVALID && span_has(watch->h, reading->h) &&
            (span_has(watch->v, reading->v) || !watch->verified ||
-            (!watch->parked &&
+            (!watch->parked && trend_settled(&watch->trend) &&
              span_has(span_around(watch->trend.v, LOCKED_TOLERANCE), reading->v)));
 }
 
@@ -125,7 +130,9 @@ static enum watch_result depart(struct watch *watch, const struct counter *count
         (MIN(counter->silent, watch->strange) >= SILENCES &&
          (!patient || counter->empty >= LOCKED_EMPTY)))
         return WATCH_GONE;
-    if (watch->away.n >= DEPARTURES)
+    /* A PLL that has lost its signal for a moment may lock wrongly when it returns. */
+    if (watch->away.n >= DEPARTURES ||
+        (patient && watch->pll_had_signal && !reading->pll_has_signal))
         return WATCH_CHANGED;
     if (patient ? watch->at_top >= top_persists * LOCKED_PATIENCE
                 : watch->at_top && MIN(counter->run.n, watch->strange) >= top_persists)
@@ -136,7 +143,7 @@ static enum watch_result depart(struct watch *watch, const struct counter *count
 
 /* A field of the stated length needs no other name, however it got there. */
 static bool moved(const struct watch *watch) {
-    return trend_moved(&watch->trend, watch->parked ? 0 : WANDER_COUNTS) &&
+    return trend_step(&watch->trend) > (watch->parked ? STEP_PARKED : STEP_LOCKED) &&
            trend_outside(&watch->trend, watch->nominal) > 1;
 }
 
@@ -149,6 +156,7 @@ enum watch_result watch_reading(struct watch *watch, const struct counter *count
     if (!is_known(watch, counter, reading))
         return depart(watch, counter, reading);
 
+    watch->pll_had_signal |= reading->pll_has_signal;
     watch->strange = watch->at_top = watch->unplugged = 0;
     if (watch->same < SAME_TO_FORGIVE && ++watch->same == SAME_TO_FORGIVE)
         watch->away.n = 0;

@@ -17,26 +17,27 @@ enum watch_result {
 };
 
 struct watch {
-    struct span h, v;    /* the counts that the known source can give */
-    struct span nominal; /* the V counts of a field of the stated length, if there is one */
+    struct span h, v;     /* the counts that the known source can give */
+    struct span h_proven; /* what `h` widens to, once it is verified */
+    struct span nominal;  /* the V counts of a field of the stated length, if there is one */
     bool parked;
     bool verified; /* the counts have been seen to hold */
     bool lenient;  /* accept a field that is longer or shorter than was expected */
     struct tally proof;
     struct trend trend;
 
-    struct tally away;  /* departures that agree with each other */
-    unsigned same;      /* readings in a row that were the known source's ... */
-    unsigned strange;   /* ... and that were not */
-    unsigned at_top;    /* readings in a row that were beyond the counter's line rates */
-    unsigned unplugged; /* readings in a row that were silent, with no signal on the PLL */
+    struct tally away;   /* departures that agree with each other */
+    unsigned same;       /* readings in a row that were the known source's ... */
+    unsigned strange;    /* ... and that were not */
+    unsigned at_top;     /* readings in a row that were beyond the counter's line rates */
+    unsigned unplugged;  /* readings in a row that were silent, with no signal on the PLL */
+    bool pll_had_signal; /* by some reading of the known source */
 };
 
 /* The lines in a source's field. Either may be 0, but not both. */
 struct field_length {
-    double stated;     /* by a listed format, or by the host */
-    double counted;    /* where that is the better guess ... */
-    unsigned readings; /* ... and how many it is worth */
+    double stated;  /* by a listed format, or by the host */
+    double counted; /* where that is the better guess */
 };
 
 /* Watches a source that gave these counts, with the PLL left parked. */

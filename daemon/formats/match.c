@@ -24,20 +24,30 @@
 /* So a measured format may be this many counts off its source, beside the drift of that day. */
 #define NAMING_ERROR 0.75
 
-/* How far the counts are from the format's, or INFINITY if it cannot have given them. */
-static double distance(const struct format *format, const struct scale *scale, struct span h,
-                       struct span v) {
-    double h_exact = scale_h_count(scale, format->h_hz);
-    double v_exact = scale_v_count(scale, format->v_hz);
-    bool measured = format_was_measured(format);
-    double h_stray =
-        measured ? NAMING_ERROR + h_exact * scale->drift : scale_h_count(scale, H_STRAY_HZ);
-    double v_stray = measured ? NAMING_ERROR + v_exact * scale->drift : v_exact * V_STRAY;
+/* The counts that a source within `stray` of `exact` can give, in a scale `ratio` times as fine. */
+static struct span window(const struct scale *edges, double exact, double stray, double ratio) {
+    struct span span = span_around(exact, stray + exact * edges->drift);
 
-    if (!span_holds(span_around(h_exact, h_stray + h_exact * scale->drift), h) ||
-        !span_holds(span_around(v_exact, v_stray + v_exact * scale->drift), v))
+    return (struct span){(int)lround(span.low * ratio), (int)lround(span.high * ratio)};
+}
+
+/* How far the counts are from the format's, or INFINITY if it cannot have given them. */
+static double distance(const struct matcher *matcher, const struct format *format,
+                       const struct scale *scale, struct span h, struct span v) {
+    bool measured = format_was_measured(format);
+    const struct scale *edges = measured ? matcher->naming : matcher->edges;
+    double h_exact = scale_h_count(edges, format->h_hz);
+    double v_exact = scale_v_count(edges, format->v_hz);
+    double h_ratio = scale->h_window_sec / edges->h_window_sec;
+    double v_ratio = edges->v_tick_sec / scale->v_tick_sec;
+    double h_stray =
+        measured ? NAMING_ERROR + h_exact * edges->drift : scale_h_count(edges, H_STRAY_HZ);
+    double v_stray = measured ? NAMING_ERROR + v_exact * edges->drift : v_exact * V_STRAY;
+
+    if (!span_holds(window(edges, h_exact, h_stray, h_ratio), h) ||
+        !span_holds(window(edges, v_exact, v_stray, v_ratio), v))
         return INFINITY;
-    return hypot(span_middle(h) - h_exact, span_middle(v) - v_exact);
+    return hypot(span_middle(h) - h_exact * h_ratio, span_middle(v) - v_exact * v_ratio);
 }
 
 static const struct format *nearest(const struct matcher *matcher, const struct scale *scale,
@@ -47,7 +57,7 @@ static const struct format *nearest(const struct matcher *matcher, const struct 
 
     for (size_t i = 0; i < matcher->listed.count; i++) {
         const struct format *format = &matcher->listed.items[i];
-        double d = distance(format, scale, h, v);
+        double d = distance(matcher, format, scale, h, v);
 
         if (isinf(d))
             continue;
@@ -138,7 +148,7 @@ struct format match_format(const struct matcher *matcher, const struct scale *sc
 }
 
 struct format match_rates(const struct matcher *matcher, double h_hz, double v_hz) {
-    const struct scale *scale = matcher->naming;
+    const struct scale *scale = matcher->edges;
     const struct format *known = nearest(matcher, scale, span_around(scale_h_count(scale, h_hz), 0),
                                          span_around(scale_v_count(scale, v_hz), 0));
 

@@ -7,7 +7,9 @@
 /* What counts are held against. A name depends on nothing else. */
 struct matcher {
     struct format_list listed;
-    const struct scale *naming; /* a source that is not listed is named by its counts in this */
+    /* The counts may be in any mode's scale. So that this makes no difference, the edges of
+     * stated formats lie on whole counts of one scale, and measured ones on those of another. */
+    const struct scale *edges, *naming;
 };
 
 /* These three take counts made with the PLL parked. */

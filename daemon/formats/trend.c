@@ -5,31 +5,11 @@
 
 #include "util/macro.h"
 
-/* Dither alone moves the mean of the latest readings this far about once in years. */
-#define STEP_COUNTS 0.75
+/* The earlier means stand still for a step of this many counts, or they would creep after it. */
+#define SUSPECT_COUNTS 0.65
 
-/* The earlier mean is in doubt by this much, over the readings that it is worth. */
-#define DOUBT_COUNTS 0.9
-
-/* It forgets within minutes, and so follows a time base that warms up. */
-#define WEIGHT_MAX 1024
-
-void trend_init(struct trend *trend, double h, double v, double weight) {
-    assert(weight >= 1);
-    *trend = (struct trend){.h = h, .v = v, .weight = weight};
-}
-
-void trend_add(struct trend *trend, int h, int v) {
-    if (trend->n == TREND_READINGS) {
-        trend->weight = MIN(trend->weight + 1, WEIGHT_MAX);
-        trend->h += (trend->latest[trend->next].h - trend->h) / trend->weight;
-        trend->v += (trend->latest[trend->next].v - trend->v) / trend->weight;
-    }
-    trend->latest[trend->next].h = h;
-    trend->latest[trend->next].v = v;
-    trend->next = (trend->next + 1) % TREND_READINGS;
-    trend->n = MIN(trend->n + 1, TREND_READINGS);
-}
+/* They forget within minutes, and so follow a time base that warms up. */
+#define EARLIER_MAX 1024
 
 static struct span values_near(double mean) {
     return (struct span){(int)floor(mean), (int)ceil(mean)};
@@ -48,14 +28,33 @@ struct tally trend_tally(const struct trend *trend) {
     return tally;
 }
 
-bool trend_moved(const struct trend *trend, double least) {
-    if (trend->n < TREND_READINGS)
-        return false;
+bool trend_settled(const struct trend *trend) {
+    return trend->earlier >= TREND_READINGS;
+}
+
+bool trend_young(const struct trend *trend) {
+    return trend->n == TREND_READINGS && trend->earlier < 2 * TREND_READINGS;
+}
+
+double trend_step(const struct trend *trend) {
+    if (!trend_settled(trend))
+        return 0;
 
     struct tally latest = trend_tally(trend);
-    double step = MAX(fabs(tally_h(&latest) - trend->h), fabs(tally_v(&latest) - trend->v));
 
-    return step > MAX(least, STEP_COUNTS + DOUBT_COUNTS / trend->weight);
+    return MAX(fabs(tally_h(&latest) - trend->h), fabs(tally_v(&latest) - trend->v));
+}
+
+void trend_add(struct trend *trend, int h, int v) {
+    if (trend->n == TREND_READINGS && trend_step(trend) < SUSPECT_COUNTS) {
+        trend->earlier = MIN(trend->earlier + 1, EARLIER_MAX);
+        trend->h += (trend->latest[trend->next].h - trend->h) / trend->earlier;
+        trend->v += (trend->latest[trend->next].v - trend->v) / trend->earlier;
+    }
+    trend->latest[trend->next].h = h;
+    trend->latest[trend->next].v = v;
+    trend->next = (trend->next + 1) % TREND_READINGS;
+    trend->n = MIN(trend->n + 1, TREND_READINGS);
 }
 
 unsigned trend_outside(const struct trend *trend, struct span span) {

@@ -13,17 +13,20 @@ struct trend {
         int h, v;
     } latest[TREND_READINGS];
     unsigned n, next;
-    double h, v;   /* the means of the earlier readings ... */
-    double weight; /* ... and how many those are worth */
+    double h, v;      /* the means of the earlier readings ... */
+    unsigned earlier; /* ... and how many those are */
 };
 
-/* Starts from means that are worth `weight` readings. */
-void trend_init(struct trend *trend, double h, double v, double weight);
 void trend_add(struct trend *trend, int h, int v);
 
-/* Whether the latest readings lie further from the earlier ones than chance would put them, and
- * than `least` counts. */
-bool trend_moved(const struct trend *trend, double least);
+/* Whether the means of the earlier readings can be trusted. */
+bool trend_settled(const struct trend *trend);
+
+/* Whether the latest readings are complete, but a step may hide among the earlier ones. */
+bool trend_young(const struct trend *trend);
+
+/* How many counts the latest readings lie from the earlier ones; 0 until that is settled. */
+double trend_step(const struct trend *trend);
 
 /* The latest readings, as a source with their means would give them. */
 struct tally trend_tally(const struct trend *trend);

@@ -28,9 +28,10 @@ static void park(struct baseline *self) {
 }
 
 void baseline_init(struct baseline *self, struct sim *sim) {
-    *self = (struct baseline){.sim = sim,
-                              .matcher = {formats_built_in(), &ta1318_type.sync->scale},
-                              .mode = ta1318_type.sync->power_on_mode};
+    *self = (struct baseline){
+        .sim = sim,
+        .matcher = {formats_built_in(), &ta1318_type.sync->scale, &ta1318_type.sync->scale},
+        .mode = ta1318_type.sync->power_on_mode};
     park(self);
 }
 

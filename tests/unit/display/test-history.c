@@ -55,12 +55,14 @@ static void dropouts_are_no_fault_and_the_picture_follows_the_last(void **state)
 static void a_no_lock_fault_ends_soon_after_its_cause(void **state) {
     for (uint64_t seed = 0; seed < effort(40); seed++) {
         AUTO_RIG struct rig *rig = rig_new(seed % 2 ? MONITOR : DEFLECTION, NULL, seed);
+        bool slow = seed % 5 == 0;
 
         sim_params(rig->sim)->never_locks = true;
+        sim_params(rig->sim)->v_lock_usec = slow ? MSEC(500) : MSEC(50);
         hold(rig, seed % 4 == 1 ? 37879 : 31469, 60, SEC(6) + MSEC(seed * 70));
         assert_int_equal(rig_status(rig)->fault, FAULT_NO_LOCK);
         sim_params(rig->sim)->never_locks = false;
-        rig_run(rig, STEADY_USEC);
+        rig_run(rig, STEADY_USEC + (slow ? SEC(1) : 0));
         expect_picture(rig, NULL, seed);
     }
 }
@@ -84,17 +86,16 @@ static void a_small_step_with_no_gap_is_followed(void **state) {
         double h_hz, v_hz, to_h_hz, to_v_hz;
         const char *format;
     } steps[] = {
-        {15625, 57.55, 15734, 59.94, "480i"},
-        {15600, 47.9, 15625, 50, "576i"},
-        {50700, 60, 49700, 60, NULL},
-        {47700, 60, 48363, 60, "1024x768@60"},
+        {15625, 57.55, 15734, 59.94, "480i"}, {15600, 47.9, 15625, 50, "576i"},
+        {50700, 60, 49700, 60, NULL},         {31469, 62.9, 31469, 59.94, "480p"},
+        {15625, 52.2, 15625, 50, "576i"},     {47700, 60, 48363, 60, "1024x768@60"},
     };
 
     for (uint64_t seed = 0; seed < effort(120); seed++) {
         AUTO_RIG struct rig *rig = rig_new(MONITOR, NULL, seed);
         size_t i = seed % COUNT_OF(steps);
 
-        hold(rig, steps[i].h_hz, steps[i].v_hz, SEC(5) + MSEC(seed));
+        hold(rig, steps[i].h_hz, steps[i].v_hz, SEC(1) + MSEC(seed % 120 * 41));
         hold(rig, steps[i].to_h_hz, steps[i].to_v_hz, STEADY_USEC);
         expect_picture(rig, steps[i].format, seed);
     }
@@ -142,6 +143,23 @@ static void auto_input_leaves_noise_but_does_not_swing_between_two_refusals(void
     expect_picture(rig, "576i", 1);
 }
 
+static void auto_input_returns_to_an_input_that_did_not_lock(void **state) {
+    AUTO_RIG struct rig *rig = rig_new(MONITOR, NULL, 1);
+
+    /* Both lie below the oscillator's reach, and it stays with the second. */
+    sim_params(rig->sim)->f0_hz = 12600;
+    assert_int_equal(DO(select_input_job, .name = "auto"), 0);
+    sim_plug(rig->sim, SIM_SYNC1, &(struct sim_source){15625, 50});
+    hold(rig, 15734, 59.94, SEC(15));
+    rig->news[NEWS_STATE] = 0;
+    rig_run(rig, SEC(30));
+    assert_int_equal(rig->news[NEWS_STATE], 0);
+    assert_int_equal(rig_status(rig)->input, INPUT_SYNC1);
+
+    hold(rig, 31469, 59.94, SEC(3));
+    expect_picture(rig, "480p", 1);
+}
+
 static void a_source_does_not_inherit_the_name_of_the_one_before(void **state) {
     unsigned runs = effort(100), usual = 0;
 
@@ -176,6 +194,25 @@ static void a_field_of_an_odd_length_locks_at_the_first_try(void **state) {
             tried = rig_status(rig)->format[0];
         }
     }
+}
+
+static void a_source_at_the_edge_of_a_name_keeps_its_first_picture(void **state) {
+    unsigned runs = effort(500), blinks = 0;
+    uint64_t random = 1;
+
+    for (uint64_t seed = 0; seed < runs; seed++) {
+        AUTO_RIG struct rig *rig = noisy_rig(MONITOR, seed);
+        double h_hz = random_between(&random, 15300, 16400);
+
+        sim_params(rig->sim)->drift = random_between(&random, -0.01, 0.01);
+        rig_plug(rig, h_hz, random_between(&random, 50, 62));
+        rig_await(rig, SUMMARY_LOCKED);
+        rig->mutes = 0;
+        rig_run(rig, SEC(10));
+        assert_in_range(rig->mutes, 0, 1);
+        blinks += rig->mutes;
+    }
+    assert_in_range(blinks, 0, 1 + runs / 500);
 }
 
 static void a_field_that_wanders_keeps_its_picture(void **state) {
@@ -253,7 +290,9 @@ static struct rates live_through_something(struct rig *rig, uint64_t *random, st
         sim_fail_bus(rig->sim, &(struct sim_bus_fault){0});
         return next;
     case 5:
-        sim_reset_chip(rig->sim, random_below(random, 2) ? SIM_TA1318 : SIM_S1D2512);
+        sim_reset_chip(rig->sim, random_below(random, 2) && board_has(&rig->board, ROLE_DEFLECTION)
+                                     ? SIM_S1D2512
+                                     : SIM_TA1318);
         return now;
     default:
         rig_plug(rig, next.h_hz, next.v_hz);
@@ -262,69 +301,93 @@ static struct rates live_through_something(struct rig *rig, uint64_t *random, st
 }
 
 /* Between two unlisted names, every source is within half a count of an edge. */
-static bool named_alike(const struct rig *rig, const struct display_status *a,
-                        const struct display_status *b) {
-    const struct format *x = &a->sources[CHANNEL_MAIN].format,
-                        *y = &b->sources[CHANNEL_MAIN].format;
+static bool named_alike(const struct rig *cold, const struct format *got, struct rates rates) {
+    const struct format *given = &rig_status(cold)->sources[CHANNEL_MAIN].format;
 
-    return x->origin == FORMAT_UNLISTED && y->origin == FORMAT_UNLISTED &&
-           board_formats_alike(&rig->board, x, y);
+    return strcmp(got->name, given->name) == 0 ||
+           (got->origin == FORMAT_UNLISTED && given->origin == FORMAT_UNLISTED &&
+            board_formats_alike(&cold->board, got,
+                                &(struct format){.h_hz = rates.h_hz, .v_hz = rates.v_hz}));
 }
 
-/* Whether a cold start gives this result, for the source or for one that is a count beside it. */
-static bool cold_start_agrees(const struct display_status *got, struct rates rates) {
-    static const double offsets[] = {0, -0.5, 0.5, -1, 1, -1.5, 1.5};
+/* Whether a cold start gives this result, for the source or for one half a count beside it. */
+static bool cold_start_agrees(struct rig *rig, const char *board, struct rates rates) {
+    static const double offsets[] = {0, -0.5, 0.5};
+    const struct scale *scale = &board_sync_driver(&rig->board)->scale;
+    const struct display_status *got = rig_status(rig);
     const size_t n = COUNT_OF(offsets);
 
-    for (size_t i = 0; i < 2 * n * n; i++) {
-        AUTO_RIG struct rig *cold = rig_new(MONITOR, NULL, i);
-        const struct scale *scale = &board_sync_driver(&cold->board)->scale;
+    for (size_t i = 0; i < 4 * n * n; i++) {
+        AUTO_RIG struct rig *cold = rig_new(board, NULL, i);
 
+        sim_params(cold->sim)->drag = sim_params(rig->sim)->drag;
         hold(cold, rates.h_hz + scale_h_hz(scale, offsets[i / n % n]),
              scale_v_hz(scale, scale_v_count(scale, rates.v_hz) + offsets[i % n]), SEC(5));
         if (rig_status(cold)->summary == got->summary &&
-            (got->summary != SUMMARY_LOCKED || strcmp(rig_status(cold)->format, got->format) == 0 ||
-             (i == 0 && named_alike(cold, rig_status(cold), got))))
+            (got->summary != SUMMARY_LOCKED ||
+             (sim_picture_in_sync(rig->sim) >= sim_picture_in_sync(cold->sim) &&
+              named_alike(cold, &got->sources[CHANNEL_MAIN].format, rates))))
             return true;
     }
     return false;
 }
 
-/* A locked PLL follows a glide of both rates, and the counter then sees only the field's lines. */
-static bool hidden_by_the_pll(struct rig *rig, struct rates rates) {
+/* A locked PLL follows a glide of the line rate, and the counter then sees only the field's lines.
+ * The source must then be judged by those, at the line rate that it was taken for. */
+static bool has_its_due(struct rig *rig, const char *board, struct rates rates) {
     const struct display_status *status = rig_status(rig);
+    const struct format *format = &status->sources[CHANNEL_MAIN].format;
+    struct rates as_seen = {format->h_hz, format->h_hz * rates.v_hz / rates.h_hz};
 
-    return status->summary == SUMMARY_LOCKED && sim_picture_in_sync(rig->sim) &&
-           board_uses_pll(&rig->board, &status->sources[CHANNEL_MAIN].format) &&
-           fabs(rates.h_hz / rates.v_hz / (status->h_hz / status->v_hz) - 1) < 0.04;
+    if (status->summary == SUMMARY_OUT_OF_RANGE &&
+        !board_bears(&rig->board, &(struct format){.h_hz = rates.h_hz, .v_hz = rates.v_hz}))
+        return true;
+    return cold_start_agrees(rig, board, rates) ||
+           (status->summary == SUMMARY_LOCKED && board_uses_pll(&rig->board, format) &&
+            cold_start_agrees(rig, board, as_seen));
 }
 
 static void after_any_history_a_steady_source_gets_what_a_cold_start_gives(void **state) {
-    unsigned runs = effort(1000), late = 0;
+    unsigned runs = effort(1000), late = 0, misnamed = 0;
 
     for (uint64_t seed = 0; seed < runs; seed++) {
-        AUTO_RIG struct rig *rig = noisy_rig(MONITOR, seed);
+        const char *board = seed % 4 ? MONITOR : SET_TOP;
+        AUTO_RIG struct rig *rig = noisy_rig(board, seed);
         const struct display_status *status = rig_status(rig);
         struct rates rates = {15734, 59.94};
         uint64_t random = seed * 7919 + 1;
+        bool in_time;
 
         sim_params(rig->sim)->drag = random_between(&random, 0, 0.06);
+        if (seed % 3 == 0)
+            assert_int_equal(DO(select_input_job, .name = "auto"), 0);
         rig_plug(rig, rates.h_hz, rates.v_hz);
         for (int event = 0; event < 6; event++) {
             rig_run(rig, random_below(&random, random_below(&random, 2) ? SEC(4) : MSEC(400)));
             rates = live_through_something(rig, &random, rates);
         }
         rig_run(rig, STEADY_USEC);
-        if (hidden_by_the_pll(rig, rates) || cold_start_agrees(status, rates))
-            continue;
-        /* Bad readings at the wrong moment make it take longer, but never for ever. */
-        late++;
+        in_time = has_its_due(rig, board, rates);
+
+        /* Bad readings at the wrong moment make it take longer. */
         rig_run(rig, SEC(3));
-        if (!hidden_by_the_pll(rig, rates) && !cold_start_agrees(status, rates))
-            fail_msg("seed %u: %.0f Hz at %.2f Hz is %s as %s", (unsigned)seed, rates.h_hz,
-                     rates.v_hz, state_info(status->state)->name, status->format);
+        late += !in_time;
+        if (!in_time && !has_its_due(rig, board, rates)) {
+            print_message("seed %u: %.0f Hz at %.2f Hz is %s as %s\n", (unsigned)seed, rates.h_hz,
+                          rates.v_hz, state_info(status->state)->name, status->format);
+            assert_int_equal(status->summary, SUMMARY_LOCKED);
+            misnamed++;
+        }
+
+        /* At an edge it may be identified once more, but it does not flap. */
+        rig->news[NEWS_STATE] = 0;
+        rig_run(rig, SEC(15));
+        assert_in_range(rig->news[NEWS_STATE], 0, 2);
     }
+    print_message("Of %u histories, %u were late and %u misnamed\n", runs, late, misnamed);
     assert_in_range(late, 0, 1 + runs / 100);
+    /* A step of about a count, just as the source is being named, can pass for dither. */
+    assert_in_range(misnamed, 0, 1 + runs / 500);
 }
 
 int main(void) {
@@ -335,8 +398,10 @@ int main(void) {
         cmocka_unit_test(a_small_step_with_no_gap_is_followed),
         cmocka_unit_test(auto_input_leaves_a_source_that_it_cannot_show),
         cmocka_unit_test(auto_input_leaves_noise_but_does_not_swing_between_two_refusals),
+        cmocka_unit_test(auto_input_returns_to_an_input_that_did_not_lock),
         cmocka_unit_test(a_source_does_not_inherit_the_name_of_the_one_before),
         cmocka_unit_test(a_field_of_an_odd_length_locks_at_the_first_try),
+        cmocka_unit_test(a_source_at_the_edge_of_a_name_keeps_its_first_picture),
         cmocka_unit_test(a_field_that_wanders_keeps_its_picture),
         cmocka_unit_test(after_any_history_a_steady_source_gets_what_a_cold_start_gives),
     };

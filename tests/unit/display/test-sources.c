@@ -172,7 +172,7 @@ static void every_point_of_the_sweep_settles_and_stays(void **state) {
 static void a_bad_reading_next_to_the_true_counts_makes_no_new_format(void **state) {
     static const int readings[][2] = {{73, 19}, {74, 18}, {74, 18}, {74, 18}, {74, 17}, {75, 18}};
     const struct scale scale = {5 * 476.2e-6, 476.2e-6, .drift = 0.01};
-    struct matcher matcher = {formats_built_in(), &scale};
+    struct matcher matcher = {formats_built_in(), &scale, &scale};
     struct tally tally = {0};
     size_t i = 0;
 
@@ -232,6 +232,17 @@ static void rates_beyond_the_pll_pass_through_from_hd3_only(void **state) {
     assert_false(rig_drive_bit(rig));
 }
 
+static void a_refusal_names_no_input_that_the_board_lacks(void **state) {
+    AUTO_RIG struct rig *rig =
+        rig_new("sync = { chip = \"ta1318\"; address = 0x6c; inputs = [\"sync1\"]; };", NULL, 1);
+
+    rig_select(rig, "sync1");
+    rig_plug(rig, 37500, 50);
+    rig_await(rig, SUMMARY_OUT_OF_RANGE);
+    assert_null(strstr(rig_status(rig)->detail, "hd3"));
+    assert_contains(rig_status(rig)->detail, "rasterctl formats");
+}
+
 static void a_format_from_a_file_names_its_source(void **state) {
     AUTO_RIG struct rig *rig =
         rig_new(MONITOR,
@@ -288,6 +299,7 @@ int main(void) {
         cmocka_unit_test(an_unlisted_source_borrows_the_nearest_profile),
         cmocka_unit_test(a_saved_unlisted_source_is_found_again_although_its_counts_wander),
         cmocka_unit_test(rates_beyond_the_pll_pass_through_from_hd3_only),
+        cmocka_unit_test(a_refusal_names_no_input_that_the_board_lacks),
         cmocka_unit_test(a_format_from_a_file_names_its_source),
         cmocka_unit_test(auto_input_stays_with_a_signal_and_finds_another),
     };
