@@ -245,6 +245,7 @@ void display_halt(struct display *d) {
     request_begin(d);
     chassis_before_power_off(d);
     sequence_raise(d, EVENT_HALT);
+    host_look_away(d); /* the clock stands still in a suspend */
     if (gate_find(&d->gate, device_failing))
         find_adapter(d);
     gate_forget(&d->gate);

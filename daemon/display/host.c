@@ -10,6 +10,8 @@
 
 #include "display/internal.h"
 
+#define WAIT_USEC (ANNOUNCEMENT_WAIT_MSEC * USEC_PER_MSEC)
+
 /* A program that follows the host's mode announces it this soon after it was set. */
 #define LATE_USEC (500 * USEC_PER_MSEC)
 
@@ -27,10 +29,22 @@ static bool applies(const struct display *d) {
            (!has(d, ROLE_SYNC) || d->gate.sync.route.counted == d->board->host_input);
 }
 
+/* The counts that the claimed source can give, as the counter reports them. */
+static struct span expected_counts(const struct scale *scale, double exact, int top) {
+    struct span span = span_around(exact, exact * scale->drift);
+
+    return (struct span){MIN(span.low, top), MIN(span.high, top)};
+}
+
+/* A rate that can give the counter's top count looks like any above it. */
 bool host_blind(const struct display *d, const struct announcement *claim) {
-    if (has(d, ROLE_SYNC))
-        return claim->h_hz >= d->gate.sync.driver->h_max_hz;
-    return claim->h_hz > 0 && !has(d, ROLE_DECODER);
+    const struct sync_driver *driver = d->gate.sync.driver;
+
+    if (!has(d, ROLE_SYNC))
+        return claim->h_hz > 0 && !has(d, ROLE_DECODER);
+    return expected_counts(&driver->scale, scale_h_count(&driver->scale, claim->h_hz),
+                           driver->h_count_top)
+               .high == driver->h_count_top;
 }
 
 static bool near(double a, double b, double share) {
@@ -62,11 +76,32 @@ void host_take(struct display *d, const struct announcement *claim) {
 
     *host = (struct host){
         .said = *claim,
-        .until_usec = d->now_usec + ANNOUNCEMENT_WAIT_MSEC * USEC_PER_MSEC,
-        .heard_usec = d->now_usec,
+        .until_usec = d->now_usec + WAIT_USEC,
+        .heard_usec = MAX(d->now_usec, 1),
         .before_hz = before_hz,
         .changed = measured || absent || late,
     };
+}
+
+/* Whether a blind claim has been out of sight for long enough to be about another mode. One that
+ * only keeps the drive off does no harm by staying. */
+static bool stale(const struct display *d) {
+    const struct announcement *said = &d->host.said;
+
+    return host_blind(d, said) && has(d, ROLE_DEFLECTION) &&
+           board_bears(d->board, &(struct format){.h_hz = said->h_hz, .v_hz = said->v_hz}) &&
+           (!d->host.heard_usec ||
+            d->now_usec > d->host.heard_usec + WAIT_USEC + d->board->settle_usec);
+}
+
+void host_saw_lock(struct display *d) {
+    if (!stale(d))
+        host_saw_source(d);
+}
+
+void host_look_away(struct display *d) {
+    if (d->now_usec >= d->host.until_usec)
+        d->host.heard_usec = 0;
 }
 
 void host_saw_break(struct display *d) {
@@ -74,6 +109,8 @@ void host_saw_break(struct display *d) {
         d->host.changed = true;
     else if (!applies(d) || now_in(d)->b_plus || now_in(d)->task == TASK_WATCH)
         d->host.break_usec = d->now_usec;
+    else if (now_in(d)->task == TASK_NONE)
+        host_look_away(d);
 }
 
 void host_saw_source(struct display *d) {
@@ -85,7 +122,7 @@ void host_saw_silence(struct display *d) {
     if (!applies(d))
         return;
     d->host.changed = true;
-    if (d->now_usec >= d->host.heard_usec + ANNOUNCEMENT_WAIT_MSEC * USEC_PER_MSEC)
+    if (d->now_usec >= d->host.heard_usec + WAIT_USEC)
         end(d, "the host's input has had no signal for %d s", ANNOUNCEMENT_WAIT_MSEC / 1000);
 }
 
@@ -105,13 +142,6 @@ static bool may_be_early(const struct display *d) {
 
     return host_blind(d, &host->said) && !host->changed &&
            !(host->before_hz && near(host->said.h_hz, host->before_hz, SAME_RATE));
-}
-
-/* The counts that the claimed source can give, as the counter reports them. */
-static struct span expected_counts(const struct scale *scale, double exact, int top) {
-    struct span span = span_around(exact, exact * scale->drift);
-
-    return (struct span){MIN(span.low, top), MIN(span.high, top)};
 }
 
 static enum verdict judge_counts(const struct display *d, const struct candidate *seen) {
@@ -148,11 +178,15 @@ bool host_agrees(const struct display *d, const struct candidate *seen) {
 
 enum verdict host_judge(struct display *d, struct candidate *seen) {
     struct host *host = &d->host;
-    enum verdict verdict = applies(d) ? judge_measurement(d, seen) : VERDICT_OTHER;
-    bool waiting = applies(d) && d->now_usec < host->until_usec;
+    bool waiting = d->now_usec < host->until_usec;
+    enum verdict verdict;
 
+    if (applies(d) && stale(d))
+        end(d, "its sync was out of sight, and this board cannot measure whether the rate is the "
+               "same");
     if (!applies(d))
-        return verdict;
+        return VERDICT_OTHER;
+    verdict = judge_measurement(d, seen);
     host_saw_source(d);
     if (verdict == VERDICT_OTHER) {
         host->changed |=

@@ -179,6 +179,8 @@ static void judge_status(struct display *d) {
 
     if (self->h_was_locked && !self->status.h_locked && fed_directly(d))
         host_saw_break(d);
+    if (self->status.h_locked && fed_directly(d))
+        host_saw_lock(d);
     d->candidate.lock_broke |= self->was_ready && !locked && d->state == STATE_LOCKING;
     self->was_ready = deflection_ready(d);
     self->h_was_locked = self->status.h_locked;

@@ -1,4 +1,5 @@
 /* The host announces its modes: truly, falsely, early, late and not at all. */
+#include <errno.h>
 #include <math.h>
 
 #include "rig.h"
@@ -239,6 +240,61 @@ static void a_board_with_no_counter_gets_formats_ranges_and_bands(void **state) 
     assert_in_range(rig_b_plus(rig), B_PLUS_SAFE, 30);
 }
 
+static void a_claim_that_cannot_be_measured_ends_once_it_was_out_of_sight(void **state) {
+    for (int i = 0; i < 6; i++) {
+        bool counter = i % 2;
+        AUTO_RIG struct rig *rig = rig_new(counter ? SYNC MUTE WIDE HOST : WIDE HOST, NULL, i);
+
+        set_mode(rig, 60000, 60);
+        rig_run(rig, SEC(10));
+        expect_picture(rig, "60.0kHz-60Hz", SCAN_PROGRESSIVE);
+        if (i / 2 == 0)
+            assert_int_equal(DO(set_standby_job, .number = true), 0);
+        else if (i / 2 == 1)
+            display_halt(rig->core.display);
+        else if (counter)
+            rig_select(rig, "sync1");
+        else
+            sim_fail_bus(rig->sim, &(struct sim_bus_fault){-ENXIO, SIM_FOREVER});
+        rig_run(rig, i / 2 == 1 ? 0 : SEC(3));
+        sim_plug(rig->sim, SIM_HD3, &(struct sim_source){counter ? 90000 : 15734, 60});
+        rig_run(rig, MSEC(100));
+
+        sim_fail_bus(rig->sim, &(struct sim_bus_fault){0});
+        display_resume(rig->core.display);
+        assert_int_equal(DO(set_standby_job, .number = false), 0);
+        if (counter)
+            rig_select(rig, "hd3");
+        rig_run(rig, SEC(2));
+        expect_dropped(rig, "out of sight");
+        assert_int_equal(rig_b_plus(rig), B_PLUS_SAFE);
+        assert_int_equal(rig_drive_bit(rig), !counter);
+    }
+}
+
+static void it_lasts_through_a_standby_in_which_the_lock_held(void **state) {
+    AUTO_RIG struct rig *rig = rig_new(DEFLECTION HOST, NULL, 1);
+
+    set_mode(rig, 45000, 60);
+    assert_int_equal(DO(set_standby_job, .number = true), 0);
+    rig_run(rig, SEC(60));
+    assert_int_equal(DO(set_standby_job, .number = false), 0);
+    rig_run(rig, SEC(1));
+    expect_picture(rig, "720p60", SCAN_PROGRESSIVE);
+}
+
+static void a_claim_just_below_the_counters_top_does_not_cover_what_lies_above(void **state) {
+    AUTO_RIG struct rig *rig = rig_new(SYNC MUTE WIDE HOST, NULL, 1);
+
+    rig_show(rig, "480p");
+    set_mode(rig, 52400, 60);
+    rig_run(rig, SEC(5));
+    expect_picture(rig, "52.4kHz-60Hz", SCAN_PROGRESSIVE);
+    rig_plug(rig, 90000, 60);
+    rig_run(rig, SEC(1));
+    assert_int_equal(rig_status(rig)->summary, SUMMARY_OUT_OF_RANGE);
+}
+
 static void a_bad_announcement_is_refused_and_changes_nothing(void **state) {
     static const struct {
         double h_hz, v_hz;
@@ -288,6 +344,9 @@ int main(void) {
         cmocka_unit_test(it_holds_only_for_the_hosts_input),
         cmocka_unit_test(rates_beyond_the_counter_open_for_as_long_as_the_sync_holds),
         cmocka_unit_test(a_board_with_no_counter_gets_formats_ranges_and_bands),
+        cmocka_unit_test(a_claim_that_cannot_be_measured_ends_once_it_was_out_of_sight),
+        cmocka_unit_test(it_lasts_through_a_standby_in_which_the_lock_held),
+        cmocka_unit_test(a_claim_just_below_the_counters_top_does_not_cover_what_lies_above),
         cmocka_unit_test(a_bad_announcement_is_refused_and_changes_nothing),
         cmocka_unit_test(the_board_file_must_name_a_wired_input),
     };
