@@ -1,4 +1,6 @@
 /* A source changes, and the right geometry reaches the chips. */
+#include <stdio.h>
+
 #include "rig.h"
 
 static bool displayable(const struct rig *rig, const struct known *source) {
@@ -253,6 +255,29 @@ static void the_pll_parks_elsewhere_when_the_idle_input_is_not(void **state) {
     rig_await_picture(rig, "720p60");
 }
 
+static void the_board_file_sets_the_pace_of_the_ramp(void **state) {
+    static const int rates[] = {20, 150, 200, 1000};
+
+    for (size_t i = 0; i < COUNT_OF(rates); i++) {
+        char board[512];
+
+        snprintf(board, sizeof(board),
+                 SYNC MUTE DEFLECTION_FOR("h_range_khz = [15.0, 50.0]; v_range_hz = [49.0, 125.0];"
+                                          "b_plus_codes_per_sec = %d;"),
+                 rates[i]);
+
+        AUTO_RIG struct rig *rig = rig_new(board, NULL, 1);
+        uint64_t start, expected = SEC(known("720p60")->b_plus - B_PLUS_SAFE) / rates[i];
+
+        rig_plug(rig, 45000, 60);
+        while (rig_status(rig)->state != STATE_RAMPING)
+            assert_true(rig_step(rig, SEC(2)));
+        start = rig_now(rig);
+        rig_await_picture(rig, "720p60");
+        assert_in_range(rig_now(rig) - start, expected * 0.95, expected * 1.1);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_pair_of_formats_switches_on_hd3),
@@ -266,6 +291,7 @@ int main(void) {
         cmocka_unit_test(the_detour_is_made_without_drive_on_a_board_that_cannot_bear_it),
         cmocka_unit_test(sync_type_follows_the_deflections_status),
         cmocka_unit_test(the_pll_parks_elsewhere_when_the_idle_input_is_not),
+        cmocka_unit_test(the_board_file_sets_the_pace_of_the_ramp),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
