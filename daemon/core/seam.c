@@ -26,6 +26,7 @@ struct seam {
     /* The main thread's own. */
     struct queue waiting;
     struct job *current;
+    bool between_jobs; /* the caller has the settings, and may be reading them */
     size_t n_jobs;
 
     struct thread {
@@ -306,7 +307,7 @@ static void begin(struct seam *seam, struct job *job) {
 }
 
 static void begin_next(struct seam *seam) {
-    if (!seam->current && (seam->current = pop(&seam->waiting)))
+    if (!seam->current && !seam->between_jobs && (seam->current = pop(&seam->waiting)))
         begin(seam, seam->current);
 }
 
@@ -324,6 +325,7 @@ void seam_submit_now(struct seam *seam, struct job *job) {
 struct job *seam_take_finished(struct seam *seam) {
     struct job *job;
 
+    seam->between_jobs = false;
     begin_next(seam);
     for (;;) {
         lock(seam);
@@ -340,6 +342,7 @@ struct job *seam_take_finished(struct seam *seam) {
     seam->n_jobs--;
     if (job == seam->current)
         seam->current = NULL;
+    seam->between_jobs = !seam->current;
     return job;
 }
 

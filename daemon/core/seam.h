@@ -37,8 +37,8 @@ void seam_submit(struct seam *seam, struct job *job);
 /* The same for one that touches no settings, ahead of the jobs that wait their turn. */
 void seam_submit_now(struct seam *seam, struct job *job);
 
-/* A job that is over, or NULL. Until the next call, the settings are free to be read, unless it
- * was one of seam_submit_now(). */
+/* A job that is over, or NULL; call it until it is. If seam_current() is NULL too, the settings are
+ * free until the next call: no job begins meanwhile. */
 struct job *seam_take_finished(struct seam *seam);
 
 /* The job whose turn it is, or NULL. */

@@ -1,0 +1,6 @@
+test(
+  'seam',
+  executable('test-seam', 'test-seam.c', include_directories: tests_include,
+             dependencies: [system_dep, cmocka]),
+  suite: 'unit',
+)
