@@ -1,4 +1,5 @@
-/* The kinds of job, each with the fields of its request. */
+/* The kinds of job, each with the fields of its request. One that touches no settings need not
+ * wait its turn. */
 #pragma once
 
 #include "core/job.h"
@@ -32,8 +33,8 @@ extern const struct step set_standby_job[];  /* number: true or false */
 extern const struct step calibrate_job[];
 extern const struct step store_calibration_job[]; /* number: the code that NEWS_CODE_FOUND gave */
 extern const struct step burn_in_job[];           /* number: the multiple; usec: how long */
-extern const struct step cancel_job[];
-extern const struct step abandon_job[]; /* cancels a calibration or verify, if there is one */
+extern const struct step cancel_job[];            /* need not wait */
+extern const struct step abandon_job[]; /* need not wait; cancels a calibration or verify */
 
 /* verify.c. The `data` of each is one of these, and it leaves the report there. */
 
@@ -43,11 +44,11 @@ struct verify_request {
     struct verification report;
 };
 
-extern const struct step verify_job[]; /* number: the high-voltage stage is disconnected */
-extern const struct step answer_job[]; /* number: an enum answer */
-extern const struct step verification_job[];
+extern const struct step verify_job[];       /* number: the high-voltage stage is disconnected */
+extern const struct step answer_job[];       /* need not wait; number: an enum answer */
+extern const struct step verification_job[]; /* need not wait */
 
-/* protect.c. Those that touch no settings need not wait their turn. */
+/* protect.c */
 
 extern const struct step start_job[];
 extern const struct step trip_job[]; /* at the news of an X-ray fault */

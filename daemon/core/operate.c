@@ -57,7 +57,7 @@ static int cancel(struct job *job) {
 const struct step cancel_job[] = {{ON_DISPLAY, cancel}, {0}};
 
 static int abandon(struct job *job) {
-    enum activity activity = job->status.activity;
+    enum activity activity = display_status(job->core->display)->activity;
 
     if (activity == ACTIVITY_CALIBRATE || activity == ACTIVITY_VERIFY)
         display_cancel(job->core->display, NULL);

@@ -4,9 +4,13 @@
 #include "dbus/loop.h"
 #include "dbus/message.h"
 
-static void abandon(struct server *server) {
+void attendant_dismiss(struct server *server) {
     server->attendant = sd_bus_track_unref(server->attendant);
-    loop_check(server, call_start(server, NULL, &(struct job){abandon_job}, NULL));
+}
+
+static void abandon(struct server *server) {
+    attendant_dismiss(server);
+    loop_check(server, call_start_now(server, NULL, &(struct job){abandon_job}, NULL));
 }
 
 static int on_gone(sd_bus_track *track, void *userdata) {
@@ -43,7 +47,7 @@ void attendant_take(struct call *call) {
 
     if (call->job.result < 0)
         return;
-    server->attendant = sd_bus_track_unref(server->attendant);
+    attendant_dismiss(server);
     /* It may have left while its call waited. */
     if (watch_sender(server, call->message, &server->attendant) < 0)
         abandon(server);

@@ -8,5 +8,7 @@ int attendant_check(struct server *server, sd_bus_message *message, struct error
 
 /* If the job succeeded, its work is from now on cancelled when its caller leaves the bus. */
 void attendant_take(struct call *call);
+/* For work that is over, so that its caller's leaving does not cancel another's. */
+void attendant_dismiss(struct server *server);
 
 bool attendant_is(const struct server *server, sd_bus_message *message);

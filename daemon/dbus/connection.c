@@ -3,6 +3,7 @@
 #include <errno.h>
 
 #include "dbus/announce.h"
+#include "dbus/attendant.h"
 #include "dbus/interfaces.h"
 #include "dbus/loop.h"
 
@@ -123,7 +124,7 @@ int connection_open(struct server *server, bool session, struct error *error) {
 void connection_close(struct server *server) {
     sd_event_source_unref(server->bus_io);
     sd_event_source_unref(server->bus_timer);
-    sd_bus_track_unref(server->attendant);
+    attendant_dismiss(server);
     order_clear(&server->order);
     /* No flush: it would wait for ever on a bus that has stopped reading. */
     sd_bus_close_unref(server->bus);

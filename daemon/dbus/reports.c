@@ -2,6 +2,7 @@
 
 #include "core/jobs.h"
 #include "dbus/announce.h"
+#include "dbus/attendant.h"
 #include "dbus/call.h"
 #include "dbus/loop.h"
 #include "dbus/message.h"
@@ -10,20 +11,27 @@
 
 #define LOG_RETRY_USEC (250 * USEC_PER_MSEC)
 
+static const struct step *job_for(const struct dated_news *news) {
+    switch (news->news.kind) {
+    case NEWS_FAULT:
+        return news->fault == FAULT_X_RAY ? trip_job : NULL;
+    case NEWS_DEGAUSS_DUE:
+        return degauss_job;
+    case NEWS_CODE_FOUND:
+        return store_calibration_job;
+    default:
+        return NULL;
+    }
+}
+
 static void take_news(struct server *server, const struct dated_news *news) {
+    struct job request = {job_for(news), .number = news->news.value};
+
     record_news(server, news);
     announce_news(server, news);
-    if (news->news.kind == NEWS_CALIBRATED)
-        server->attendant = sd_bus_track_unref(server->attendant);
-    if (news->news.kind == NEWS_FAULT && news->fault == FAULT_X_RAY)
-        loop_check(server, call_start(server, NULL, &(struct job){trip_job}, NULL));
-    if (news->news.kind == NEWS_DEGAUSS_DUE)
-        loop_check(server, call_start(server, NULL, &(struct job){degauss_job}, NULL));
-    if (news->news.kind == NEWS_CODE_FOUND)
-        loop_check(server,
-                   call_start(server, NULL,
-                              &(struct job){store_calibration_job, .number = news->news.value},
-                              NULL));
+    /* A start may fail before there are settings. */
+    if (request.step && server->core.settings)
+        loop_check(server, call_start(server, NULL, &request, NULL));
 }
 
 /* `job` is what may have changed the values, or NULL. */
@@ -36,6 +44,8 @@ static void catch_up(struct server *server, struct job *job) {
     while (seam_take_news(server->seam, &news))
         take_news(server, &news);
     polled = seam_take_status(server->seam, &server->status);
+    if (server->status.activity == ACTIVITY_NONE)
+        attendant_dismiss(server);
     announce_changes(server, message && !polled ? message_sender(message) : "");
 }
 

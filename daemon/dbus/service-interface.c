@@ -24,7 +24,7 @@ static int method_clear_fault(sd_bus_message *message, void *userdata, sd_bus_er
 }
 
 static int method_cancel(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
-    return call_start(userdata, message, &(struct job){cancel_job}, NULL);
+    return call_start_now(userdata, message, &(struct job){cancel_job}, NULL);
 }
 
 static void calibration_begun(struct call *call) {

@@ -99,15 +99,17 @@ static void begun(struct call *call) {
     reply(call);
 }
 
+/* Once it has begun, the drive may be on, and what turns it off must not wait for a disk. */
 static int start(struct server *server, sd_bus_message *message, struct job job, uint64_t points,
-                 uint32_t question, call_done done) {
+                 uint32_t question) {
     struct verify_request *request = job.data = malloc(sizeof(*request));
-    int r = -ENOMEM;
+    int r;
 
-    if (request) {
-        *request = (struct verify_request){points, question};
-        r = call_start(server, message, &job, done);
-    }
+    if (!request)
+        return -ENOMEM;
+    *request = (struct verify_request){points, question};
+    r = job.step == verify_job ? call_start(server, message, &job, begun)
+                               : call_start_now(server, message, &job, reply);
     if (r < 0)
         free(request);
     return r;
@@ -157,8 +159,7 @@ int method_verify(sd_bus_message *message, void *userdata, sd_bus_error *unused)
         r = attendant_check(server, message, &error);
     if (r < 0)
         return reply_at_once(server, message, r, &error);
-    return start(server, message, (struct job){verify_job, .number = disconnected}, points, 0,
-                 begun);
+    return start(server, message, (struct job){verify_job, .number = disconnected}, points, 0);
 }
 
 int method_answer(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
@@ -179,9 +180,9 @@ int method_answer(sd_bus_message *message, void *userdata, sd_bus_error *unused)
         r = error_set(&error, ERROR_BUSY, "Only the connection that began verify can answer.");
     if (r < 0)
         return reply_at_once(server, message, r, &error);
-    return start(server, message, (struct job){answer_job, .number = answer}, 0, question, reply);
+    return start(server, message, (struct job){answer_job, .number = answer}, 0, question);
 }
 
 int method_get_verification(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
-    return start(userdata, message, (struct job){verification_job}, 0, 0, reply);
+    return start(userdata, message, (struct job){verification_job}, 0, 0);
 }

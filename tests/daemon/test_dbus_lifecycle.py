@@ -129,6 +129,15 @@ def test_a_daemon_that_does_not_get_the_name_only_makes_the_tube_safe(machine, m
                    if (write.chip, write.sub_address) == ("s1d2512", 0))
 
 
+def test_a_start_that_fails_with_the_x_ray_latch_set_still_stores_the_lockout(machine, make_real,
+                                                                              daemon):
+    machine.adapter(machine.boards[0])
+    machine.boards[0].trip_xray()
+    second = make_real(start=False)
+    assert f"name {NAME}" in run_again(second, status=1).stderr
+    assert (second.state_dir / "lockout").exists()
+
+
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT, signal.SIGQUIT])
 def test_a_signal_to_stop_leaves_the_deflection_off(running, number):
     daemon, board = running

@@ -11,7 +11,8 @@ import threading
 
 import pytest
 from crowd import crowd
-from harness import CallError, refused, wait_for
+from harness import CallError, plain, refused, wait_for
+from jeepney.bus_messages import message_bus
 from samples import B_PLUS, V_SIZE, bundle, listed
 from stalls import UNDER_JOURNAL
 from unit import B_PLUS_SAFE
@@ -113,6 +114,53 @@ def test_a_stop_turns_the_drive_off_before_the_disk_answers(unit):
         unit.daemon.process.terminate()
         unit.wait_until_off()
     assert unit.daemon.wait_exit() == 0
+
+
+def begin_bench_work(unit, work):
+    """Gives the connection that began it, once the work has the drive on."""
+    caller = unit.bus.client(listen=False)
+    if work == "burn-in":
+        caller.call("Service.BurnIn", "uu", 2, 600)
+    else:
+        caller.call("Service.Verify", "bas", True, ["h_drive"])
+        question = wait_for(lambda: plain(caller.call("Service.GetVerification"))["question"])
+        caller.call("Service.Answer", "us", question, "yes")
+    wait_for(unit.board.drive_running, "the drive")
+    return caller
+
+
+@pytest.mark.parametrize("work, end", [("burn-in", "cancel"), ("verify", "cancel"),
+                                       ("verify", "leave"), ("verify", "skip")])
+def test_bench_work_ends_while_another_call_waits_for_the_disk(unit, work, end):
+    caller = begin_bench_work(unit, work)
+    with unit.stalls.holding("fsync") as gate:
+        send(unit.bus.client(listen=False), "Service.Deploy", "sa{sv}", bundle(90), {})
+        gate.wait()
+        if end == "cancel":
+            caller.call("Service.Cancel")
+        elif end == "leave":
+            caller.close()
+        else:
+            question = wait_for(lambda: plain(caller.call("Service.GetVerification"))["question"])
+            caller.call("Service.Answer", "us", question, "skip")
+        unit.client.wait_until(Activity="")
+        assert work == "burn-in" or not unit.board.drive_running()
+
+
+def test_a_caller_that_leaves_cancels_only_its_own_work(unit):
+    first, second = begin_bench_work(unit, "verify"), unit.bus.client(listen=False)
+    first.call("Service.Cancel")
+    with unit.stalls.holding("fsync") as gate:
+        send(unit.bus.client(listen=False), "Service.Deploy", "sa{sv}", bundle(90), {})
+        gate.wait()
+        serial = send(second, "Service.Verify", "bas", True, ["h_drive"])
+        second.sync_with_bus()
+        first.close()
+        wait_for(lambda: not unit.client.request(message_bus.NameHasOwner(first.unique_name)))
+        unit.client.properties()
+    second.reply(serial)
+    second.call("Display.ListAdjustments")  # behind all that was queued
+    assert unit.client.get("Activity") == "verify"
 
 
 # The start
