@@ -134,7 +134,7 @@ static int bus_write(struct i2c_bus *bus, uint8_t address, uint8_t sub_address, 
     else if (transfer.size > 0 && plain_chip_answers(sim, address))
         deliver_plain(sim, address, &transfer);
     if (r < 0 || sim->params.sda_stuck_low)
-        sim_chassis_write_failed(sim);
+        sim_chassis_transfer_failed(sim);
     return stop(sim, reaches_model ? &transfer : NULL, r);
 }
 
@@ -145,6 +145,9 @@ static int bus_read(struct i2c_bus *bus, uint8_t address, uint8_t *data, size_t 
     int r = start(sim, address, &transfer.chip);
 
     sim->stats.reads++;
+    /* A write would reach nobody, or might take as long to fail. */
+    if (sim->params.sda_stuck_low || (r < 0 && sim->fault.delay_usec))
+        sim_chassis_transfer_failed(sim);
     if (r < 0)
         return stop(sim, NULL, r);
     if (sim->params.sda_stuck_low) {

@@ -131,7 +131,7 @@ void sim_chassis_told(struct sim *sim, uint8_t address, uint8_t index, unsigned 
     check_coil(sim, degaussing);
 }
 
-void sim_chassis_write_failed(struct sim *sim) {
+void sim_chassis_transfer_failed(struct sim *sim) {
     sim->chassis.drive_beyond_reach = true;
     if (sim->chassis.fitted.coil.wire.address || sim->fault.delay_usec)
         sim->chassis.pulse_late_usec = USEC_NEVER;

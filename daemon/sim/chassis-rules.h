@@ -9,5 +9,5 @@ bool sim_chips_supplied(const struct sim *sim);
 
 /* For each byte that reaches any chip, and each output that is set, whose address is 0. */
 void sim_chassis_told(struct sim *sim, uint8_t address, uint8_t index, unsigned value);
-void sim_chassis_write_failed(struct sim *sim);
+void sim_chassis_transfer_failed(struct sim *sim);
 void sim_chassis_update(struct sim *sim);

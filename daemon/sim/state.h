@@ -106,7 +106,7 @@ struct sim_chassis_state {
 
     /* What the master has written. Breaches are judged by it. */
     bool muted, powered, degaussing, driven;
-    bool drive_beyond_reach; /* a write has failed since the drive's last */
+    bool drive_beyond_reach; /* the bus has failed since the drive's last write */
     unsigned told_codes[OUTPUTS_MAX], guarded_codes[SIM_GUARDED_MAX];
     uint64_t settled_usec, pulse_late_usec, rested_usec;
 };

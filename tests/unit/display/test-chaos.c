@@ -188,6 +188,8 @@ static void calm_down(struct chaos *chaos, const struct known *source) {
     sim_params(rig->sim)->hd_in_stuck = false;
     rig_run(rig, SEC(8));
     assert_int_equal(DO(set_standby_job, .number = false), 0);
+    /* Chips that were taken to have no supply show a trip only once it has settled. */
+    rig_run(rig, rig->board.settle_usec * 2);
     if (rig_status(rig)->fault == FAULT_X_RAY)
         assert_int_equal(DO(clear_fault_job), 0);
     /* A storm may have moved the oscillator out of the source's reach. */
