@@ -96,7 +96,7 @@ bool gate_bears_free_run(const struct gate *gate, const struct pll_mode *mode);
 
 /* Only the plan's steps towards safety: coil off, drive off, mute, B+ down, power off. Tries each,
  * whatever fails. */
-int gate_secure(struct gate *gate, const struct plan *plan);
+int gate_secure(struct gate *gate, const struct plan *wanted);
 
 /* All of those steps, and then each output that is safe to set goes to its default. */
 int gate_shut_down(struct gate *gate);
@@ -106,7 +106,7 @@ int gate_shut_down(struct gate *gate);
  * last the coil. Stops at a failure. Returns 1 if it must wait for the sync processor, and 0 when
  * all is written that the supply allows.
  */
-int gate_write(struct gate *gate, const struct plan *plan);
+int gate_write(struct gate *gate, const struct plan *wanted);
 
 /* These write nothing that the last plan did not have. */
 int gate_write_decoder(struct gate *gate); /* one that is not essential */

@@ -4,14 +4,15 @@
 
 struct sim_wire fitting_wire(const struct board *board, int id) {
     const struct control *control = board_control(board, id);
-    const struct described *item = board_described(board, id);
-    const struct board_part *part = item ? &board->description->parts[item->part] : NULL;
+    enum chip_role role = board_control_chip(board, id)->role;
 
-    if (part && !part->address)
-        return (struct sim_wire){.index = (uint8_t)part->output};
-    return (struct sim_wire){part ? part->address
-                                  : board->chips[board_control_chip(board, id)->role].address,
-                             control->reg, control->mask};
+    if (role != ROLES)
+        return (struct sim_wire){board->chips[role].address, control->reg, control->mask};
+
+    const struct board_part *part = &board->description->parts[board_described(board, id)->part];
+
+    return (struct sim_wire){part->address, part->address ? control->reg : (uint8_t)part->output,
+                             control->mask};
 }
 
 static struct sim_switch fit_switch(const struct board *board, struct board_switch item) {
