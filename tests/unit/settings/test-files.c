@@ -251,7 +251,8 @@ static void check_warns_of_what_can_never_be_shown(void **state) {
     assert_null(check_error(check, 0));
     for (size_t i = 0; i < COUNT_OF(expected); i++)
         assert_contains(check_warning(check, i), expected[i]);
-    assert_null(check_warning(check, COUNT_OF(expected)));
+    assert_contains(check_warning(check, COUNT_OF(expected)), "off at power-on");
+    assert_null(check_warning(check, COUNT_OF(expected) + 1));
 }
 
 static void check_warns_of_a_profile_that_is_never_chosen(void **state) {
@@ -270,7 +271,8 @@ static void check_warns_of_a_profile_that_is_never_chosen(void **state) {
     assert_contains(check_warning(check, 0), "site/a.conf:3: profile \"720p\" is never chosen");
     assert_contains(check_warning(check, 0), "did you mean \"720p60\"?");
     assert_contains(check_warning(check, 1), "\"weak\" is never chosen, since \"480i\" wins");
-    assert_null(check_warning(check, 2));
+    assert_contains(check_warning(check, 2), "off at power-on");
+    assert_null(check_warning(check, 3));
 }
 
 static void check_warns_of_a_deflection_with_no_b_plus_limit_or_no_mute(void **state) {
