@@ -132,7 +132,8 @@
       Copy and Forget take it; "unit" for the unit-wide values); format, input, h_polarity,
       v_polarity, color_system, scan (s: empty where not seen); decoder (b: it is the decoder's source);
       profile (s: the one that serves it); selected (b: by hand); unit_wide (b); saved, unsaved
-      (a{si}); shown (a{si}: what those controls really get, after newer saves and limits);
+      (a{si}); shown (a{si}: what those controls really get, after newer saves and limits; it
+      leaves out one that the board has lost or has taken over);
       reached (b: false if it has no effect today); reason (s: why not, for people).
     -->
     <method name="ListAdjustments">

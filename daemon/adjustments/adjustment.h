@@ -9,6 +9,13 @@
 #define SELECTIONS_MAX 1024
 #define LEARNT_MAX 256
 
+/* A stored value of a control that this board lacks. It waits for the control to return. */
+struct foreign {
+    const struct foreign *next;
+    int code;
+    char name[];
+};
+
 /* Files never rewrite one. Whom it serves is worked out by the ledger. */
 struct adjustment {
     enum channel channel;
@@ -18,7 +25,7 @@ struct adjustment {
     bool narrow;             /* only for sources that fit this one; a migration makes these */
     bool unit_wide;          /* for every source; then only the values count */
     struct values values;
-    const char *foreign; /* stored values of controls that this board lacks, as text; or NULL */
+    const struct foreign *foreign; /* a list, or NULL */
 };
 
 /* The oldest first. */

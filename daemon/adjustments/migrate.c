@@ -230,12 +230,9 @@ int migrate_calibration(const struct v1_state *old, const struct v1_state *base,
     note_changes(&migration, &base->rest.saved, &old->rest.saved);
     note_changes(&migration, &old->rest.selections, &base->rest.selections);
     note_changes(&migration, &base->rest.selections, &old->rest.selections);
-    if (migration.changed.count > 0 && state->calibration.saved.count > 0) {
-        state->undo.step = STEP_UPGRADE;
-        state->undo.service = true;
-        if (calibration_copy(&state->calibration, &state->undo.before) < 0)
-            return -ENOMEM;
-    }
+    if (migration.changed.count > 0 && state->calibration.saved.count > 0 &&
+        state_mark_step(state, state, STEP_UPGRADE, true) < 0)
+        return -ENOMEM;
     ARRAY_FOREACH(format, &old->rest.learnt)
         if (!formats_find(learnt, format->name) &&
             calibration_learn(&state->calibration, format) == -ENOMEM)

@@ -139,6 +139,21 @@ static void descend(const struct serving *serving, const struct profile *profile
     }
 }
 
+/* A profile for a scan is the heir of the one without. A borrower is not led through that line, but
+ * what was saved on it unannounced is still better than anything of its neighbour's. */
+static void inherit_unannounced(const struct serving *serving, struct stated *stated) {
+    struct source source = serving->source;
+
+    if (!source.scan || !serving->profile)
+        return;
+    source.scan = SCAN_UNKNOWN;
+
+    struct serving plain = serving_under(serving->ledger, serving->channel, &source, NULL);
+
+    if (plain.profile == serving->profile->parent)
+        serving_overlay(&plain, serving->ledger->saved, ORIGIN_INHERITED, stated);
+}
+
 static const struct profile *borrow(const struct serving *serving, const struct format *lender,
                                     struct stated *ret) {
     const struct board *board = serving->ledger->catalog->board;
@@ -154,6 +169,7 @@ static const struct profile *borrow(const struct serving *serving, const struct 
     FOREACH_CONTROL(id, board)
         if (ret->origin[id] == ORIGIN_SAVED)
             ret->origin[id] = ORIGIN_INHERITED;
+    inherit_unannounced(serving, ret);
     return profile;
 }
 

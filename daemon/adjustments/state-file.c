@@ -48,7 +48,9 @@ static void write_adjustments(FILE *out, const struct board *board, const char *
         if (!adjustment_is_empty(adjustment)) {
             fputs("\n    controls = {", out);
             values_write(out, board, &adjustment->values, " ", false);
-            fprintf(out, "%s };", adjustment->foreign ? adjustment->foreign : "");
+            for (const struct foreign *value = adjustment->foreign; value; value = value->next)
+                fprintf(out, " %s = %d;", value->name, value->code);
+            fputs(" };", out);
         }
         fputs(" }", out);
     }
@@ -75,6 +77,7 @@ static void write_deployment(FILE *out, const struct board *board,
     fputs(" };\nrollbacks = (", out);
     for (size_t i = 0; i < deployment->n_back; i++) {
         string_write(out, i ? ",\n{ " : "\n{ ", "bundle", deployment->back[i].bundle);
+        write_flag(out, "forgotten", deployment->back[i].forgotten);
         write_adjustments(out, board, " cleared", &deployment->back[i].cleared);
         fputs("}", out);
     }
@@ -144,28 +147,30 @@ static void read_source(struct document *document, const config_setting_t *group
 /* False without memory. */
 static bool read_values(const struct state_reader *reader, const config_setting_t *group,
                         struct adjustment *adjustment) {
-    CLEANUP(text_stream_clear) struct text_stream foreign = {0};
+    const struct foreign **end = &adjustment->foreign;
 
     NODE_FOREACH(node, document_group(reader->document, group, NULL) ? group : NULL) {
         int id = board_control_id(reader->board, node_key(node)), code;
 
         if (!document_int(reader->document, node, 0, INT16_MAX, &code))
             continue;
-        if (id >= 0)
+        /* A name such as contrast may pass between the decoder and a described chip. */
+        if (id >= 0 && (adjustment->unit_wide ||
+                        board_control_channel(reader->board, id) == adjustment->channel)) {
             adjustment->values.code[id] = (int16_t)code;
-        else if (foreign.file || text_stream_open(&foreign) == 0)
-            fprintf(foreign.file, " %s = %d;", node_key(node), code);
-        else
+            continue;
+        }
+
+        size_t size = strlen(node_key(node)) + 1;
+        AUTO_FREE struct foreign *value = calloc(1, sizeof(*value) + size);
+
+        if (!value || !ARRAY_APPEND(reader->foreign, value))
             return false;
+        value->code = code;
+        memcpy(value->name, node_key(node), size);
+        *end = value;
+        end = &TAKE(value)->next;
     }
-    if (!foreign.file)
-        return true;
-
-    AUTO_FREE char *text = text_stream_take(&foreign);
-
-    if (!text || !ARRAY_APPEND(reader->foreign, text))
-        return false;
-    adjustment->foreign = TAKE(text);
     return true;
 }
 
@@ -239,10 +244,11 @@ static void read_deployment(const struct state_reader *reader, struct deployment
     NODE_FOREACH(group, document_list(document, list) ? list : NULL) {
         if (ret->n_back > ret->unconfirmed) {
             document_fault(document, group, "there are too many rollbacks");
-        } else if (document_group(document, group, KEYS("bundle", "cleared"))) {
+        } else if (document_group(document, group, KEYS("bundle", "forgotten", "cleared"))) {
             struct way_back *back = &ret->back[ret->n_back++];
 
             state_read_id(document, node_member(group, "bundle"), back->bundle);
+            document_bool(document, node_member(group, "forgotten"), &back->forgotten);
             state_read_adjustments(reader, node_member(group, "cleared"), &back->cleared);
         }
     }
@@ -271,9 +277,9 @@ void state_read(const struct state_reader *reader, struct state *ret) {
     state_read_calibration(reader, undo, &ret->undo.before);
 }
 
-void foreign_texts_clear(struct foreign_texts *texts) {
-    ARRAY_FOREACH(text, texts)
-        free(*text);
-    free(texts->items);
-    *texts = (struct foreign_texts){0};
+void foreign_pool_clear(struct foreign_pool *pool) {
+    ARRAY_FOREACH(value, pool)
+        free(*value);
+    free(pool->items);
+    *pool = (struct foreign_pool){0};
 }

@@ -4,19 +4,19 @@
 #include "adjustments/state.h"
 #include "config/document.h"
 
-/* Owns the texts that adjustments point to, so that those can be copied freely. */
-struct foreign_texts {
-    char **items;
+/* Owns the foreign values that adjustments point to, so that those can be copied freely. */
+struct foreign_pool {
+    struct foreign **items;
     size_t count, capacity;
 };
 
-void foreign_texts_clear(struct foreign_texts *texts);
+void foreign_pool_clear(struct foreign_pool *pool);
 
 /* Faults go to the document's diagnostics. */
 struct state_reader {
     struct document *document;
     const struct board *board;
-    struct foreign_texts *foreign;
+    struct foreign_pool *foreign;
 };
 
 void state_read(const struct state_reader *reader, struct state *ret);

@@ -21,6 +21,31 @@ int state_copy(const struct state *state, struct state *ret) {
     return calibration_copy(&state->undo.before, &ret->undo.before);
 }
 
+/* The step that `old` could undo becomes final. */
+static void forget_undo(struct state *state, const struct state *old) {
+    for (size_t i = 0; i < old->deployment.n_back; i++)
+        if (old->deployment.back[i].forgotten) {
+            adjustments_clear(&state->deployment.back[i].cleared);
+            state->deployment.back[i].forgotten = false;
+        }
+    calibration_clear(&state->undo.before);
+    state->undo = (struct undo){0};
+}
+
+int state_mark_step(struct state *state, const struct state *old, enum step step, bool service) {
+    forget_undo(state, old);
+    state->undo = (struct undo){step, service};
+    return calibration_copy(&old->calibration, &state->undo.before);
+}
+
+void state_undo(struct state *state) {
+    for (size_t i = 0; i < state->deployment.n_back; i++)
+        state->deployment.back[i].forgotten = false;
+    calibration_clear(&state->calibration);
+    state->calibration = state->undo.before;
+    state->undo = (struct undo){0};
+}
+
 void state_confirm(struct state *state) {
     struct deployment *deployment = &state->deployment;
 
@@ -48,7 +73,7 @@ int state_deploy(struct state *state, const char *bundle, bool needs_confirm, bo
         state_confirm(state);
     if (!clear)
         return 0;
-    state_forget_undo(state);
+    forget_undo(state, state);
     ARRAY_FOREACH(adjustment, saved)
         if (!adjustment->unit_wide &&
             !ARRAY_APPEND(&deployment->back[deployment->n_back - 1].cleared, *adjustment))
@@ -72,20 +97,16 @@ int state_roll_back(struct state *state, bool expired) {
 
     struct way_back *back = &deployment->back[deployment->n_back - 1];
 
-    if (restore(&back->cleared, &state->calibration.saved) < 0 ||
+    if ((!back->forgotten && restore(&back->cleared, &state->calibration.saved) < 0) ||
         (state->undo.step && restore(&back->cleared, &state->undo.before.saved) < 0))
         return -ENOMEM;
     TEXT_COPY(deployment->expired, expired ? deployment->active : "");
     TEXT_COPY(deployment->active, back->bundle);
     adjustments_clear(&back->cleared);
+    *back = (struct way_back){0};
     deployment->n_back--;
     deployment->unconfirmed = false;
     return 0;
-}
-
-void state_forget_undo(struct state *state) {
-    calibration_clear(&state->undo.before);
-    state->undo = (struct undo){0};
 }
 
 bool deployment_names(const struct deployment *deployment, const char *bundle) {

@@ -32,6 +32,7 @@ struct undo {
 struct way_back {
     char bundle[DIGEST_SIZE]; /* "" for none */
     struct adjustments cleared;
+    bool forgotten; /* by the step that can be undone, so they are kept only for that */
 };
 
 struct deployment {
@@ -60,9 +61,11 @@ int state_copy(const struct state *state, struct state *ret);
  * not lock to a signal at all. */
 int state_deploy(struct state *state, const char *bundle, bool needs_confirm, bool clear);
 int state_roll_back(struct state *state, bool expired);
+/* Makes the way from `old` to `state` the step that can be undone. */
+int state_mark_step(struct state *state, const struct state *old, enum step step, bool service);
 
 void state_confirm(struct state *state);
-void state_forget_undo(struct state *state);
+void state_undo(struct state *state);
 bool deployment_names(const struct deployment *deployment, const char *bundle);
 void deployment_clear(struct deployment *deployment);
 void state_clear(struct state *state);

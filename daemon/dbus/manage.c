@@ -25,6 +25,19 @@ static void write_values_entry(struct writer *writer, const struct board *board,
     writer_close_entry(writer);
 }
 
+static void write_saved(struct writer *writer, const struct board *board,
+                        const struct listed_source *listed) {
+    writer_open_entry(writer, "saved", "a{si}");
+    writer_open(writer, 'a', "{si}");
+    FOREACH_CONTROL(id, board)
+        if (listed->saved.code[id] != VALUE_UNSET)
+            writer_append(writer, "{si}", board_control(board, id)->name, listed->saved.code[id]);
+    for (const struct foreign *const *value = listed->foreign; *value; value++)
+        writer_append(writer, "{si}", (*value)->name, (*value)->code);
+    writer_close(writer);
+    writer_close_entry(writer);
+}
+
 static void write_source(struct writer *writer, const struct board *board,
                          const struct listed_source *listed) {
     const struct source_name *name = &listed->name;
@@ -46,7 +59,7 @@ static void write_source(struct writer *writer, const struct board *board,
     writer_text_entry(writer, "profile", name->profile);
     writer_entry(writer, "selected", "b", name->selected);
     writer_entry(writer, "unit_wide", "b", listed->unit_wide);
-    write_values_entry(writer, board, "saved", &listed->saved);
+    write_saved(writer, board, listed);
     write_values_entry(writer, board, "unsaved", &listed->unsaved);
     write_values_entry(writer, board, "shown", &shown);
     writer_entry(writer, "reached", "b", !listed->unreached);

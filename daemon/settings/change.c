@@ -71,15 +71,12 @@ static int differ(const struct board *board, const struct state *a, const struct
 
 int change_apply(struct change *change, struct error *error) {
     struct settings *settings = change->settings;
-    struct undo *undo = &change->state.undo;
     int changed = differ(&settings->board, &settings->state, &change->state);
 
     change_check(change, MIN(changed, 0));
-    if (changed && change->step) {
-        undo->step = change->step;
-        undo->service = change->service;
-        change_check(change, calibration_copy(&settings->state.calibration, &undo->before));
-    }
+    if (changed && change->step)
+        change_check(change, state_mark_step(&change->state, &settings->state, change->step,
+                                             change->service));
 
     int r = change_preview(change, error);
 

@@ -3,6 +3,12 @@
 #include "settings/internal.h"
 #include "settings/manage.h"
 
+/* Whether it may supply what the name leaves out. An announced 240p is not what "480i" means. */
+static bool completes(const struct source *source, const struct source *named) {
+    return source_fits(source, named) &&
+           !(named->format.alias && !named->scan && source->scan == SCAN_PROGRESSIVE);
+}
+
 /* Fills in what the name leaves out, for a copy. */
 static int serve(const struct snapshot *snapshot, const struct source sources[CHANNELS],
                  const char *text, struct source_name *name, struct serving *ret,
@@ -19,17 +25,16 @@ static int serve(const struct snapshot *snapshot, const struct source sources[CH
     struct source source = name->source;
     bool stored = false, known = false;
 
-    if (!source.input)
-        source.input = board->inputs[0];
+    if (!source.input && board->n_inputs > 0)
+        source.input = source.scan ? board->host_input : board->inputs[0];
     ARRAY_FOREACH(record, &records)
         if (record->adjustment.channel == CHANNEL_MAIN &&
-            source_fits(&record->adjustment.source, &name->source)) {
+            completes(&record->adjustment.source, &name->source)) {
             source = record->adjustment.source;
             stored = true;
             known |= strcasecmp(record->adjustment.profile, name->profile) == 0;
         }
-    if (strcmp(sources->format.name, source.format.name) == 0 &&
-        source_fits(sources, &name->source))
+    if (strcmp(sources->format.name, source.format.name) == 0 && completes(sources, &name->source))
         source = *sources;
     if (name->channel != CHANNEL_MAIN || !*source.format.name)
         return error_set(error, ERROR_INVALID_ARGUMENT, "%s has no geometry", name->text);
@@ -55,7 +60,7 @@ static bool shapes_raster(const struct board *board, int id) {
     return board_control_chip(board, id)->role == ROLE_DEFLECTION;
 }
 
-/* The viewer's controls of the raster, and each correction with its enable. */
+/* The viewer's controls of the raster, each correction with its enable, and the described ones. */
 static struct values geometry(const struct board *board, enum scope scope) {
     struct values allowed = scope_controls(board, scope), controls = values_none();
 
@@ -64,7 +69,7 @@ static struct values geometry(const struct board *board, enum scope scope) {
         int enable = control->enable ? board_control_id(board, control->enable) : -1;
 
         if (!shapes_raster(board, id) || control->flags & CONTROL_UNIT_WIDE ||
-            (control->flags & CONTROL_SERVICE && enable < 0))
+            (control->flags & CONTROL_SERVICE && enable < 0 && !board_described(board, id)))
             continue;
         controls.code[id] = allowed.code[id];
         if (enable >= 0)

@@ -24,6 +24,26 @@ static const struct format *find_format(const struct snapshot *snapshot,
     return *name ? format : NULL;
 }
 
+/* By "240p", nobody means all of 480i if a profile has that name or the host can announce it. */
+static int describe(const struct catalog *catalog, const struct format *format, const char *name,
+                    const char *words, struct source_name *ret, struct error *error) {
+    bool by_alias = format->alias && strcasecmp(name, format->name) != 0;
+    const struct profile *profile = by_alias ? catalog_find(catalog, name) : NULL;
+
+    ret->source.format = *format;
+    ret->selected = profile && !profile->merged.match.traits[TRAIT_SCAN];
+    name_copy(ret->profile, ret->selected ? name : "");
+
+    int r = source_name_parse(words, ret, error);
+
+    if (by_alias && !ret->selected && !ret->source.scan && ret->channel == CHANNEL_MAIN &&
+        source_may_be_host(catalog->board, &ret->source)) {
+        ret->source.scan = SCAN_PROGRESSIVE;
+        source_name_print(ret);
+    }
+    return r;
+}
+
 int source_find(const struct snapshot *snapshot, const struct source sources[CHANNELS],
                 const char *text, struct source_name *ret, struct error *error) {
     char name[NAME_SIZE];
@@ -48,14 +68,8 @@ int source_find(const struct snapshot *snapshot, const struct source sources[CHA
 
         const struct format *format = find_format(snapshot, sources, name);
 
-        if (format) {
-            /* By "240p", someone who has a profile of that name means that, and not all of 480i. */
-            ret->selected = format->alias && strcasecmp(name, format->name) != 0 &&
-                            catalog_find(snapshot->ledger->catalog, name);
-            name_copy(ret->profile, ret->selected ? name : "");
-            ret->source.format = *format;
-            return source_name_parse(text + length, ret, error);
-        }
+        if (format)
+            return describe(snapshot->ledger->catalog, format, name, text + length, ret, error);
     }
     snprintf(name, sizeof(name), "%.*s", (int)strcspn(text, "/"), text);
     ARRAY_FOREACH(format, &snapshot->ledger->formats)

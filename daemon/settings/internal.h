@@ -33,7 +33,7 @@ struct settings {
 
     struct state state;
     struct deployment old_release; /* what the version 1 file names; those bundles stay */
-    struct foreign_texts foreign;
+    struct foreign_pool foreign;
     bool state_frozen, site_copy_frozen, has_site_copy;
 
     struct snapshot *snapshot;

@@ -69,12 +69,24 @@ static struct listed_source *find_or_add(struct listing *listing, const struct r
     return listing->out_of_memory ? NULL : &listing->sources.items[listing->sources.count - 1];
 }
 
+static void add_foreign(struct listed_source *source, const struct foreign *value) {
+    size_t at = 0;
+
+    while (source->foreign[at] && strcasecmp(source->foreign[at]->name, value->name) != 0)
+        at++;
+    if (at < CONTROLS_MAX)
+        source->foreign[at] = value;
+}
+
 static void add_values(struct listing *listing, struct records records, bool saved) {
     ARRAY_FOREACH(record, &records) {
         struct listed_source *source = find_or_add(listing, record);
 
-        if (source)
-            values_overlay(saved ? &source->saved : &source->unsaved, &record->adjustment.values);
+        if (!source)
+            return;
+        values_overlay(saved ? &source->saved : &source->unsaved, &record->adjustment.values);
+        for (const struct foreign *value = record->adjustment.foreign; value; value = value->next)
+            add_foreign(source, value);
     }
 }
 

@@ -173,8 +173,7 @@ int settings_undo(struct settings *settings, const struct source sources[CHANNEL
         return error_set(error, ERROR_NOTHING_TO_DO, "there is nothing to undo");
     if ((r = change_begin(settings, &change, error)) < 0)
         return r;
-    change_check(&change, calibration_copy(&undo->before, &change.state.calibration));
-    state_forget_undo(&change.state);
+    state_undo(&change.state);
     if ((r = change_preview(&change, error)) < 0)
         return r;
     if (scope != SCOPE_SERVICE && (undo->service || b_plus_of(change.snapshot, sources) >
@@ -197,7 +196,7 @@ static int clear(struct settings *settings, enum step step, struct error *error)
     if (r < 0)
         return r;
     for (size_t i = 0; i < state->deployment.n_back; i++)
-        adjustments_clear(&state->deployment.back[i].cleared);
+        state->deployment.back[i].forgotten = state->deployment.back[i].cleared.count > 0;
     ARRAY_KEEP(saved, &state->calibration.saved, keeps && saved->unit_wide);
     ARRAY_KEEP(record, &change.snapshot->unsaved, keeps && record->adjustment.unit_wide);
     if (!keeps) {

@@ -5,13 +5,15 @@
  */
 #pragma once
 
-#include "adjustments/source-name.h"
+#include "adjustments/adjustment.h"
 #include "settings/settings.h"
 
 struct listed_source {
     struct source_name name; /* its text is "unit" for the unit-wide controls */
     bool unit_wide;
     struct values saved, unsaved;
+    /* Saved ones too. NULL ends them, and they last as long as the settings. */
+    const struct foreign *foreign[CONTROLS_MAX + 1];
     struct values shown;   /* what it gets today, which a newer save or a limit may make differ */
     const char *unreached; /* why no source gets these values, or NULL */
 };

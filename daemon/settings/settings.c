@@ -177,7 +177,7 @@ void settings_free(struct settings *settings) {
         bytes_clear(&bundle->text);
     free(settings->bundles.items);
     state_clear(&settings->state);
-    foreign_texts_clear(&settings->foreign);
+    foreign_pool_clear(&settings->foreign);
     for (enum subject subject = 0; subject < SUBJECTS; subject++)
         diagnostics_clear(&settings->warnings[subject]);
     free(settings);

@@ -25,6 +25,11 @@ static void find_saved(const struct serving *serving, struct saved *ret) {
     stated_complete(ledger->catalog, &ret->complete);
 }
 
+/* Whether it replaces a value that is only held at a limit, and would return if the limit went. */
+static bool overrules(const struct saved *saved, int id, int code) {
+    return saved->stated.values.code[id] != VALUE_UNSET && saved->stated.values.code[id] != code;
+}
+
 static void resolve_serving(const struct snapshot *snapshot, const struct serving *serving,
                             struct resolution *ret) {
     const struct catalog *catalog = snapshot->ledger->catalog;
@@ -37,6 +42,9 @@ static void resolve_serving(const struct snapshot *snapshot, const struct servin
 
     serving_overlay(serving, snapshot->unsaved, ORIGIN_UNSAVED, &live);
     stated_overlay(&live, &unit, ORIGIN_UNSAVED);
+
+    struct values asked = live.values;
+
     stated_complete(catalog, &live);
     *ret = (struct resolution){.values = values_none()};
     name_copy(ret->profile, saved.profile ? saved.profile->merged.name : "");
@@ -44,7 +52,8 @@ static void resolve_serving(const struct snapshot *snapshot, const struct servin
         if (board_control_channel(catalog->board, id) == serving->channel) {
             ret->values.code[id] = live.values.code[id];
             ret->origin[id] = live.origin[id];
-            ret->unsaved |= live.values.code[id] != saved.complete.values.code[id];
+            ret->unsaved |= live.values.code[id] != saved.complete.values.code[id] ||
+                            overrules(&saved, id, asked.code[id]);
         }
 }
 
@@ -175,8 +184,9 @@ static void adjust(struct snapshot *snapshot, enum channel channel, const struct
         int16_t code = touched.code[id];
         bool unit_wide = board_control(catalog->board, id)->flags & CONTROL_UNIT_WIDE;
 
-        if (code != VALUE_UNSET && (code != saved.complete.values.code[id] ||
-                                    decides_enable(catalog, &saved.stated.values, id, code)))
+        if (code != VALUE_UNSET &&
+            (code != saved.complete.values.code[id] || overrules(&saved, id, code) ||
+             decides_enable(catalog, &saved.stated.values, id, code)))
             (unit_wide ? &unit : &own)->code[id] = code;
     }
     snapshot_take_unsaved(snapshot, NULL, &touched);

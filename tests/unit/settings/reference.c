@@ -7,7 +7,7 @@ const double ref_rates[REF_FORMATS][2] = {
     {15734, 59.94}, {31469, 59.94}, {31467, 70.08}, {30000, 66}, {28470, 63.5},
 };
 
-static const int defaults[REF_CONTROLS] = {REF_SAFE_B_PLUS, 64, 64, 0};
+static const int defaults[REF_CONTROLS] = {REF_SAFE_B_PLUS, 64, 0, 0, 0};
 
 void ref_start(struct ref_unit *unit) {
     *unit = (struct ref_unit){.h_free_run = REF_NONE};
@@ -17,9 +17,7 @@ void ref_start(struct ref_unit *unit) {
 
 /* Profiles */
 
-static struct ref_profile merged(const struct ref_unit *unit, int index) {
-    struct ref_profile profile = unit->site.profiles[index], top = unit->bundle.profiles[index];
-
+static struct ref_profile beneath(struct ref_profile profile, struct ref_profile top) {
     if (!profile.defined || !top.defined)
         return profile.defined ? profile : top;
     if (top.has_parent)
@@ -32,6 +30,11 @@ static struct ref_profile merged(const struct ref_unit *unit, int index) {
         if (top.values[control] != REF_NONE)
             profile.values[control] = top.values[control];
     return profile;
+}
+
+static struct ref_profile merged(const struct ref_unit *unit, int index) {
+    return beneath(beneath(unit->stock.profiles[index], unit->site.profiles[index]),
+                   unit->bundle.profiles[index]);
 }
 
 static int parent_of(const struct ref_unit *unit, int index) {
@@ -69,16 +72,37 @@ bool ref_may_select(const struct ref_unit *unit, struct ref_source source, int p
 
 static int lender_of(const struct ref_unit *unit, int format);
 
+static struct ref_source unannounced(struct ref_source source) {
+    source.scan = 0;
+    return source;
+}
+
+/* A stock match on the scan, in a profile with no values, serves only where its parent would. */
+static bool only_sets_apart(const struct ref_unit *unit, int index) {
+    struct ref_profile profile = merged(unit, index);
+
+    for (int control = 0; control < REF_CONTROLS; control++)
+        if (profile.values[control] != REF_NONE)
+            return false;
+    return profile.match.scan != REF_NONE && !unit->site.profiles[index].has_match &&
+           !unit->bundle.profiles[index].has_match;
+}
+
 static int best_match(const struct ref_unit *unit, struct ref_source source) {
     while (lender_of(unit, source.format) != REF_NONE)
         source.format = lender_of(unit, source.format);
     for (int index = REF_PROFILES; index-- > 0;) {
         struct ref_profile profile = merged(unit, index);
 
-        if (profile.defined && profile.has_match && fits(profile.match.format, source.format) &&
-            fits(profile.match.input, source.input) &&
-            fits(profile.match.polarity, source.polarity))
-            return index;
+        if (!profile.has_match || !fits(profile.match.format, source.format) ||
+            !fits(profile.match.input, source.input) ||
+            !fits(profile.match.polarity, source.polarity) ||
+            !fits(profile.match.scan, source.scan))
+            continue;
+
+        int plain = only_sets_apart(unit, index) ? best_match(unit, unannounced(source)) : index;
+
+        return plain == parent_of(unit, index) ? index : plain;
     }
     return REF_NONE;
 }
@@ -196,6 +220,10 @@ static int lowered(int b_plus, int from, int to) {
     return b_plus;
 }
 
+static int held(const struct ref_unit *unit, int format, int control, int value) {
+    return value < unit->max[format][control] ? value : unit->max[format][control];
+}
+
 static int stored(const struct ref_unit *unit, struct ref_source source, int selection,
                   int control) {
     int value = own_value(unit, &unit->saved, source, selection, control), given_for;
@@ -205,9 +233,16 @@ static int stored(const struct ref_unit *unit, struct ref_source source, int sel
     if (value != REF_NONE)
         return value;
     if (!selected && lender != REF_NONE) {
-        struct ref_source neighbour = {lender, source.input, source.polarity};
+        struct ref_source neighbour = {lender, source.input, source.polarity, source.scan};
+        int profile = best_match(unit, source);
 
-        value = stored(unit, neighbour, unit->selection[lender], control);
+        if (source.scan && profile != REF_NONE &&
+            parent_of(unit, profile) == best_match(unit, unannounced(source)))
+            value = own_value(unit, &unit->saved, unannounced(source), REF_NONE, control);
+        if (value != REF_NONE)
+            return value;
+        value =
+            held(unit, lender, control, stored(unit, neighbour, unit->selection[lender], control));
         return control == REF_B_PLUS ? lowered(value, lender, source.format) : value;
     }
     value = inherited(unit, source.format, selected ? selection : best_match(unit, source), control,
@@ -231,7 +266,8 @@ int ref_shown(const struct ref_unit *unit, struct ref_source source, int control
                     ? unit->h_free_run
                     : own_value(unit, &unit->unsaved, source, selection, control);
 
-    return value != REF_NONE ? value : stored(unit, source, selection, control);
+    return held(unit, source.format, control,
+                value != REF_NONE ? value : stored(unit, source, selection, control));
 }
 
 static int highest(const struct ref_saves *saves, int format, int found) {
@@ -258,6 +294,7 @@ static void drop_own(const struct ref_unit *unit, struct ref_saves *saves, struc
 
     for (int i = 0; i < saves->count; i++)
         if (!fits(control, saves->items[i].control) ||
+            unit->max[source.format][saves->items[i].control] == REF_NONE ||
             !strength(unit, &saves->items[i], source, unit->selection[source.format]))
             saves->items[kept++] = saves->items[i];
     saves->count = kept;
@@ -273,7 +310,8 @@ static void put(const struct ref_unit *unit, struct ref_saves *saves, struct ref
     for (const struct ref_save *old = saves->items; old < saves->items + saves->count; old++)
         if (old->control != control || old->source.format != source.format ||
             old->source.input != source.input || old->source.polarity != source.polarity ||
-            old->selected != save.selected || (old->selected && old->profile != selection))
+            old->source.scan != source.scan || old->selected != save.selected ||
+            (old->selected && old->profile != selection))
             saves->items[kept++] = *old;
     assert(kept < REF_SAVES_MAX);
     saves->items[kept] = save;
@@ -282,7 +320,7 @@ static void put(const struct ref_unit *unit, struct ref_saves *saves, struct ref
 
 void ref_set(struct ref_unit *unit, struct ref_source source, int control, int value) {
     drop_own(unit, &unit->unsaved, source, control);
-    if (value != ref_shown(unit, source, control))
+    if (value != stored(unit, source, unit->selection[source.format], control))
         put(unit, &unit->unsaved, source, control, value);
 }
 

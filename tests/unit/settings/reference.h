@@ -1,6 +1,7 @@
 /*
  * The five laws, written down as plainly as can be, for a small world: four formats on two inputs
- * with two polarities, seven profiles and four controls. It shares no code with the daemon.
+ * with two polarities and three scans, seven profiles and five controls. It shares no code with the
+ * daemon.
  */
 #pragma once
 
@@ -21,7 +22,8 @@ enum {
 enum {
     REF_B_PLUS,
     REF_V_SIZE,
-    REF_CORNER,
+    REF_GAIN, /* described, like the next */
+    REF_TILT, /* the board may lose it, so no file states it */
     REF_H_FREE_RUN,
     REF_CONTROLS
 };
@@ -33,6 +35,7 @@ extern const double ref_rates[REF_FORMATS][2];
 
 struct ref_source {
     int format, input, polarity; /* the last two are 0 or 1 */
+    int scan;                    /* 0 unless it is announced */
 };
 
 /* Where two match, the one with the higher index wins. */
@@ -62,7 +65,9 @@ struct ref_saves {
 };
 
 struct ref_unit {
-    struct ref_file site, bundle;
+    struct ref_file stock, site, bundle;
+    int max[REF_FORMATS]
+           [REF_CONTROLS]; /* by the limits and bands; REF_NONE if the board lacks it */
     struct ref_saves saved, unsaved;
     int selection[REF_FORMATS];
     int h_free_run; /* saved for the whole unit */

@@ -67,6 +67,7 @@ int rig_teardown(void **state) {
     struct rig *rig = *state;
 
     settings_free(rig->settings);
+    board_clear(&rig->board);
     error_clear(&rig->error);
     deploy_report_clear(&rig->report);
     remove_tree(rig->folder);
@@ -127,7 +128,21 @@ unsigned effort(unsigned count) {
 void use_board(struct rig *rig, const char *chips) {
     int size = snprintf(rig->text, sizeof(rig->text), "version = 1; bus = \"b\"; %s", chips);
 
+    board_clear(&rig->board);
     assert_ok(rig, board_parse("board", rig->text, size, &rig->board, &rig->error));
+}
+
+void use_chassis(struct rig *rig, const char *controls, const char *rest) {
+    char text[2048];
+
+    snprintf(text, sizeof(text),
+             "sync = { chip = \"ta1318\"; address = 0x6c; inputs = [ \"sync1\", \"hd3\" ]; };"
+             "deflection = { chip = \"s1d2512\"; address = 0x46; b_plus_safe = 16;"
+             "  h_range_khz = [ 15, 85 ]; v_range_hz = [ 49, 125 ]; };"
+             "host = { input = \"hd3\"; };"
+             "chips = ( { name = \"dac\"; address = 0x6e; controls = ( %s ); } ); %s",
+             controls, rest);
+    use_board(rig, text);
 }
 
 void use_band(struct rig *rig) {
@@ -148,6 +163,13 @@ void start_with_site(struct rig *rig, const char *text) {
     put_file("site/a.conf", text);
     start(rig);
     assert_string_equal(warnings(rig), "");
+}
+
+void start_on_stock(struct rig *rig, const char *site) {
+    AUTO_FREE char *stock = get_file(SOURCE_ROOT "/conf/profiles/stock.conf");
+
+    put_file("stock/stock.conf", stock);
+    start_with_site(rig, site);
 }
 
 void reload_with_site(struct rig *rig, const char *text) {

@@ -46,10 +46,15 @@ unsigned pick(unsigned *seed, unsigned count);
 #define PICK(seed, array) ((array)[pick(seed, COUNT_OF(array))])
 
 void use_board(struct rig *rig, const char *chips);
+/* Sync and deflection, with this machine on HD3, and a chip that has these controls. */
+void use_chassis(struct rig *rig, const char *controls, const char *rest);
+#define DESCRIBED(name, number, rest) \
+    "{ name = \"" name "\"; register = " #number "; default = 0; " rest " }"
 void use_band(struct rig *rig); /* B+ up to 45 below 20 kHz */
 /* Starts, or starts again, as the daemon would. */
 void start(struct rig *rig);
 void start_with_site(struct rig *rig, const char *text);
+void start_on_stock(struct rig *rig, const char *site); /* with the real stock profiles */
 void reload_with_site(struct rig *rig, const char *text);
 const char *warnings(struct rig *rig); /* one a line */
 

@@ -7,13 +7,6 @@
 #define CAB(name, khz) "formats = ( { name = \"" name "\"; h_khz = " khz "; v_hz = 66; } );"
 #define TALL PROFILE("350", FORMAT(VGA) "h_polarity = \"positive\";", "b_plus = 40;")
 
-static void start_on_stock(struct rig *rig, const char *site) {
-    AUTO_FREE char *stock = get_file(SOURCE_ROOT "/conf/profiles/stock.conf");
-
-    put_file("stock/stock.conf", stock);
-    start_with_site(rig, site);
-}
-
 static struct source vga(enum polarity h_polarity, enum polarity v_polarity) {
     struct source source = named(VGA);
 
@@ -169,6 +162,43 @@ static void inheriting_and_borrowing_see_saved_values(void **state) {
     assert_in_range(b_plus(rig, unlisted("x", 15000, 55)), 17, 59);
 }
 
+static void a_learnt_format_keeps_its_values_once_it_is_announced(void **state) {
+    struct rig *rig = *state;
+
+    start_on_stock(rig, PROFILES(FOR("480i", "b_plus = 45;")));
+    calibrate(rig, unlisted("cab", 15800, 57), "b_plus", 20);
+
+    struct source plain = listed(rig, "cab"), announced = plain;
+
+    announced.scan = SCAN_PROGRESSIVE;
+    assert_string_equal(profile_of(rig, announced), "240p-announced");
+    assert_int_equal(b_plus(rig, announced), 20);
+    calibrate(rig, announced, "b_plus", 25);
+    assert_int_equal(b_plus(rig, plain), 20);
+}
+
+static void a_value_that_is_saved_at_a_limit_stays_when_the_limit_goes(void **state) {
+    struct rig *rig = *state;
+
+    start(rig);
+    calibrate(rig, named("480p"), "b_plus", 88);
+    rig->board.limits.max.code[rig->board.b_plus] = 60;
+    start(rig);
+    calibrate(rig, named("480p"), "b_plus", 60);
+    rig->board.limits.max.code[rig->board.b_plus] = 96;
+    start(rig);
+    assert_int_equal(b_plus(rig, named("480p")), 60);
+}
+
+static void a_format_beyond_the_counter_gets_no_warning_where_it_can_be_announced(void **state) {
+    struct rig *rig = *state;
+
+    use_chassis(rig, DESCRIBED("gain", 1, ""), "");
+    start(rig);
+    assert_ok(rig, deploy(rig, "version = 1;" CAB("sxga", "70"), DRY_RUN));
+    assert_null(rig->report.warnings);
+}
+
 static void learning_a_format_changes_nothing_on_the_tube(void **state) {
     struct rig *rig = *state;
     struct source second = unlisted("second", 36000, 66);
@@ -243,6 +273,9 @@ int main(void) {
         RIG_TEST(a_save_outlasts_its_match_moving_to_another_input),
         RIG_TEST(a_rollback_returns_what_was_cleared_beneath_the_saves_made_since),
         RIG_TEST(inheriting_and_borrowing_see_saved_values),
+        RIG_TEST(a_learnt_format_keeps_its_values_once_it_is_announced),
+        RIG_TEST(a_value_that_is_saved_at_a_limit_stays_when_the_limit_goes),
+        RIG_TEST(a_format_beyond_the_counter_gets_no_warning_where_it_can_be_announced),
         RIG_TEST(learning_a_format_changes_nothing_on_the_tube),
         RIG_TEST(only_a_backup_carries_what_was_measured_and_neither_adds_a_profile),
         RIG_TEST(a_dry_run_shows_what_clearing_does_on_the_tube),

@@ -26,6 +26,8 @@ static const char *listing(struct rig *rig) {
     for (size_t i = 0; i < count; i++) {
         fputs(sources[i].name.text, out);
         print_values(rig, out, &sources[i].saved, "=");
+        for (const struct foreign *const *value = sources[i].foreign; *value; value++)
+            fprintf(out, " [%s=%d]", (*value)->name, (*value)->code);
         print_values(rig, out, &sources[i].unsaved, "~");
         fprintf(out, sources[i].unreached ? " (%s)\n" : "\n", sources[i].unreached);
     }
@@ -250,6 +252,76 @@ static void a_factory_reset_leaves_only_the_bundle_and_can_be_undone(void **stat
     assert_string_equal(listing(rig), ALL_OF_IT);
 }
 
+static void undoing_a_clear_leaves_a_rollback_all_that_it_would_have_returned(void **state) {
+    struct rig *rig = *state;
+    struct source source = named("480p");
+
+    start_with_site(rig, SITE);
+    for (int undone = 1; undone >= 0; undone--) {
+        calibrate(rig, source, "v_size", 1 + undone);
+        assert_ok(rig, deploy(rig, "version = 1;", CLEARING));
+        assert_ok(rig, settings_clear_adjustments(rig->settings, &rig->error));
+        start(rig);
+        if (!undone)
+            calibrate(rig, source, "corner", 1);
+        assert_ok(rig, undo(rig, source, SCOPE_SERVICE, undone ? "clear" : "save"));
+        assert_ok(rig, roll_back(rig));
+        assert_string_equal(listing(rig), undone ? "480p/hd3 v_size=2\n" : "");
+    }
+}
+
+#define TILT DESCRIBED("tilt", 1, "group = \"shape\";")
+#define GAIN DESCRIBED("gain", 2, "")
+
+static void a_control_that_the_board_loses_is_listed_until_it_returns(void **state) {
+    struct rig *rig = *state;
+
+    use_chassis(rig, TILT "," GAIN, "");
+    start(rig);
+    calibrate(rig, named("480p"), "tilt", 200);
+    calibrate(rig, named("480p"), "gain", 7);
+    use_chassis(rig, GAIN "," DESCRIBED("twist", 1, ""), "");
+    start(rig);
+    calibrate(rig, named("480p"), "gain", 8);
+    assert_string_equal(listing(rig), "480p/hd3 gain=8 [tilt=200]\n");
+    use_chassis(rig, TILT "," GAIN, "");
+    start(rig);
+    assert_string_equal(listing(rig), "480p/hd3 tilt=200 gain=8\n");
+    assert_ok(rig, copy(rig, "480p", "576p/hd3", false, SCOPE_SERVICE));
+    assert_contains(listing(rig), "576p/hd3 tilt=200\n");
+}
+
+static void a_decoders_value_does_not_pass_to_a_described_control_of_its_name(void **state) {
+    struct rig *rig = *state;
+
+    start_with_site(rig, SITE);
+    calibrate(rig, decoded("480i", COLOR_NTSC), "tint", 5);
+    use_chassis(rig, DESCRIBED("tint", 1, ""), "");
+    start(rig);
+    assert_ok(rig, select_profile(rig, named("480i"), "240p"));
+    assert_int_equal(value_of(rig, named("480i"), "tint"), 0);
+    assert_contains(listing(rig), "480i/ntsc/decoder [tint=5]");
+}
+
+static void on_a_board_with_a_host_240p_and_480i_name_different_sources(void **state) {
+    struct rig *rig = *state;
+    struct source game[CHANNELS] = {named("480i")};
+
+    game->scan = SCAN_PROGRESSIVE;
+    use_chassis(rig, GAIN, "");
+    start_on_stock(rig, "version = 1;");
+    calibrate(rig, named("480p"), "v_size", 3);
+    assert_ok(rig, copy(rig, "480p", "240p", false, SCOPE_VIEWER));
+    assert_string_equal(listing(rig), "480i/hd3/progressive v_size=3\n480p/hd3 v_size=3\n");
+    calibrate(rig, named("480i"), "v_size", 1);
+    calibrate(rig, *game, "v_size", 2);
+    assert_ok(rig, settings_copy(rig->settings, game, "480i", "current", false, SCOPE_VIEWER,
+                                 &rig->error));
+    assert_int_equal(value_of(rig, *game, "v_size"), 1);
+    assert_ok(rig, forget(rig, "240p"));
+    assert_string_equal(listing(rig), "480i/hd3 v_size=1\n480p/hd3 v_size=3\n");
+}
+
 static void the_input_and_standby_outlast_a_restart(void **state) {
     struct rig *rig = *state;
     struct panel panel = {INPUT_SYNC1, true, true};
@@ -279,6 +351,10 @@ int main(void) {
         RIG_TEST(an_undo_is_one_step_and_outlasts_a_restart),
         RIG_TEST(a_viewers_undo_leaves_service_controls_and_never_raises_b_plus),
         RIG_TEST(a_factory_reset_leaves_only_the_bundle_and_can_be_undone),
+        RIG_TEST(undoing_a_clear_leaves_a_rollback_all_that_it_would_have_returned),
+        RIG_TEST(a_control_that_the_board_loses_is_listed_until_it_returns),
+        RIG_TEST(a_decoders_value_does_not_pass_to_a_described_control_of_its_name),
+        RIG_TEST(on_a_board_with_a_host_240p_and_480i_name_different_sources),
         RIG_TEST(the_input_and_standby_outlast_a_restart),
     };
 

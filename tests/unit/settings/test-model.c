@@ -6,10 +6,11 @@
 
 #define RUNS 60
 #define STEPS 80
-#define SOURCES (REF_FORMATS * 4)
+#define VARIANTS 8 /* only the host's input has scans */
+#define SOURCES (REF_FORMATS * VARIANTS)
 
 static const char *const format_names[] = {"480i", "480p", "720x400@70", "cab"};
-static const char *const control_names[] = {"b_plus", "v_size", "corner", "h_free_run"};
+static const char *const control_names[] = {"b_plus", "v_size", "gain", "tilt", "h_free_run"};
 static const char *const profile_names[] = {"a", "b", "c", "d", "e", "f", "g"};
 
 struct run {
@@ -30,7 +31,9 @@ struct picture {
 };
 
 static struct ref_source source_at(int index) {
-    return (struct ref_source){index / 4, index / 2 % 2, index % 2};
+    int feed = index / 2 % 4;
+
+    return (struct ref_source){index / VARIANTS, feed == 3, index % 2, feed % 3};
 }
 
 /* As the counter would name it: a listed format with these rates, or else an unlisted one. */
@@ -45,7 +48,12 @@ static struct source identify(struct settings *settings, struct ref_source seen)
             source.format = formats.items[i];
     source.input = seen.input ? INPUT_SYNC1 : INPUT_HD3;
     source.h_polarity = seen.polarity ? POLARITY_NEGATIVE : POLARITY_POSITIVE;
+    source.scan = seen.scan;
     return source;
+}
+
+static int id_of(const struct run *run, int control) {
+    return board_control_id(&run->rig->board, control_names[control]);
 }
 
 static struct picture picture_of(struct run *run, struct settings *settings) {
@@ -54,11 +62,13 @@ static struct picture picture_of(struct run *run, struct settings *settings) {
 
     for (int i = 0; i < SOURCES; i++) {
         struct source source = identify(settings, source_at(i));
+        struct limits limits = board_limits_for(&run->rig->board, &source.format);
 
         resolve_in(settings, CHANNEL_MAIN, &source, &resolution);
+        resolution_hold(&run->rig->board, &limits, &resolution);
         for (int control = 0; control < REF_CONTROLS; control++)
             picture.values[i][control] =
-                resolution.values.code[board_control_id(&run->rig->board, control_names[control])];
+                id_of(run, control) < 0 ? REF_NONE : resolution.values.code[id_of(run, control)];
     }
     return picture;
 }
@@ -86,9 +96,12 @@ static int pick_or_none(struct run *run, unsigned one_in, unsigned count) {
     return pick(&run->seed, one_in) ? REF_NONE : (int)pick(&run->seed, count);
 }
 
-static int pick_value(struct run *run, int control) {
-    return 16 + (int)pick(&run->seed, control == REF_H_FREE_RUN ? 16 : 81);
+static int pick_value(struct run *run, int max) {
+    return 16 + (int)pick(&run->seed, max - 15);
 }
+
+/* The most that a file may state on any of the boards. */
+static const int stated_max[REF_CONTROLS] = {80, 96, 255, REF_NONE, 31};
 
 static struct ref_file pick_file(struct run *run) {
     struct ref_file file = {.names_odd = pick(&run->seed, 4) == 0};
@@ -106,8 +119,11 @@ static struct ref_file pick_file(struct run *run) {
             pick(&run->seed, 8) ? (int)pick(&run->seed, REF_ODD + file.names_odd) : REF_NONE;
         profile->match.input = pick_or_none(run, 3, 2);
         profile->match.polarity = pick_or_none(run, 3, 2);
+        profile->match.scan = pick(&run->seed, 4) ? REF_NONE : 1 + (int)pick(&run->seed, 2);
         for (int control = 0; control < REF_CONTROLS; control++)
-            profile->values[control] = pick(&run->seed, 3) ? REF_NONE : pick_value(run, control);
+            profile->values[control] = control == REF_TILT || pick(&run->seed, 3)
+                                           ? REF_NONE
+                                           : pick_value(run, stated_max[control]);
     }
     return file;
 }
@@ -126,6 +142,8 @@ static void write_profile(FILE *out, const struct ref_profile *profile, int inde
             fprintf(out, " input = \"%s\";", match->input ? "sync1" : "hd3");
         if (match->polarity != REF_NONE)
             fprintf(out, " h_polarity = \"%s\";", match->polarity ? "negative" : "positive");
+        if (match->scan != REF_NONE)
+            fprintf(out, " scan = \"%s\";", scan_names[match->scan]);
         fputs(" };", out);
     }
     fputs(" controls = {", out);
@@ -154,7 +172,7 @@ static struct source present(struct run *run) {
 }
 
 static void do_plug(struct run *run) {
-    run->present = source_at((int)pick(&run->seed, REF_STRAY * 4));
+    run->present = source_at((int)pick(&run->seed, REF_STRAY * VARIANTS));
 }
 
 static void do_save(struct run *run) {
@@ -164,7 +182,13 @@ static void do_save(struct run *run) {
 }
 
 static void do_set(struct run *run) {
-    int control = (int)pick(&run->seed, REF_H_FREE_RUN), value = pick_value(run, control);
+    int control = (int)pick(&run->seed, REF_H_FREE_RUN);
+    int max = run->unit.max[run->present.format][control];
+
+    if (max == REF_NONE)
+        return;
+
+    int value = pick(&run->seed, 8) ? pick_value(run, max) : max;
 
     adjust(run->rig, present(run), control_names[control], value);
     ref_set(&run->unit, run->present, control, value);
@@ -174,7 +198,7 @@ static void do_set(struct run *run) {
 }
 
 static void do_measure(struct run *run) {
-    run->unit.h_free_run = pick_value(run, REF_H_FREE_RUN);
+    run->unit.h_free_run = pick_value(run, stated_max[REF_H_FREE_RUN]);
     assert_ok(run->rig, settings_store_unit_value(run->rig->settings, run->rig->board.h_free_run,
                                                   run->unit.h_free_run, &run->rig->error));
 }
@@ -230,6 +254,7 @@ static bool is_meant(const struct source_name *name, struct ref_source seen) {
     return name->source.format.h_hz == ref_rates[seen.format][0] &&
            name->source.format.v_hz == ref_rates[seen.format][1] &&
            (!name->source.input || name->source.input == (seen.input ? INPUT_SYNC1 : INPUT_HD3)) &&
+           (!(name->unseen & TRAIT_BIT(TRAIT_SCAN)) || (int)name->source.scan == seen.scan) &&
            (!(name->unseen & TRAIT_BIT(TRAIT_H_POLARITY)) ||
             name->source.h_polarity == (seen.polarity ? POLARITY_NEGATIVE : POLARITY_POSITIVE));
 }
@@ -244,7 +269,7 @@ static struct picture foretold(struct run *run, struct picture before) {
         for (int i = 0; i < SOURCES; i++)
             for (int control = 0; control < REF_CONTROLS; control++)
                 if (is_meant(&effect->name, source_at(i)) &&
-                    effect->control == board_control_id(&run->rig->board, control_names[control])) {
+                    effect->control == id_of(run, control)) {
                     if (effect->from != before.values[i][control])
                         fail_msg("law 5: run %u: %s does not come from %d", run->number,
                                  effect->name.text, effect->from);
@@ -278,8 +303,8 @@ static void do_deploy(struct run *run) {
 
     /* Nobody can list a source that the unit has never seen. */
     if (odd_is_unlisted && !file.names_odd)
-        memcpy(expected.values[REF_ODD * 4], after.values[REF_ODD * 4],
-               4 * sizeof(after.values[0]));
+        memcpy(expected.values[REF_ODD * VARIANTS], after.values[REF_ODD * VARIANTS],
+               VARIANTS * sizeof(after.values[0]));
     assert_same(run, "law 5", after, expected);
 
     run->can_roll_back = true;
@@ -313,6 +338,56 @@ static void do_restart(struct run *run) {
     run->unit.unsaved.count = 0;
 }
 
+#define GAIN DESCRIBED("gain", 1, "")
+#define TILT(rest) DESCRIBED("tilt", 2, rest)
+
+/* The board file drops, renames, moves or narrows a control, or gains a band, or is whole again. */
+static void pick_board(struct run *run) {
+    static const struct {
+        const char *controls;
+        int tilt_max;
+    } kinds[] = {{GAIN "," TILT(""), 255},
+                 {TILT("") "," GAIN, 255},
+                 {TILT("max = 63;") "," GAIN, 63},
+                 {DESCRIBED("twist", 2, "") "," GAIN, REF_NONE},
+                 {GAIN, REF_NONE}};
+    unsigned kind = pick(&run->seed, COUNT_OF(kinds)), banded = pick(&run->seed, 2);
+
+    use_chassis(run->rig, kinds[kind].controls,
+                banded ? "bands = ( { below_khz = 20; limits = { b_plus = [ 16, 80 ]; }; } );"
+                       : "");
+    for (int format = 0; format < REF_FORMATS; format++) {
+        int max[] = {banded && format == REF_480I ? 80 : 127, 127, 255, kinds[kind].tilt_max, 31};
+
+        memcpy(run->unit.max[format], max, sizeof(max));
+    }
+}
+
+static void do_rewire(struct run *run) {
+    pick_board(run);
+    do_restart(run);
+}
+
+/* As the real ones serve 480i and an announced 240p; or none. */
+static void pick_stock(struct run *run) {
+    struct ref_profile *profiles = run->unit.stock.profiles;
+
+    for (int index = 0; index < 2 && run->number % 2; index++) {
+        profiles[index] = (struct ref_profile){
+            true,
+            index,
+            true,
+            0,
+            {REF_480I, REF_NONE, REF_NONE, index ? SCAN_PROGRESSIVE : REF_NONE}};
+        for (int control = 0; control < REF_CONTROLS; control++)
+            profiles[index].values[control] = REF_NONE;
+    }
+
+    AUTO_FREE char *text = text_of(&run->unit.stock);
+
+    put_file("stock/stock.conf", text);
+}
+
 #define DO(name) \
     { #name, do_##name }
 
@@ -320,15 +395,18 @@ static void any_sequence_obeys_the_laws(void **state) {
     static const struct {
         const char *name;
         void (*run)(struct run *run);
-    } steps[] = {DO(plug),   DO(plug),     DO(plug),   DO(set),     DO(set),    DO(set),
-                 DO(set),    DO(save),     DO(select), DO(select),  DO(reload), DO(deploy),
-                 DO(deploy), DO(rollback), DO(export), DO(restart), DO(reset),  DO(measure)};
+    } steps[] = {DO(plug),    DO(plug),   DO(plug),    DO(set),      DO(set),
+                 DO(set),     DO(set),    DO(save),    DO(select),   DO(select),
+                 DO(reload),  DO(deploy), DO(deploy),  DO(rollback), DO(export),
+                 DO(restart), DO(reset),  DO(measure), DO(rewire)};
     static struct run run;
 
     for (unsigned number = 0; number < effort(RUNS); number++) {
         run = (struct run){*state, number, number};
         ref_start(&run.unit);
         remove_tree("state");
+        pick_board(&run);
+        pick_stock(&run);
         start_with_site(run.rig, "version = 1;");
         for (int i = 0; i < STEPS; i++) {
             unsigned step = pick(&run.seed, COUNT_OF(steps));
