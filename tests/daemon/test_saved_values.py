@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from fake_pins import EXAMPLE
 from harness import plain, refused, wait_for
 from samples import (B_PLUS, BOARD, DEFLECTION, PROFILES, SYNC, V_SIZE, board_file, code, listed,
                      start_showing)
@@ -277,3 +278,16 @@ def test_check_and_doctor_warn_of_an_unprotected_tube(make_daemon, bus, tmp_path
     for warnings in (without_daemon, doctor(), checked):
         assert len(warnings) == len(lacks)
         assert all(word in warning for word, warning in zip(lacks, warnings))
+
+
+def test_values_of_controls_that_the_board_lost_or_took_over_are_listed(make_daemon, bus):
+    board = EXAMPLE.read_text().replace("settle_ms = 300", "settle_ms = 0")
+    daemon = make_daemon(board=board)
+    daemon.client.show("480p")
+    save(daemon.client, rotation=9, red_drive=8)
+    daemon.board_file.write_text(board.replace('"rotation"', '"tilt"')
+                                 .replace("s_caps = 3;", "s_caps = 3; red_drive = 1;"))
+    daemon.restart()
+    assert saved(bus) == {"480p/hd3": {"red_drive": 8, "rotation": 9}}
+    assert re.search(r"red_drive +8 +kept.*\n +rotation +9 +kept",
+                     bus.rasterctl("adjustments").stdout)

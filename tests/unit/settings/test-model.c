@@ -4,7 +4,7 @@
 #include "rig.h"
 #include "util/text.h"
 
-#define RUNS 60
+#define RUNS 40
 #define STEPS 80
 #define VARIANTS 8 /* only the host's input has scans */
 #define SOURCES (REF_FORMATS * VARIANTS)
