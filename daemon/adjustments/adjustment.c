@@ -24,8 +24,8 @@ static bool same_format(const struct format *a, const struct format *b) {
 bool adjustments_share_source(const struct adjustment *a, const struct adjustment *b) {
     return a->unit_wide == b->unit_wide && a->channel == b->channel &&
            same_format(&a->source.format, &b->source.format) &&
-           source_fits(&a->source, &b->source) && source_fits(&b->source, &a->source) &&
-           a->selected == b->selected && (!a->selected || strcasecmp(a->profile, b->profile) == 0);
+           sources_share_traits(&a->source, &b->source) && a->selected == b->selected &&
+           (!a->selected || strcasecmp(a->profile, b->profile) == 0);
 }
 
 struct values values_take(struct values *values, const struct values *which) {
@@ -90,16 +90,19 @@ void adjustments_clear(struct adjustments *list) {
     *list = (struct adjustments){0};
 }
 
-int calibration_learn(struct calibration *calibration, const struct format *format) {
+struct format format_as_learnt(const struct format *format) {
     struct format learnt = {.h_hz = format->h_hz, .v_hz = format->v_hz, .origin = FORMAT_LEARNT};
 
-    if (formats_find((struct format_list){calibration->learnt.items, calibration->learnt.count},
-                     format->name))
+    name_copy(learnt.name, format->name);
+    return learnt;
+}
+
+int calibration_learn(struct calibration *calibration, const struct format *format) {
+    if (formats_find(calibration_formats(calibration), format->name))
         return 0;
     if (calibration->learnt.count >= LEARNT_MAX)
         return -E2BIG;
-    name_copy(learnt.name, format->name);
-    return ARRAY_APPEND(&calibration->learnt, learnt) ? 0 : -ENOMEM;
+    return ARRAY_APPEND(&calibration->learnt, format_as_learnt(format)) ? 0 : -ENOMEM;
 }
 
 int calibration_copy(const struct calibration *calibration, struct calibration *ret) {

@@ -45,6 +45,11 @@ static inline bool adjustment_is_empty(const struct adjustment *adjustment) {
     return values_empty(&adjustment->values) && !adjustment->foreign;
 }
 
+static inline struct format_list calibration_formats(const struct calibration *calibration) {
+    return (struct format_list){calibration->learnt.items, calibration->learnt.count};
+}
+
+struct format format_as_learnt(const struct format *format);
 struct source_name adjustment_name(const struct adjustment *adjustment);
 
 /* Whether they were made on one source, under one selection or none. */

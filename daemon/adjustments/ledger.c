@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "board/control-values.h"
+#include "profiles/sorted.h"
 
 /* A file may correct a format's rates by this much. Beyond that, its name means another source. */
 #define SAME_FORMAT_SLACK 0.04
@@ -16,31 +17,16 @@
 
 #define BORROWING_DEPTH_MAX 16
 
-/* Where a learnt format of this name is in the index, or would be. */
-static size_t index_of(const struct ledger *ledger, const char *name) {
-    size_t low = 0, high = ledger->learnt.count;
+static const char *learnt_name(const void *list, size_t index) {
+    const struct ledger *ledger = list;
 
-    while (low < high) {
-        size_t middle = (low + high) / 2;
-
-        if (strcasecmp(ledger->formats.items[ledger->learnt.items[middle]].name, name) < 0)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
+    return ledger->formats.items[ledger->learnt.items[index]].name;
 }
 
 static const struct format *find_learnt(const struct ledger *ledger, const char *name) {
-    size_t at = index_of(ledger, name);
+    struct range range = sorted_range(ledger, ledger->learnt.count, learnt_name, name);
 
-    if (at == ledger->learnt.count)
-        return NULL;
-    assert(ledger->learnt.items && ledger->formats.items);
-
-    const struct format *format = &ledger->formats.items[ledger->learnt.items[at]];
-
-    return strcasecmp(format->name, name) == 0 ? format : NULL;
+    return range.count ? &ledger->formats.items[ledger->learnt.items[range.first]] : NULL;
 }
 
 const struct format *ledger_find_format(const struct ledger *ledger, const char *name) {
@@ -90,9 +76,8 @@ const struct format *ledger_identify(const struct ledger *ledger, const struct f
 
 /* False without memory. */
 static bool list_as_learnt(struct ledger *ledger, const struct format *format) {
-    struct format learnt = {.h_hz = format->h_hz, .v_hz = format->v_hz, .origin = FORMAT_LEARNT};
+    struct format learnt = format_as_learnt(format);
 
-    name_copy(learnt.name, format->name);
     if (ledger_find_format(ledger, learnt.name))
         snprintf(learnt.name, NAME_SIZE, "%.2fkHz-%.1fHz", format->h_hz / 1000, format->v_hz);
     if (ledger_find_format(ledger, learnt.name))
@@ -100,7 +85,8 @@ static bool list_as_learnt(struct ledger *ledger, const struct format *format) {
     if (!ARRAY_RESERVE(&ledger->learnt, ledger->learnt.count + 1))
         return false;
 
-    size_t at = index_of(ledger, learnt.name), *index = ledger->learnt.items;
+    size_t at = sorted_range(ledger, ledger->learnt.count, learnt_name, learnt.name).first;
+    size_t *index = ledger->learnt.items;
 
     memmove(index + at + 1, index + at, (ledger->learnt.count++ - at) * sizeof(*index));
     index[at] = ledger->formats.count;
@@ -110,7 +96,7 @@ static bool list_as_learnt(struct ledger *ledger, const struct format *format) {
 /* A format that no file defines any more lives on as a learnt one while it has adjustments. */
 static bool list_lost_formats(struct ledger *ledger, const struct calibration *calibration,
                               const struct adjustments *adjustments) {
-    struct format_list learnt = {calibration->learnt.items, calibration->learnt.count};
+    struct format_list learnt = calibration_formats(calibration);
 
     ARRAY_FOREACH(adjustment, adjustments) {
         const struct format *format = &adjustment->source.format;
@@ -197,21 +183,14 @@ unsigned ledger_traits(const struct ledger *ledger, const struct format *format)
     return format_is_unmeasured(format) ? traits | TRAITS_POLARITY : traits;
 }
 
+static const char *format_recorded(const void *records, size_t index) {
+    return ((const struct record *)records)[index].adjustment.source.format.name;
+}
+
 struct records records_for(struct records records, const char *format) {
-    size_t low = 0, high = records.count;
+    struct range range = sorted_range(records.items, records.count, format_recorded, format);
 
-    while (low < high) {
-        size_t middle = (low + high) / 2;
-
-        if (strcasecmp(records.items[middle].adjustment.source.format.name, format) < 0)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    while (high < records.count &&
-           strcasecmp(records.items[high].adjustment.source.format.name, format) == 0)
-        high++;
-    return (struct records){records.items + low, high - low};
+    return (struct records){records.items + range.first, range.count};
 }
 
 struct values ledger_saved_in(const struct ledger *ledger, const struct profile *profile,

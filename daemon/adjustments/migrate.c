@@ -77,12 +77,10 @@ static void note_changes(struct migration *migration, const struct adjustments *
 
 /* Version 1 stored no rates with an adjustment. */
 static struct format format_today(const struct migration *migration, const struct format *stored) {
-    const struct calibration *rest = &migration->old->rest;
     const struct format *format = catalog_find_format(migration->catalog, stored->name);
 
     if (!format)
-        format = formats_find((struct format_list){rest->learnt.items, rest->learnt.count},
-                              stored->name);
+        format = formats_find(calibration_formats(&migration->old->rest), stored->name);
     return format ? *format : *stored;
 }
 
@@ -223,7 +221,6 @@ static void take_over(struct migration *migration) {
 int migrate_calibration(const struct v1_state *old, const struct v1_state *base,
                         struct catalog *catalog, struct state *state) {
     CLEANUP(migration_clear) struct migration migration = {old, catalog, &state->calibration};
-    struct format_list learnt = {base->rest.learnt.items, base->rest.learnt.count};
     struct deployment *deployment = &state->deployment;
 
     note_changes(&migration, &old->rest.saved, &base->rest.saved);
@@ -234,7 +231,7 @@ int migrate_calibration(const struct v1_state *old, const struct v1_state *base,
         state_mark_step(state, state, STEP_UPGRADE, true) < 0)
         return -ENOMEM;
     ARRAY_FOREACH(format, &old->rest.learnt)
-        if (!formats_find(learnt, format->name) &&
+        if (!formats_find(calibration_formats(&base->rest), format->name) &&
             calibration_learn(&state->calibration, format) == -ENOMEM)
             return -ENOMEM;
     update_ledger(&migration);

@@ -132,6 +132,13 @@ static inline bool board_has(const struct board *board, enum chip_role role) {
     return board->chips[role].type != NULL;
 }
 
+static inline bool board_wires(const struct board *board, enum input input) {
+    for (size_t i = 0; i < board->n_inputs; i++)
+        if (board->inputs[i] == input)
+            return true;
+    return false;
+}
+
 /* Lists the controls, once the chips are set, and gives them the chips' own ranges. */
 void board_list_controls(struct board *board);
 

@@ -3,27 +3,20 @@
 #include <math.h>
 
 #include "board/control-values.h"
+#include "profiles/sorted.h"
 
 /* The B+ reference runs from 0.8 to 1.2 of its middle. */
 #define B_PLUS_LOW 0.8
 #define B_PLUS_SPAN 0.4
 
+static const char *format_matched(const void *catalog, size_t index) {
+    return ((const struct catalog *)catalog)->automatic.items[index]->merged.match.format;
+}
+
 struct contenders choose_contenders(const struct catalog *catalog, const char *format) {
-    const struct profile *const *items = catalog->automatic.items;
-    size_t low = 0, high = catalog->automatic.count;
+    struct range range = sorted_range(catalog, catalog->automatic.count, format_matched, format);
 
-    while (low < high) {
-        size_t middle = (low + high) / 2;
-
-        if (strcasecmp(items[middle]->merged.match.format, format) < 0)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    while (high < catalog->automatic.count &&
-           strcasecmp(items[high]->merged.match.format, format) == 0)
-        high++;
-    return (struct contenders){items + low, high - low};
+    return (struct contenders){catalog->automatic.items + range.first, range.count};
 }
 
 static bool outranks(const struct profile *a, const struct profile *b, enum channel channel) {

@@ -55,7 +55,7 @@ bool source_may_be_host(const struct board *board, const struct source *source) 
 
 bool source_occurs(const struct board *board, enum channel channel, const struct source *source,
                    unsigned traits) {
-    bool wired = !(traits & TRAIT_BIT(TRAIT_INPUT)) || !*source->format.name;
+    bool any_input = !(traits & TRAIT_BIT(TRAIT_INPUT)) || !*source->format.name;
 
     if (source->scan && (channel != CHANNEL_MAIN || !source_may_be_host(board, source)))
         return false;
@@ -63,9 +63,7 @@ bool source_occurs(const struct board *board, enum channel channel, const struct
         return !source->input && !source->h_polarity && !source->v_polarity;
     if (!board_has(board, ROLE_SYNC))
         return !source->input;
-    for (size_t i = 0; i < board->n_inputs; i++)
-        wired |= board->inputs[i] == source->input;
-    return wired && !source->color_system;
+    return (any_input || board_wires(board, source->input)) && !source->color_system;
 }
 
 bool source_fits(const struct source *source, const struct source *pattern) {

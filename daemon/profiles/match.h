@@ -52,6 +52,10 @@ bool source_occurs(const struct board *board, enum channel channel, const struct
 /* Whether `source` has each trait that is known of `pattern`. */
 bool source_fits(const struct source *source, const struct source *pattern);
 
+static inline bool sources_share_traits(const struct source *a, const struct source *b) {
+    return source_fits(a, b) && source_fits(b, a);
+}
+
 struct match {
     char format[NAME_SIZE]; /* empty for any */
     uint8_t traits[TRAITS]; /* 0 for any */

@@ -38,13 +38,9 @@ static const char *obstacle(const struct board *board, const struct profile *pro
     const struct match *match = &profile->merged.match;
     struct source source = match_source(match, NULL);
     enum input input = source.input;
-    bool wired = input == INPUT_NONE, passes_through = false;
+    bool passes_through = board_wires(board, INPUT_HD3) && (!input || input == INPUT_HD3);
 
-    for (size_t i = 0; i < board->n_inputs; i++) {
-        wired |= board->inputs[i] == input;
-        passes_through |= board->inputs[i] == INPUT_HD3 && (!input || input == INPUT_HD3);
-    }
-    if (!wired)
+    if (input && !board_wires(board, input))
         return "its input is not wired";
     if (match->traits[TRAIT_SCAN] && !source_may_be_host(board, &source))
         return "a scan is known only by an announcement, on the input that the board file names as "

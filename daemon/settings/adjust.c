@@ -23,10 +23,10 @@ static void note_scope(struct change *change, struct values changed) {
     change->service |= !values_empty(&changed);
 }
 
-void change_learn(struct change *change, struct calibration *calibration,
-                  const struct format *format) {
+/* Remembers an unlisted format: only a learnt one keeps its name when its source comes back. */
+static void learn(struct change *change, const struct format *format) {
     if (format_is_ad_hoc(format) && !ledger_find_format(change->snapshot->ledger, format->name))
-        change_check(change, calibration_learn(calibration, format));
+        change_check(change, calibration_learn(&change->state.calibration, format));
 }
 
 void change_save(struct change *change, const struct serving *serving,
@@ -36,7 +36,7 @@ void change_save(struct change *change, const struct serving *serving,
                                        : (struct adjustment){.unit_wide = true, .values = *values};
 
     note_scope(change, *values);
-    change_learn(change, &change->state.calibration, &adjustment.source.format);
+    learn(change, &adjustment.source.format);
     change_check(change, adjustments_put(&change->state.calibration.saved, &adjustment));
 }
 
@@ -174,8 +174,8 @@ static bool is_replaced(const struct ledger *ledger, const struct adjustment *ol
                         const struct adjustment *selection) {
     const struct format *format = ledger_identify(ledger, &old->source.format);
 
-    return old->channel == selection->channel && source_fits(&old->source, &selection->source) &&
-           source_fits(&selection->source, &old->source) &&
+    return old->channel == selection->channel &&
+           sources_share_traits(&old->source, &selection->source) &&
            strcasecmp((format ? format : &old->source.format)->name,
                       selection->source.format.name) == 0;
 }
@@ -219,7 +219,7 @@ int settings_select_profile(struct settings *settings, enum channel channel,
         return r;
     name_copy(selection.profile, profile ? profile->merged.name : "");
     select_in(&change, &change.state.calibration, &selection);
-    change_learn(&change, &change.state.calibration, &source->format);
+    learn(&change, &source->format);
     /* An undo takes back the step before, and leaves this. */
     if (change.state.undo.step)
         select_in(&change, &change.state.undo.before, &selection);

@@ -3,7 +3,9 @@
 #include "settings/internal.h"
 #include "util/text.h"
 
-const char *bundle_file(const char *id, char buffer[BUNDLE_FILE_SIZE]) {
+#define BUNDLE_FILE_SIZE 32
+
+static const char *bundle_file(const char *id, char buffer[BUNDLE_FILE_SIZE]) {
     snprintf(buffer, BUNDLE_FILE_SIZE, "bundle-%s.conf", id);
     return buffer;
 }
@@ -56,7 +58,7 @@ int bundles_add(struct settings *settings, const char *id, const char *text, siz
     char name[BUNDLE_FILE_SIZE];
 
     if (!copy.data || !bundle)
-        return error_set_errno(error, ERROR_FAILED, -ENOMEM, "out of memory");
+        return settings_no_room(-ENOMEM, error);
     memcpy(copy.data, text, size);
 
     /* A frozen state cannot be stored, and may name any bundle in the folder. */

@@ -15,8 +15,6 @@ int settings_no_room(int negative_errno, struct error *error) {
 }
 
 int state_store(const struct settings *settings, const struct state *state, struct error *error) {
-    CLEANUP(bytes_clear) struct bytes sealed = {0};
-
     if (!settings->state_dir)
         return 0;
     if (settings->state_frozen)
@@ -26,10 +24,8 @@ int state_store(const struct settings *settings, const struct state *state, stru
                          TEXT_ESCAPED(settings->state_dir));
 
     AUTO_FREE char *text = state_format(&settings->board, state);
-    int r = text ? store_seal(text, &sealed) : -ENOMEM;
+    int r = store_write_text(settings->state_dir, STATE_FILE, text);
 
-    if (r == 0)
-        r = store_write(settings->state_dir, STATE_FILE, &sealed);
     if (r < 0)
         return error_set_errno(error, ERROR_STORAGE, r,
                                "cannot write %s/" STATE_FILE ": %m; what was stored before is kept",

@@ -7,7 +7,6 @@
 #include "storage/store.h"
 
 #define STATE_FILE "state.conf.v2"
-#define BUNDLE_FILE_SIZE 32
 
 /* Warnings are kept by subject, so that each can end when its cause does. */
 enum subject {
@@ -98,9 +97,6 @@ int settings_no_room(int negative_errno, struct error *error);
 struct values scope_controls(const struct board *board, enum scope scope);
 /* Saves values for a source, or with NULL for the whole unit. */
 void change_save(struct change *change, const struct serving *serving, const struct values *values);
-/* Remembers an unlisted format: only a learnt one keeps its name when its source comes back. */
-void change_learn(struct change *change, struct calibration *calibration,
-                  const struct format *format);
 
 /* find.c */
 
@@ -112,7 +108,6 @@ int source_find(const struct snapshot *snapshot, const struct source sources[CHA
  * state no longer does. So the one write of the state is the whole step, wherever the power fails.
  */
 
-const char *bundle_file(const char *id, char buffer[BUNDLE_FILE_SIZE]);
 int bundles_load(struct settings *settings);
 int bundles_add(struct settings *settings, const char *id, const char *text, size_t size,
                 struct error *error);

@@ -15,10 +15,8 @@ static const char *obstacle(const struct ledger *ledger, const struct record *re
     const struct adjustment *adjustment = &record->adjustment;
     const struct source *source = &adjustment->source;
     const struct board *board = ledger->catalog->board;
-    bool wired = !source->input;
+    bool wired = !source->input || board_wires(board, source->input);
 
-    for (size_t i = 0; i < board->n_inputs; i++)
-        wired |= board->inputs[i] == source->input;
     if (adjustment->unit_wide)
         return NULL;
     if (*source->format.name && !format_is_ad_hoc(&source->format) &&

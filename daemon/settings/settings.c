@@ -195,10 +195,8 @@ const char *settings_warning(const struct settings *settings, size_t index) {
 struct panel settings_panel(const struct settings *settings) {
     struct panel panel = settings->state.panel;
 
-    for (size_t i = 0; i < settings->board.n_inputs; i++)
-        if (settings->board.inputs[i] == panel.input)
-            return panel;
-    return (struct panel){.standby = panel.standby};
+    return board_wires(&settings->board, panel.input) ? panel
+                                                      : (struct panel){.standby = panel.standby};
 }
 
 int settings_store_panel(struct settings *settings, struct panel panel, struct error *error) {

@@ -75,17 +75,14 @@ static char *format_files(const struct board *board, const struct layers *site) 
 
 void site_copy_write(struct settings *settings) {
     const struct layers *site = &settings->site;
-    CLEANUP(bytes_clear) struct bytes sealed = {0};
 
     if (!settings->state_dir || settings->site_copy_frozen ||
         (!settings->has_site_copy && site->profiles.count + site->formats.count == 0))
         return;
 
     AUTO_FREE char *text = format_files(&settings->board, site);
-    int r = text ? store_seal(text, &sealed) : -ENOMEM;
+    int r = store_write_text(settings->state_dir, SITE_COPY_FILE, text);
 
-    if (r == 0)
-        r = store_write(settings->state_dir, SITE_COPY_FILE, &sealed);
     settings->has_site_copy |= r == 0;
     if (r < 0)
         diagnostics_add(&settings->warnings[ABOUT_FILES], settings->state_dir, 0,

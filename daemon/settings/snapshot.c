@@ -202,7 +202,7 @@ int settings_propose(const struct settings *settings, const struct source source
     struct snapshot *next = snapshot_new(current->ledger, current->unsaved);
 
     if (!next)
-        return error_set_errno(error, ERROR_FAILED, -ENOMEM, "out of memory");
+        return settings_no_room(-ENOMEM, error);
     for (enum channel channel = 0; channel < CHANNELS; channel++)
         adjust(next, channel, &sources[channel], changes);
     if (next->unsaved.count > UNSAVED_MAX)

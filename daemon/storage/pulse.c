@@ -46,7 +46,6 @@ static bool read_time(struct document *document, const char *key, uint64_t *ret_
 
 static int write_record(const char *state_dir, const struct moment *now) {
     CLEANUP(text_stream_clear) struct text_stream out = {0};
-    CLEANUP(bytes_clear) struct bytes sealed = {0};
     int r = text_stream_open(&out);
 
     if (r < 0)
@@ -58,8 +57,7 @@ static int write_record(const char *state_dir, const struct moment *now) {
 
     AUTO_FREE char *text = text_stream_take(&out);
 
-    r = text ? store_seal(text, &sealed) : -ENOMEM;
-    return r < 0 ? r : store_write(state_dir, PULSE_FILE, &sealed);
+    return store_write_text(state_dir, PULSE_FILE, text);
 }
 
 int pulse_store(const char *state_dir, const struct moment *now, struct error *error) {

@@ -74,6 +74,13 @@ int store_write(const char *folder, const char *name, const struct bytes *conten
     return r;
 }
 
+int store_write_text(const char *folder, const char *name, const char *text) {
+    CLEANUP(bytes_clear) struct bytes sealed = {0};
+    int r = text ? store_seal(text, &sealed) : -ENOMEM;
+
+    return r < 0 ? r : store_write(folder, name, &sealed);
+}
+
 void store_remove(const char *folder, const char *name) {
     char copy[NAME_MAX + 1];
     AUTO_CLOSE int fd = folder ? open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC) : -1;

@@ -17,6 +17,8 @@ int store_seal(const char *text, struct bytes *ret);
 
 /* Leaves alone what already has this content. On failure the old content stays. */
 int store_write(const char *folder, const char *name, const struct bytes *content);
+/* Seals the text first. NULL stands for one that there was no memory for. */
+int store_write_text(const char *folder, const char *name, const char *text);
 void store_remove(const char *folder, const char *name);
 
 /* store_write() with no copy, for a file that is itself one. It needs a folder. */

@@ -108,10 +108,7 @@ void copy_state(const char *path) {
 }
 
 void put_state(const char *name, const char *text) {
-    CLEANUP(bytes_clear) struct bytes sealed = {0};
-
-    assert_int_equal(store_seal(text, &sealed), 0);
-    assert_int_equal(store_write("state", name, &sealed), 0);
+    assert_int_equal(store_write_text("state", name, text), 0);
 }
 
 unsigned pick(unsigned *seed, unsigned count) {

@@ -1,0 +1,28 @@
+/* Searching a list that is in order of a name, in any letter case. */
+#pragma once
+
+#include <stddef.h>
+#include <strings.h>
+
+struct range {
+    size_t first, count;
+};
+
+/* The items with this name. With none, `first` is where they would be. */
+static inline struct range sorted_range(const void *list, size_t count,
+                                        const char *(*name_at)(const void *list, size_t index),
+                                        const char *name) {
+    size_t low = 0, high = count;
+
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+
+        if (strcasecmp(name_at(list, middle), name) < 0)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    while (high < count && strcasecmp(name_at(list, high), name) == 0)
+        high++;
+    return (struct range){low, high - low};
+}
