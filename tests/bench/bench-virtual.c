@@ -162,7 +162,10 @@ static void plug_named(struct dark *dark) {
     rig_plug(dark->rig, next->h_hz, next->v_hz);
 }
 
+/* After a gap, since the PLL hides a small step between two fields of the same length. */
 static void show_named(struct dark *dark) {
+    sim_unplug(dark->rig->sim, SIM_HD3);
+    rig_run(dark->rig, MSEC(100));
     rig_show(dark->rig, pick(dark)->format);
     rig_run(dark->rig, SEC(1) + random_below(&dark->random, MSEC(100)));
 }
