@@ -58,12 +58,12 @@ static bool may_get_in(const struct display *d, const struct candidate *seen, en
     return false;
 }
 
-/* One reading could be a bad one, but hardly one that has just the last picture's format. The name
- * is what two would give, and the proof follows as for any source. */
+/* One reading could be a bad one, but hardly one that has just the last picture's format, unless
+ * it contradicts the one before. The name is what two would give, and the proof follows. */
 static bool returns(const struct display *d, const struct candidate *seen) {
     const struct format *format = match_certain(&d->matcher, &seen->mode->scale, &seen->counts);
 
-    return has(d, ROLE_DEFLECTION) && now_in(d)->drive && format &&
+    return has(d, ROLE_DEFLECTION) && now_in(d)->drive && format && !d->counter.interrupted.n &&
            strcmp(format->name, d->sources[CHANNEL_MAIN].format.name) == 0;
 }
 
