@@ -182,7 +182,7 @@ int run_daemon(const struct options *options, const struct board *board, struct 
     r = make_loop(&server);
     if (r < 0)
         return error_set_errno(error, ERROR_FAILED, r, "Cannot make the event loop: %m");
-    values_clear(&server.announced.values);
+    values_clear(&server.told.values);
 
     r = start(&server, options, error);
     if (r >= 0)

@@ -31,8 +31,8 @@ static void retry_later(struct subscription *subscription) {
 }
 
 /* Takes `data` over. An event that cannot be queued is made up for by a fresh status. */
-static void announce(struct subscription *subscription, enum rasterd_event event,
-                     rasterd_value *data) {
+static void queue_event(struct subscription *subscription, enum rasterd_event event,
+                        rasterd_value *data) {
     struct job *job = data ? malloc(sizeof(*job)) : NULL;
 
     if (!job) {
@@ -42,12 +42,12 @@ static void announce(struct subscription *subscription, enum rasterd_event event
     }
     *job = (struct job){.event = event, .value = data};
     queue_push(&subscription->connection->queues.due, job);
-    subscription->announced = true;
+    subscription->told = true;
 }
 
 static void daemon_gone(struct subscription *subscription) {
-    if (subscription->owner[0] || !subscription->announced)
-        announce(subscription, RASTERD_EVENT_VANISHED, value_new(RASTERD_TYPE_DICT, ""));
+    if (subscription->owner[0] || !subscription->told)
+        queue_event(subscription, RASTERD_EVENT_VANISHED, value_new(RASTERD_TYPE_DICT, ""));
     subscription->owner[0] = '\0';
 }
 
@@ -73,7 +73,7 @@ static int on_status(sd_bus_message *reply, void *userdata, sd_bus_error *unused
         return 1;
     }
     snprintf(subscription->owner, sizeof(subscription->owner), "%s", sender);
-    announce(subscription, RASTERD_EVENT_APPEARED, status);
+    queue_event(subscription, RASTERD_EVENT_APPEARED, status);
     return 1;
 }
 
@@ -115,14 +115,14 @@ static int on_signal(sd_bus_message *message, void *userdata, sd_bus_error *unus
     if (sd_bus_message_is_signal(message, PROPERTIES, "PropertiesChanged") > 0) {
         if (sd_bus_message_read(message, "s", &interface) > 0 && strcmp(interface, DISPLAY) == 0) {
             wire_read(message, &data);
-            announce(subscription, RASTERD_EVENT_STATUS_CHANGED, data);
+            queue_event(subscription, RASTERD_EVENT_STATUS_CHANGED, data);
         }
         return 0;
     }
     for (size_t i = 0; i < COUNT_OF(signals); i++)
         if (sd_bus_message_is_signal(message, DISPLAY, signals[i].member) > 0) {
             wire_read_fields(message, signals[i].keys, &data);
-            announce(subscription, signals[i].event, data);
+            queue_event(subscription, signals[i].event, data);
             break;
         }
     return 0;

@@ -13,7 +13,7 @@ struct subscription {
     sd_bus_slot *owner_match, *signal_match, *status_call;
     uint64_t status_usec;  /* when that call is due */
     char owner[256];       /* the daemon's unique name, once its status has come */
-    bool announced;        /* whether the first event has been queued */
+    bool told;             /* whether the first event has been queued */
     uint64_t retry_usec;   /* when to try the bus or the daemon again; 0 for no need */
     rasterd_value *status; /* as of the last event delivered */
 };

@@ -30,6 +30,7 @@ extern const struct step factory_reset_job[];
 
 extern const struct step select_input_job[]; /* name */
 extern const struct step set_standby_job[];  /* number: true or false */
+extern const struct step announce_job[];     /* need not wait; announcement */
 extern const struct step calibrate_job[];
 extern const struct step store_calibration_job[]; /* number: the code that NEWS_CODE_FOUND gave */
 extern const struct step burn_in_job[];           /* number: the multiple; usec: how long */

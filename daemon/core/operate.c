@@ -1,4 +1,4 @@
-/* Jobs that operate the display: its input, standby, and bench work. */
+/* Jobs that operate the display: its input, standby, announcements and bench work. */
 #include "core/jobs.h"
 #include "core/panel.h"
 
@@ -21,6 +21,12 @@ static int store_standby(struct job *job) {
 }
 
 const struct step set_standby_job[] = {{ON_DISPLAY, set_standby}, {ON_WORKER, store_standby}, {0}};
+
+static int announce(struct job *job) {
+    return display_announce(job->core->display, &job->announcement, &job->error);
+}
+
+const struct step announce_job[] = {{ON_DISPLAY, announce}, {0}};
 
 static int calibrate(struct job *job) {
     return display_calibrate(job->core->display, &job->error);

@@ -2,10 +2,10 @@
 
 #include <errno.h>
 
-#include "dbus/announce.h"
 #include "dbus/attendant.h"
 #include "dbus/interfaces.h"
 #include "dbus/loop.h"
+#include "dbus/signals.h"
 
 /* sd-bus reads a call whenever it could write only part of a large reply. Answering each of those
  * with another large one would never let the backlog shrink. */
@@ -24,8 +24,8 @@ static int process(struct server *server) {
         return loop_check(server, -ECONNRESET);
     if (r < 0)
         log_print(server->log, LOG_WARNING, "A D-Bus message was not handled: %s", strerror(-r));
-    if (server->announced.behind)
-        announce_changes(server, "");
+    if (server->told.behind)
+        signals_send(server, "");
     return 0;
 }
 

@@ -140,7 +140,7 @@ static int method_get_events(sd_bus_message *message, void *userdata, sd_bus_err
     return writer_send(&writer);
 }
 
-/* announce.c finds the changes through these offsets. sd-bus reads numbers without a getter. */
+/* signals.c finds the changes through these offsets. sd-bus reads numbers without a getter. */
 #define CHANGING(name, type, getter, field)                                        \
     SD_BUS_PROPERTY(name, type, getter, offsetof(struct server, properties.field), \
                     SD_BUS_VTABLE_PROPERTY_EMITS_CHANGE)

@@ -1,12 +1,12 @@
 #include "dbus/reports.h"
 
 #include "core/jobs.h"
-#include "dbus/announce.h"
 #include "dbus/attendant.h"
 #include "dbus/call.h"
 #include "dbus/loop.h"
 #include "dbus/message.h"
 #include "dbus/record.h"
+#include "dbus/signals.h"
 #include "system/process.h"
 
 #define LOG_RETRY_USEC (250 * USEC_PER_MSEC)
@@ -28,7 +28,7 @@ static void take_news(struct server *server, const struct dated_news *news) {
     struct job request = {job_for(news), .number = news->news.value};
 
     record_news(server, news);
-    announce_news(server, news);
+    signals_keep_news(server, news);
     /* A start may fail before there are settings. */
     if (request.step && server->core.settings)
         loop_check(server, call_start(server, NULL, &request, NULL));
@@ -46,7 +46,7 @@ static void catch_up(struct server *server, struct job *job) {
     polled = seam_take_status(server->seam, &server->status);
     if (server->status.activity == ACTIVITY_NONE)
         attendant_dismiss(server);
-    announce_changes(server, message && !polled ? message_sender(message) : "");
+    signals_send(server, message && !polled ? message_sender(message) : "");
 }
 
 /* What must be tried again until it works: the lockout's record, and a stalled journal. */
@@ -70,7 +70,7 @@ void reports_take(struct server *server) {
         struct job *current = seam_current(server->seam);
 
         if (!current && server->core.settings)
-            announce_read_settings(server);
+            signals_read_settings(server);
         if (job->warning.text)
             record(server, LOG_WARNING, "warning", "%s", job->warning.text);
         catch_up(server, current ? current : job);

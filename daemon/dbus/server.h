@@ -32,7 +32,7 @@ struct properties {
 #define PENDING_SIGNALS_MAX 16
 
 /* What clients were last told. */
-struct announced {
+struct told {
     struct properties properties;
     struct values values;
     struct dated_news pending[PENDING_SIGNALS_MAX]; /* they wait for the properties to go first */
@@ -72,7 +72,7 @@ struct server {
     sd_bus_track *attendant;
 
     struct properties properties;
-    struct announced announced;
+    struct told told;
     struct warnings settings_warnings, warnings;
     char storage_warning[2 * MESSAGE_SIZE]; /* empty if the state folder can be written */
     struct history history;

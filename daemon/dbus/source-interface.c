@@ -1,15 +1,10 @@
 /* io.rasterd1.Source: for the program that sets this machine's video modes. */
+#include "core/jobs.h"
 #include "dbus/call.h"
 #include "dbus/interfaces.h"
 #include "dbus/message.h"
 
-static int announce(struct job *job) {
-    return display_announce(job->core->display, &job->announcement, &job->error);
-}
-
-static const struct step announce_job[] = {{ON_DISPLAY, announce}, {0}};
-
-/* It touches no settings, and a mode set must not wait for a slow disk. */
+/* A mode set must not wait for a slow disk. */
 static int method_announce(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
     AUTO_ERROR struct error error = {0};
     struct job job = {announce_job};

@@ -7,10 +7,10 @@
 #include "dbus/server.h"
 
 /* Takes the properties that come from the settings. No job may be using those. */
-void announce_read_settings(struct server *server);
+void signals_read_settings(struct server *server);
 
-/* Keeps the news for announce_changes(), if it has a signal. */
-void announce_news(struct server *server, const struct dated_news *news);
+/* Keeps the news for signals_send(), if it has a signal. */
+void signals_keep_news(struct server *server, const struct dated_news *news);
 
 /* `sender` is the unique name of the client that caused them, or "". */
-void announce_changes(struct server *server, const char *sender);
+void signals_send(struct server *server, const char *sender);

@@ -1,4 +1,4 @@
-#include "dbus/announce.h"
+#include "dbus/signals.h"
 
 #include <systemd/sd-daemon.h>
 
@@ -9,7 +9,8 @@
 #include "deploy/deploy.h"
 #include "util/text.h"
 
-#define PROPERTIES_MAX 32
+/* None is smaller than an int. */
+#define PROPERTIES_MAX (sizeof(struct properties) / sizeof(int))
 
 static const char *const signal_names[NEWS_KINDS] = {
     [NEWS_FORMAT] = "FormatChanged",
@@ -18,18 +19,18 @@ static const char *const signal_names[NEWS_KINDS] = {
     [NEWS_CALIBRATED] = "CalibrationFinished",
 };
 
-void announce_news(struct server *server, const struct dated_news *news) {
-    struct announced *announced = &server->announced;
+void signals_keep_news(struct server *server, const struct dated_news *news) {
+    struct told *told = &server->told;
 
     if (!signal_names[news->news.kind])
         return;
     /* Only a bus that has long stopped reading fills it; the latest news is worth the most. */
-    if (announced->n_pending == PENDING_SIGNALS_MAX)
-        memmove(announced->pending, announced->pending + 1, --announced->n_pending * sizeof(*news));
-    announced->pending[announced->n_pending++] = *news;
+    if (told->n_pending == PENDING_SIGNALS_MAX)
+        memmove(told->pending, told->pending + 1, --told->n_pending * sizeof(*news));
+    told->pending[told->n_pending++] = *news;
 }
 
-void announce_read_settings(struct server *server) {
+void signals_read_settings(struct server *server) {
     TEXT_COPY(server->properties.bundle, deploy_active_id(server->core.settings));
     server->properties.unconfirmed = deploy_unconfirmed(server->core.settings);
     server->properties.confirm_revision =
@@ -91,7 +92,7 @@ static void notify_status(const struct properties *now, const struct properties 
 static bool property_changed(const struct server *server, const sd_bus_vtable *entry) {
     size_t offset = entry->x.property.offset - offsetof(struct server, properties);
     const char *now = (const char *)&server->properties + offset;
-    const char *before = (const char *)&server->announced.properties + offset;
+    const char *before = (const char *)&server->told.properties + offset;
 
     switch (entry->x.property.signature[0]) {
     case 's':
@@ -103,20 +104,19 @@ static bool property_changed(const struct server *server, const sd_bus_vtable *e
     }
 }
 
-static int announce_properties(struct server *server) {
+static int send_properties(struct server *server) {
     char *names[PROPERTIES_MAX + 1];
     size_t count = 0;
 
     for (const sd_bus_vtable *entry = display_vtable; entry->type != _SD_BUS_VTABLE_END; entry++)
-        if (entry->flags & SD_BUS_VTABLE_PROPERTY_EMITS_CHANGE && count < PROPERTIES_MAX &&
-            property_changed(server, entry))
+        if (entry->flags & SD_BUS_VTABLE_PROPERTY_EMITS_CHANGE && property_changed(server, entry))
             names[count++] = (char *)entry->x.property.member;
     if (count == 0)
         return 0;
     names[count] = NULL;
 
-    notify_status(&server->properties, &server->announced.properties);
-    server->announced.properties = server->properties;
+    notify_status(&server->properties, &server->told.properties);
+    server->told.properties = server->properties;
     return sd_bus_emit_properties_changed_strv(server->bus, BUS_PATH, INTERFACE_DISPLAY, names);
 }
 
@@ -128,16 +128,16 @@ static struct writer new_signal(struct server *server, const char *member) {
     return writer;
 }
 
-static int announce_values(struct server *server, const char *sender) {
+static int send_values(struct server *server, const char *sender) {
     struct values now = status_values(&server->status), changes;
     struct writer writer;
 
-    if (memcmp(&now, &server->announced.values, sizeof(now)) == 0)
+    if (memcmp(&now, &server->told.values, sizeof(now)) == 0)
         return 0;
     for (int id = 0; id < CONTROLS_MAX; id++)
         changes.code[id] =
-            now.code[id] == server->announced.values.code[id] ? VALUE_UNSET : now.code[id];
-    server->announced.values = now;
+            now.code[id] == server->told.values.code[id] ? VALUE_UNSET : now.code[id];
+    server->told.values = now;
 
     writer = new_signal(server, "ControlsChanged");
     writer_values(&writer, server->board, &changes);
@@ -145,7 +145,7 @@ static int announce_values(struct server *server, const char *sender) {
     return writer_send(&writer);
 }
 
-static int announce_signal(struct server *server, const struct dated_news *dated) {
+static int send_news(struct server *server, const struct dated_news *dated) {
     const struct news *news = &dated->news;
     struct writer writer = new_signal(server, signal_names[news->kind]);
 
@@ -169,20 +169,20 @@ static void check(struct server *server, int result) {
         log_print(server->log, LOG_WARNING, "A D-Bus signal was not sent: %s", strerror(-result));
 }
 
-void announce_changes(struct server *server, const char *sender) {
-    struct announced *announced = &server->announced;
+void signals_send(struct server *server, const char *sender) {
+    struct told *told = &server->told;
     /* News that was held back may be the work of several. */
-    const char *cause = announced->behind ? "" : sender;
+    const char *cause = told->behind ? "" : sender;
 
     refresh_properties(server);
     /* Before the start there may be no bus, and there is nothing to tell. */
-    announced->behind = !server->core.snapshot || loop_congested(server);
-    if (announced->behind)
+    told->behind = !server->core.snapshot || loop_congested(server);
+    if (told->behind)
         return;
 
-    check(server, announce_properties(server));
-    check(server, announce_values(server, cause));
-    for (size_t i = 0; i < announced->n_pending; i++)
-        check(server, announce_signal(server, &announced->pending[i]));
-    announced->n_pending = 0;
+    check(server, send_properties(server));
+    check(server, send_values(server, cause));
+    for (size_t i = 0; i < told->n_pending; i++)
+        check(server, send_news(server, &told->pending[i]));
+    told->n_pending = 0;
 }
