@@ -11,6 +11,7 @@
 #include "system/hardware.h"
 #include "system/options.h"
 #include "system/process.h"
+#include "util/clock.h"
 
 #define EXIT_USAGE 2
 
@@ -70,12 +71,12 @@ static int try_to_make_safe(const struct options *options, const struct board *b
 
 static int make_safe(const struct options *options, const struct board *board, struct log *log) {
     AUTO_ERROR struct error error = {0};
-    uint64_t end_usec = process_now_usec() + (options->wait_for_bus ? LOOK_FOR_USEC : 0);
+    uint64_t end_usec = monotonic_usec() + (options->wait_for_bus ? LOOK_FOR_USEC : 0);
     int r;
 
     do
         r = try_to_make_safe(options, board, &error);
-    while (r == -ENODEV && process_now_usec() < end_usec && process_pause(LOOK_EVERY_USEC));
+    while (r == -ENODEV && monotonic_usec() < end_usec && process_pause(LOOK_EVERY_USEC));
 
     if (r == -EBUSY && error.kind == ERROR_BUSY) {
         log_print(log, LOG_NOTICE, "Another process holds the bus, so the chips are left to it.");

@@ -2,7 +2,6 @@
 
 #include <assert.h>
 #include <string.h>
-#include <time.h>
 
 int connection_open(struct connection *connection, rasterd_error *error) {
     bool session = connection->flags & RASTERD_CLIENT_SESSION;
@@ -55,11 +54,4 @@ void connection_end_overdue(struct connection *connection) {
                     sd_bus_is_ready(connection->bus) > 0 ? "" : " (the bus does not answer)");
         job_finish(job);
     }
-}
-
-uint64_t monotonic_usec(void) {
-    struct timespec now;
-
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * USEC_PER_SEC + (uint64_t)now.tv_nsec / 1000;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "job.h"
+#include "util/clock.h"
 
 struct connection {
     unsigned flags; /* enum rasterd_client_flags */
@@ -26,6 +27,3 @@ int connection_call(struct connection *connection, sd_bus_message *message,
 /* When the next call that awaits its reply is due; USEC_NEVER with none. */
 uint64_t connection_deadline_usec(const struct connection *connection);
 void connection_end_overdue(struct connection *connection);
-
-/* The clock of sd-bus's timeouts. */
-uint64_t monotonic_usec(void);

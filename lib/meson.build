@@ -19,7 +19,7 @@ client_lib = shared_library(
     'value.c',
     'wire.c',
   ),
-  # From the daemon, only the header util/macro.h.
+  # From the daemon, only the headers util/clock.h and util/macro.h.
   include_directories: [client_include, daemon_include],
   dependencies: libsystemd,
   link_args: '-Wl,--version-script=' + client_map,

@@ -5,8 +5,8 @@
 #include <pthread.h>
 #include <string.h>
 #include <sys/eventfd.h>
-#include <time.h>
 
+#include "util/clock.h"
 #include "util/text.h"
 
 /* Only a main thread that has stopped fills it; the latest news is then worth the most. */
@@ -104,13 +104,6 @@ static void run_steps(struct seam *seam, struct job *job, enum place place) {
     }
 }
 
-static uint64_t now_usec(void) {
-    struct timespec now;
-
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * USEC_PER_SEC + (uint64_t)now.tv_nsec / 1000;
-}
-
 /* What ended a thread's wait, if not its deadline. */
 struct waking {
     struct job *job;
@@ -122,9 +115,8 @@ static bool await(struct seam *seam, enum place place, uint64_t deadline_usec, i
                   struct waking *ret) {
     struct thread *thread = &seam->threads[place];
     struct pollfd fds[] = {{thread->wake_fd, POLLIN}, {edge_fd, POLLIN}};
-    uint64_t start_usec = now_usec(), left_usec = MAX(deadline_usec, start_usec) - start_usec;
-    struct timespec left = {(time_t)(left_usec / USEC_PER_SEC),
-                            (long)(left_usec % USEC_PER_SEC * 1000)};
+    uint64_t now_usec = monotonic_usec();
+    struct timespec left = timespec_of(MAX(deadline_usec, now_usec) - now_usec);
     bool going;
 
     thread->progress.idle = deadline_usec == USEC_NEVER;
@@ -217,7 +209,7 @@ static void *run_display(void *userdata) {
             seam->on_display = NULL;
             pass_on(seam, by.job);
         }
-        if (now_usec() >= display_deadline(display)) {
+        if (monotonic_usec() >= display_deadline(display)) {
             display_step(display);
             publish(seam, NULL);
         }

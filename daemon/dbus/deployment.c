@@ -12,7 +12,7 @@
 #include "dbus/writer.h"
 #include "deploy/deploy.h"
 #include "deploy/export.h"
-#include "system/process.h"
+#include "util/clock.h"
 #include "util/memory.h"
 
 #define ROLLBACK_RETRY_USEC (2 * USEC_PER_SEC)
@@ -29,7 +29,7 @@ static int begin_reload(struct job *job) {
 
     if (!call->message)
         call->server->reload_waiting = false;
-    sd_notifyf(false, "RELOADING=1\nMONOTONIC_USEC=%" PRIu64, process_now_usec());
+    sd_notifyf(false, "RELOADING=1\nMONOTONIC_USEC=%" PRIu64, monotonic_usec());
     return 0;
 }
 
@@ -95,7 +95,7 @@ static int expire(struct job *job) {
 static int check_overdue(struct job *job) {
     const struct server *server = call_of(job)->server;
 
-    if (server->properties.unconfirmed && process_now_usec() >= server->confirm_usec)
+    if (server->properties.unconfirmed && monotonic_usec() >= server->confirm_usec)
         return 0;
     return error_set(&job->error, ERROR_NOTHING_TO_DO, "No bundle is overdue.");
 }
@@ -105,7 +105,7 @@ static void expired(struct call *call) {
         record(call->server, LOG_ERR, "settings",
                "The unconfirmed bundle was not rolled back, and will be tried again: %s",
                error_text(&call->job.error));
-        await_confirmation(call->server, process_now_usec() + ROLLBACK_RETRY_USEC);
+        await_confirmation(call->server, monotonic_usec() + ROLLBACK_RETRY_USEC);
     }
     rolled_back(call);
 }
@@ -156,7 +156,7 @@ static int deploy(struct job *job) {
 
 static int start_confirm_timer(struct job *job) {
     if (job->usec > 0)
-        await_confirmation(call_of(job)->server, process_now_usec() + job->usec);
+        await_confirmation(call_of(job)->server, monotonic_usec() + job->usec);
     return 0;
 }
 

@@ -6,7 +6,7 @@
 #include "dbus/manage.h"
 #include "dbus/writer.h"
 #include "profiles/check.h"
-#include "system/process.h"
+#include "util/clock.h"
 
 ACCESSOR(get_text) {
     struct writer writer = {message};
@@ -21,7 +21,7 @@ ACCESSOR(get_text) {
 
 ACCESSOR(get_confirm_seconds) {
     const struct server *server = SERVER_OF(userdata, confirm_revision);
-    uint64_t now_usec = process_now_usec(), left_usec = 0;
+    uint64_t now_usec = monotonic_usec(), left_usec = 0;
 
     if (server->properties.unconfirmed && server->confirm_usec > now_usec)
         left_usec = server->confirm_usec - now_usec;

@@ -7,7 +7,7 @@
 #include "dbus/message.h"
 #include "dbus/record.h"
 #include "dbus/signals.h"
-#include "system/process.h"
+#include "util/clock.h"
 
 #define LOG_RETRY_USEC (250 * USEC_PER_MSEC)
 
@@ -51,7 +51,7 @@ static void catch_up(struct server *server, struct job *job) {
 
 /* What must be tried again until it works: the lockout's record, and a stalled journal. */
 static void keep_up(struct server *server) {
-    uint64_t now_usec = process_now_usec();
+    uint64_t now_usec = monotonic_usec();
     uint64_t log_usec = log_flush(server->log) ? now_usec + LOG_RETRY_USEC : USEC_NEVER;
 
     if (now_usec >= lockout_due(&server->core, &server->status))

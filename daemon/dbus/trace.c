@@ -4,7 +4,7 @@
 #include "dbus/message.h"
 #include "dbus/writer.h"
 #include "i2c/transfer.h"
-#include "system/process.h"
+#include "util/clock.h"
 
 static void write_transfer(struct writer *writer, const struct board *board,
                            const struct i2c_transfer *transfer, uint64_t wall_offset_usec) {
@@ -39,7 +39,7 @@ int method_get_trace(sd_bus_message *message, void *userdata, sd_bus_error *unus
     AUTO_ERROR struct error error = {0};
     struct server *server = userdata;
     const struct i2c_trace *trace = display_trace(server->core.display);
-    uint64_t wall_offset_usec = process_wall_usec() - process_now_usec();
+    uint64_t wall_offset_usec = clock_usec(CLOCK_REALTIME) - monotonic_usec();
     int at_fault, r = message_read(message, &error, "b", &at_fault);
 
     if (r >= 0 && !transfers)

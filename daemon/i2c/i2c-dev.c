@@ -11,9 +11,9 @@
 #include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
-#include <time.h>
 
 #include "i2c/adapter.h"
+#include "util/clock.h"
 
 #define I2C_DEV_MAJOR 89 /* fixed, in the kernel's devices.txt */
 #define NO_ADDRESS (-1)
@@ -102,10 +102,7 @@ static int dev_read(struct i2c_bus *bus, uint8_t address, uint8_t *data, size_t 
 }
 
 static uint64_t dev_now_usec(struct i2c_bus *bus) {
-    struct timespec now;
-
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * USEC_PER_SEC + (uint64_t)now.tv_nsec / 1000;
+    return monotonic_usec();
 }
 
 /* Opening. Only an adapter that is not there gives -ENODEV. */

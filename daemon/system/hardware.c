@@ -8,7 +8,7 @@
 #include "pins/fuse.h"
 #include "pins/linux.h"
 #include "system/fitting.h"
-#include "system/process.h"
+#include "util/clock.h"
 #include "util/text.h"
 
 /* Fixed, so that a simulation differs between runs only by its timing. */
@@ -49,7 +49,7 @@ static int shared_read(struct i2c_bus *bus, uint8_t address, uint8_t *data, size
 }
 
 static uint64_t shared_now_usec(struct i2c_bus *bus) {
-    return process_now_usec();
+    return monotonic_usec();
 }
 
 static int shared_reconnect(struct i2c_bus *bus, struct error *error) {
@@ -119,7 +119,7 @@ static int open_simulator(const struct board *board, struct hardware *ret, struc
     if (board->f0_hz > 0)
         params.f0_hz = board->f0_hz;
 
-    ret->sim = sim_new(&params, SIM_SEED, process_now_usec);
+    ret->sim = sim_new(&params, SIM_SEED, monotonic_usec);
     if (!ret->sim)
         return error_set(error, ERROR_FAILED, "Out of memory.");
     pthread_mutex_init(&ret->sim_lock, NULL);
@@ -131,6 +131,7 @@ static int open_simulator(const struct board *board, struct hardware *ret, struc
 
 static int open_bus(const struct board *board, bool may_be_absent, struct hardware *ret,
                     struct error *error) {
+    static_assert(ROLES + DESCRIBED_CHIPS_MAX <= I2C_DEV_ADDRESSES_MAX, "each chip has room");
     struct i2c_dev_config config = {
         .path = board->bus[0] ? board->bus : NULL,
         .adapter = board->adapter[0] ? board->adapter : NULL,

@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-#include "system/process.h"
+#include "util/clock.h"
 
 void history_add(struct history *history, const char *kind, const char *message) {
     struct history_entry *entry = &history->ring[(history->first + history->count) % HISTORY_SIZE];
@@ -12,7 +12,7 @@ void history_add(struct history *history, const char *kind, const char *message)
     else
         history->first = (history->first + 1) % HISTORY_SIZE;
 
-    entry->wall_usec = process_wall_usec();
+    entry->wall_usec = clock_usec(CLOCK_REALTIME);
     entry->kind = kind;
     snprintf(entry->message, sizeof(entry->message), "%s", message);
 }

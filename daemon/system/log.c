@@ -7,7 +7,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "system/process.h"
+#include "util/clock.h"
 #include "util/text.h"
 
 #define BUDGET_MESSAGES 100
@@ -83,7 +83,7 @@ static bool deliver(struct log *log, int priority, const char *message,
 
 static void renew_budget(struct log *log, int priority) {
     struct log_budget *budget = &log->budgets[priority];
-    uint64_t now_usec = process_now_usec();
+    uint64_t now_usec = monotonic_usec();
     char note[64];
 
     if (now_usec - budget->since_usec < BUDGET_USEC)

@@ -7,7 +7,8 @@
 #include <signal.h>
 #include <string.h>
 #include <sys/file.h>
-#include <time.h>
+
+#include "util/clock.h"
 
 const int process_stop_signals[] = {SIGTERM, SIGINT, SIGQUIT, 0};
 
@@ -34,7 +35,7 @@ void process_prepare(void) {
 }
 
 bool process_pause(uint64_t usec) {
-    struct timespec length = {(time_t)(usec / USEC_PER_SEC), (long)(usec % USEC_PER_SEC * 1000)};
+    struct timespec length = timespec_of(usec);
     sigset_t stops;
 
     sigemptyset(&stops);
@@ -73,19 +74,4 @@ size_t process_large_blocks_size(void) {
 #else
     return 0;
 #endif
-}
-
-static uint64_t read_clock(clockid_t clock) {
-    struct timespec now;
-
-    clock_gettime(clock, &now);
-    return (uint64_t)now.tv_sec * USEC_PER_SEC + (uint64_t)now.tv_nsec / 1000;
-}
-
-uint64_t process_now_usec(void) {
-    return read_clock(CLOCK_MONOTONIC);
-}
-
-uint64_t process_wall_usec(void) {
-    return read_clock(CLOCK_REALTIME);
 }

@@ -1,4 +1,4 @@
-/* What concerns the process as a whole: its signals, its memory, its clock and its lock. */
+/* What concerns the process as a whole: its signals, its memory and its lock. */
 #pragma once
 
 #include <stdbool.h>
@@ -24,6 +24,3 @@ int process_lock_folder(const char *path, int *ret_fd, struct error *error);
 
 /* The memory in blocks of 128 KiB or more; 0 where that cannot be told. */
 size_t process_large_blocks_size(void);
-
-uint64_t process_now_usec(void); /* CLOCK_MONOTONIC */
-uint64_t process_wall_usec(void);
