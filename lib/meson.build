@@ -14,6 +14,7 @@ client_lib = shared_library(
     'object.c',
     'profile.c',
     'request.c',
+    'simulator.c',
     'status.c',
     'subscription.c',
     'value.c',

@@ -1,120 +1,101 @@
 /* The daemon's methods, in the order of its interfaces. */
-#include <errno.h>
-#include <stdarg.h>
-
 #include "api.h"
 #include "request.h"
 #include "wire.h"
 
-#define WAIT(result) ((struct reply_to){.blocking = true, .ret = (result)})
-#define LATER_AS(type, function, data) \
-    ((struct reply_to){.listener = {.type = (function), .userdata = (data)}})
-#define LATER(function, data) LATER_AS(value, function, data)
-
-static int call(rasterd_client *client, struct reply_to to, const char *interface,
-                const char *member, const char *signature, ...) {
-    struct request request = {client, to, interface};
-    va_list arguments;
-    int r = request_begin(&request, member);
-
-    if (r < 0)
-        return r;
-    va_start(arguments, signature);
-    r = sd_bus_message_appendv(request.message, signature, arguments);
-    va_end(arguments);
-    return request_send(&request, r);
-}
-
 int rasterd_get_status(rasterd_client *client, rasterd_value **ret) {
-    return call(client, WAIT(ret), PROPERTIES, "GetAll", "s", DISPLAY);
+    return request_call(client, WAIT(ret), PROPERTIES, "GetAll", "s", DISPLAY);
 }
 
 int rasterd_get_status_async(rasterd_client *client, rasterd_reply_fn callback, void *userdata) {
-    return call(client, LATER(callback, userdata), PROPERTIES, "GetAll", "s", DISPLAY);
+    return request_call(client, LATER(callback, userdata), PROPERTIES, "GetAll", "s", DISPLAY);
 }
 
 int rasterd_status_read_async(rasterd_client *client, rasterd_status_fn callback, void *userdata) {
-    return call(client, LATER_AS(status, callback, userdata), PROPERTIES, "GetAll", "s", DISPLAY);
+    return request_call(client, LATER_AS(status, callback, userdata), PROPERTIES, "GetAll", "s",
+                        DISPLAY);
 }
 
 int rasterd_get_controls(rasterd_client *client, rasterd_value **ret) {
-    return call(client, WAIT(ret), DISPLAY, "GetControls", "");
+    return request_call(client, WAIT(ret), DISPLAY, "GetControls", "");
 }
 
 int rasterd_get_controls_async(rasterd_client *client, rasterd_reply_fn callback, void *userdata) {
-    return call(client, LATER(callback, userdata), DISPLAY, "GetControls", "");
+    return request_call(client, LATER(callback, userdata), DISPLAY, "GetControls", "");
 }
 
 int rasterd_get_counters(rasterd_client *client, rasterd_value **ret) {
-    return call(client, WAIT(ret), DISPLAY, "GetCounters", "");
+    return request_call(client, WAIT(ret), DISPLAY, "GetCounters", "");
 }
 
 int rasterd_export(rasterd_client *client, rasterd_value **ret) {
-    return call(client, WAIT(ret), DISPLAY, "Export", "");
+    return request_call(client, WAIT(ret), DISPLAY, "Export", "");
 }
 
 int rasterd_export_unit(rasterd_client *client, rasterd_value **ret) {
-    return call(client, WAIT(ret), DISPLAY, "ExportUnit", "");
+    return request_call(client, WAIT(ret), DISPLAY, "ExportUnit", "");
 }
 
 int rasterd_list_controls(rasterd_client *client, rasterd_value **ret) {
-    return call(client, WAIT(ret), DISPLAY, "ListControls", "");
+    return request_call(client, WAIT(ret), DISPLAY, "ListControls", "");
 }
 
 int rasterd_list_controls_async(rasterd_client *client, rasterd_reply_fn callback, void *userdata) {
-    return call(client, LATER(callback, userdata), DISPLAY, "ListControls", "");
+    return request_call(client, LATER(callback, userdata), DISPLAY, "ListControls", "");
 }
 
 int rasterd_control_list_read_async(rasterd_client *client, rasterd_control_list_fn callback,
                                     void *userdata) {
-    return call(client, LATER_AS(controls, callback, userdata), DISPLAY, "ListControls", "");
+    return request_call(client, LATER_AS(controls, callback, userdata), DISPLAY, "ListControls",
+                        "");
 }
 
 int rasterd_list_formats(rasterd_client *client, rasterd_value **ret) {
-    return call(client, WAIT(ret), DISPLAY, "ListFormats", "");
+    return request_call(client, WAIT(ret), DISPLAY, "ListFormats", "");
 }
 
 int rasterd_list_formats_async(rasterd_client *client, rasterd_reply_fn callback, void *userdata) {
-    return call(client, LATER(callback, userdata), DISPLAY, "ListFormats", "");
+    return request_call(client, LATER(callback, userdata), DISPLAY, "ListFormats", "");
 }
 
 int rasterd_format_list_read_async(rasterd_client *client, rasterd_format_list_fn callback,
                                    void *userdata) {
-    return call(client, LATER_AS(formats, callback, userdata), DISPLAY, "ListFormats", "");
+    return request_call(client, LATER_AS(formats, callback, userdata), DISPLAY, "ListFormats", "");
 }
 
 int rasterd_list_profiles(rasterd_client *client, rasterd_value **ret) {
-    return call(client, WAIT(ret), DISPLAY, "ListProfiles", "");
+    return request_call(client, WAIT(ret), DISPLAY, "ListProfiles", "");
 }
 
 int rasterd_list_profiles_async(rasterd_client *client, rasterd_reply_fn callback, void *userdata) {
-    return call(client, LATER(callback, userdata), DISPLAY, "ListProfiles", "");
+    return request_call(client, LATER(callback, userdata), DISPLAY, "ListProfiles", "");
 }
 
 int rasterd_profile_list_read_async(rasterd_client *client, rasterd_profile_list_fn callback,
                                     void *userdata) {
-    return call(client, LATER_AS(profiles, callback, userdata), DISPLAY, "ListProfiles", "");
+    return request_call(client, LATER_AS(profiles, callback, userdata), DISPLAY, "ListProfiles",
+                        "");
 }
 
 int rasterd_list_adjustments(rasterd_client *client, rasterd_value **ret) {
-    return call(client, WAIT(ret), DISPLAY, "ListAdjustments", "");
+    return request_call(client, WAIT(ret), DISPLAY, "ListAdjustments", "");
 }
 
 int rasterd_list_adjustments_async(rasterd_client *client, rasterd_reply_fn callback,
                                    void *userdata) {
-    return call(client, LATER(callback, userdata), DISPLAY, "ListAdjustments", "");
+    return request_call(client, LATER(callback, userdata), DISPLAY, "ListAdjustments", "");
 }
 
 int rasterd_list_chips(rasterd_client *client, rasterd_value **ret) {
-    return call(client, WAIT(ret), DISPLAY, "ListChips", "");
+    return request_call(client, WAIT(ret), DISPLAY, "ListChips", "");
 }
 
 int rasterd_list_outputs(rasterd_client *client, rasterd_value **ret) {
-    return call(client, WAIT(ret), DISPLAY, "ListOutputs", "");
+    return request_call(client, WAIT(ret), DISPLAY, "ListOutputs", "");
 }
 
 int rasterd_get_events(rasterd_client *client, rasterd_value **ret) {
-    return call(client, WAIT(ret), DISPLAY, "GetEvents", "");
+    return request_call(client, WAIT(ret), DISPLAY, "GetEvents", "");
 }
 
 static const char *interface_of(enum rasterd_level level) {
@@ -139,39 +120,39 @@ static int set_controls(rasterd_client *client, struct reply_to to, enum rasterd
 }
 
 int rasterd_check_access(rasterd_client *client, enum rasterd_level level) {
-    return call(client, WAIT(NULL), interface_of(level), "CheckAccess", "");
+    return request_call(client, WAIT(NULL), interface_of(level), "CheckAccess", "");
 }
 
 int rasterd_check_access_async(rasterd_client *client, enum rasterd_level level,
                                rasterd_reply_fn callback, void *userdata) {
-    return call(client, LATER(callback, userdata), interface_of(level), "CheckAccess", "");
+    return request_call(client, LATER(callback, userdata), interface_of(level), "CheckAccess", "");
 }
 
 int rasterd_save(rasterd_client *client, enum rasterd_level level) {
-    return call(client, WAIT(NULL), interface_of(level), "Save", "");
+    return request_call(client, WAIT(NULL), interface_of(level), "Save", "");
 }
 
 int rasterd_save_async(rasterd_client *client, enum rasterd_level level, rasterd_reply_fn callback,
                        void *userdata) {
-    return call(client, LATER(callback, userdata), interface_of(level), "Save", "");
+    return request_call(client, LATER(callback, userdata), interface_of(level), "Save", "");
 }
 
 int rasterd_revert(rasterd_client *client, enum rasterd_level level) {
-    return call(client, WAIT(NULL), interface_of(level), "Revert", "");
+    return request_call(client, WAIT(NULL), interface_of(level), "Revert", "");
 }
 
 int rasterd_revert_async(rasterd_client *client, enum rasterd_level level,
                          rasterd_reply_fn callback, void *userdata) {
-    return call(client, LATER(callback, userdata), interface_of(level), "Revert", "");
+    return request_call(client, LATER(callback, userdata), interface_of(level), "Revert", "");
 }
 
 int rasterd_reset(rasterd_client *client, enum rasterd_level level) {
-    return call(client, WAIT(NULL), interface_of(level), "Reset", "");
+    return request_call(client, WAIT(NULL), interface_of(level), "Reset", "");
 }
 
 int rasterd_reset_async(rasterd_client *client, enum rasterd_level level, rasterd_reply_fn callback,
                         void *userdata) {
-    return call(client, LATER(callback, userdata), interface_of(level), "Reset", "");
+    return request_call(client, LATER(callback, userdata), interface_of(level), "Reset", "");
 }
 
 static int copy(rasterd_client *client, struct reply_to to, enum rasterd_level level,
@@ -197,12 +178,12 @@ int rasterd_copy_async(rasterd_client *client, enum rasterd_level level, const c
 }
 
 int rasterd_undo(rasterd_client *client, enum rasterd_level level, rasterd_value **ret) {
-    return call(client, WAIT(ret), interface_of(level), "Undo", "");
+    return request_call(client, WAIT(ret), interface_of(level), "Undo", "");
 }
 
 int rasterd_undo_async(rasterd_client *client, enum rasterd_level level, rasterd_reply_fn callback,
                        void *userdata) {
-    return call(client, LATER(callback, userdata), interface_of(level), "Undo", "");
+    return request_call(client, LATER(callback, userdata), interface_of(level), "Undo", "");
 }
 
 int rasterd_set_controls(rasterd_client *client, enum rasterd_level level,
@@ -219,7 +200,8 @@ int rasterd_set_controls_async(rasterd_client *client, enum rasterd_level level,
 int rasterd_step_control(rasterd_client *client, enum rasterd_level level, const char *name,
                          int32_t delta, int32_t *ret) {
     AUTO_VALUE rasterd_value *value = NULL;
-    int r = call(client, WAIT(&value), interface_of(level), "StepControl", "si", name, delta);
+    int r =
+        request_call(client, WAIT(&value), interface_of(level), "StepControl", "si", name, delta);
 
     if (r >= 0 && ret)
         *ret = (int32_t)rasterd_value_int(value);
@@ -228,91 +210,91 @@ int rasterd_step_control(rasterd_client *client, enum rasterd_level level, const
 
 int rasterd_step_control_async(rasterd_client *client, enum rasterd_level level, const char *name,
                                int32_t delta, rasterd_reply_fn callback, void *userdata) {
-    return call(client, LATER(callback, userdata), interface_of(level), "StepControl", "si", name,
-                delta);
+    return request_call(client, LATER(callback, userdata), interface_of(level), "StepControl", "si",
+                        name, delta);
 }
 
 int rasterd_select_input(rasterd_client *client, const char *name) {
-    return call(client, WAIT(NULL), ADJUST, "SelectInput", "s", name);
+    return request_call(client, WAIT(NULL), ADJUST, "SelectInput", "s", name);
 }
 
 int rasterd_select_input_async(rasterd_client *client, const char *name, rasterd_reply_fn callback,
                                void *userdata) {
-    return call(client, LATER(callback, userdata), ADJUST, "SelectInput", "s", name);
+    return request_call(client, LATER(callback, userdata), ADJUST, "SelectInput", "s", name);
 }
 
 int rasterd_select_profile(rasterd_client *client, const char *name) {
-    return call(client, WAIT(NULL), ADJUST, "SelectProfile", "s", name);
+    return request_call(client, WAIT(NULL), ADJUST, "SelectProfile", "s", name);
 }
 
 int rasterd_select_profile_async(rasterd_client *client, const char *name,
                                  rasterd_reply_fn callback, void *userdata) {
-    return call(client, LATER(callback, userdata), ADJUST, "SelectProfile", "s", name);
+    return request_call(client, LATER(callback, userdata), ADJUST, "SelectProfile", "s", name);
 }
 
 int rasterd_set_standby(rasterd_client *client, bool standby) {
-    return call(client, WAIT(NULL), ADJUST, "SetStandby", "b", (int)standby);
+    return request_call(client, WAIT(NULL), ADJUST, "SetStandby", "b", (int)standby);
 }
 
 int rasterd_set_standby_async(rasterd_client *client, bool standby, rasterd_reply_fn callback,
                               void *userdata) {
-    return call(client, LATER(callback, userdata), ADJUST, "SetStandby", "b", (int)standby);
+    return request_call(client, LATER(callback, userdata), ADJUST, "SetStandby", "b", (int)standby);
 }
 
 int rasterd_degauss(rasterd_client *client) {
-    return call(client, WAIT(NULL), ADJUST, "Degauss", "");
+    return request_call(client, WAIT(NULL), ADJUST, "Degauss", "");
 }
 
 int rasterd_degauss_async(rasterd_client *client, rasterd_reply_fn callback, void *userdata) {
-    return call(client, LATER(callback, userdata), ADJUST, "Degauss", "");
+    return request_call(client, LATER(callback, userdata), ADJUST, "Degauss", "");
 }
 
 int rasterd_clear_trim(rasterd_client *client) {
-    return call(client, WAIT(NULL), SERVICE, "ClearTrim", "");
+    return request_call(client, WAIT(NULL), SERVICE, "ClearTrim", "");
 }
 
 int rasterd_forget(rasterd_client *client, const char *source) {
-    return call(client, WAIT(NULL), SERVICE, "Forget", "s", source);
+    return request_call(client, WAIT(NULL), SERVICE, "Forget", "s", source);
 }
 
 int rasterd_name_format(rasterd_client *client, const char *format, const char *name) {
-    return call(client, WAIT(NULL), SERVICE, "NameFormat", "ss", format, name);
+    return request_call(client, WAIT(NULL), SERVICE, "NameFormat", "ss", format, name);
 }
 
 int rasterd_factory_reset(rasterd_client *client) {
-    return call(client, WAIT(NULL), SERVICE, "FactoryReset", "");
+    return request_call(client, WAIT(NULL), SERVICE, "FactoryReset", "");
 }
 
 int rasterd_reload(rasterd_client *client) {
-    return call(client, WAIT(NULL), SERVICE, "Reload", "");
+    return request_call(client, WAIT(NULL), SERVICE, "Reload", "");
 }
 
 int rasterd_confirm(rasterd_client *client) {
-    return call(client, WAIT(NULL), SERVICE, "Confirm", "");
+    return request_call(client, WAIT(NULL), SERVICE, "Confirm", "");
 }
 
 int rasterd_rollback(rasterd_client *client) {
-    return call(client, WAIT(NULL), SERVICE, "Rollback", "");
+    return request_call(client, WAIT(NULL), SERVICE, "Rollback", "");
 }
 
 int rasterd_clear_fault(rasterd_client *client) {
-    return call(client, WAIT(NULL), SERVICE, "ClearFault", "");
+    return request_call(client, WAIT(NULL), SERVICE, "ClearFault", "");
 }
 
 int rasterd_clear_fault_async(rasterd_client *client, rasterd_reply_fn callback, void *userdata) {
-    return call(client, LATER(callback, userdata), SERVICE, "ClearFault", "");
+    return request_call(client, LATER(callback, userdata), SERVICE, "ClearFault", "");
 }
 
 int rasterd_calibrate(rasterd_client *client) {
-    return call(client, WAIT(NULL), SERVICE, "Calibrate", "");
+    return request_call(client, WAIT(NULL), SERVICE, "Calibrate", "");
 }
 
 int rasterd_cancel(rasterd_client *client) {
-    return call(client, WAIT(NULL), SERVICE, "Cancel", "");
+    return request_call(client, WAIT(NULL), SERVICE, "Cancel", "");
 }
 
 int rasterd_get_trace(rasterd_client *client, bool at_fault, rasterd_value **ret) {
-    return call(client, WAIT(ret), SERVICE, "GetTrace", "b", at_fault);
+    return request_call(client, WAIT(ret), SERVICE, "GetTrace", "b", at_fault);
 }
 
 int rasterd_verify(rasterd_client *client, bool hv_disconnected, const char *const *points,
@@ -335,15 +317,15 @@ int rasterd_verify(rasterd_client *client, bool hv_disconnected, const char *con
 
 int rasterd_answer(rasterd_client *client, uint32_t question, const char *answer,
                    rasterd_value **ret) {
-    return call(client, WAIT(ret), SERVICE, "Answer", "us", question, answer);
+    return request_call(client, WAIT(ret), SERVICE, "Answer", "us", question, answer);
 }
 
 int rasterd_get_verification(rasterd_client *client, rasterd_value **ret) {
-    return call(client, WAIT(ret), SERVICE, "GetVerification", "");
+    return request_call(client, WAIT(ret), SERVICE, "GetVerification", "");
 }
 
 int rasterd_burn_in(rasterd_client *client, uint32_t multiple, uint32_t seconds) {
-    return call(client, WAIT(NULL), SERVICE, "BurnIn", "uu", multiple, seconds);
+    return request_call(client, WAIT(NULL), SERVICE, "BurnIn", "uu", multiple, seconds);
 }
 
 int rasterd_deploy(rasterd_client *client, const char *text, const rasterd_value *options,
@@ -381,69 +363,5 @@ int rasterd_announce_async(rasterd_client *client, double h_hz, double v_hz, uns
 }
 
 int rasterd_withdraw(rasterd_client *client) {
-    return call(client, WAIT(NULL), SOURCE, "Withdraw", "");
-}
-
-static int plug(rasterd_client *client, struct reply_to to, const char *input, double h_hz,
-                double v_hz, const rasterd_value *options) {
-    struct request request = {client, to, SIMULATOR};
-    int r = request_begin(&request, "Plug");
-
-    if (r < 0)
-        return r;
-    r = sd_bus_message_append(request.message, "sdd", input, h_hz, v_hz);
-    return request_send(&request, r < 0 ? r : wire_append_options(request.message, options));
-}
-
-int rasterd_sim_plug(rasterd_client *client, const char *input, double h_hz, double v_hz,
-                     const rasterd_value *options) {
-    return plug(client, WAIT(NULL), input, h_hz, v_hz, options);
-}
-
-int rasterd_sim_plug_async(rasterd_client *client, const char *input, double h_hz, double v_hz,
-                           const rasterd_value *options, rasterd_reply_fn callback,
-                           void *userdata) {
-    return plug(client, LATER(callback, userdata), input, h_hz, v_hz, options);
-}
-
-int rasterd_sim_unplug(rasterd_client *client, const char *input) {
-    return call(client, WAIT(NULL), SIMULATOR, "Unplug", "s", input);
-}
-
-int rasterd_sim_unplug_async(rasterd_client *client, const char *input, rasterd_reply_fn callback,
-                             void *userdata) {
-    return call(client, LATER(callback, userdata), SIMULATOR, "Unplug", "s", input);
-}
-
-int rasterd_sim_inject(rasterd_client *client, const char *fault, uint32_t amount) {
-    return call(client, WAIT(NULL), SIMULATOR, "Inject", "su", fault, amount);
-}
-
-int rasterd_sim_set_parameter(rasterd_client *client, const char *name, double value) {
-    return call(client, WAIT(NULL), SIMULATOR, "SetParameter", "sd", name, value);
-}
-
-int rasterd_sim_probe(rasterd_client *client, const char *chip, uint32_t pin, rasterd_value **ret) {
-    return call(client, WAIT(ret), SIMULATOR, "Probe", "su", chip, pin);
-}
-
-int rasterd_sim_get_registers(rasterd_client *client, rasterd_value **ret) {
-    return call(client, WAIT(ret), SIMULATOR, "GetRegisters", "");
-}
-
-int rasterd_sim_get_registers_async(rasterd_client *client, rasterd_reply_fn callback,
-                                    void *userdata) {
-    return call(client, LATER(callback, userdata), SIMULATOR, "GetRegisters", "");
-}
-
-int rasterd_sim_get_board(rasterd_client *client, rasterd_value **ret) {
-    return call(client, WAIT(ret), SIMULATOR, "GetBoard", "");
-}
-
-int rasterd_sim_get_board_async(rasterd_client *client, rasterd_reply_fn callback, void *userdata) {
-    return call(client, LATER(callback, userdata), SIMULATOR, "GetBoard", "");
-}
-
-int rasterd_sim_get_breaches(rasterd_client *client, rasterd_value **ret) {
-    return call(client, WAIT(ret), SIMULATOR, "GetBreaches", "");
+    return request_call(client, WAIT(NULL), SOURCE, "Withdraw", "");
 }

@@ -1,5 +1,7 @@
 #include "request.h"
 
+#include <stdarg.h>
+
 #include "api.h"
 #include "handle.h"
 #include "wire.h"
@@ -101,4 +103,18 @@ int request_send(struct request *request, int appended) {
     queue_push(&client->connection.queues.sent, job);
     await(client, job);
     return take_result(client, job, request->to.ret);
+}
+
+int request_call(rasterd_client *client, struct reply_to to, const char *interface,
+                 const char *member, const char *signature, ...) {
+    struct request request = {client, to, interface};
+    va_list arguments;
+    int r = request_begin(&request, member);
+
+    if (r < 0)
+        return r;
+    va_start(arguments, signature);
+    r = sd_bus_message_appendv(request.message, signature, arguments);
+    va_end(arguments);
+    return request_send(&request, r);
 }

@@ -12,6 +12,11 @@ struct reply_to {
     struct listener listener;
 };
 
+#define WAIT(result) ((struct reply_to){.blocking = true, .ret = (result)})
+#define LATER_AS(type, function, data) \
+    ((struct reply_to){.listener = {.type = (function), .userdata = (data)}})
+#define LATER(function, data) LATER_AS(value, function, data)
+
 struct request {
     rasterd_client *client;
     struct reply_to to;
@@ -23,3 +28,7 @@ int request_begin(struct request *request, const char *member);
 
 /* Sends and releases the message. `appended` is the result of adding its arguments. */
 int request_send(struct request *request, int appended);
+
+/* Both in one, for arguments that sd_bus_message_append() takes. */
+int request_call(rasterd_client *client, struct reply_to to, const char *interface,
+                 const char *member, const char *signature, ...);
