@@ -1,7 +1,6 @@
 #include "run.h"
 
 #include <errno.h>
-#include <poll.h>
 #include <signal.h>
 #include <stdio.h>
 #include <systemd/sd-daemon.h>
@@ -61,7 +60,7 @@ static int make_loop(struct server *server) {
 /* For before and after the loop. */
 static void finish_jobs(struct server *server) {
     while (!seam_idle(server->seam)) {
-        poll(&(struct pollfd){seam_fd(server->seam), POLLIN}, 1, -1);
+        seam_wait(server->seam);
         reports_take(server);
     }
 }

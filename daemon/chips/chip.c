@@ -35,15 +35,20 @@ void values_clear(struct values *values) {
         values->code[id] = VALUE_UNSET;
 }
 
+/* These two have no branch, so that the compiler takes many codes at a time. */
+
 bool values_empty(const struct values *values) {
+    int16_t differing = 0;
+
     for (int id = 0; id < CONTROLS_MAX; id++)
-        if (values->code[id] != VALUE_UNSET)
-            return false;
-    return true;
+        differing |= values->code[id] ^ VALUE_UNSET;
+    return differing == 0;
 }
 
-void values_overlay(struct values *values, const struct values *top) {
-    for (int id = 0; id < CONTROLS_MAX; id++)
-        if (top->code[id] != VALUE_UNSET)
-            values->code[id] = top->code[id];
+void values_overlay(struct values *restrict values, const struct values *restrict top) {
+    for (int id = 0; id < CONTROLS_MAX; id++) {
+        int16_t below = values->code[id], above = top->code[id];
+
+        values->code[id] = above == VALUE_UNSET ? below : above;
+    }
 }

@@ -79,4 +79,4 @@ struct values {
 
 void values_clear(struct values *values);
 bool values_empty(const struct values *values);
-void values_overlay(struct values *values, const struct values *top);
+void values_overlay(struct values *restrict values, const struct values *restrict top);

@@ -21,7 +21,6 @@ struct queue {
 
 struct seam {
     struct core *core;
-    int fd;
 
     /* The main thread's own. */
     struct queue waiting;
@@ -40,7 +39,7 @@ struct seam {
 
     pthread_mutex_t lock; /* for all that follows */
     struct queue queues[PLACES];
-    bool stopping, main_woken;
+    bool stopping;
     struct display_status status;
     bool values_polled;
     struct diagnosis diagnosis;
@@ -72,14 +71,8 @@ static void unlock(struct seam *seam) {
 
 /* Wakes after unlocking, so that the other thread need not wait for the lock at once. */
 static void unlock_and_wake(struct seam *seam, enum place place) {
-    bool rings = place == ON_MAIN && !seam->main_woken;
-
-    seam->main_woken |= rings;
     unlock(seam);
-    if (rings)
-        eventfd_write(seam->fd, 1);
-    else if (place != ON_MAIN)
-        eventfd_write(seam->threads[place].wake_fd, 1);
+    eventfd_write(seam->threads[place].wake_fd, 1);
 }
 
 static enum place place_of(const struct job *job) {
@@ -179,7 +172,8 @@ static void publish(void *userdata, const struct news *news) {
         seam->values_polled |=
             memcmp(&seam->status.resolutions[channel].values, &status->resolutions[channel].values,
                    sizeof(struct values)) != 0;
-    memcpy(&seam->status, status, sizeof(*status));
+    if (changed)
+        memcpy(&seam->status, status, sizeof(*status));
     seam->diagnosis = diagnosis;
     if (news)
         add_news(seam, date_news(news, status));
@@ -250,8 +244,8 @@ int seam_new(struct core *core, struct i2c_bus *bus, struct pins *pins, struct s
         return -ENOMEM;
     seam->core = core;
     pthread_mutex_init(&seam->lock, NULL);
-    seam->fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-    if (seam->fd < 0)
+    seam->threads[ON_MAIN].wake_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    if (seam_fd(seam) < 0)
         return -errno;
     r = display_new(core->board, bus, pins, publish, seam, &core->display);
     if (r < 0)
@@ -277,19 +271,17 @@ void seam_free(struct seam *seam) {
             close(thread->wake_fd);
         }
     display_free(TAKE(seam->core->display));
-    closep(&seam->fd);
+    closep(&seam->threads[ON_MAIN].wake_fd);
     free(seam);
 }
 
 int seam_fd(const struct seam *seam) {
-    return seam->fd;
+    return seam->threads[ON_MAIN].wake_fd;
 }
 
-void seam_acknowledge(struct seam *seam) {
-    eventfd_read(seam->fd, &(eventfd_t){0});
-    lock(seam);
-    seam->main_woken = false;
-    unlock(seam);
+void seam_wait(struct seam *seam) {
+    poll(&(struct pollfd){seam_fd(seam), POLLIN}, 1, -1);
+    eventfd_read(seam_fd(seam), &(eventfd_t){0});
 }
 
 static void begin(struct seam *seam, struct job *job) {

@@ -27,10 +27,10 @@ int seam_new(struct core *core, struct i2c_bus *bus, struct pins *pins, struct s
 /* Ends the threads, and frees the display. No job may be left. */
 void seam_free(struct seam *seam);
 
-/* Readable when there is news, a new status, or a job for seam_take_finished(). */
+/* It is written to at each piece of news, new status, or job for seam_take_finished(). An event
+ * loop watches its edges, and need not read it. The second is for those who have no loop. */
 int seam_fd(const struct seam *seam);
-/* Call it before taking those. */
-void seam_acknowledge(struct seam *seam);
+void seam_wait(struct seam *seam);
 
 /* The job stays the caller's, and comes back from seam_take_finished(). */
 void seam_submit(struct seam *seam, struct job *job);

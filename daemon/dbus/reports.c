@@ -63,10 +63,11 @@ static void keep_up(struct server *server) {
 }
 
 void reports_take(struct server *server) {
-    struct job *job;
+    struct job *job = seam_take_finished(server->seam);
 
-    seam_acknowledge(server->seam);
-    while ((job = seam_take_finished(server->seam))) {
+    if (!job)
+        catch_up(server, seam_current(server->seam));
+    for (; job; job = seam_take_finished(server->seam)) {
         struct job *current = seam_current(server->seam);
 
         if (!current && server->core.settings)
@@ -76,7 +77,6 @@ void reports_take(struct server *server) {
         catch_up(server, current ? current : job);
         call_end(call_of(job));
     }
-    catch_up(server, seam_current(server->seam));
     record_breaches(server);
 }
 
@@ -96,8 +96,8 @@ static int on_upkeep_timer(sd_event_source *source, uint64_t usec, void *userdat
 }
 
 int reports_watch(struct server *server) {
-    int r = sd_event_add_io(server->event, &server->seam_io, seam_fd(server->seam), EPOLLIN,
-                            on_report, server);
+    int r = sd_event_add_io(server->event, &server->seam_io, seam_fd(server->seam),
+                            EPOLLIN | EPOLLET, on_report, server);
 
     if (r >= 0)
         r = sd_event_source_set_priority(server->seam_io, PRIORITY_UPKEEP);

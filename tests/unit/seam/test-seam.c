@@ -1,11 +1,7 @@
 /* The order of jobs, with the real threads. */
-#include <poll.h>
-
 #include "core/seam.h"
 #include "system/hardware.h"
 #include "unit.h"
-
-#define TIMEOUT_MSEC 30000
 
 static struct {
     struct board board;
@@ -32,10 +28,8 @@ static int tear_down(void **state) {
 static struct job *next_finished(void) {
     struct job *job;
 
-    while (!(job = seam_take_finished(rig.seam))) {
-        assert_int_equal(poll(&(struct pollfd){seam_fd(rig.seam), POLLIN}, 1, TIMEOUT_MSEC), 1);
-        seam_acknowledge(rig.seam);
-    }
+    while (!(job = seam_take_finished(rig.seam)))
+        seam_wait(rig.seam);
     return job;
 }
 
