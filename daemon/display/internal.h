@@ -172,7 +172,7 @@ struct display {
     struct display_status status;
     struct {
         char format[NAME_SIZE], profile[NAME_SIZE];
-    } announced;
+    } told;
     struct {
         uint64_t pictures, lock_losses, x_ray_trips, bus_faults;
     } totals;

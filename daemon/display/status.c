@@ -179,25 +179,25 @@ static void fill(const struct display *d, struct display_status *status) {
     fill_warnings(d, status->warnings);
 }
 
-/* A picture that comes back as it was, after a moment's loss of lock, is not announced again. */
-static void announce_picture(struct display *d) {
+/* A picture that comes back as it was, after a moment's loss of lock, is not news. */
+static void tell_picture(struct display *d) {
     const struct display_status *status = &d->status;
 
     if (status->summary != SUMMARY_LOCKED && status->summary != SUMMARY_DETECTING)
-        d->announced.format[0] = '\0';
-    if (status->summary != SUMMARY_LOCKED || (strcmp(d->announced.format, status->format) == 0 &&
-                                              strcmp(d->announced.profile, status->profile) == 0))
+        d->told.format[0] = '\0';
+    if (status->summary != SUMMARY_LOCKED || (strcmp(d->told.format, status->format) == 0 &&
+                                              strcmp(d->told.profile, status->profile) == 0))
         return;
 
-    TEXT_COPY(d->announced.format, status->format);
-    TEXT_COPY(d->announced.profile, status->profile);
+    TEXT_COPY(d->told.format, status->format);
+    TEXT_COPY(d->told.profile, status->profile);
     d->totals.pictures++;
     status_tell(d, NEWS_FORMAT, 0, 0, "Showing %s with %s%s.", status->format,
                 status->profile[0] ? "profile " : "no profile", status->profile);
 }
 
 /* Whoever waits for it can then adjust the picture at once. */
-static void announce_calibration(struct display *d) {
+static void tell_calibration(struct display *d) {
     struct news *outcome = &d->bench.outcome;
 
     if (!outcome->message[0] || (d->status.summary == SUMMARY_DETECTING &&
@@ -207,7 +207,7 @@ static void announce_calibration(struct display *d) {
     outcome->message[0] = '\0';
 }
 
-static void announce_clock(struct display *d) {
+static void tell_clock(struct display *d) {
     char warning[MESSAGE_SIZE];
 
     if (!d->lookup || d->clock_hz == d->gate.bus->clock_hz)
@@ -243,9 +243,9 @@ void status_update(struct display *d) {
     else if (status->summary != old_summary || (new_detail && status->detail[0]))
         status_tell(d, NEWS_STATE, 0, 0, "State: %s.%s%s", summary_name(status->summary),
                     status->detail[0] ? " " : "", status->detail);
-    announce_picture(d);
-    announce_calibration(d);
-    announce_clock(d);
+    tell_picture(d);
+    tell_calibration(d);
+    tell_clock(d);
 }
 
 void display_tell_dropped(struct display *d, const struct values *dropped) {
