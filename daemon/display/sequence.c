@@ -59,9 +59,12 @@ static void begin_task(struct display *d, enum task before) {
 }
 
 static const char *const reasons[EVENTS] = {
-    [EVENT_HALT] = "the daemon is stopping",   [EVENT_X_RAY] = "the X-ray protection tripped",
-    [EVENT_BUS_DOWN] = "the bus failed",       [EVENT_STANDBY] = "the display was put in standby",
-    [EVENT_LOST] = "the signal changed",       [EVENT_TIMEOUT] = "its time is up",
+    [EVENT_HALT] = "the daemon is stopping, or the machine is going to sleep",
+    [EVENT_X_RAY] = "the X-ray protection tripped",
+    [EVENT_BUS_DOWN] = "the bus failed",
+    [EVENT_STANDBY] = "the display was put in standby",
+    [EVENT_LOST] = "the signal changed",
+    [EVENT_TIMEOUT] = "its time is up",
     [EVENT_UNPOWERED] = "the supply was lost",
 };
 

@@ -4,7 +4,7 @@ import os
 import select
 
 import pytest
-from harness import NAME, TIMEOUT, refused, wait_for
+from harness import NAME, TIMEOUT, plain, refused, wait_for
 from jeepney import (DBusAddress, HeaderFields, MessageFlag, MessageType, new_error,
                      new_method_return, new_signal)
 from jeepney.bus_messages import message_bus
@@ -76,6 +76,25 @@ def test_suspend_waits_for_the_deflection_and_resume_programs_everything(make_da
         logind.prepare_for_sleep(False)
         client.wait_until(State="locked")
         assert_picture_returns(client)
+
+
+def test_a_suspend_ends_verify_and_the_resume_leaves_the_drive_off(showing, bus):
+    client, logind = showing.client, Logind(bus)
+    logind.grant_lock()
+    client.call("Service.Verify", "bas", True, ["h_drive"])
+    question = wait_for(lambda: plain(client.call("Service.GetVerification"))["question"])
+    client.call("Service.Answer", "us", question, "yes")
+    wait_for(lambda: client.board()["drive"], "the drive")
+
+    logind.prepare_for_sleep(True)
+    assert logind.lock_released()
+    assert_halted(client)
+    assert "sleep" in plain(client.call("Service.GetVerification"))["ended"]
+    logind.prepare_for_sleep(False)
+    logind.grant_lock()
+    let_it_poll(client, 5)
+    assert client.get("State") == "standby"
+    assert_halted(client)
 
 
 def test_a_logind_that_comes_late_or_restarts_gets_a_lock(showing, bus):
