@@ -87,6 +87,16 @@ static void keep_board(struct server *server, const struct options *options) {
                strerror(-r));
 }
 
+static void lock_code(struct server *server) {
+    int r = process_lock_code();
+
+    if (r < 0)
+        log_print(server->log, LOG_NOTICE,
+                  "The program cannot be locked in memory (%s), so a slow disk may delay a fault's "
+                  "handling when memory is short. Raise LimitMEMLOCK.",
+                  strerror(-r));
+}
+
 /* However long this takes, the display's thread keeps the drive off meanwhile. */
 static int start(struct server *server, const struct options *options, struct error *error) {
     /* The name comes before the settings, since loading them may roll a bundle back. Calls wait
@@ -106,6 +116,7 @@ static int start(struct server *server, const struct options *options, struct er
            options->simulate ? ", with a simulated board" : "");
     check_storage(server, options->paths.state_dir);
     keep_board(server, options);
+    lock_code(server);
     r = call_start(server, NULL, &(struct job){start_job}, NULL);
     if (r < 0)
         return error_set_errno(error, ERROR_FAILED, r, "Cannot start the display: %m");

@@ -3,10 +3,12 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
+#include <link.h>
 #include <malloc.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/file.h>
+#include <sys/mman.h>
 
 #include "util/clock.h"
 
@@ -32,6 +34,30 @@ void process_prepare(void) {
      * nothing, so they never wait for this one. */
     mallopt(M_ARENA_MAX, 1);
 #endif
+}
+
+/* The program comes first. Its libraries are large, and what the display uses of them is in use all
+ * the time. */
+static int lock_first_object(struct dl_phdr_info *object, size_t size, void *userdata) {
+    int *result = userdata;
+
+    for (size_t i = 0; i < object->dlpi_phnum; i++) {
+        const ElfW(Phdr) *segment = &object->dlpi_phdr[i];
+        // NOLINTNEXTLINE(performance-no-int-to-ptr): the loader gives it as a number.
+        const void *start = (const void *)(object->dlpi_addr + segment->p_vaddr);
+
+        if (segment->p_type == PT_LOAD && !(segment->p_flags & PF_W) &&
+            mlock(start, segment->p_memsz) < 0)
+            *result = -errno;
+    }
+    return 1;
+}
+
+int process_lock_code(void) {
+    int r = 0;
+
+    dl_iterate_phdr(lock_first_object, &r);
+    return r;
 }
 
 bool process_pause(uint64_t usec) {

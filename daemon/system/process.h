@@ -12,6 +12,10 @@ extern const int process_stop_signals[];
  * with the deflection running. */
 void process_prepare(void);
 
+/* Keeps the program in memory. Code that has not run for a year, such as that for an X-ray trip,
+ * might otherwise have to be read from a slow disk first. */
+int process_lock_code(void);
+
 /* Sleeps. Returns false, and at once, if a stop signal comes. */
 bool process_pause(uint64_t usec);
 

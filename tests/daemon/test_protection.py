@@ -6,12 +6,14 @@ meanwhile. The daemon is on i2c-dev. How quickly it acts is for tests/bench to s
 import contextlib
 import errno
 import itertools
+import re
 import signal
 import threading
+from pathlib import Path
 
 import pytest
 from crowd import crowd
-from harness import CallError, plain, refused, wait_for
+from harness import RASTERD, CallError, is_sanitized, plain, refused, wait_for
 from jeepney.bus_messages import message_bus
 from samples import B_PLUS, V_SIZE, bundle, listed
 from stalls import UNDER_JOURNAL
@@ -161,6 +163,13 @@ def test_a_caller_that_leaves_cancels_only_its_own_work(unit):
     second.reply(serial)
     second.call("Display.ListAdjustments")  # behind all that was queued
     assert unit.client.get("Activity") == "verify"
+
+
+def test_the_code_for_a_fault_is_not_left_on_the_disk(unit):
+    maps = Path(f"/proc/{unit.daemon.process.pid}/smaps").read_text()
+    flags = re.search(rf"(?s) r-xp [^\n]*{re.escape(str(RASTERD))}\n.*?VmFlags:([^\n]*)", maps)[1]
+    # A sanitizer ignores mlock().
+    assert "lo" in flags.split() or is_sanitized()
 
 
 # The start
