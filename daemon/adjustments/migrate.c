@@ -84,6 +84,18 @@ static struct format format_today(const struct migration *migration, const struc
     return format ? *format : *stored;
 }
 
+/* Version 1 knows no described control and no profile for a scan, so it displaces neither. */
+static void take_known(const struct board *board, struct values *values) {
+    FOREACH_CONTROL(id, board)
+        if (!board_described(board, id))
+            values->code[id] = VALUE_UNSET;
+}
+
+static bool is_for_a_scan(const struct record *record) {
+    return record->adjustment.source.scan && record->home &&
+           record->home->merged.match.traits[TRAIT_SCAN];
+}
+
 static void drop_displaced(struct migration *migration, struct records records,
                            struct adjustments *list) {
     ARRAY_FOREACH(subject, &migration->changed) {
@@ -91,10 +103,16 @@ static void drop_displaced(struct migration *migration, struct records records,
         const struct format *today = ledger_identify(migration->ledger, &format);
         struct records displaced = records_for(records, today ? today->name : format.name);
 
-        ARRAY_FOREACH(record, &displaced)
-            if (record->adjustment.channel == subject->channel &&
-                record->adjustment.unit_wide == subject->unit_wide)
-                list->items[record->age].channel = CHANNELS;
+        ARRAY_FOREACH(record, &displaced) {
+            struct adjustment *adjustment = &list->items[record->age];
+
+            if (adjustment->channel != subject->channel ||
+                adjustment->unit_wide != subject->unit_wide || is_for_a_scan(record))
+                continue;
+            take_known(migration->catalog->board, &adjustment->values);
+            if (adjustment_is_empty(adjustment))
+                adjustment->channel = CHANNELS;
+        }
     }
     ARRAY_KEEP(adjustment, list, adjustment->channel != CHANNELS);
 }
@@ -159,7 +177,8 @@ static void pin(struct migration *migration, const struct serving *serving) {
         return;
     stated_complete(catalog, &had);
     FOREACH_CONTROL(id, catalog->board)
-        if (board_control_channel(catalog->board, id) != serving->channel)
+        if (board_control_channel(catalog->board, id) != serving->channel ||
+            board_described(catalog->board, id))
             had.values.code[id] = VALUE_UNSET;
     serving_state(serving, &gets);
 

@@ -34,6 +34,13 @@ void source_name_print(struct source_name *name) {
              name->selected ? name->profile : "");
 }
 
+bool source_name_fits(const struct source_name *name, const struct source *source) {
+    for (enum trait trait = 0; trait < TRAITS; trait++)
+        if (name->unseen & TRAIT_BIT(trait) && source_trait(source, trait))
+            return false;
+    return source_fits(source, &name->source);
+}
+
 static int parse_word(const char *word, struct source_name *name, struct error *error) {
     if (strcasecmp(word, DECODER) == 0) {
         name->channel = CHANNEL_DECODER;
@@ -43,10 +50,11 @@ static int parse_word(const char *word, struct source_name *name, struct error *
         for (int value = 0; value < trait_types[trait].count; value++) {
             if (strcasecmp(word, word_for(trait, value)) != 0)
                 continue;
-            if (source_trait(&name->source, trait))
+            if (source_trait(&name->source, trait) || name->unseen & TRAIT_BIT(trait))
                 return error_set(error, ERROR_INVALID_ARGUMENT, "the source's %s is given twice",
                                  trait_types[trait].key);
             source_set_trait(&name->source, trait, value);
+            name->unseen |= value ? 0 : TRAIT_BIT(trait);
             return 0;
         }
     return error_set(error, ERROR_INVALID_ARGUMENT,

@@ -20,5 +20,8 @@ struct source_name {
 /* Fills in the text from the rest. */
 void source_name_print(struct source_name *name);
 
+/* Whether the source has the traits that the name gives, and lacks those that it calls unseen. */
+bool source_name_fits(const struct source_name *name, const struct source *source);
+
 /* Fills in the traits, the channel and the selection from what follows the format's name. */
 int source_name_parse(const char *words, struct source_name *name, struct error *error);

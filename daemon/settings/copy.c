@@ -4,9 +4,9 @@
 #include "settings/manage.h"
 
 /* Whether it may supply what the name leaves out. An announced 240p is not what "480i" means. */
-static bool completes(const struct source *source, const struct source *named) {
-    return source_fits(source, named) &&
-           !(named->format.alias && !named->scan && source->scan == SCAN_PROGRESSIVE);
+static bool completes(const struct source *source, const struct source_name *name) {
+    return source_name_fits(name, source) &&
+           !(name->source.format.alias && !name->source.scan && source->scan == SCAN_PROGRESSIVE);
 }
 
 /* Fills in what the name leaves out, for a copy. */
@@ -29,12 +29,12 @@ static int serve(const struct snapshot *snapshot, const struct source sources[CH
         source.input = source.scan ? board->host_input : board->inputs[0];
     ARRAY_FOREACH(record, &records)
         if (record->adjustment.channel == CHANNEL_MAIN &&
-            completes(&record->adjustment.source, &name->source)) {
+            completes(&record->adjustment.source, name)) {
             source = record->adjustment.source;
             stored = true;
             known |= strcasecmp(record->adjustment.profile, name->profile) == 0;
         }
-    if (strcmp(sources->format.name, source.format.name) == 0 && completes(sources, &name->source))
+    if (strcmp(sources->format.name, source.format.name) == 0 && completes(sources, name))
         source = *sources;
     if (name->channel != CHANNEL_MAIN || !*source.format.name)
         return error_set(error, ERROR_INVALID_ARGUMENT, "%s has no geometry", name->text);

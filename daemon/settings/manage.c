@@ -20,7 +20,7 @@ static bool reaches(const struct source_name *name, enum reach reach, const stru
         return false;
     if (reach != REACH_FITTING)
         return reach == REACH_FORMAT || strcasecmp(other.text, name->text) == 0;
-    return other.channel == name->channel && source_fits(&other.source, &name->source) &&
+    return other.channel == name->channel && source_name_fits(name, &other.source) &&
            (!name->selected || (other.selected && strcasecmp(other.profile, name->profile) == 0));
 }
 

@@ -140,7 +140,8 @@ static void put_unsaved(struct snapshot *snapshot, const struct serving *serving
 
     ARRAY_FOREACH(record, &snapshot->unsaved)
         newest.age = MAX(newest.age, record->age + 1);
-    if (records.count > 0 && adjustments_share_source(&end[-1].adjustment, &newest.adjustment)) {
+    if (records.count > 0 && adjustments_share_source(&end[-1].adjustment, &newest.adjustment) &&
+        strcmp(end[-1].adjustment.profile, newest.adjustment.profile) == 0) {
         values_overlay(&end[-1].adjustment.values, values);
         return;
     }

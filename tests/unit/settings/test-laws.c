@@ -130,6 +130,18 @@ static void a_save_outlasts_its_match_moving_to_another_input(void **state) {
     assert_int_equal(value_of(rig, tv, "v_size"), 1);
 }
 
+static void an_unsaved_value_follows_the_profile_that_it_was_set_on(void **state) {
+    struct rig *rig = *state;
+
+    start_on_stock(rig, "version = 1;");
+    adjust(rig, named("480p"), "corner", 1);
+    reload_with_site(rig, PROFILES(PROFILE("pc", FORMAT("480p"), "")));
+    adjust(rig, named("480p"), "v_size", 2);
+    reload_with_site(rig, PROFILES(CHILD("pc", "base", "")));
+    assert_ok(rig, select_profile(rig, named("480p"), "pc"));
+    assert_int_equal(value_of(rig, named("480p"), "v_size"), 2);
+}
+
 static void a_rollback_returns_what_was_cleared_beneath_the_saves_made_since(void **state) {
     struct rig *rig = *state;
     struct source tv = on_input("480p", INPUT_SYNC1);
@@ -271,6 +283,7 @@ int main(void) {
         RIG_TEST(a_save_outlasts_the_removal_of_a_polarity_match),
         RIG_TEST(a_save_outlasts_a_new_name_for_the_selected_profile),
         RIG_TEST(a_save_outlasts_its_match_moving_to_another_input),
+        RIG_TEST(an_unsaved_value_follows_the_profile_that_it_was_set_on),
         RIG_TEST(a_rollback_returns_what_was_cleared_beneath_the_saves_made_since),
         RIG_TEST(inheriting_and_borrowing_see_saved_values),
         RIG_TEST(a_learnt_format_keeps_its_values_once_it_is_announced),

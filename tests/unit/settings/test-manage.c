@@ -320,6 +320,9 @@ static void on_a_board_with_a_host_240p_and_480i_name_different_sources(void **s
     assert_int_equal(value_of(rig, *game, "v_size"), 1);
     assert_ok(rig, forget(rig, "240p"));
     assert_string_equal(listing(rig), "480i/hd3 v_size=1\n480p/hd3 v_size=3\n");
+    calibrate(rig, *game, "v_size", 2);
+    assert_ok(rig, forget(rig, "480i/?scan")); /* as a deployment's report names it */
+    assert_string_equal(listing(rig), "480i/hd3/progressive v_size=2\n480p/hd3 v_size=3\n");
 }
 
 static void the_input_and_standby_outlast_a_restart(void **state) {

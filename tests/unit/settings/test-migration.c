@@ -164,6 +164,23 @@ static void a_second_upgrade_takes_over_only_what_the_old_release_changed(void *
     assert_int_equal(value_of(rig, named("576p"), "corner"), 2);
 }
 
+static void a_second_upgrade_leaves_what_the_old_release_could_not_know(void **state) {
+    struct rig *rig = *state;
+    struct source game = named("480i");
+
+    game.scan = SCAN_PROGRESSIVE;
+    use_chassis(rig, DESCRIBED("tilt", 1, ""), "");
+    put_state("state.conf", V1(OLD("480i", "480i", "", "v_size = 1;"), ""));
+    start_on_stock(rig, "version = 1;");
+    calibrate(rig, named("480i"), "tilt", 9);
+    calibrate(rig, game, "v_size", 2);
+    put_state("state.conf", V1(OLD("480i", "480i", "", "v_size = 3;"), ""));
+    start(rig);
+    assert_int_equal(value_of(rig, named("480i"), "v_size"), 3);
+    assert_int_equal(value_of(rig, named("480i"), "tilt"), 9);
+    assert_int_equal(value_of(rig, game, "v_size"), 2);
+}
+
 static void an_upgrade_rolls_back_a_bundle_that_was_not_confirmed(void **state) {
     struct rig *rig = *state;
 
@@ -292,6 +309,7 @@ int main(void) {
         RIG_TEST(sources_keep_their_values_where_the_laws_would_give_others),
         RIG_TEST(the_version_1_file_and_its_bundles_are_never_touched),
         RIG_TEST(a_second_upgrade_takes_over_only_what_the_old_release_changed),
+        RIG_TEST(a_second_upgrade_leaves_what_the_old_release_could_not_know),
         RIG_TEST(an_upgrade_rolls_back_a_bundle_that_was_not_confirmed),
         RIG_TEST(an_upgrade_on_a_read_only_disk_shows_the_same_and_says_so),
         RIG_TEST(an_upgrade_without_memory_fails_or_is_right),
