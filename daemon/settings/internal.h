@@ -80,6 +80,8 @@ int change_begin(struct settings *settings, struct change *ret, struct error *er
 void change_check(struct change *change, int r);
 /* Makes the snapshot show the change, for a caller that wants to look before it is applied. */
 int change_preview(struct change *change, struct error *error);
+/* After a preview. Geometry alone can, by giving an unlisted source another neighbour. */
+bool change_raises_b_plus(const struct change *change, const struct source *source);
 /* Stores the state if it differs, and makes the change the settings'. */
 int change_apply(struct change *change, struct error *error);
 /* After a preview: the second half alone, for a change that must hold even if the disk fails. */

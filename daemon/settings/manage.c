@@ -154,14 +154,6 @@ int settings_name_format(struct settings *settings, const struct source sources[
     return change_apply(&change, error);
 }
 
-static int b_plus_of(const struct snapshot *snapshot, const struct source *source) {
-    struct serving serving = serving_for(snapshot->ledger, CHANNEL_MAIN, source);
-    struct resolution shown;
-
-    snapshot_show(snapshot, &serving, &shown);
-    return shown.values.code[snapshot->ledger->catalog->board->b_plus];
-}
-
 int settings_undo(struct settings *settings, const struct source sources[CHANNELS],
                   enum scope scope, const char **ret_what, struct error *error) {
     AUTO_CHANGE struct change change = {0};
@@ -176,8 +168,7 @@ int settings_undo(struct settings *settings, const struct source sources[CHANNEL
     state_undo(&change.state);
     if ((r = change_preview(&change, error)) < 0)
         return r;
-    if (scope != SCOPE_SERVICE && (undo->service || b_plus_of(change.snapshot, sources) >
-                                                        b_plus_of(settings->snapshot, sources)))
+    if (scope != SCOPE_SERVICE && (undo->service || change_raises_b_plus(&change, sources)))
         return error_set(error, ERROR_SERVICE_CONTROL,
                          "only service may undo the last %s, since that %s", what,
                          undo->service ? "changes more than the viewer's controls" : "raises B+");

@@ -236,6 +236,20 @@ static void a_viewers_undo_leaves_service_controls_and_never_raises_b_plus(void 
     assert_int_equal(value_of(rig, odd, "b_plus"), 30);
 }
 
+static void a_viewers_copy_never_raises_b_plus(void **state) {
+    struct rig *rig = *state;
+    struct source odd[CHANNELS] = {unlisted("odd", 33000, 50)};
+
+    start_on_stock(rig, PROFILES("{ name = \"base\"; controls = { b_plus = 90; }; }"));
+    calibrate(rig, named("480p"), "b_plus", 30);
+    calibrate(rig, named("480p"), "v_size", 1);
+    /* It would make 576p the neighbour that lends. */
+    assert_refused(
+        rig, settings_copy(rig->settings, odd, "480p", "576p", false, SCOPE_VIEWER, &rig->error),
+        ERROR_SERVICE_CONTROL, "raises B+");
+    assert_int_equal(value_of(rig, *odd, "b_plus"), 30);
+}
+
 static void a_factory_reset_leaves_only_the_bundle_and_can_be_undone(void **state) {
     struct rig *rig = *state;
 
@@ -353,6 +367,7 @@ int main(void) {
         RIG_TEST(a_named_format_keeps_what_it_had),
         RIG_TEST(an_undo_is_one_step_and_outlasts_a_restart),
         RIG_TEST(a_viewers_undo_leaves_service_controls_and_never_raises_b_plus),
+        RIG_TEST(a_viewers_copy_never_raises_b_plus),
         RIG_TEST(a_factory_reset_leaves_only_the_bundle_and_can_be_undone),
         RIG_TEST(undoing_a_clear_leaves_a_rollback_all_that_it_would_have_returned),
         RIG_TEST(a_control_that_the_board_loses_is_listed_until_it_returns),
