@@ -285,6 +285,7 @@ void seam_wait(struct seam *seam) {
 }
 
 static void begin(struct seam *seam, struct job *job) {
+    assert(job->step && !job_over(job));
     job->core = seam->core;
     run_steps(seam, job, ON_MAIN);
     pass_on(seam, job);
@@ -322,6 +323,7 @@ struct job *seam_take_finished(struct seam *seam) {
             break;
         pass_on(seam, job);
     }
+    assert(job == seam->current || !job->snapshot); /* one that jumps the queue has no settings */
     job_finish(job);
     seam->n_jobs--;
     if (job == seam->current)

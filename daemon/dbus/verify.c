@@ -127,6 +127,7 @@ static int refuse_point(const struct board *board, const char *key, struct error
 
 static int read_points(sd_bus_message *message, const struct board *board, uint64_t *ret,
                        struct error *error) {
+    static_assert(POINTS_MAX <= 64, "each point has a bit");
     const char *key;
     int r = sd_bus_message_enter_container(message, 'a', "s");
 

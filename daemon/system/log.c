@@ -1,5 +1,6 @@
 #include "system/log.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <poll.h>
 #include <stdarg.h>
@@ -96,6 +97,8 @@ static void renew_budget(struct log *log, int priority) {
 }
 
 void log_write(struct log *log, int priority, const char *message, const struct log_field *fields) {
+    assert(priority >= LOG_EMERG && priority <= LOG_DEBUG);
+
     struct log_budget *budget = &log->budgets[priority];
 
     if (priority > log->level || log->target == LOG_TARGET_NULL)
