@@ -23,7 +23,7 @@ struct candidate {
     enum polarity h_polarity, v_polarity;
     bool polarity_matters;
     bool sync_type_known;
-    bool second_look;       /* it was identified again because its counts seemed to have moved */
+    bool second_look;       /* its counts seemed to have moved, but it got the same name again */
     bool lock_broke;        /* the deflection locked to it, and lost the lock again */
     unsigned confirmations; /* readings of it while the deflection held its lock */
 };

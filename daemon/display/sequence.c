@@ -201,7 +201,7 @@ static bool same_source(const struct display *d, const struct format *a, const s
 
 void sequence_found(struct display *d, const struct candidate *candidate) {
     const struct format *format = &candidate->format;
-    bool second_look = d->tries.moved;
+    bool second_look = d->tries.moved && strcmp(d->tries.format.name, format->name) == 0;
     char refusal[MESSAGE_SIZE];
 
     assert(now_in(d)->task == TASK_SEARCH);

@@ -369,8 +369,8 @@ static void after_any_history_a_steady_source_gets_what_a_cold_start_gives(void 
         rig_run(rig, STEADY_USEC);
         in_time = has_its_due(rig, board, rates);
 
-        /* Bad readings at the wrong moment make it take longer. */
-        rig_run(rig, SEC(3));
+        /* Bad readings at the wrong moment make it take longer, and so do three failed tries. */
+        rig_run(rig, SEC(5));
         late += !in_time;
         if (!in_time && !has_its_due(rig, board, rates)) {
             print_message("seed %u: %.0f Hz at %.2f Hz is %s as %s\n", (unsigned)seed, rates.h_hz,
