@@ -142,6 +142,12 @@ static void fill_warnings(const struct display *d, char (*next)[MESSAGE_SIZE]) {
     **next = '\0';
 }
 
+/* The last source is tried again on a single reading, which is too little to report. */
+static bool only_guessed(const struct display *d) {
+    return d->state == STATE_LOCKING && d->candidate.counts.n == 1 &&
+           d->candidate.claim.h_hz == 0 && !d->watch.same;
+}
+
 static void fill(const struct display *d, struct display_status *status) {
     const struct state_info *state = now_in(d);
     enum channel lead = board_lead_channel(d->board);
@@ -152,7 +158,7 @@ static void fill(const struct display *d, struct display_status *status) {
     status->fault = state->fault;
     status->activity = state->activity;
     TEXT_COPY(status->detail, detail_of(d));
-    TEXT_COPY(status->format, d->candidate.format.name);
+    TEXT_COPY(status->format, only_guessed(d) ? "" : d->candidate.format.name);
     TEXT_COPY(status->profile, loaded(d) ? d->resolutions[lead].profile : "");
     status->input = d->input;
     status->auto_input = d->auto_input;
