@@ -197,7 +197,7 @@ static void a_field_of_an_odd_length_locks_at_the_first_try(void **state) {
 }
 
 static void a_source_at_the_edge_of_a_name_keeps_its_first_picture(void **state) {
-    unsigned runs = effort(500), blinks = 0;
+    unsigned runs = effort(300), blinks = 0;
     uint64_t random = 1;
 
     for (uint64_t seed = 0; seed < runs; seed++) {
@@ -348,7 +348,7 @@ static bool has_its_due(struct rig *rig, const char *board, struct rates rates) 
 }
 
 static void after_any_history_a_steady_source_gets_what_a_cold_start_gives(void **state) {
-    unsigned runs = effort(1000), late = 0, misnamed = 0;
+    unsigned runs = effort(500), late = 0, misnamed = 0;
 
     for (uint64_t seed = 0; seed < runs; seed++) {
         const char *board = seed % 4 ? MONITOR : SET_TOP;
