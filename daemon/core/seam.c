@@ -268,8 +268,11 @@ void seam_free(struct seam *seam) {
         if (thread->started) {
             eventfd_write(thread->wake_fd, 1);
             pthread_join(thread->id, NULL);
-            close(thread->wake_fd);
         }
+    /* Not before all have ended, since each wakes the others. */
+    for (struct thread *thread = seam->threads; thread < seam->threads + PLACES; thread++)
+        if (thread->started)
+            close(thread->wake_fd);
     display_free(TAKE(seam->core->display));
     closep(&seam->threads[ON_MAIN].wake_fd);
     free(seam);
