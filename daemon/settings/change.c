@@ -5,15 +5,6 @@
 #include "util/memory.h"
 #include "util/text.h"
 
-int settings_no_room(int negative_errno, struct error *error) {
-    if (negative_errno == -E2BIG)
-        return error_set(error, ERROR_TOO_LARGE,
-                         "this unit has reached its limit of %d adjustments, %d selections or %d "
-                         "learnt formats; `rasterctl forget` makes room",
-                         ADJUSTMENTS_MAX, SELECTIONS_MAX, LEARNT_MAX);
-    return error_set_errno(error, ERROR_FAILED, -ENOMEM, "out of memory");
-}
-
 int state_store(const struct settings *settings, const struct state *state, struct error *error) {
     if (!settings->state_dir)
         return 0;

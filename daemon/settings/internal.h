@@ -1,6 +1,8 @@
 /* The inside of the settings, for this folder and for deploy/. */
 #pragma once
 
+#include <errno.h>
+
 #include "adjustments/resolve.h"
 #include "adjustments/state-file.h"
 #include "settings/snapshot.h"
@@ -91,7 +93,14 @@ void change_clear(struct change *change);
 int state_store(const struct settings *settings, const struct state *state, struct error *error);
 
 /* The error for -ENOMEM, or for -E2BIG from a list in the state. */
-int settings_no_room(int negative_errno, struct error *error);
+static inline int settings_no_room(int negative_errno, struct error *error) {
+    if (negative_errno == -E2BIG)
+        return error_set(error, ERROR_TOO_LARGE,
+                         "this unit has reached its limit of %d adjustments, %d selections or %d "
+                         "learnt formats; `rasterctl forget` makes room",
+                         ADJUSTMENTS_MAX, SELECTIONS_MAX, LEARNT_MAX);
+    return error_set_errno(error, ERROR_FAILED, -ENOMEM, "out of memory");
+}
 
 /* adjust.c */
 
