@@ -194,6 +194,28 @@ def test_a_suspend_during_a_pulse_turns_the_coil_off(display):
     assert "1" not in [state.coil for state in history(display)]
 
 
+def test_the_h_lock_line_gives_edges_and_a_wrong_one_is_reported(display):
+    def wire(offset):
+        display.describe("chassis.conf")
+        display.run(f"""sed -i '/b_plus_safe/a h_lock_gpio = {{ chip = "cp2112_gpio"; """
+                    f"offset = {offset}; }};' {BOARD_FILE}")
+        start(display)
+
+    def edges():
+        return int(display.run("grep 'rasterd$' /proc/interrupts").split()[1])
+
+    wire(6)
+    wait_for(lambda: "H lock line disagrees" in display.run("rasterctl status"), True)
+    wire(7)
+    before = edges()
+    display.board("drop-lock 600000000")
+    wait_for(lambda: edges() > before, True)
+    wait_for(lambda: (now(display).picture, now(display).b_plus), ("0", B_PLUS_SAFE))
+    display.board("drop-lock 0")
+    wait_unmuted(display, "480p")
+    display.describe("chassis.conf")
+
+
 def test_the_early_unit_alone_covers_the_outputs_and_waits_for_late_ones(display):
     display.run(f"""sed -i 's/^bus = .*/adapter = "i2c-tiny-usb";/' {BOARD_FILE}; """
                 f"printf '%s\\n' {DRIVERS} >/etc/modules-load.d/chassis.conf; "
@@ -212,6 +234,6 @@ def test_the_early_unit_alone_covers_the_outputs_and_waits_for_late_ones(display
 
 def test_the_service_takes_over_what_the_early_unit_had(display):
     display.plug("480p")
-    display.run("systemctl is-system-running --wait")
+    display.run("systemctl is-system-running --wait; udevadm settle --timeout=600")
     start(display)
     assert display.unit("NRestarts") == "0"

@@ -24,6 +24,7 @@
 
 #include "cp2112.h"
 #include "protocol.h"
+#include "sim/chassis.h"
 #include "tiny-usb.h"
 #include "usb-port.h"
 #include "util/macro.h"
@@ -31,6 +32,7 @@
 #define H_DRIVE_ON 0x40 /* in the S1D2512's register 00 */
 #define B_PLUS_REGISTER 0x04
 #define B_PLUS_MASK 0x7f
+#define H_LOCK_LINE 7 /* any other input is low */
 #define STATE_SIZE 16
 #define HISTORY_MAX 1024
 
@@ -130,6 +132,15 @@ static int serve_request(struct rig *rig) {
     return fflush(stdout) == 0 ? 0 : -errno;
 }
 
+static int serve_lines(struct rig *rig) {
+    struct pins *pins = sim_pins(rig->sim);
+    struct lock_sample sample = {0};
+
+    pins->ops->sample(pins, &sample);
+    rig->lines.applied = sample.locked << H_LOCK_LINE;
+    return usb_port_serve(&rig->lines_port);
+}
+
 static int serve(struct rig *rig) {
     int r = usb_port_open(&rig->adapter_port);
 
@@ -145,7 +156,7 @@ static int serve(struct rig *rig) {
         if (fds[0].revents)
             r = usb_port_serve(&rig->adapter_port);
         if (fds[1].revents && r >= 0)
-            r = usb_port_serve(&rig->lines_port);
+            r = serve_lines(rig);
         if (fds[2].revents && r >= 0)
             r = serve_request(rig);
         note_state(rig);
