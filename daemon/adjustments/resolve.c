@@ -49,6 +49,17 @@ struct serving serving_for(const struct ledger *ledger, enum channel channel,
     return serving_under(ledger, channel, source, selection);
 }
 
+const struct format *serving_lender(const struct serving *serving) {
+    return serving->selected ? NULL : ledger_lender(serving->ledger, &serving->source.format);
+}
+
+struct serving serving_as(const struct serving *serving, const struct format *format) {
+    struct source source = serving->source;
+
+    source.format = *format;
+    return serving_for(serving->ledger, serving->channel, &source);
+}
+
 struct adjustment serving_adjustment(const struct serving *serving, const struct values *values) {
     struct adjustment adjustment = {serving->channel, serving->source,
                                     .selected = serving->selection, .values = *values};
@@ -157,11 +168,7 @@ static void inherit_unannounced(const struct serving *serving, struct stated *st
 static const struct profile *borrow(const struct serving *serving, const struct format *lender,
                                     struct stated *ret) {
     const struct board *board = serving->ledger->catalog->board;
-    struct source neighbour = serving->source;
-
-    neighbour.format = *lender;
-
-    struct serving lending = serving_for(serving->ledger, serving->channel, &neighbour);
+    struct serving lending = serving_as(serving, lender);
     const struct profile *profile = serving_state(&lending, ret);
 
     values_hold(board, lender, &ret->values);
@@ -200,8 +207,7 @@ static void hold_b_plus(const struct serving *serving, struct stated *stated) {
 }
 
 const struct profile *serving_state(const struct serving *serving, struct stated *ret) {
-    const struct format *lender =
-        serving->selected ? NULL : ledger_lender(serving->ledger, &serving->source.format);
+    const struct format *lender = serving_lender(serving);
     const struct profile *profile = serving->profile;
     struct descent descent = {{values_none()}};
 

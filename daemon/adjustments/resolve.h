@@ -39,3 +39,9 @@ const struct profile *serving_state(const struct serving *serving, struct stated
 
 /* The unit-wide values among these records. */
 struct values records_unit_wide(struct records records);
+
+/* The format that the source borrows from, or NULL. */
+const struct format *serving_lender(const struct serving *serving);
+
+/* The same source, were it of another format. */
+struct serving serving_as(const struct serving *serving, const struct format *format);

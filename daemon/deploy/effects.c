@@ -19,24 +19,31 @@ static void add(struct comparison *comparison, struct effects *list, struct depl
     comparison->out_of_memory |= effect.from != effect.to && !ARRAY_APPEND(list, effect);
 }
 
-/* What the files give the source, wherever the bundle has the last word among them. */
+/* What the files give the source, wherever the bundle has the last word among them. One that
+ * borrows is given what its lender is. */
 static struct values bundled(const struct serving *serving) {
     const struct catalog *catalog = serving->ledger->catalog;
-    struct values values = values_none();
-    bool borrows = !serving->selected && ledger_lender(serving->ledger, &serving->source.format);
+    const struct format *format = &serving->source.format, *lender = serving_lender(serving);
+    struct stated stated = {values_none()};
 
+    if (lender) {
+        struct serving lending = serving_as(serving, lender);
+
+        stated.values = bundled(&lending);
+        stated_scale_b_plus(catalog->board, lender, format, &stated);
+    }
     FOREACH_CONTROL(id, catalog->board) {
         const struct profile *at = &catalog->unit;
 
         if (at->merged.values.code[id] == VALUE_UNSET)
-            at = borrows ? NULL : serving->profile;
+            at = lender ? NULL : serving->profile;
         while (at && at->merged.values.code[id] == VALUE_UNSET)
             at = at->parent;
         if (at && at->stated.origin[id] == ORIGIN_BUNDLE)
-            values.code[id] = at->merged.values.code[id];
+            stated.values.code[id] = at->merged.values.code[id];
     }
-    values_hold(catalog->board, &serving->source.format, &values);
-    return values;
+    values_hold(catalog->board, format, &stated.values);
+    return stated.values;
 }
 
 /* Those of a source's traits that are sometimes known and sometimes not. */

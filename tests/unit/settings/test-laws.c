@@ -274,6 +274,17 @@ static void a_deployment_reports_a_lower_b_plus_that_a_save_hides_each_time(void
     }
 }
 
+static void a_learnt_format_hides_the_lower_b_plus_that_it_would_borrow(void **state) {
+    struct rig *rig = *state;
+
+    start_on_stock(rig, PROFILES(FOR("480p", "b_plus = 88;")));
+    calibrate(rig, unlisted("kept", 33000, 66), "b_plus", 80);
+    calibrate(rig, unlisted("slower", 29000, 56), "corner", 2);
+    assert_ok(rig,
+              deploy(rig, PROFILES("{ name = \"480p\"; controls = { b_plus = 70; }; }"), PLAIN));
+    assert_string_equal(HIDDEN(rig), "kept b_plus 80>70\n");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         RIG_TEST(a_selection_does_not_raise_b_plus_above_a_saved_one),
@@ -293,6 +304,7 @@ int main(void) {
         RIG_TEST(only_a_backup_carries_what_was_measured_and_neither_adds_a_profile),
         RIG_TEST(a_dry_run_shows_what_clearing_does_on_the_tube),
         RIG_TEST(a_deployment_reports_a_lower_b_plus_that_a_save_hides_each_time),
+        RIG_TEST(a_learnt_format_hides_the_lower_b_plus_that_it_would_borrow),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
