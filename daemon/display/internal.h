@@ -1,7 +1,7 @@
 /*
  * What the display's files share. Calls go one way:
  *
- *   requests.c, values.c, bench.c, announce.c → display.c → ramp.c, sweep.c, burn-in.c →
+ *   requests.c, values.c, announce.c, bench/requests.c → display.c → ramp.c, the rest of bench/ →
  *   poll-*.c (each role's status) → glance.c → identify.c, sequence.c → route.c, plan.c →
  *   host.c → status.c → gate.c, machine.c
  */
@@ -313,11 +313,11 @@ int power_refusal(const struct display *d, struct error *error); /* 0 if the sup
 void lock_line_compare(struct display *d);
 void lock_line_take_edge(struct display *d);
 
-/* sweep.c: calibration's steps. */
+/* bench/sweep.c: calibration's steps. */
 void sweep_begin(struct display *d);
 void sweep_step(struct display *d);
 
-/* burn-in.c */
+/* bench/burn-in.c */
 int burn_in_check(const struct display *d, unsigned multiple, uint64_t duration_usec,
                   struct error *error);
 void burn_in_begin(struct display *d, unsigned multiple, uint64_t duration_usec);
@@ -327,12 +327,12 @@ void burn_in_watch(struct display *d);
  * to; or NULL. */
 const struct pll_mode *bench_pll_mode(const struct display *d, int free_run);
 
-/* verify.c */
+/* bench/verify.c */
 void verify_begin(struct display *d, uint64_t points);
 void verify_answer(struct display *d, enum answer answer);
 void verify_step(struct display *d);
 
-/* measure.c */
+/* bench/measure.c */
 enum measured {
     MEASURED_NOT_YET,
     MEASURED_YES,
