@@ -16,8 +16,9 @@ static void add_values(struct table *table, json_object *entry) {
         TABLE_ROW(table, "", control, text_of(saved, control), text_of(unsaved, control),
                   overruled ? note : "");
     }
-    json_object_object_foreach(saved, lost, code) if (code && !member(member(entry, "shown"), lost))
-        TABLE_ROW(table, "", lost, text_of(saved, lost), "", "kept; no such control now");
+    json_object_object_foreach(saved, lost, code)
+        if (code && !member(member(entry, "shown"), lost))
+            TABLE_ROW(table, "", lost, text_of(saved, lost), "", "kept; no such control now");
 }
 
 static char *describe(json_object *entry) {

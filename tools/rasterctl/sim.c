@@ -121,9 +121,11 @@ int run_sim_probe(struct ctl *ctl) {
 }
 
 void show_sim_probe(const struct ctl *ctl, json_object *result) {
-    json_object_object_foreach(result, key, value) if (json_object_is_type(value, json_type_double))
-        print_line("%s=%.3f", key, json_object_get_double(value));
-    else print_line("%s=%s", key, json_object_get_string(value));
+    json_object_object_foreach(result, key, value)
+        if (json_object_is_type(value, json_type_double))
+            print_line("%s=%.3f", key, json_object_get_double(value));
+        else
+            print_line("%s=%s", key, json_object_get_string(value));
 }
 
 int run_sim_breaches(struct ctl *ctl) {
