@@ -8,8 +8,8 @@ import pytest
 
 pytest.register_assert_rewrite("harness", "unit")
 
-from fake_adapter import Machine  # noqa: E402
-from harness import Bus, Daemon  # noqa: E402
+from fake_adapter import LIBRARY, SERVER, Machine  # noqa: E402
+from harness import Bus, Daemon, cannot_run  # noqa: E402
 from samples import start_showing  # noqa: E402
 from stalls import Stalls  # noqa: E402
 from unit import Unit  # noqa: E402
@@ -96,3 +96,11 @@ def rasterctl(bus):
 @pytest.fixture
 def busctl(bus):
     return bus.busctl
+
+
+@pytest.fixture
+def machine():
+    if not (SERVER.exists() and LIBRARY.exists()):
+        cannot_run("tests/preload is not built")
+    with contextlib.closing(Machine()) as machine:
+        yield machine

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from fake_adapter import LIBRARY, SERVER, SMBUS_ONLY, SMBUS_WITHOUT_BLOCKS, TIMEOUT, Machine
-from harness import NAME, PATH, cannot_run, need, wait_for
+from fake_adapter import SMBUS_ONLY, SMBUS_WITHOUT_BLOCKS, TIMEOUT, Machine
+from harness import NAME, PATH, need, wait_for
 
 BY_PATH = 'bus = "/dev/i2c-7";'
 BY_NAME = 'adapter = "Simulated I2C adapter";'
@@ -45,14 +45,6 @@ PROFILES = "version = 1; profiles = (%s);\n" % ",".join(
     f'{{ name = "p{name}"; match = {{ format = "{name}"; }};'
     f"   controls = {{ v_size = {V_SIZE[name]}; b_plus = {B_PLUS[name]}; }}; }}"
     for name in SOURCES)
-
-
-@pytest.fixture
-def machine():
-    if not (SERVER.exists() and LIBRARY.exists()):
-        cannot_run("tests/preload is not built")
-    with contextlib.closing(Machine()) as machine:
-        yield machine
 
 
 @pytest.fixture

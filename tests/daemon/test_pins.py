@@ -1,6 +1,5 @@
 """The unmodified daemon on /dev/gpiochipN and /sys/class/pwm, with a stand-in for the kernel."""
 
-import contextlib
 import errno
 import fcntl
 import json
@@ -8,23 +7,14 @@ import time
 
 import pytest
 
-from fake_adapter import LIBRARY, SERVER, Machine
 from fake_pins import EXAMPLE, LINES, Chassis
-from harness import RATES, cannot_run, refused, wait_for
+from harness import RATES, refused, wait_for
 
 BOARD = EXAMPLE.read_text().replace("settle_ms = 300", "settle_ms = 50")
 PROFILES = """version = 1; profiles = (
   { name = "480i"; match = { format = "480i"; }; controls = { b_plus = 40; h_size = 51; }; } );"""
 SAFE = dict(CS0=0, CS1=0, BLANK=0, POWER=0, DEGAUSS=0)
 SHOWING = dict(CS0=1, CS1=1, BLANK=1, POWER=1, DEGAUSS=0)
-
-
-@pytest.fixture
-def machine():
-    if not (SERVER.exists() and LIBRARY.exists()):
-        cannot_run("tests/preload is not built")
-    with contextlib.closing(Machine()) as machine:
-        yield machine
 
 
 @pytest.fixture

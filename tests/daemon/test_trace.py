@@ -1,12 +1,10 @@
 """rasterctl trace, on the daemon's real transport."""
 
-import contextlib
 import errno
 import time
 
 import pytest
 
-from fake_adapter import Machine
 from harness import wait_for
 
 BOARD = """version = 1; bus = "/dev/i2c-7";
@@ -15,12 +13,6 @@ deflection = { chip = "s1d2512"; address = 0x46; b_plus_safe = 16;
                h_range_khz = [ 15.0, 50.0 ]; v_range_hz = [ 49.0, 125.0 ]; };
 decoder = { chip = "ta1270"; address = 0x12; };
 """
-
-
-@pytest.fixture
-def machine():
-    with contextlib.closing(Machine()) as machine:
-        yield machine
 
 
 @pytest.fixture
