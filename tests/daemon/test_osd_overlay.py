@@ -150,6 +150,8 @@ def test_x11_gives_it_the_menu_key_of_a_keyboard(start, desktop):
 @pytest.mark.parametrize("desktop", [Sway], indirect=True)
 def test_a_window_works_under_sway_too(daemon, client, bus, desktop, tmp_path):
     size = client.controls()["v_size"]
+    # sway 1.10 keeps a full-screen window on top of one that takes its place.
+    desktop.run("swaymsg", "fullscreen disable")
     with contextlib.closing(Program([need(RASTER_OSD), "--page", "v_size"],
                                     {**bus.env, **desktop.env}, tmp_path / "log")) as osd:
         wanted = snapshot(bus, tmp_path / "wanted.png", "--page", "v_size", "--size", "640x480")
