@@ -2,8 +2,8 @@
 
 #include <errno.h>
 #include <pthread.h>
-#include <time.h>
 
+#include "util/clock.h"
 #include "util/text.h"
 
 #define STACK_SIZE (256 * 1024)
@@ -28,15 +28,6 @@ struct fuse {
 
 static struct fuse *self_of(struct pins *pins) {
     return (struct fuse *)pins;
-}
-
-static struct timespec from_now(uint64_t usec) {
-    struct timespec now;
-
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    usec += (uint64_t)now.tv_nsec / 1000;
-    return (struct timespec){now.tv_sec + (time_t)(usec / USEC_PER_SEC),
-                             (long)(usec % USEC_PER_SEC * 1000)};
 }
 
 static void *watch(void *userdata) {
@@ -68,7 +59,7 @@ static int set(struct pins *pins, size_t output, unsigned code) {
     pthread_mutex_lock(&self->lock);
     if (code != self->rating.off && self->state == FUSE_IDLE) {
         self->state = FUSE_BURNING;
-        self->deadline = from_now(self->rating.limit_usec);
+        self->deadline = timespec_of(monotonic_usec() + self->rating.limit_usec);
         pthread_cond_signal(&self->changed);
     }
     r = self->inner->ops->set(self->inner, output,

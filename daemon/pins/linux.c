@@ -4,10 +4,10 @@
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
-#include <time.h>
 
 #include "pins/gpio.h"
 #include "pins/pwm.h"
+#include "util/clock.h"
 
 /* Between searches for what is gone. An output that comes back sooner has still been without a
  * driver, and must stay away for long enough to count as a fault. */
@@ -37,13 +37,6 @@ static struct linux_pins *self_of(struct pins *pins) {
     return (struct linux_pins *)pins;
 }
 
-static uint64_t now_usec(void) {
-    struct timespec now;
-
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * USEC_PER_SEC + (uint64_t)now.tv_nsec / 1000;
-}
-
 static int take(struct linux_pins *self, struct hold *hold) {
     char cause[CAUSE_SIZE] = "";
 
@@ -56,19 +49,19 @@ static int take(struct linux_pins *self, struct hold *hold) {
     if (hold->fd < 0)
         snprintf(hold->trouble, sizeof(hold->trouble), "%s:%u: %s", self->wiring->file,
                  hold->wire->file_line, cause);
-    hold->search_usec = now_usec() + SEARCH_USEC;
+    hold->search_usec = monotonic_usec() + SEARCH_USEC;
     return MIN(hold->fd, 0);
 }
 
 static bool held(struct linux_pins *self, struct hold *hold) {
-    return hold->fd >= 0 || (now_usec() >= hold->search_usec && take(self, hold) >= 0);
+    return hold->fd >= 0 || (monotonic_usec() >= hold->search_usec && take(self, hold) >= 0);
 }
 
 static int let_go_if_gone(struct hold *hold, int result) {
     if (result == -ENODEV) {
         closep(&hold->fd);
         hold->fd = -1;
-        hold->search_usec = now_usec() + SEARCH_USEC;
+        hold->search_usec = monotonic_usec() + SEARCH_USEC;
     }
     return result;
 }

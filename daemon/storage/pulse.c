@@ -4,9 +4,9 @@
 #include <fcntl.h>
 #include <inttypes.h>
 #include <string.h>
-#include <time.h>
 
 #include "storage/store.h"
+#include "util/clock.h"
 #include "util/text.h"
 
 #define PULSE_FILE "degauss.conf"
@@ -14,15 +14,8 @@
 #define BOOT_ID_LENGTH 36
 #define SECONDS_MAX 1e12
 
-static uint64_t read_clock(clockid_t clock) {
-    struct timespec now;
-
-    clock_gettime(clock, &now);
-    return (uint64_t)now.tv_sec * USEC_PER_SEC + (uint64_t)now.tv_nsec / 1000;
-}
-
 struct moment moment_now(void) {
-    struct moment now = {"", read_clock(CLOCK_BOOTTIME), read_clock(CLOCK_REALTIME)};
+    struct moment now = {"", clock_usec(CLOCK_BOOTTIME), clock_usec(CLOCK_REALTIME)};
     AUTO_CLOSE int fd = open("/proc/sys/kernel/random/boot_id", O_RDONLY | O_CLOEXEC);
 
     if (fd >= 0 && read(fd, now.boot, BOOT_ID_LENGTH) != BOOT_ID_LENGTH)
