@@ -80,27 +80,21 @@ static const config_setting_t *read_chip(struct document *document, struct board
     return group;
 }
 
-static bool is_wired(const struct board *board, int input) {
-    for (size_t i = 0; i < board->n_inputs; i++)
-        if ((int)board->inputs[i] == input)
-            return true;
-    return false;
-}
-
 static void read_idle_input(struct document *document, const config_setting_t *sync,
                             struct board *board) {
     const config_setting_t *node = node_member(sync, "idle_input");
     int input = INPUT_NONE;
 
     for (int other = INPUT_NONE + 1; other < INPUTS && !input; other++)
-        if (!is_wired(board, other))
+        if (!board_wires(board, other))
             input = other;
     if (!input)
         document_fault(
             document, node_member(sync, "inputs"),
             "all three inputs are wired, so there is no idle input: the counter is only "
             "true while the PLL is parked on an input with no signal; leave one unwired");
-    else if (document_choice(document, node, input_names, INPUTS, &input) && is_wired(board, input))
+    else if (document_choice(document, node, input_names, INPUTS, &input) &&
+             board_wires(board, input))
         document_fault(document, node,
                        "idle_input \"%s\" is also in inputs; the PLL must park on an input that "
                        "never has a signal",
@@ -118,7 +112,7 @@ static void read_input_labels(struct document *document, const config_setting_t 
 
         if (!document_string(document, node, label, sizeof(board->input_labels[input])))
             continue;
-        if (!is_wired(board, input))
+        if (!board_wires(board, input))
             document_fault(document, node, "%s is not in inputs, so it cannot have a label",
                            input_names[input]);
         else if (!*label)
@@ -141,7 +135,7 @@ static void read_sync(struct document *document, struct board *board) {
     NODE_FOREACH(item, inputs) {
         if (!document_choice(document, item, input_names, INPUTS, &input))
             continue;
-        if (is_wired(board, input))
+        if (board_wires(board, input))
             document_fault(document, item, "inputs lists \"%s\" twice", input_names[input]);
         else
             board->inputs[board->n_inputs++] = input;
@@ -159,7 +153,7 @@ static void read_host(struct document *document, struct board *board) {
         return;
     node = board->n_inputs ? document_require(document, host, "input") : node_member(host, "input");
     if (document_choice(document, node, input_names, INPUTS, &input) && board->n_inputs &&
-        !is_wired(board, input))
+        !board_wires(board, input))
         document_fault(document, node, "the host's input \"%s\" is not among sync.inputs",
                        input_names[input]);
     board->host_input = input;

@@ -26,10 +26,7 @@ struct wire *board_wire(const struct board *board, int id) {
 }
 
 static bool concerns(const struct board *board, const struct doubt *doubt) {
-    for (size_t i = 0; i < board->n_inputs; i++)
-        if (board->inputs[i] == doubt->input)
-            return true;
-    return doubt->input == INPUT_NONE;
+    return doubt->input == INPUT_NONE || board_wires(board, doubt->input);
 }
 
 void board_list_points(struct board *board) {

@@ -125,9 +125,8 @@ void route_tune(struct display *d) {
 }
 
 static const char *advice(const struct board *board) {
-    for (size_t i = 0; i < board->n_inputs; i++)
-        if (board->inputs[i] == INPUT_HD3)
-            return "Connect this source to hd3, which passes through.";
+    if (board_wires(board, INPUT_HD3))
+        return "Connect this source to hd3, which passes through.";
     return "Set the source to another mode; `rasterctl formats` lists those that this board shows.";
 }
 
