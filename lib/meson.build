@@ -25,7 +25,7 @@ client_lib = shared_library(
   dependencies: libsystemd,
   link_args: '-Wl,--version-script=' + client_map,
   link_depends: client_map,
-  version: '1.1.0',
+  version: '1.2.0',
   install: true,
 )
 client_dep = declare_dependency(link_with: client_lib, include_directories: client_include)
