@@ -5,7 +5,7 @@
 
 #include "board/description.h"
 #include "board/source.h"
-#include "chips/doubt.h"
+#include "chips/ambiguity.h"
 #include "util/error.h"
 
 #define BANDS_MAX 8
@@ -21,9 +21,9 @@ struct board_control {
     const struct chip_type *chip;
 };
 
-/* A doubt, as it bears on this board. */
+/* An ambiguity, as it bears on this board. */
 struct board_point {
-    const struct doubt *doubt;
+    const struct ambiguity *ambiguity;
     char key[WORD_SIZE + 8];
     enum chip_role role; /* ROLES: it is about the wiring, ... */
     int control;         /* ... of this control; or -1 */
@@ -106,7 +106,7 @@ struct board {
 
     struct board_point points[POINTS_MAX];
     size_t n_points;
-    uint8_t readings[POINTS_MAX]; /* of each point, as `corrections` chooses them */
+    uint8_t variants[POINTS_MAX]; /* of each point, as `corrections` chooses them */
     struct correction decoder_swaps;
 };
 

@@ -4,18 +4,18 @@
 
 #define SWAPS_MAX (MOVES_MAX / 2)
 
-static void read_reading(struct document *document, const config_setting_t *group,
+static void read_variant(struct document *document, const config_setting_t *group,
                          struct board *board, size_t point) {
-    const struct doubt *doubt = board->points[point].doubt;
-    const char *names[DOUBT_READINGS_MAX];
-    size_t count = doubt_count_readings(doubt);
+    const struct ambiguity *ambiguity = board->points[point].ambiguity;
+    const char *names[VARIANTS_MAX];
+    size_t count = ambiguity_count_variants(ambiguity);
     int index;
 
     for (size_t i = 0; i < count; i++)
-        names[i] = doubt->readings[i].name;
+        names[i] = ambiguity->variants[i].name;
     if (document_choice(document, node_member(group, board->points[point].key), names, count,
                         &index))
-        board->readings[point] = (uint8_t)index;
+        board->variants[point] = (uint8_t)index;
 }
 
 static bool is_run_of_bits(unsigned mask) {
@@ -48,7 +48,7 @@ static void read_swap(struct document *document, const config_setting_t *group,
     else if (swaps->n_moves == 2 * SWAPS_MAX)
         document_fault(document, group, "more than the limit of %d swaps", SWAPS_MAX);
     else
-        correction_add(swaps, &(struct reading){.moves = {{reg, a, b}, {reg, b, a}}});
+        correction_add(swaps, &(struct variant){.moves = {{reg, a, b}, {reg, b, a}}});
 }
 
 static void swap_codes(int *a, int *b) {
@@ -80,7 +80,7 @@ void corrections_read(struct document *document, struct board *board) {
         return;
     board_list_points(board);
     for (size_t i = 0; i < board->n_points; i++)
-        if (doubt_count_readings(board->points[i].doubt) > 1)
+        if (ambiguity_count_variants(board->points[i].ambiguity) > 1)
             keys[count++] = board->points[i].key;
     if (board_has(board, ROLE_DECODER))
         keys[count] = "decoder_swaps";
@@ -88,7 +88,7 @@ void corrections_read(struct document *document, struct board *board) {
         return;
 
     for (size_t i = 0; i < board->n_points; i++)
-        read_reading(document, group, board, i);
+        read_variant(document, group, board, i);
     if (board_has(board, ROLE_DECODER))
         swaps = node_member(group, "decoder_swaps");
     NODE_FOREACH(swap, document_list(document, swaps) ? swaps : NULL)
@@ -97,21 +97,21 @@ void corrections_read(struct document *document, struct board *board) {
 
     for (size_t i = 0; i < board->n_points; i++)
         if (board->points[i].control >= 0 &&
-            board->points[i].doubt->readings[board->readings[i]].inverts)
+            board->points[i].ambiguity->variants[board->variants[i]].inverts)
             invert(board, board->points[i].control);
     if (board_has_lock_line(board))
         board->description->wiring.h_lock.active_low ^=
-            board_lock_line_inverted(board, board->readings);
+            board_lock_line_inverted(board, board->variants);
 }
 
-void corrections_write(FILE *out, const struct board *board, const uint8_t *readings) {
+void corrections_write(FILE *out, const struct board *board, const uint8_t *variants) {
     const struct correction *swaps = &board->decoder_swaps;
 
     fputs("corrections = {\n", out);
     for (size_t i = 0; i < board->n_points; i++)
-        if (readings[i] != 0)
+        if (variants[i] != 0)
             fprintf(out, "  %s = \"%s\";\n", board->points[i].key,
-                    board->points[i].doubt->readings[readings[i]].name);
+                    board->points[i].ambiguity->variants[variants[i]].name);
     for (unsigned i = 0; i < swaps->n_moves; i += 2)
         fprintf(out, "%s    { register = %u; bits = [ 0x%02x, 0x%02x ]; }%s\n",
                 i ? "" : "  decoder_swaps = (\n", swaps->moves[i].reg, swaps->moves[i].from,

@@ -12,7 +12,7 @@ board_lib = static_library(
     'points.c',
     'rates.c',
     'source.c',
-    'wiring-doubts.c',
+    'wiring-ambiguities.c',
     'wiring-file.c',
   ),
   include_directories: daemon_include,

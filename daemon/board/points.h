@@ -1,4 +1,4 @@
-/* The board's doubtful points: which it has, their order, and what checking one would write. */
+/* The board's ambiguous points: which it has, their order, and what checking one would write. */
 #pragma once
 
 #include "board/board.h"
@@ -14,21 +14,21 @@ int board_find_point(const struct board *board, const char *key); /* -ENOENT */
  * or may upset. Returns how many there are. */
 size_t board_order_points(const struct board *board, uint64_t points, uint8_t ret[POINTS_MAX]);
 
-/* False, with the reason, if a pose would go beyond the limits. */
+/* False, with the reason, if a step would go beyond the limits. */
 bool point_may_be_tried(const struct board *board, const struct limits *limits,
                         const struct board_point *point, char *why, size_t size);
 
-/* The codes that a pose writes if `readings` hold. Other controls are unset. */
-void point_pose_values(const struct board *board, const struct board_point *point,
-                       const struct pose *pose, const uint8_t *readings, struct values *ret);
+/* The codes that a step writes if `variants` hold. Other controls are unset. */
+void point_step_values(const struct board *board, const struct board_point *point,
+                       const struct test_step *step, const uint8_t *variants, struct values *ret);
 
-/* These take a reading for each point: the board's own, or others that are on trial. */
-unsigned board_quirks(const struct board *board, const uint8_t *readings);
-struct correction board_correction(const struct board *board, const uint8_t *readings,
+/* These take a variant for each point: the board's own, or others that are on trial. */
+unsigned board_quirks(const struct board *board, const uint8_t *variants);
+struct correction board_correction(const struct board *board, const uint8_t *variants,
                                    enum chip_role role);
-bool board_lock_line_inverted(const struct board *board, const uint8_t *readings);
-struct board_switch board_mute_if(const struct board *board, const uint8_t *readings);
+bool board_lock_line_inverted(const struct board *board, const uint8_t *variants);
+struct board_switch board_mute_if(const struct board *board, const uint8_t *variants);
 /* What to write to a described control so that it has the effect of `code`. */
-int board_output_code(const struct board *board, const uint8_t *readings, int id, int code);
+int board_output_code(const struct board *board, const uint8_t *variants, int id, int code);
 
 struct wire *board_wire(const struct board *board, int id); /* of an output */

@@ -84,11 +84,11 @@ void board_tighten(const struct board *board, double low_hz, double high_hz,
 struct limits board_limits_for(const struct board *board, const struct format *format) {
     const struct scale *scale = &board_sync_driver(board)->scale;
     /* The counter cannot tell on which side of an edge a source this near to it lies. */
-    double doubt_hz = scale_h_hz(scale, 1) + format->h_hz * scale->drift;
+    double error_hz = scale_h_hz(scale, 1) + format->h_hz * scale->drift;
     struct limits limits = board->limits;
 
-    board_tighten(board, format->h_hz - doubt_hz,
-                  format->h_hz > 0 ? format->h_hz + doubt_hz : INFINITY, &limits);
+    board_tighten(board, format->h_hz - error_hz,
+                  format->h_hz > 0 ? format->h_hz + error_hz : INFINITY, &limits);
     return limits;
 }
 

@@ -53,8 +53,8 @@ struct chip_type {
     uint8_t status_size; /* bytes in a read */
     const struct control *controls;
     size_t n_controls;
-    const struct doubt *doubts; /* chips/doubt.h; NULL if it has none */
-    union {                     /* by its role */
+    const struct ambiguity *ambiguities; /* chips/ambiguity.h; NULL if it has none */
+    union {                              /* by its role */
         const struct sync_driver *sync;
         const struct deflection_driver *deflection;
         const struct decoder_driver *decoder;

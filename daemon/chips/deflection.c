@@ -73,16 +73,16 @@ int deflection_drive(struct deflection *chip, bool on) {
     return r < 0 ? r : deflection_end_pulses(chip);
 }
 
-void deflection_doubt_drive(struct deflection *chip) {
+void deflection_forget_drive(struct deflection *chip) {
     chip->device.known &= ~register_bit(chip->driver->drive);
 }
 
-void deflection_doubt_forced(struct deflection *chip) {
+void deflection_forget_forced(struct deflection *chip) {
     chip->device.known &= ~register_bit(chip->driver->forced);
 }
 
 static int force_drive_off(struct deflection *chip) {
-    deflection_doubt_drive(chip);
+    deflection_forget_drive(chip);
     return deflection_drive(chip, false);
 }
 

@@ -59,8 +59,8 @@ int deflection_drive(struct deflection *chip, bool on);
 
 /* A chip may be reset unseen, and then runs its drive. The first two make a register pending,
  * and the third writes all but a forced frequency's. */
-void deflection_doubt_drive(struct deflection *chip);
-void deflection_doubt_forced(struct deflection *chip);
+void deflection_forget_drive(struct deflection *chip);
+void deflection_forget_forced(struct deflection *chip);
 int deflection_rewrite(struct deflection *chip);
 
 /* Turns off a one-shot bit that a failure left on. */

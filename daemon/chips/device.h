@@ -4,8 +4,8 @@
  */
 #pragma once
 
+#include "chips/ambiguity.h"
 #include "chips/chip.h"
-#include "chips/doubt.h"
 #include "i2c/i2c.h"
 
 #define REGISTERS_MAX 16

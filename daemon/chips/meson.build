@@ -1,7 +1,7 @@
 chips_needs = [formats_dep, i2c_dep]
 chips_lib = static_library(
   'chips',
-  files('chip.c', 'deflection.c', 'device.c', 'doubt.c', 'signal.c', 'sync.c'),
+  files('chip.c', 'deflection.c', 'device.c', 'ambiguity.c', 'signal.c', 'sync.c'),
   include_directories: daemon_include,
   dependencies: chips_needs,
 )

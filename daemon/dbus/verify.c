@@ -12,15 +12,15 @@
 #include "dbus/writer.h"
 #include "util/text.h"
 
-static const char *advice_for(const struct doubt *doubt, const struct finding *finding,
-                              const struct reading *reading) {
+static const char *advice_for(const struct ambiguity *ambiguity, const struct finding *finding,
+                              const struct variant *variant) {
     if (finding->kind == FINDING_FAILED ||
-        (finding->kind == FINDING_CORRECTED && doubt->never_tried))
-        return doubt->advice ? doubt->advice
-                             : "No known reading fits. Check the probe and the wiring, and try "
-                               "this point again. If it stays so, please report it.";
+        (finding->kind == FINDING_CORRECTED && ambiguity->never_tried))
+        return ambiguity->advice ? ambiguity->advice
+                                 : "No known reading fits. Check the probe and the wiring, and try "
+                                   "this point again. If it stays so, please report it.";
     if (finding->kind == FINDING_CONFIRMED || finding->kind == FINDING_CORRECTED)
-        return reading->advice ? reading->advice : "";
+        return variant->advice ? variant->advice : "";
     return "";
 }
 
@@ -33,29 +33,29 @@ static void write_point(struct writer *writer, const struct board *board,
     };
     const struct board_point *point = &board->points[index];
     const struct finding *finding = &report->findings[index];
-    const struct reading *reading = &point->doubt->readings[report->readings[index]];
+    const struct variant *variant = &point->ambiguity->variants[report->variants[index]];
 
     writer_open(writer, 'a', "{sv}");
     writer_text_entry(writer, "key", point->key);
-    writer_text_entry(writer, "title", point->doubt->title);
+    writer_text_entry(writer, "title", point->ambiguity->title);
     writer_text_entry(writer, "chip",
                       point->role < ROLES ? board->chips[point->role].type->name : "");
-    writer_text_entry(writer, "probe", point->doubt->probe ? point->doubt->probe : "");
+    writer_text_entry(writer, "probe", point->ambiguity->probe ? point->ambiguity->probe : "");
     writer_text_entry(writer, "result", results[finding->kind]);
-    writer_text_entry(writer, "reading", reading->name);
+    writer_text_entry(writer, "reading", variant->name);
     writer_text_entry(writer, "answers", finding->answers);
     writer_text_entry(writer, "note", finding->note);
-    writer_text_entry(writer, "advice", advice_for(point->doubt, finding, reading));
+    writer_text_entry(writer, "advice", advice_for(point->ambiguity, finding, variant));
     writer_close(writer);
 }
 
-static void write_lines(struct writer *writer, const struct board *board, const uint8_t *readings) {
+static void write_lines(struct writer *writer, const struct board *board, const uint8_t *variants) {
     CLEANUP(text_stream_clear) struct text_stream stream = {0};
     AUTO_FREE char *lines = NULL;
 
     if (text_stream_open(&stream) >= 0) {
-        if (memcmp(readings, board->readings, board->n_points) != 0)
-            corrections_write(stream.file, board, readings);
+        if (memcmp(variants, board->variants, board->n_points) != 0)
+            corrections_write(stream.file, board, variants);
         lines = text_stream_take(&stream);
     }
     if (lines)
@@ -75,7 +75,7 @@ static void reply(struct call *call) {
     }
 
     struct writer writer = writer_for_reply(call->message);
-    const struct pose *asked = report->asked;
+    const struct test_step *asked = report->asked;
 
     writer_open(&writer, 'a', "{sv}");
     writer_entry(&writer, "running", "b", report->running);
@@ -89,7 +89,7 @@ static void reply(struct call *call) {
         write_point(&writer, board, report, report->order[i]);
     writer_close(&writer);
     writer_close_entry(&writer);
-    write_lines(&writer, board, report->readings);
+    write_lines(&writer, board, report->variants);
     writer_close(&writer);
     writer_send(&writer);
 }

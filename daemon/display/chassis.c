@@ -61,21 +61,21 @@ static void follow_supply(struct display *d) {
         gate_settle(gate);
     } else if (chips_waking(d) && d->now_usec >= d->chassis.waking_usec) {
         d->chassis.waking_usec = d->now_usec + WAKING_USEC;
-        gate_doubt_safety(gate);
+        gate_forget_safety(gate);
         d->write_usec = 0;
     }
     if (state_lags_supply(d))
         sequence_raise(d, gate_powered(gate) ? EVENT_SETTLED : EVENT_UNPOWERED);
 }
 
-static void doubt_parts(struct display *d) {
+static void forget_parts(struct display *d) {
     size_t count = d->gate.parts.n_slots;
     uint64_t *due_usec = &d->chassis.rewrite_usec;
 
     if (d->now_usec > *due_usec + REWRITE_USEC)
         *due_usec = d->now_usec;
     for (; count && *due_usec <= d->now_usec; *due_usec += REWRITE_USEC / count)
-        parts_doubt_next(&d->gate.parts);
+        parts_forget_next(&d->gate.parts);
 }
 
 static void degauss_at_power_on(struct display *d) {
@@ -92,7 +92,7 @@ void chassis_step(struct display *d) {
     if (d->chassis.coil_usec && d->now_usec >= d->chassis.coil_usec)
         d->write_usec = 0;
     follow_supply(d);
-    doubt_parts(d);
+    forget_parts(d);
     if (d->board->degauss_at_power_on)
         degauss_at_power_on(d);
 }

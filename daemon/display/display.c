@@ -53,7 +53,7 @@ int display_new(const struct board *board, struct i2c_bus *bus, struct pins *pin
         .trace = trace,
         .status.summary = state_info(STATE_STARTING)->summary,
     };
-    memcpy(d->verify.report.readings, board->readings, sizeof(board->readings));
+    memcpy(d->verify.report.variants, board->variants, sizeof(board->variants));
     gate_init(&d->gate, board, i2c_trace_bus(trace), pins);
     if (has(d, ROLE_SYNC))
         counter_init(&d->counter, &d->gate.sync);

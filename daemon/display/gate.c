@@ -15,7 +15,7 @@ static void stage(struct gate *gate, int id, int code) {
     if (gate->trial && gate->trial->code[id] != VALUE_UNSET)
         code = gate->trial->code[id];
     if (board_described(gate->board, id))
-        parts_stage(&gate->parts, id, board_output_code(gate->board, gate->readings, id, code));
+        parts_stage(&gate->parts, id, board_output_code(gate->board, gate->variants, id, code));
     else
         device_stage_control(device_of(gate, id), board_control(gate->board, id), code);
 }
@@ -24,12 +24,12 @@ static void stage_within(struct gate *gate, const struct limits *limits, int id,
     stage(gate, id, CLAMP(code, limits->min.code[id], limits->max.code[id]));
 }
 
-static void correct(struct gate *gate, const uint8_t *readings) {
-    memcpy(gate->readings, readings, sizeof(gate->readings));
-    gate->quirks = board_quirks(gate->board, readings);
+static void correct(struct gate *gate, const uint8_t *variants) {
+    memcpy(gate->variants, variants, sizeof(gate->variants));
+    gate->quirks = board_quirks(gate->board, variants);
     for (enum chip_role role = 0; role < ROLES; role++)
         if (gate->devices[role])
-            gate->devices[role]->correction = board_correction(gate->board, readings, role);
+            gate->devices[role]->correction = board_correction(gate->board, variants, role);
     gate_forget(gate);
 }
 
@@ -59,7 +59,7 @@ void gate_init(struct gate *gate, const struct board *board, struct i2c_bus *bus
         device_init(&gate->decoder, decoder->type, bus, decoder->address);
         gate->devices[ROLE_DECODER] = &gate->decoder;
     }
-    correct(gate, board->readings);
+    correct(gate, board->variants);
     FOREACH_CONTROL(id, board)
         if (board_has_control(board, id))
             stage_within(gate, &gate->strictest, id, board_default_code(board, id));
@@ -88,10 +88,10 @@ void gate_settle(struct gate *gate) {
             device_forgive(&gate->parts.devices[i]);
 }
 
-void gate_doubt_safety(struct gate *gate) {
+void gate_forget_safety(struct gate *gate) {
     if (!gate->devices[ROLE_DEFLECTION])
         return;
-    deflection_doubt_drive(&gate->deflection);
+    deflection_forget_drive(&gate->deflection);
     gate->deflection.device.known &= ~(1U << board_control(gate->board, gate->board->b_plus)->reg);
 }
 
@@ -172,7 +172,7 @@ static int write_switch(struct gate *gate, struct board_switch item, bool on) {
 }
 
 /* A line that was lost has been left to its resistor, and a chip that was may have been reset. */
-static void doubt_supply(struct gate *gate) {
+static void forget_supply(struct gate *gate) {
     const struct board_switch *power = &gate->board->power;
 
     if (power->fitted && (board_control_is_output(gate->board, power->control)
@@ -196,7 +196,7 @@ static int write_power(struct gate *gate, bool on) {
 }
 
 static int secure_mute(struct gate *gate, const struct plan *plan) {
-    return plan->unmuted ? 0 : write_switch(gate, board_mute_if(gate->board, gate->readings), true);
+    return plan->unmuted ? 0 : write_switch(gate, board_mute_if(gate->board, gate->variants), true);
 }
 
 static int secure_tube(struct gate *gate, const struct plan *plan) {
@@ -238,7 +238,7 @@ static struct plan within_supply(struct gate *gate, const struct plan *wanted) {
     struct plan plan = *wanted;
 
     assert(!plan.b_plus || (plan.drive && plan.tuned && !plan.forced));
-    doubt_supply(gate);
+    forget_supply(gate);
     if (!gate_powered(gate) || (gate->board->power.fitted && !plan.power))
         plan.drive = plan.b_plus = plan.unmuted = plan.coil = false;
     return plan;
@@ -247,8 +247,8 @@ static struct plan within_supply(struct gate *gate, const struct plan *wanted) {
 static int secure(struct gate *gate, const struct plan *plan) {
     assert(!plan->trial || !plan->b_plus);
     gate->trial = plan->trial;
-    if (plan->readings && memcmp(plan->readings, gate->readings, sizeof(gate->readings)) != 0)
-        correct(gate, plan->readings);
+    if (plan->variants && memcmp(plan->variants, gate->variants, sizeof(gate->variants)) != 0)
+        correct(gate, plan->variants);
 
     struct board_switch coil = gate->board->degauss;
     /* A line waits for no bus; a chip must not hold up the drive. */
@@ -330,7 +330,7 @@ static int write_chips(struct gate *gate, const struct plan *plan) {
     if (deflects)
         r = deflection_drive(&gate->deflection, plan->drive);
     if (r >= 0 && plan->unmuted)
-        r = write_switch(gate, board_mute_if(gate->board, gate->readings), false);
+        r = write_switch(gate, board_mute_if(gate->board, gate->variants), false);
     gate->unmuted |= r >= 0 && plan->unmuted;
     if (r >= 0 && plan->coil)
         r = write_switch(gate, gate->board->degauss, true);
@@ -350,7 +350,7 @@ int gate_write(struct gate *gate, const struct plan *wanted) {
         r = first_failure(r, write_power(gate, true));
     if (r >= 0 && gate_supplied(gate))
         r = excuse(gate, write_chips(gate, &plan));
-    doubt_supply(gate);
+    forget_supply(gate);
     return r;
 }
 

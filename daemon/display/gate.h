@@ -19,7 +19,7 @@ struct plan {
     double band_hz;       /* for bench work: the line rate to set the bands' controls for; or 0 */
     struct values values; /* one that is unset stays as it is */
 
-    const uint8_t *readings;    /* of the board's points; NULL keeps those in force */
+    const uint8_t *variants;    /* of the board's points; NULL keeps those in force */
     const struct values *trial; /* verify's codes, which go before all others; or NULL */
 };
 
@@ -48,7 +48,7 @@ struct gate {
     struct limits strictest; /* for a rate that is not known */
     bool unmuted;            /* a plan for a picture has been written whole, and not taken back */
 
-    uint8_t readings[POINTS_MAX]; /* that writes go by ... */
+    uint8_t variants[POINTS_MAX]; /* that writes go by ... */
     unsigned quirks;              /* ... and what they come to */
     const struct values *trial;   /* the last plan's */
 };
@@ -77,7 +77,7 @@ static inline bool gate_supplied(const struct gate *gate) {
 void gate_settle(struct gate *gate);
 
 /* The deflection may have been reset: the steps towards safety are written again. */
-void gate_doubt_safety(struct gate *gate);
+void gate_forget_safety(struct gate *gate);
 
 /* The first chip or output for which `is` holds, of those that must work now; or NULL. */
 const struct device *gate_find(const struct gate *gate, bool (*is)(const struct device *));

@@ -106,18 +106,18 @@ struct verify {
     struct verification report;
     enum {
         STAGE_POINT,
-        STAGE_POSE,
+        STAGE_STEP,
         STAGE_SETTLING,
         STAGE_ASKING,
         STAGE_MEASURING
     } stage;
-    uint64_t since_usec; /* of the pose, or of its measurement's phase */
-    unsigned tried;      /* the point's readings so far */
-    const struct pose *pose;
+    uint64_t since_usec; /* of the step, or of its measurement's phase */
+    unsigned tried;      /* the point's variants so far */
+    const struct test_step *step;
     struct measurement measurement;
 
     /* What is on trial. */
-    uint8_t readings[POINTS_MAX];
+    uint8_t variants[POINTS_MAX];
     struct values trial;
     bool upset; /* the deflection is kept from locking */
 };
@@ -338,10 +338,10 @@ enum measured {
     MEASURED_YES,
     MEASURED_NO,
     MEASURED_NOTHING, /* that would tell */
-    MEASURED_FAULT,   /* which no reading explains */
+    MEASURED_FAULT,   /* which no variant explains */
 };
-enum measured verify_measure(struct display *d, const struct doubt *doubt,
-                             const struct reading *reading, struct finding *finding);
+enum measured verify_measure(struct display *d, const struct ambiguity *ambiguity,
+                             const struct variant *variant, struct finding *finding);
 void verify_park(struct display *d, enum input counted); /* so that the deflection can lock */
 
 /* display.c. A request begins with the first, and ends with the second, which writes the plan. */

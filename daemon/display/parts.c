@@ -110,7 +110,7 @@ void parts_forget(struct parts *parts) {
         parts->slots[i].known = false;
 }
 
-void parts_doubt_next(struct parts *parts) {
+void parts_forget_next(struct parts *parts) {
     assert(parts->n_slots > 0);
-    parts->slots[parts->next_doubted++ % parts->n_slots].known = false;
+    parts->slots[parts->next_forgotten++ % parts->n_slots].known = false;
 }

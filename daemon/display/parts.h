@@ -17,7 +17,7 @@ struct parts {
     struct device devices[PARTS_MAX]; /* by part; for their health, since the slots are the image */
     size_t n_devices;
     struct slot slots[DESCRIBED_MAX];
-    size_t n_slots, next_doubted;
+    size_t n_slots, next_forgotten;
     uint8_t slot_of[CONTROLS_MAX];
 };
 
@@ -38,4 +38,4 @@ bool parts_pending(const struct parts *parts, bool chips_too);
 
 /* None can be read back. The first makes all pending, and the second each slot in turn. */
 void parts_forget(struct parts *parts);
-void parts_doubt_next(struct parts *parts);
+void parts_forget_next(struct parts *parts);

@@ -40,7 +40,7 @@ static struct plan make_plan(const struct display *d) {
         .composite = d->deflection.composite,
         .forced = d->state == STATE_BURN_IN ? d->bench.multiple : 0,
         .values = d->resolutions[CHANNEL_MAIN].values,
-        .readings = d->verify.report.readings,
+        .variants = d->verify.report.variants,
     };
 
     values_overlay(&plan.values, &d->resolutions[CHANNEL_DECODER].values);
@@ -48,7 +48,7 @@ static struct plan make_plan(const struct display *d) {
     if (sweeping(d))
         plan.values.code[d->board->h_free_run] = (int16_t)d->bench.code;
     if (verifying(d)) {
-        plan.readings = d->verify.readings;
+        plan.variants = d->verify.variants;
         plan.trial = &d->verify.trial;
         /* The parked PLL gives separate sync. */
         plan.composite = (plan.composite && !has(d, ROLE_SYNC)) != d->verify.upset;

@@ -217,7 +217,7 @@ void undo_unseen_reset(struct display *d) {
         gate_rewrite(&d->gate);
     } else if (!now_in(d)->drive && d->now_usec >= self->guard_usec) {
         self->guard_usec = d->now_usec + GUARD_USEC;
-        gate_doubt_safety(&d->gate);
+        gate_forget_safety(&d->gate);
         d->write_usec = 0;
     }
 }

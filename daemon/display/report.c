@@ -173,7 +173,7 @@ const struct chip_type *display_decode(const struct board *board,
         if (!device.type || board->chips[role].address != transfer->address)
             continue;
         if (transfer->write) {
-            struct correction correction = board_correction(board, board->readings, role);
+            struct correction correction = board_correction(board, board->variants, role);
             struct i2c_transfer meant = *transfer;
 
             for (size_t i = 0; i < meant.size; i++)

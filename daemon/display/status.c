@@ -135,7 +135,7 @@ static void fill_warnings(const struct display *d, char (*next)[MESSAGE_SIZE]) {
         text_copy(*next++, MESSAGE_SIZE, d->lock_line.trouble);
     if (d->host.trouble[0])
         text_copy(*next++, MESSAGE_SIZE, d->host.trouble);
-    if (memcmp(d->verify.report.readings, d->board->readings, d->board->n_points) != 0)
+    if (memcmp(d->verify.report.variants, d->board->variants, d->board->n_points) != 0)
         text_copy(*next++, MESSAGE_SIZE,
                   "verify found corrections that the board file lacks. Add its lines, and restart "
                   "rasterd.");

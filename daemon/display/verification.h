@@ -1,4 +1,4 @@
-/* The guided check of a board's doubtful points, as others see it. */
+/* The guided check of a board's ambiguous points, as others see it. */
 #pragma once
 
 #include "board/board.h"
@@ -6,14 +6,14 @@
 enum finding_kind {
     FINDING_UNCHECKED,
     FINDING_CONFIRMED, /* the board file has it right */
-    FINDING_CORRECTED, /* another reading holds */
+    FINDING_CORRECTED, /* another variant holds */
     FINDING_FAILED,    /* none does */
     FINDING_SKIPPED,
 };
 
 struct finding {
     enum finding_kind kind;
-    char answers[40]; /* to each reading that was tried: "0x40:yn 0x80:yyy" */
+    char answers[40]; /* to each variant that was tried: "0x40:yn 0x80:yyy" */
     char note[136];
 };
 
@@ -31,9 +31,9 @@ struct verification {
 
     uint8_t order[POINTS_MAX]; /* the points to check, most dangerous first */
     size_t count, at;
-    const struct pose *asked; /* NULL while no answer is awaited */
-    uint32_t question;        /* its number, which no other has had */
+    const struct test_step *asked; /* NULL while no answer is awaited */
+    uint32_t question;             /* its number, which no other has had */
 
     struct finding findings[POINTS_MAX];
-    uint8_t readings[POINTS_MAX]; /* in force: the board file's, but for what has been found */
+    uint8_t variants[POINTS_MAX]; /* in force: the board file's, but for what has been found */
 };

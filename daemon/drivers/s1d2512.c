@@ -4,7 +4,7 @@
  * the phosphor.
  */
 #include "chips/deflection.h"
-#include "drivers/doubts.h"
+#include "drivers/ambiguities.h"
 #include "util/macro.h"
 
 static const char *const off_on[] = {"off", "on"};
@@ -101,6 +101,6 @@ const struct chip_type s1d2512_type = {
     .status_size = 1,
     .controls = controls,
     .n_controls = COUNT_OF(controls),
-    .doubts = s1d2512_doubts,
+    .ambiguities = s1d2512_ambiguities,
     .deflection = &driver,
 };

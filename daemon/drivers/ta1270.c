@@ -1,6 +1,6 @@
 /* The TA1270AF colour decoder. Every field that can be written is a control. */
 #include "chips/decoder.h"
-#include "drivers/doubts.h"
+#include "drivers/ambiguities.h"
 #include "util/macro.h"
 
 static const char *const off_on[] = {"off", "on"};
@@ -133,6 +133,6 @@ const struct chip_type ta1270_type = {
     .status_size = 2,
     .controls = controls,
     .n_controls = COUNT_OF(controls),
-    .doubts = ta1270_doubts,
+    .ambiguities = ta1270_ambiguities,
     .decoder = &driver,
 };

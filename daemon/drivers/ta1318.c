@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "chips/sync.h"
-#include "drivers/doubts.h"
+#include "drivers/ambiguities.h"
 #include "util/macro.h"
 
 static const char *const levels[] = {"10ire", "15ire", "20ire", "25ire"};
@@ -259,6 +259,6 @@ const struct chip_type ta1318_type = {
     .status_size = 2,
     .controls = controls,
     .n_controls = COUNT_OF(controls),
-    .doubts = ta1318_doubts,
+    .ambiguities = ta1318_ambiguities,
     .sync = &driver,
 };

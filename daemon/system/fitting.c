@@ -31,7 +31,7 @@ void fitting_apply(const struct board *board, struct sim *sim) {
         .pulse_usec = board->pulse_usec,
         .rest_usec = board->rest_usec,
         .b_plus_safe = (unsigned)board->b_plus_safe,
-        .lock_line_corrected = board_lock_line_inverted(board, board->readings),
+        .lock_line_corrected = board_lock_line_inverted(board, board->variants),
     };
 
     for (size_t i = 0; i < MIN(board_n_parts(board), SIM_PLAIN_CHIPS_MAX); i++)

@@ -114,5 +114,5 @@ void burn_in_watch(struct display *d) {
     /* With no input to lock to, nothing shows a reset. It can only be undone, like any other. */
     if (d->state == STATE_BURN_IN && written(d) && d->now_usec >= d->deflection.rewrite_usec &&
         !mode_that_shows_a_reset(d))
-        deflection_doubt_forced(&d->gate.deflection);
+        deflection_forget_forced(&d->gate.deflection);
 }

@@ -102,10 +102,10 @@ static enum measured check_counts(struct display *d, enum input input, struct fi
     }
 }
 
-static enum measured judge_lock_times(struct display *d, const struct reading *reading,
+static enum measured judge_lock_times(struct display *d, const struct variant *variant,
                                       struct finding *finding) {
     const struct measurement *self = &d->verify.measurement;
-    uint64_t patience = quirks_patience(reading->quirks);
+    uint64_t patience = quirks_patience(variant->quirks);
 
     if (self->h_usec == USEC_NEVER || self->v_usec == USEC_NEVER) {
         NOTE(finding, "%s did not lock. Check its sync input and its oscillator.",
@@ -124,7 +124,7 @@ static enum measured judge_lock_times(struct display *d, const struct reading *r
 }
 
 /* A forced frequency breaks the H lock, and the wrong kind of sync the V lock. */
-static enum measured check_lock_times(struct display *d, const struct reading *reading,
+static enum measured check_lock_times(struct display *d, const struct variant *variant,
                                       struct finding *finding) {
     struct measurement *self = &d->verify.measurement;
     const struct deflection_status *status = &d->deflection.status;
@@ -147,7 +147,7 @@ static enum measured check_lock_times(struct display *d, const struct reading *r
         self->v_usec = MIN(self->v_usec, d->now_usec - d->verify.since_usec);
     if (!(status->h_locked && status->v_locked) && !after(d, 2 * SLOW_LOCK_TIMES * V_LOCK_MAX_USEC))
         return MEASURED_NOT_YET;
-    return judge_lock_times(d, reading, finding);
+    return judge_lock_times(d, variant, finding);
 }
 
 static enum measured check_lock_line(struct display *d, struct finding *finding) {
@@ -176,24 +176,24 @@ static enum measured check_lock_line(struct display *d, struct finding *finding)
         NOTE(finding, "The line stays as it is when H loses its lock.");
         return MEASURED_FAULT;
     }
-    /* It is read by the board file's readings. */
-    return sample.locked == (board_lock_line_inverted(board, d->verify.readings) !=
-                             board_lock_line_inverted(board, board->readings))
+    /* It is read by the board file's variants. */
+    return sample.locked == (board_lock_line_inverted(board, d->verify.variants) !=
+                             board_lock_line_inverted(board, board->variants))
                ? MEASURED_YES
                : MEASURED_NO;
 }
 
-enum measured verify_measure(struct display *d, const struct doubt *doubt,
-                             const struct reading *reading, struct finding *finding) {
-    switch (d->verify.pose->kind) {
-    case POSE_IDLE_INPUT:
+enum measured verify_measure(struct display *d, const struct ambiguity *ambiguity,
+                             const struct variant *variant, struct finding *finding) {
+    switch (d->verify.step->kind) {
+    case TEST_IDLE_INPUT:
         return check_idle_input(d, finding);
-    case POSE_LOCK_LINE:
+    case TEST_LOCK_LINE:
         return check_lock_line(d, finding);
-    case POSE_COUNTS:
-        return check_counts(d, doubt->input ? doubt->input : d->input, finding);
+    case TEST_COUNTS:
+        return check_counts(d, ambiguity->input ? ambiguity->input : d->input, finding);
     default:
-        assert(d->verify.pose->kind == POSE_LOCK_TIMES);
-        return check_lock_times(d, reading, finding);
+        assert(d->verify.step->kind == TEST_LOCK_TIMES);
+        return check_lock_times(d, variant, finding);
     }
 }

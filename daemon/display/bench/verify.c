@@ -1,5 +1,5 @@
 /*
- * verify's walk: for each point, one reading after another, pose by pose, until one of them gets
+ * verify's walk: for each point, one variant after another, step by step, until one of them gets
  * only yeses. B+ stays safe throughout, and however it ends, it ends in standby.
  */
 #include <stdio.h>
@@ -26,8 +26,8 @@ static struct finding *finding_of(struct display *d) {
     return &d->verify.report.findings[point_index(d)];
 }
 
-static const struct reading *reading_of(const struct display *d) {
-    return &point_of(d)->doubt->readings[d->verify.readings[point_index(d)]];
+static const struct variant *variant_of(const struct display *d) {
+    return &point_of(d)->ambiguity->variants[d->verify.variants[point_index(d)]];
 }
 
 static void look_at(struct display *d, uint64_t delay_usec) {
@@ -42,7 +42,7 @@ static void conclude_point(struct display *d, enum finding_kind kind) {
 
     finding_of(d)->kind = kind;
     if (kind == FINDING_CONFIRMED || kind == FINDING_CORRECTED)
-        self->report.readings[point] = self->readings[point];
+        self->report.variants[point] = self->variants[point];
     self->report.at++;
     self->stage = STAGE_POINT;
 }
@@ -52,24 +52,24 @@ static void skip_point(struct display *d, const char *why) {
     conclude_point(d, FINDING_SKIPPED);
 }
 
-static void try_reading(struct display *d, unsigned index) {
+static void try_variant(struct display *d, unsigned index) {
     struct verify *self = &d->verify;
     struct finding *finding = finding_of(d);
     size_t used = strlen(finding->answers);
 
-    self->readings[point_index(d)] = (uint8_t)index;
-    self->tried |= READING(index);
-    self->pose = point_of(d)->doubt->poses;
-    self->stage = STAGE_POSE;
+    self->variants[point_index(d)] = (uint8_t)index;
+    self->tried |= VARIANT(index);
+    self->step = point_of(d)->ambiguity->steps;
+    self->stage = STAGE_STEP;
     snprintf(finding->answers + used, sizeof(finding->answers) - used, "%s%s:", used ? " " : "",
-             reading_of(d)->name);
+             variant_of(d)->name);
 }
 
-static void try_next_reading(struct display *d) {
+static void try_next_variant(struct display *d) {
     unsigned index = __builtin_ctz(~d->verify.tried);
 
-    if (index < doubt_count_readings(point_of(d)->doubt))
-        try_reading(d, index);
+    if (index < ambiguity_count_variants(point_of(d)->ambiguity))
+        try_variant(d, index);
     else
         conclude_point(d, FINDING_FAILED);
 }
@@ -82,14 +82,14 @@ static void take_answer(struct display *d, enum answer answer) {
     snprintf(finding->answers + used, sizeof(finding->answers) - used, "%c", "yns"[answer]);
     self->report.asked = NULL;
     if (answer == ANSWER_YES) {
-        self->pose++;
-        self->stage = STAGE_POSE;
+        self->step++;
+        self->stage = STAGE_STEP;
     } else if (answer == ANSWER_SKIP) {
         conclude_point(d, FINDING_SKIPPED);
-    } else if (self->pose->kind == POSE_PREMISE || self->pose->kind == POSE_SETUP) {
+    } else if (self->step->kind == TEST_PREMISE || self->step->kind == TEST_SETUP) {
         skip_point(d, "There was nothing to check it by.");
     } else {
-        try_next_reading(d);
+        try_next_variant(d);
     }
 }
 
@@ -104,7 +104,7 @@ static bool settled(const struct display *d, const char *key) {
 static void rest(struct display *d) {
     struct verify *self = &d->verify;
 
-    memcpy(self->readings, self->report.readings, sizeof(self->readings));
+    memcpy(self->variants, self->report.variants, sizeof(self->variants));
     values_clear(&self->trial);
     self->upset = false;
     sequence_raise(d, EVENT_VERIFY);
@@ -128,50 +128,50 @@ static bool begin_point(struct display *d) {
         return false;
     }
 
-    const struct doubt *doubt = point_of(d)->doubt;
-    unsigned first = (doubt->never_tried ? d->board->readings : self->readings)[point_index(d)];
+    const struct ambiguity *ambiguity = point_of(d)->ambiguity;
+    unsigned first = (ambiguity->never_tried ? d->board->variants : self->variants)[point_index(d)];
 
-    if (doubt->needs && !settled(d, doubt->needs)) {
-        snprintf(why, sizeof(why), "It needs %s to be settled first.", doubt->needs);
+    if (ambiguity->needs && !settled(d, ambiguity->needs)) {
+        snprintf(why, sizeof(why), "It needs %s to be settled first.", ambiguity->needs);
         skip_point(d, why);
     } else if (!point_may_be_tried(d->board, &d->gate.strictest, point_of(d), why, sizeof(why))) {
         skip_point(d, why);
     } else {
         verify_park(d, d->input);
         self->tried = 0;
-        try_reading(d, doubt->readings[first].last_resort ? 0 : first);
+        try_variant(d, ambiguity->variants[first].last_resort ? 0 : first);
     }
     return true;
 }
 
-static bool applies(const struct display *d, const struct pose *pose) {
-    if (pose->kind == POSE_SETUP || point_of(d)->doubt->never_tried)
+static bool applies(const struct display *d, const struct test_step *step) {
+    if (step->kind == TEST_SETUP || point_of(d)->ambiguity->never_tried)
         return __builtin_popcount(d->verify.tried) == 1;
-    if (pose->only)
-        return pose->only & READING(d->verify.readings[point_index(d)]);
-    return !reading_of(d)->last_resort;
+    if (step->only)
+        return step->only & VARIANT(d->verify.variants[point_index(d)]);
+    return !variant_of(d)->last_resort;
 }
 
-static bool begin_pose(struct display *d) {
+static bool begin_step(struct display *d) {
     struct verify *self = &d->verify;
     size_t point = point_index(d);
 
-    while (self->pose->question && !applies(d, self->pose))
-        self->pose++;
-    if (!self->pose->question) {
-        conclude_point(d, self->readings[point] == d->board->readings[point] ? FINDING_CONFIRMED
+    while (self->step->question && !applies(d, self->step))
+        self->step++;
+    if (!self->step->question) {
+        conclude_point(d, self->variants[point] == d->board->variants[point] ? FINDING_CONFIRMED
                                                                              : FINDING_CORRECTED);
         return true;
     }
-    point_pose_values(d->board, point_of(d), self->pose, self->readings, &self->trial);
-    sequence_raise(d, self->pose->drive ? EVENT_VERIFY_DRIVE : EVENT_VERIFY);
+    point_step_values(d->board, point_of(d), self->step, self->variants, &self->trial);
+    sequence_raise(d, self->step->drive ? EVENT_VERIFY_DRIVE : EVENT_VERIFY);
     d->write_usec = 0;
     self->stage = STAGE_SETTLING;
     self->since_usec = d->now_usec;
     return true;
 }
 
-static bool pose_written(struct display *d) {
+static bool step_written(struct display *d) {
     plan_write_when_due(d);
     return written(d) && (!has(d, ROLE_DECODER) || gate_write_decoder(&d->gate) >= 0 ||
                           point_of(d)->role != ROLE_DECODER);
@@ -180,14 +180,14 @@ static bool pose_written(struct display *d) {
 /* Nothing is asked before the chips hold it. */
 static bool settle(struct display *d) {
     struct verify *self = &d->verify;
-    bool held = pose_written(d);
-    bool locked = !point_of(d)->doubt->needs_lock ||
+    bool held = step_written(d);
+    bool locked = !point_of(d)->ambiguity->needs_lock ||
                   (poll_deflection_now(d) >= 0 && d->deflection.status.h_locked);
 
     if (!verifying(d))
         return false;
     if (held && locked) {
-        self->stage = pose_is_asked(self->pose) ? STAGE_ASKING : STAGE_MEASURING;
+        self->stage = test_step_asks(self->step) ? STAGE_ASKING : STAGE_MEASURING;
         self->measurement = (struct measurement){0};
         return true;
     }
@@ -212,14 +212,14 @@ static bool ask(struct display *d) {
         sequence_restart(d, "no answer came for ten minutes");
         return false;
     }
-    report->asked = d->verify.pose;
+    report->asked = d->verify.step;
     report->question++;
     look_at(d, ANSWER_WAIT_USEC);
     return false;
 }
 
 static bool measure(struct display *d) {
-    enum measured result = verify_measure(d, point_of(d)->doubt, reading_of(d), finding_of(d));
+    enum measured result = verify_measure(d, point_of(d)->ambiguity, variant_of(d), finding_of(d));
 
     if (!verifying(d))
         return false;
@@ -238,7 +238,7 @@ static bool measure(struct display *d) {
 
 void verify_step(struct display *d) {
     static bool (*const stages[])(struct display *) = {
-        [STAGE_POINT] = begin_point, [STAGE_POSE] = begin_pose,   [STAGE_SETTLING] = settle,
+        [STAGE_POINT] = begin_point, [STAGE_STEP] = begin_step,   [STAGE_SETTLING] = settle,
         [STAGE_ASKING] = ask,        [STAGE_MEASURING] = measure,
     };
 

@@ -131,7 +131,7 @@ static bool look(struct person *person, const struct board_point *point, const c
         return look_at_output(person, board_control(&rig->board, point->control)->name, question);
 
     assert_true(sim_probe(rig->sim, sim_find_chip(rig->board.chips[point->role].type->name),
-                          strtoul(point->doubt->probe + strlen("pin "), NULL, 10), &trace));
+                          strtoul(point->ambiguity->probe + strlen("pin "), NULL, 10), &trace));
     return judge(question, trace);
 }
 
@@ -205,7 +205,7 @@ char *verify_all(struct person *person) {
         if (found->kind != FINDING_CONFIRMED && found->kind != FINDING_CORRECTED)
             fail_msg("%s: %s. %s", rig->board.points[i].key, found->answers, found->note);
     }
-    corrections_write(out, &rig->board, verification(rig)->readings);
+    corrections_write(out, &rig->board, verification(rig)->variants);
     assert_int_equal(fclose(out), 0);
     return lines;
 }

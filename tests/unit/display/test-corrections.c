@@ -1,4 +1,4 @@
-/* verify, on boards that differ from the drivers' readings in each way that it knows. */
+/* verify, on boards that differ from the drivers' variants in each way that it knows. */
 #include <math.h>
 #include <stdio.h>
 
@@ -92,7 +92,7 @@ static void a_board_as_the_drivers_expect_needs_no_lines(void **state) {
     expect_to_work(&person);
 }
 
-static void each_wrong_reading_is_found_and_its_line_mends_it(void **state) {
+static void each_wrong_variant_is_found_and_its_line_mends_it(void **state) {
     for (size_t i = 0; i < COUNT_OF(oddities); i++) {
         AUTO_PERSON before = at_board(FULL, "", oddities[i]);
         AUTO_FREE char *lines = verify_all(&before);
@@ -111,30 +111,30 @@ static void each_wrong_reading_is_found_and_its_line_mends_it(void **state) {
     }
 }
 
-static void every_reading_that_a_board_file_can_choose_has_its_oddity(void **state) {
+static void every_variant_that_a_board_file_can_choose_has_its_oddity(void **state) {
     AUTO_RIG struct rig *rig = rig_new(FULL, NULL, 1);
 
     for (size_t point = 0; point < rig->board.n_points; point++) {
-        const struct doubt *doubt = rig->board.points[point].doubt;
+        const struct ambiguity *ambiguity = rig->board.points[point].ambiguity;
 
-        for (const struct reading *reading = doubt->readings + 1; reading->name; reading++) {
+        for (const struct variant *variant = ambiguity->variants + 1; variant->name; variant++) {
             char line[96];
             size_t i = 0;
 
-            snprintf(line, sizeof(line), "%s = \"%s\"", doubt->key, reading->name);
+            snprintf(line, sizeof(line), "%s = \"%s\"", ambiguity->key, variant->name);
             while (strcmp(oddities[i].line, line) != 0)
                 assert_true(++i < COUNT_OF(oddities));
         }
     }
 }
 
-static void many_wrong_readings_at_once_are_all_mended(void **state) {
+static void many_wrong_variants_at_once_are_all_mended(void **state) {
     uint64_t seed = 1;
 
     for (unsigned round = 0; round < effort(12); round++) {
         struct oddity all = {0};
 
-        /* Neighbours in the list may be two readings of one point. */
+        /* Neighbours in the list may be two variants of one point. */
         for (size_t i = random_below(&seed, 3); i < COUNT_OF(oddities);
              i += 2 + random_below(&seed, 2)) {
             all.variants |= oddities[i].variants;
@@ -287,9 +287,9 @@ static void bad_corrections_are_refused_by_name(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_board_as_the_drivers_expect_needs_no_lines),
-        cmocka_unit_test(each_wrong_reading_is_found_and_its_line_mends_it),
-        cmocka_unit_test(every_reading_that_a_board_file_can_choose_has_its_oddity),
-        cmocka_unit_test(many_wrong_readings_at_once_are_all_mended),
+        cmocka_unit_test(each_wrong_variant_is_found_and_its_line_mends_it),
+        cmocka_unit_test(every_variant_that_a_board_file_can_choose_has_its_oddity),
+        cmocka_unit_test(many_wrong_variants_at_once_are_all_mended),
         cmocka_unit_test(a_wrong_correction_is_taken_out_again),
         cmocka_unit_test(each_wrong_sense_in_the_chassis_is_found_and_mended),
         cmocka_unit_test(a_wrong_answer_never_switches_the_coil_on),

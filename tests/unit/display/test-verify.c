@@ -12,7 +12,7 @@ static void the_most_dangerous_points_come_first(void **state) {
 
     assert_int_equal(board_order_points(&rig->board, ALL_POINTS, order), rig->board.n_points);
     for (size_t i = 0; i < COUNT_OF(first); i++)
-        assert_string_equal(rig->board.points[order[i]].doubt->key, first[i]);
+        assert_string_equal(rig->board.points[order[i]].ambiguity->key, first[i]);
 }
 
 static void one_point_brings_those_that_it_needs_or_upsets(void **state) {
@@ -136,7 +136,7 @@ static void it_ends_safe_among_glitches_and_resets(void **state) {
     }
 }
 
-static void a_reading_on_trial_does_not_outlast_a_cancel(void **state) {
+static void a_variant_on_trial_does_not_outlast_a_cancel(void **state) {
     AUTO_PERSON person = at_board(FULL, "", (struct oddity){0});
     struct rig *rig = person.rig;
 
@@ -226,7 +226,7 @@ int main(void) {
         cmocka_unit_test(one_point_brings_those_that_it_needs_or_upsets),
         cmocka_unit_test(however_it_is_cut_short_the_board_is_left_safe),
         cmocka_unit_test(it_ends_safe_among_glitches_and_resets),
-        cmocka_unit_test(a_reading_on_trial_does_not_outlast_a_cancel),
+        cmocka_unit_test(a_variant_on_trial_does_not_outlast_a_cancel),
         cmocka_unit_test(the_drive_is_never_run_again_if_its_bit_is_not_settled),
         cmocka_unit_test(it_keeps_to_the_limits_and_says_what_it_cannot_check),
         cmocka_unit_test(boards_with_fewer_chips_are_checked_too),

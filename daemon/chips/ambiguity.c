@@ -1,12 +1,12 @@
-#include "chips/doubt.h"
+#include "chips/ambiguity.h"
 
 #include <assert.h>
 
-void correction_add(struct correction *correction, const struct reading *reading) {
-    correction->quirks |= reading->quirks;
-    for (size_t i = 0; i < COUNT_OF(reading->moves) && reading->moves[i].from; i++) {
+void correction_add(struct correction *correction, const struct variant *variant) {
+    correction->quirks |= variant->quirks;
+    for (size_t i = 0; i < COUNT_OF(variant->moves) && variant->moves[i].from; i++) {
         assert(correction->n_moves < MOVES_MAX);
-        correction->moves[correction->n_moves++] = reading->moves[i];
+        correction->moves[correction->n_moves++] = variant->moves[i];
     }
 }
 
@@ -39,10 +39,10 @@ uint8_t correction_undo(const struct correction *correction, uint8_t reg, uint8_
     return translate(correction, reg, byte, true);
 }
 
-size_t doubt_count_readings(const struct doubt *doubt) {
+size_t ambiguity_count_variants(const struct ambiguity *ambiguity) {
     size_t count = 0;
 
-    while (doubt->readings[count].name)
+    while (ambiguity->variants[count].name)
         count++;
     return count;
 }

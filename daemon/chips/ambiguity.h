@@ -1,6 +1,6 @@
 /*
- * Doubts: points on which a datasheet can be read in several ways. A driver is written to the first
- * reading of each. It lists the others, which a board file can choose, and how to tell them apart.
+ * Ambiguities: points on which a datasheet can be read in several ways. A driver is written to the
+ * first variant of each. It lists the others, which a board file can choose, and a test for each.
  */
 #pragma once
 
@@ -35,55 +35,55 @@ static inline unsigned quirks_patience(unsigned quirks) {
     return quirks & QUIRK_SLOW_LOCK ? SLOW_LOCK_TIMES : 1;
 }
 
-struct reading {
+struct variant {
     const char *name; /* in the board file; NULL ends a list */
     struct bit_move moves[2];
     unsigned quirks;
     bool inverts;       /* the control or the line that the point is about */
-    bool last_resort;   /* it is tried only after those before it, and by poses that name it */
+    bool last_resort;   /* it is tried only after those before it, and by steps that name it */
     const char *advice; /* for a person whose chip is like this, or NULL */
 };
 
-enum pose_kind {
-    POSE_QUESTION, /* a no speaks against the reading */
-    POSE_PREMISE,  /* a no means that the point cannot be checked */
-    POSE_SETUP,    /* the same, and it is not asked again for another reading */
+enum test_kind {
+    TEST_QUESTION, /* a no speaks against the variant */
+    TEST_PREMISE,  /* a no means that the point cannot be checked */
+    TEST_SETUP,    /* the same, and it is not asked again for another variant */
     /* The daemon answers these itself. */
-    POSE_COUNTS,
-    POSE_IDLE_INPUT,
-    POSE_LOCK_TIMES,
-    POSE_LOCK_LINE,
+    TEST_COUNTS,
+    TEST_IDLE_INPUT,
+    TEST_LOCK_TIMES,
+    TEST_LOCK_LINE,
 };
 
 /* Stands for the control that the point is about, with these for codes. */
-#define POSE_IT "(it)"
+#define THIS_CONTROL "(it)"
 enum {
-    IT_LOW,  /* its lowest, or off */
-    IT_HIGH, /* its highest, or on */
-    IT_ONE
+    CODE_LOW,  /* its lowest, or off */
+    CODE_HIGH, /* its highest, or on */
+    CODE_ONE
 };
 
-struct pose_setting {
+struct test_setting {
     const char *control; /* NULL ends a list */
     uint8_t code;
 };
 
 /* One step of a check: what is written, and what a person should then see. */
-struct pose {
+struct test_step {
     const char *question; /* NULL ends a list */
-    enum pose_kind kind;
+    enum test_kind kind;
     bool drive;
-    struct pose_setting settings[2];
-    unsigned only; /* if not 0, the readings that it is for */
+    struct test_setting settings[2];
+    unsigned only; /* if not 0, the variants that it is for */
 };
 
-#define READING(index) (1U << (index))
+#define VARIANT(index) (1U << (index))
 
-static inline bool pose_is_asked(const struct pose *pose) {
-    return pose->kind <= POSE_SETUP;
+static inline bool test_step_asks(const struct test_step *step) {
+    return step->kind <= TEST_SETUP;
 }
 
-/* What a wrong reading may cost, worst first. */
+/* What a wrong variant may cost, worst first. */
 enum danger {
     DANGER_DRIVE,
     DANGER_MUTE,
@@ -96,37 +96,37 @@ enum danger {
     DANGERS
 };
 
-#define DOUBT_READINGS_MAX 3
-#define POSES_MAX 3
+#define VARIANTS_MAX 3
+#define TEST_STEPS_MAX 3
 
-struct doubt {
-    const char *key; /* under `corrections`, if it has several readings; NULL ends a list */
+struct ambiguity {
+    const char *key; /* under `corrections`, if it has several variants; NULL ends a list */
     const char *title;
     const char *probe; /* where to look; NULL if the daemon looks itself */
     enum danger danger;
-    const char *needs; /* the key of a doubt that must have been settled first, or NULL */
+    const char *needs; /* the key of an ambiguity that must have been settled first, or NULL */
     bool needs_lock;   /* of H */
     enum input input;  /* that it is about; INPUT_NONE for the selected one */
-    struct pose_setting settings[4]; /* for all of its poses */
-    struct pose poses[POSES_MAX + 1];
-    struct reading readings[DOUBT_READINGS_MAX + 1];
-    bool never_tried;   /* a no to the board file's reading proves the other, from the next start */
+    struct test_setting settings[4]; /* for all of its steps */
+    struct test_step steps[TEST_STEPS_MAX + 1];
+    struct variant variants[VARIANTS_MAX + 1];
+    bool never_tried;   /* a no to the board file's variant proves the other, from the next start */
     const char *advice; /* for that, or for when none of them fits; or NULL */
 };
 
 #define MOVES_MAX 16
 
-/* How one chip differs from its driver's reading. All zero: not at all. */
+/* How one chip differs from its driver's variant. All zero: not at all. */
 struct correction {
     struct bit_move moves[MOVES_MAX];
     unsigned n_moves;
     unsigned quirks;
 };
 
-void correction_add(struct correction *correction, const struct reading *reading);
+void correction_add(struct correction *correction, const struct variant *variant);
 
 /* A register's value as the driver has it into what the chip needs, and back. */
 uint8_t correction_apply(const struct correction *correction, uint8_t reg, uint8_t byte);
 uint8_t correction_undo(const struct correction *correction, uint8_t reg, uint8_t byte);
 
-size_t doubt_count_readings(const struct doubt *doubt);
+size_t ambiguity_count_variants(const struct ambiguity *ambiguity);
