@@ -373,8 +373,10 @@
   <!-- For root and the groups rasterd-source and rasterd-admin. It needs `host` in the board file. -->
   <interface name="io.rasterd1.Source">
     <!--
-      Says which mode this machine's video output is about to have. v_hz counts fields. Options:
-      interlaced (b). It returns once the tube is safe for the change, and outlives the caller.
+      Says which mode this machine's video output is about to have. v_hz counts fields. It
+      returns once the tube is safe for the change, and outlives the caller. Options: interlaced (b);
+      and the modeline, all of it or none (u): h_active, h_sync_start, h_sync_end, h_total in pixels,
+      and v_active, v_sync_start, v_sync_end, v_total in the lines of a frame, doubled for doublescan.
     -->
     <method name="Announce">
       <arg name="h_hz" type="d" direction="in"/>

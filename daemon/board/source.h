@@ -3,7 +3,7 @@
 
 #include "chips/chip.h"
 #include "chips/signal.h"
-#include "formats/format.h"
+#include "formats/mode.h"
 
 /* The main picture and the decoder each have a source, a profile and adjustments of their own. */
 enum channel {
@@ -21,7 +21,8 @@ struct source {
     enum input input;
     enum color_system color_system;
     enum polarity h_polarity, v_polarity;
-    enum scan scan; /* known only by an announcement */
+    enum scan scan;   /* known only by an announcement ... */
+    struct mode mode; /* ... as this is */
 };
 
 bool sources_equal(const struct source *a, const struct source *b);

@@ -50,7 +50,7 @@ struct job {
     const char *name, *second_name; /* borrowed */
     int id, number;
     uint64_t usec;
-    struct announcement announcement;
+    struct mode announcement;
     void *data; /* for a kind that needs more; whoever made the job frees it */
 
     /* What steps hand on. */

@@ -8,9 +8,20 @@
 static int method_announce(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
     AUTO_ERROR struct error error = {0};
     struct job job = {announce_job};
-    struct announcement *claim = &job.announcement;
+    struct mode *claim = &job.announcement;
     int interlaced = false;
-    struct message_option known[] = {{"interlaced", 'b', &interlaced}, {0}};
+    struct message_option known[] = {
+        {"interlaced", 'b', &interlaced},
+        {"h_active", 'u', &claim->h.active},
+        {"h_sync_start", 'u', &claim->h.sync_start},
+        {"h_sync_end", 'u', &claim->h.sync_end},
+        {"h_total", 'u', &claim->h.total},
+        {"v_active", 'u', &claim->v.active},
+        {"v_sync_start", 'u', &claim->v.sync_start},
+        {"v_sync_end", 'u', &claim->v.sync_end},
+        {"v_total", 'u', &claim->v.total},
+        {0},
+    };
     int r = message_read(message, &error, "dd", &claim->h_hz, &claim->v_hz);
 
     if (r >= 0)

@@ -1,40 +1,10 @@
 /* The request by which the host announces a mode. host.c judges it from then on. */
-#include <math.h>
-
 #include "display/internal.h"
 
-/* Wide enough for any raster, and narrow enough to catch kHz written for Hz. */
-#define H_MIN_HZ 1e3
-#define H_MAX_HZ 1e6
-#define V_MIN_HZ 1.0
-#define V_MAX_HZ 1e3
-#define LINES_MIN 48
-
-static int check_form(const struct announcement *claim, struct error *error) {
-    double h_hz = claim->h_hz, v_hz = claim->v_hz;
-
-    if (isnan(h_hz) || h_hz < H_MIN_HZ || h_hz > H_MAX_HZ)
-        return error_set(error, ERROR_INVALID_ARGUMENT,
-                         "%g Hz is no line rate. Give it in Hz, such as 15734.", h_hz);
-    if (isnan(v_hz) || v_hz < V_MIN_HZ || v_hz > V_MAX_HZ)
-        return error_set(error, ERROR_INVALID_ARGUMENT,
-                         "%g Hz is no field rate. Give it in Hz, such as 59.94.", v_hz);
-    if (h_hz / v_hz < LINES_MIN)
-        return error_set(error, ERROR_INVALID_ARGUMENT,
-                         "%g Hz at %g Hz makes a field of only %.0f lines. Check both rates.", h_hz,
-                         v_hz, h_hz / v_hz);
-    return 0;
-}
-
-static bool refusal(const struct display *d, const struct announcement *claim,
-                    char ret[MESSAGE_SIZE]) {
+static bool refusal(const struct display *d, const struct mode *claim, char ret[MESSAGE_SIZE]) {
     struct candidate candidate = {.format = host_format(d, claim), .claim = *claim};
 
     return route_refusal(d, &candidate, d->board->host_input, ret, MESSAGE_SIZE);
-}
-
-static bool same(const struct announcement *a, const struct announcement *b) {
-    return a->h_hz == b->h_hz && a->v_hz == b->v_hz && a->interlaced == b->interlaced;
 }
 
 static int withdraw(struct display *d, struct error *error) {
@@ -55,7 +25,7 @@ static bool concerns_picture(struct display *d) {
     return true;
 }
 
-int display_announce(struct display *d, const struct announcement *claim, struct error *error) {
+int display_announce(struct display *d, const struct mode *claim, struct error *error) {
     char why[MESSAGE_SIZE];
     bool refused, concerned;
     int r;
@@ -67,7 +37,7 @@ int display_announce(struct display *d, const struct announcement *claim, struct
                          "example, host = { input = \"hd3\"; };");
     if (claim->h_hz == 0)
         return withdraw(d, error);
-    r = check_form(claim, error);
+    r = mode_check(claim, error);
     if (r < 0)
         return r;
 
@@ -79,7 +49,7 @@ int display_announce(struct display *d, const struct announcement *claim, struct
 
     concerned = concerns_picture(d);
     host_take(d, claim);
-    if (concerned && !same(claim, &d->candidate.claim))
+    if (concerned && !modes_equal(claim, &d->candidate.claim))
         sequence_announced(d);
     if (refused)
         sequence_raise(d, EVENT_UNSAFE_RATE);

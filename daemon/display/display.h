@@ -15,12 +15,6 @@
 #define MESSAGE_SIZE 256
 #define DISPLAY_WARNINGS_MAX 8
 
-/* The mode that the host has set, or is about to. */
-struct announcement {
-    double h_hz, v_hz; /* v_hz counts fields, not frames; h_hz 0: there is none */
-    bool interlaced;
-};
-
 /* Nothing in it changes while the source is steady. */
 struct display_status {
     enum state state;
@@ -35,9 +29,9 @@ struct display_status {
     bool unsaved;
     bool powered, degaussing;
 
-    struct announcement announcement; /* the one in force */
-    bool announced;                   /* the source that was found is that one */
-    enum scan scan;                   /* ... and so its scan is known */
+    struct mode announcement; /* the one in force */
+    bool announced;           /* the source that was found is that one */
+    enum scan scan;           /* ... and so its scan is known */
 
     /* The last source that had a profile loaded, and whether it is still on the input. */
     struct source sources[CHANNELS];
@@ -136,8 +130,7 @@ int display_degauss(struct display *display, struct error *error);
 void display_recall_pulse(struct display *display, uint64_t age_usec);
 
 /* Returns once the tube is safe for the change. A line rate of 0 withdraws the announcement. */
-int display_announce(struct display *display, const struct announcement *claim,
-                     struct error *error);
+int display_announce(struct display *display, const struct mode *claim, struct error *error);
 
 /* Bench work. The first two return once it has begun. */
 int display_calibrate(struct display *display, struct error *error);

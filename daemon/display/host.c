@@ -37,7 +37,7 @@ static struct span expected_counts(const struct scale *scale, double exact, int 
 }
 
 /* A rate that can give the counter's top count looks like any above it. */
-bool host_blind(const struct display *d, const struct announcement *claim) {
+bool host_blind(const struct display *d, const struct mode *claim) {
     const struct sync_driver *driver = d->gate.sync.driver;
 
     if (!has(d, ROLE_SYNC))
@@ -52,7 +52,7 @@ static bool near(double a, double b, double share) {
 }
 
 static PRINTF(2, 3) void end(struct display *d, const char *format, ...) {
-    const struct announcement said = d->host.said;
+    const struct mode said = d->host.said;
     char why[MESSAGE_SIZE - 80];
     va_list args;
 
@@ -65,7 +65,7 @@ static PRINTF(2, 3) void end(struct display *d, const char *format, ...) {
     status_notice(d, "%s", d->host.trouble);
 }
 
-void host_take(struct display *d, const struct announcement *claim) {
+void host_take(struct display *d, const struct mode *claim) {
     const struct candidate *present = &d->candidate;
     struct host *host = &d->host;
     bool measured = present->counts.n && present->counts.h.high < d->gate.sync.driver->h_count_top;
@@ -86,7 +86,7 @@ void host_take(struct display *d, const struct announcement *claim) {
 /* Whether a blind claim has been out of sight for long enough to be about another mode. One that
  * only keeps the drive off does no harm by staying. */
 static bool stale(const struct display *d) {
-    const struct announcement *said = &d->host.said;
+    const struct mode *said = &d->host.said;
 
     return host_blind(d, said) && has(d, ROLE_DEFLECTION) &&
            board_bears(d->board, &(struct format){.h_hz = said->h_hz, .v_hz = said->v_hz}) &&
@@ -162,7 +162,7 @@ static enum verdict judge_counts(const struct display *d, const struct candidate
 }
 
 static enum verdict judge_measurement(const struct display *d, const struct candidate *seen) {
-    const struct announcement *said = &d->host.said;
+    const struct mode *said = &d->host.said;
 
     if (seen->counts.n)
         return judge_counts(d, seen);
@@ -220,6 +220,6 @@ void host_found_other(struct display *d, const struct candidate *found) {
             scale_v_hz(&found->mode->scale, span_middle(counts->v)));
 }
 
-struct format host_format(const struct display *d, const struct announcement *claim) {
+struct format host_format(const struct display *d, const struct mode *claim) {
     return match_rates(&d->matcher, claim->h_hz, claim->v_hz);
 }

@@ -19,7 +19,7 @@ struct candidate {
     struct tally counts;          /* as the parked PLL gave them ... */
     const struct pll_mode *mode;  /* ... in this mode */
     const struct format *decoded; /* what the decoder gave instead, where it leads */
-    struct announcement claim;    /* the host's, if the source agrees with it */
+    struct mode claim;            /* the host's, if the source agrees with it */
     enum polarity h_polarity, v_polarity;
     bool polarity_matters;
     bool sync_type_known;
@@ -44,7 +44,7 @@ struct tries {
 
 /* The host's announcement, and what has been seen of its input. */
 struct host {
-    struct announcement said;
+    struct mode said;
     uint64_t until_usec;        /* the mode is to be set by then */
     uint64_t heard_usec;        /* when the input was last seen to have a signal, or 0 */
     uint64_t break_usec;        /* the last break in the sync that no announcement explains, or 0 */
@@ -207,7 +207,7 @@ static inline bool awaits(const struct display *d) {
     return d->state == STATE_AWAITING || d->state == STATE_EXPECTING;
 }
 
-static inline enum scan scan_of(const struct announcement *claim) {
+static inline enum scan scan_of(const struct mode *claim) {
     return claim->h_hz == 0 ? SCAN_UNKNOWN : claim->interlaced ? SCAN_INTERLACED : SCAN_PROGRESSIVE;
 }
 
@@ -250,7 +250,7 @@ enum verdict {
     VERDICT_AGREES, /* the candidate now has the claim, and its format */
 };
 enum verdict host_judge(struct display *d, struct candidate *seen);
-void host_take(struct display *d, const struct announcement *claim);
+void host_take(struct display *d, const struct mode *claim);
 void host_saw_source(struct display *d);
 void host_saw_silence(struct display *d);
 void host_saw_lock(struct display *d);  /* of the deflection, with the source fed to it directly */
@@ -259,8 +259,8 @@ void host_look_away(struct display *d); /* from the sync, for a time that cannot
 void host_lost_picture(struct display *d);
 void host_found_other(struct display *d, const struct candidate *found);
 bool host_agrees(const struct display *d, const struct candidate *seen);
-bool host_blind(const struct display *d, const struct announcement *claim);
-struct format host_format(const struct display *d, const struct announcement *claim);
+bool host_blind(const struct display *d, const struct mode *claim);
+struct format host_format(const struct display *d, const struct mode *claim);
 
 /* route.c */
 void route_park(struct display *d, enum input counted, const struct pll_mode *mode);

@@ -233,6 +233,7 @@ void sequence_found(struct display *d, const struct candidate *candidate) {
         .h_polarity = candidate->h_polarity,
         .v_polarity = candidate->v_polarity,
         .scan = scan_of(&candidate->claim),
+        .mode = candidate->claim,
     };
     sequence_resolve(d);
     if (has(d, ROLE_DEFLECTION) || d->tries.made > 0 || format->origin == FORMAT_UNLISTED ||

@@ -166,9 +166,7 @@ static void fill(const struct display *d, struct display_status *status) {
     status->powered = gate_powered(&d->gate);
     status->degaussing = d->chassis.coil_usec != 0;
     fill_rates(d, status);
-    status->announcement.h_hz = d->host.said.h_hz;
-    status->announcement.v_hz = d->host.said.v_hz;
-    status->announcement.interlaced = d->host.said.interlaced;
+    status->announcement = d->host.said;
     status->announced = d->candidate.claim.h_hz > 0;
     status->scan = scan_of(&d->candidate.claim);
     status->unsaved =

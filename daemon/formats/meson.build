@@ -1,7 +1,7 @@
 formats_needs = [util_dep, libm]
 formats_lib = static_library(
   'formats',
-  files('format.c', 'match.c', 'tally.c', 'trend.c'),
+  files('format.c', 'match.c', 'mode.c', 'tally.c', 'trend.c'),
   include_directories: daemon_include,
   dependencies: formats_needs,
 )

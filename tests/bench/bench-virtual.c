@@ -217,9 +217,8 @@ static void drop_out(struct dark *dark) {
 static void plug_announced(struct dark *dark) {
     const struct known *next = pick(dark);
 
-    assert_int_equal(display_announce(dark->rig->core.display,
-                                      &(struct announcement){next->h_hz, next->v_hz}, NULL),
-                     0);
+    assert_int_equal(
+        display_announce(dark->rig->core.display, &(struct mode){next->h_hz, next->v_hz}, NULL), 0);
     rig_run(dark->rig, MSEC(10) + random_below(&dark->random, MSEC(90)));
     rig_plug(dark->rig, next->h_hz, next->v_hz);
 }

@@ -9,8 +9,7 @@
 #define BANDS "bands = ({ below_khz = 20.0; limits = { b_plus = [16, 30]; }; });"
 
 static int announce(struct rig *rig, double h_hz, double v_hz, bool interlaced) {
-    return display_announce(rig->core.display, &(struct announcement){h_hz, v_hz, interlaced},
-                            &rig->error);
+    return display_announce(rig->core.display, &(struct mode){h_hz, v_hz, interlaced}, &rig->error);
 }
 
 /* As an emulator does it: the announcement, then the mode set. */
