@@ -108,6 +108,7 @@
       low and high (d: the effect at code 0 and at the chip's top code, `top` (i)); zero (i: the
       code of no effect, with a straight scale to each side; -1 for one straight scale); unit_wide (b:
       one value for all formats); adjustable (b: unit-wide, or its source is there to be seen);
+      needs_mute (b: the picture is muted while it changes);
       origin (s: default, board, band, inherited, stock, site, bundle, saved, unsaved).
     -->
     <method name="ListControls">

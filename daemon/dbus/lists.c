@@ -46,6 +46,7 @@ static void write_control(struct writer *writer, const struct server *server, in
     writer_entry(writer, "top", "i", control_max(control));
     writer_entry(writer, "zero", "i", control->zero ? control->zero : -1);
     writer_entry(writer, "unit_wide", "b", unit_wide);
+    writer_entry(writer, "needs_mute", "b", (control->flags & CONTROL_NEEDS_MUTE) != 0);
     writer_entry(writer, "adjustable", "b", unit_wide || server->status.present[channel]);
     writer_entry(writer, "origin", "s", origin_name(resolution->origin[id]));
     writer_close(writer);
