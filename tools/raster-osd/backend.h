@@ -45,3 +45,10 @@ struct backend_ops {
 };
 
 extern const struct backend_ops wayland_backend, x11_backend, kms_backend;
+
+enum backend_kind backend_called(const char *name); /* BACKEND_ANY if none is */
+enum backend_kind backend_found(void);              /* by the environment */
+
+/* Opens the kind that `options` names. Both arguments must outlive it. */
+int backend_new(const struct options *options, struct keypad *keypad, struct backend **ret);
+void backend_free(struct backend *backend);

@@ -13,6 +13,16 @@ endforeach
 
 subdir('protocols')
 
+# raster-align shows its pattern through these too.
+backends_dep = declare_dependency(
+  link_with: static_library(
+    'backends',
+    files('backend.c', 'keys.c', 'kms.c', 'wayland-seat.c', 'wayland.c', 'x11.c'),
+    dependencies: [osd_deps, protocols_dep],
+  ),
+  dependencies: osd_deps,
+)
+
 raster_osd = executable(
   'raster-osd',
   files(
@@ -22,8 +32,6 @@ raster_osd = executable(
     'deflection.c',
     'draw.c',
     'icon.c',
-    'keys.c',
-    'kms.c',
     'link.c',
     'main.c',
     'menu-view.c',
@@ -42,12 +50,9 @@ raster_osd = executable(
     'snapshot.c',
     'source.c',
     'tube.c',
-    'wayland-seat.c',
-    'wayland.c',
-    'x11.c',
   ),
   include_directories: top_include,
-  dependencies: [client_dep, osd_deps, protocols_dep, libsystemd, libm],
+  dependencies: [client_dep, backends_dep, libsystemd, libm],
   install: true,
   install_rpath: client_rpath,
 )

@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "backend.h"
 #include "build-config.h"
 #include "util.h"
 
@@ -77,38 +78,12 @@ static int parse_timeout(const char *text, struct options *options) {
     return 1;
 }
 
-static enum backend_kind backend_called(const char *name) {
-    if (strcasecmp(name, "wayland") == 0)
-        return BACKEND_WAYLAND;
-    if (strcasecmp(name, "x11") == 0)
-        return BACKEND_X11;
-    return strcasecmp(name, "kms") == 0 || strcasecmp(name, "kmsdrm") == 0 ? BACKEND_KMS
-                                                                           : BACKEND_ANY;
-}
-
 static int parse_backend(const char *name, struct options *options) {
     options->backend = backend_called(name);
     if (options->backend != BACKEND_ANY)
         return 1;
     warnx("--backend takes wayland, x11 or kms, not \"%s\"", name);
     return -EINVAL;
-}
-
-static const char *variable(const char *name) {
-    const char *value = getenv(name);
-
-    return value ? value : "";
-}
-
-/* SDL_VIDEODRIVER is how the first release was told. */
-static enum backend_kind backend_found(void) {
-    enum backend_kind named = backend_called(variable("SDL_VIDEODRIVER"));
-
-    if (named != BACKEND_ANY)
-        return named;
-    if (*variable("WAYLAND_DISPLAY"))
-        return BACKEND_WAYLAND;
-    return *variable("DISPLAY") ? BACKEND_X11 : BACKEND_KMS;
 }
 
 static int parse_option(int option, struct options *options) {

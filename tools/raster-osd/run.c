@@ -61,23 +61,6 @@ static void take_signals(struct loop *loop) {
     }
 }
 
-static int open_backend(struct loop *loop, const struct options *options) {
-    static const struct backend_ops *const kinds[] = {
-        [BACKEND_WAYLAND] = &wayland_backend,
-        [BACKEND_X11] = &x11_backend,
-        [BACKEND_KMS] = &kms_backend,
-    };
-    const struct backend_ops *ops = kinds[options->backend];
-
-    loop->backend = calloc(1, ops->size);
-    if (!loop->backend) {
-        warn("cannot open a display");
-        return -ENOMEM;
-    }
-    *loop->backend = (struct backend){ops, options, &loop->keypad};
-    return ops->open(loop->backend);
-}
-
 /* A window has the keyboard only while it has the focus, so it leaves the devices alone. */
 static int open_remotes(struct loop *loop, const struct options *options) {
     const char *folder = options->input;
@@ -92,9 +75,7 @@ static int open_remotes(struct loop *loop, const struct options *options) {
 
 static void loop_close(struct loop *loop) {
     remotes_free(loop->remotes);
-    if (loop->backend)
-        loop->backend->ops->close(loop->backend);
-    free(loop->backend);
+    backend_free(loop->backend);
     cairo_surface_destroy(loop->frame);
     scene_release(&loop->scene);
     app_close(&loop->app);
@@ -172,7 +153,7 @@ int run(const struct options *options) {
     if (r >= 0)
         r = watch_signals(&loop);
     if (r >= 0)
-        r = open_backend(&loop, options);
+        r = backend_new(options, &loop.keypad, &loop.backend);
     if (r >= 0)
         r = open_remotes(&loop, options);
     while (r >= 0) {
