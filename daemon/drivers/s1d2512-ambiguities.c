@@ -102,12 +102,14 @@ const struct ambiguity s1d2512_ambiguities[] = {
                {"H is locked. Is the pin near 0 V?", .only = VARIANT(1)}},
      .variants = {{"high"}, {"low", .quirks = QUIRK_LOCK_PIN_INVERTED}}},
 
+    /* A higher code lowers pin 8, so the sync meets the rising sawtooth sooner. The scan then starts
+     * later after the sync, and the picture lies further left. */
     {"h_position", "The direction of H position", "pin 26 (HOUT), triggered on pin 1",
      DANGER_DIRECTIONS, .needs = "h_drive", .needs_lock = true,
      .steps = {{"It is at code 32. Can you see where the pulses begin?", TEST_PREMISE, true,
                 {{"h_position", 32}}},
-               {"It is at code 96, which should move the picture right. Do the pulses come "
-                "earlier, by about a tenth of a line?", TEST_QUESTION, true, {{"h_position", 96}}}},
+               {"It is at code 96, which should move the picture left. Do the pulses come "
+                "later, by about a tenth of a line?", TEST_QUESTION, true, {{"h_position", 96}}}},
      .variants = {{"normal"}, {"reversed", {{0x01, 0x7f, 0x7f, .inverted = true}}}}},
 
     /* The datasheet gives 0.5 s for the V amplitude, and no time for either lock. */

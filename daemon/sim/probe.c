@@ -74,13 +74,14 @@ static double pincushion(const struct sim *sim) {
 static struct sim_trace drive_trace(const struct sim *sim, double size) {
     struct layout balance = {0x0d, SIM_PIN_BALANCE_AT_40, SIM_PIN_BALANCE_7_BITS};
     struct layout parallelogram = {0x0e, SIM_PARALLELOGRAM_AT_40, SIM_PARALLELOGRAM_7_BITS};
-    double advance = 0.2 * (share(sim, 0x01, 0x7f) - 0.5);
+    /* A higher code lowers the level at which the sawtooth meets the sync, so HOUT comes later. */
+    double delay = 0.2 * (share(sim, 0x01, 0x7f) - 0.5);
 
     if (!sim_s1d2512_driving(sim))
         return (struct sim_trace){.level_v = 12};
     return (struct sim_trace){
         .pulses = true,
-        .delay = sim_is(sim, SIM_H_POSITION_REVERSED) ? advance : -advance,
+        .delay = sim_is(sim, SIM_H_POSITION_REVERSED) ? -delay : delay,
         .spread = 0.014 * (fabs(correction(sim, balance, -1)) * size * size +
                            fabs(correction(sim, parallelogram, -1)) * size),
     };

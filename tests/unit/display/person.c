@@ -86,7 +86,7 @@ static bool judge(const char *question, struct sim_trace t) {
         {"as it was when it was off", flat ? !t.pulses || still : straight},
         {"stand still", still},
         {"about 1 % of a line", about(t.spread, 0.01)},
-        {"earlier", t.delay < -0.03},
+        {"later", t.delay > 0.03},
         {"at about 5 V", about(t.level_v, 5)},
         {"at about 1 V", about(t.level_v, 1)},
         {"near 0 V", t.level_v < 0.7},
