@@ -25,6 +25,11 @@ static bool take_sample(struct display *d, struct lock_sample *ret) {
                   "chip is there.");
         return false;
     }
+    if (ret->slow_edges) {
+        strike(d, "The H lock line is on a CP2112, which reports a change up to 100 ms late, so "
+                  "polling has taken over. Wire it to one of the host's own lines.");
+        return false;
+    }
     if (!ret->fell || !lock_line_heeded(d))
         return true;
 

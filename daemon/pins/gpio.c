@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <sys/stat.h>
 
 /* The kernel gives a chip the lowest free number. Counting them needs no memory, unlike listing
  * the folder. */
@@ -14,9 +15,13 @@
 
 #define CONSUMER "rasterd"
 
+/* Its driver finds edges by asking over USB every 10 jiffies, which is 10 to 100 ms. */
+#define SLOW_EDGES_LABEL "cp2112_gpio"
+
 struct location {
     unsigned chip, offset;
     unsigned matches;
+    bool slow_edges;
     int refused; /* the errno of a chip that could not be opened, or 0 */
 };
 
@@ -44,7 +49,8 @@ static void search_chip(int fd, unsigned number, const struct line_name *line,
     for (unsigned offset = 0; offset < chip.lines; offset++)
         if (*line->name ? line_info(fd, offset, &info) && strcmp(info.name, line->name) == 0
                         : offset == line->offset && strcmp(chip.label, line->chip) == 0)
-            *found = (struct location){number, offset, found->matches + 1};
+            *found = (struct location){number, offset, found->matches + 1,
+                                       strcmp(chip.label, SLOW_EDGES_LABEL) == 0};
 }
 
 static const char *line_text(const struct line_name *line, char *buffer, size_t size) {
@@ -56,13 +62,33 @@ static const char *line_text(const struct line_name *line, char *buffer, size_t 
 }
 #define LINE_TEXT(line) line_text(line, (char[64]){0}, 64)
 
+struct seen_chips {
+    ino_t inodes[CHIPS_MAX];
+    size_t count;
+};
+
+/* A chip may have several names: Raspberry Pi OS links gpiochip4 to gpiochip0. */
+static bool seen_before(struct seen_chips *seen, int fd) {
+    struct stat node;
+
+    if (fstat(fd, &node) < 0)
+        return false;
+    for (size_t i = 0; i < seen->count; i++)
+        if (seen->inodes[i] == node.st_ino)
+            return true;
+    seen->inodes[seen->count++] = node.st_ino;
+    return false;
+}
+
 static int find_line(const char *root, const struct line_name *line, struct location *ret,
                      char cause[CAUSE_SIZE]) {
+    struct seen_chips seen = {0};
+
     *ret = (struct location){0};
     for (unsigned number = 0; number < CHIPS_MAX; number++) {
         AUTO_CLOSE int fd = open_chip(root, number);
 
-        if (fd >= 0)
+        if (fd >= 0 && !seen_before(&seen, fd))
             search_chip(fd, number, line, ret);
         else if (fd == -EACCES || fd == -EPERM)
             ret->refused = fd;
@@ -97,7 +123,8 @@ static int refuse_held(int chip_fd, const struct wire *wire, const uint32_t *off
     return 0;
 }
 
-static int take(const char *root, const struct wire *wire, uint64_t flags, char cause[CAUSE_SIZE]) {
+static int take(const char *root, const struct wire *wire, uint64_t flags, bool *ret_slow_edges,
+                char cause[CAUSE_SIZE]) {
     struct gpio_v2_line_request request = {
         .consumer = CONSUMER, .config.flags = flags, .num_lines = (uint32_t)wire->n_lines};
     struct location location;
@@ -115,6 +142,7 @@ static int take(const char *root, const struct wire *wire, uint64_t flags, char 
             return -EXDEV;
         }
         chip = location.chip;
+        *ret_slow_edges = location.slow_edges;
         request.offsets[i] = location.offset;
     }
 
@@ -133,13 +161,14 @@ static int take(const char *root, const struct wire *wire, uint64_t flags, char 
 }
 
 int gpio_take_outputs(const char *root, const struct wire *wire, char cause[CAUSE_SIZE]) {
-    return take(root, wire, 0, cause);
+    return take(root, wire, 0, &(bool){0}, cause);
 }
 
-int gpio_take_input(const char *root, const struct wire *wire, char cause[CAUSE_SIZE]) {
+int gpio_take_input(const char *root, const struct wire *wire, bool *ret_slow_edges,
+                    char cause[CAUSE_SIZE]) {
     uint64_t edge =
         wire->active_low ? GPIO_V2_LINE_FLAG_EDGE_RISING : GPIO_V2_LINE_FLAG_EDGE_FALLING;
-    int fd = take(root, wire, GPIO_V2_LINE_FLAG_INPUT | edge, cause);
+    int fd = take(root, wire, GPIO_V2_LINE_FLAG_INPUT | edge, ret_slow_edges, cause);
 
     if (fd >= 0)
         fcntl(fd, F_SETFL, O_NONBLOCK);

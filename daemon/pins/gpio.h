@@ -10,7 +10,8 @@
  */
 int gpio_take_outputs(const char *root, const struct wire *wire, char cause[CAUSE_SIZE]);
 /* The same for an input, which reports the edges to its inactive level. */
-int gpio_take_input(const char *root, const struct wire *wire, char cause[CAUSE_SIZE]);
+int gpio_take_input(const char *root, const struct wire *wire, bool *ret_slow_edges,
+                    char cause[CAUSE_SIZE]);
 
 /* The first makes them outputs, one by one. The second changes them together. */
 int gpio_drive(int fd, const struct wire *wire, unsigned code);

@@ -30,6 +30,7 @@ struct linux_pins {
     const char *root;
     const struct wiring *wiring;
     enum tolerance tolerance;
+    bool slow_edges; /* of the H lock line */
     struct hold h_lock, outputs[];
 };
 
@@ -41,7 +42,7 @@ static int take(struct linux_pins *self, struct hold *hold) {
     char cause[CAUSE_SIZE] = "";
 
     if (hold == &self->h_lock)
-        hold->fd = gpio_take_input(self->root, hold->wire, cause);
+        hold->fd = gpio_take_input(self->root, hold->wire, &self->slow_edges, cause);
     else
         hold->fd =
             (hold->wire->n_lines ? gpio_take_outputs : pwm_take)(self->root, hold->wire, cause);
@@ -90,6 +91,7 @@ static int sample(struct pins *pins, struct lock_sample *ret) {
     assert(hold->wire->n_lines == 1);
     if (held(self_of(pins), hold))
         r = let_go_if_gone(hold, gpio_sample(hold->fd, hold->wire, ret));
+    ret->slow_edges = self_of(pins)->slow_edges;
     pins->edge_fd = MAX(hold->fd, -1);
     return r;
 }
@@ -131,7 +133,8 @@ int pins_open(const char *root, const struct wiring *wiring, enum tolerance tole
 
     if (!self)
         return error_set(error, ERROR_FAILED, "Out of memory.");
-    *self = (struct linux_pins){{&ops, -1}, root, wiring, tolerance, {&wiring->h_lock, -1}};
+    *self =
+        (struct linux_pins){{&ops, -1}, root, wiring, tolerance, .h_lock = {&wiring->h_lock, -1}};
     for (size_t i = 0; i < wiring->n_outputs; i++)
         self->outputs[i] = (struct hold){&wiring->outputs[i], .fd = -1, .code = -1};
 

@@ -14,7 +14,8 @@ struct pins;
 /* The deflection's H lock pin. */
 struct lock_sample {
     bool locked;
-    bool fell; /* it showed a loss of lock since the last sample */
+    bool fell;       /* it showed a loss of lock since the last sample */
+    bool slow_edges; /* its GPIO chip tells of a loss later than a poll of the status would */
 };
 
 /* Each call is one attempt, allocates nothing, and returns 0 or a negative errno. What has gone

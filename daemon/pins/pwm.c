@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <libgen.h>
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
@@ -81,12 +82,19 @@ int pwm_take(const char *root, const struct wire *wire, char cause[CAUSE_SIZE]) 
     return fd;
 }
 
+/* Empty if it cannot be read. */
+static const char *read_text(int folder_fd, const char *name, char text[static 24]) {
+    AUTO_CLOSE int fd = openat(folder_fd, name, O_RDONLY | O_CLOEXEC);
+    ssize_t size = fd < 0 ? -1 : read(fd, text, 23);
+
+    text[MAX(size, 0)] = '\0';
+    return text;
+}
+#define READ_TEXT(folder_fd, name) read_text(folder_fd, name, (char[24]){0})
+
 /* Some drivers start so, and not all let it be changed. */
 static bool inversed(int folder_fd) {
-    AUTO_CLOSE int fd = openat(folder_fd, "polarity", O_RDONLY | O_CLOEXEC);
-    char first = 0;
-
-    return fd >= 0 && read(fd, &first, 1) == 1 && first == 'i';
+    return READ_TEXT(folder_fd, "polarity")[0] == 'i';
 }
 
 int pwm_change(int fd, const struct wire *wire, unsigned code) {
@@ -95,13 +103,16 @@ int pwm_change(int fd, const struct wire *wire, unsigned code) {
     return write_number(fd, "duty_cycle", (unsigned)(high * wire->pwm.period_ns / wire->max));
 }
 
+/* The kernel applies each write at once, and refuses a duty that is longer than the period. So the
+ * duty goes before a period that shrinks, and after any other. Between the two writes the output is
+ * then high for no greater a share than before or after them. */
 int pwm_drive(int fd, const struct wire *wire, unsigned code) {
-    int r = write_number(fd, "period", wire->pwm.period_ns);
+    bool shrinks = strtoull(READ_TEXT(fd, "period"), NULL, 10) > wire->pwm.period_ns;
+    int r = shrinks ? pwm_change(fd, wire, code) : 0;
 
-    /* A period is refused while the duty is longer. */
-    if (r == -EINVAL && pwm_change(fd, wire, code) >= 0)
-        r = write_number(fd, "period", wire->pwm.period_ns);
     if (r >= 0)
+        r = write_number(fd, "period", wire->pwm.period_ns);
+    if (r >= 0 && !shrinks)
         r = pwm_change(fd, wire, code);
     return r < 0 ? r : write_number(fd, "enable", 1);
 }

@@ -3,12 +3,13 @@
 import errno
 import fcntl
 import json
+import re
 import time
 
 import pytest
 
 from fake_pins import EXAMPLE, LINES, Chassis
-from harness import RATES, refused, wait_for
+from harness import RATES, need, refused, wait_for
 
 BOARD = EXAMPLE.read_text().replace("settle_ms = 300", "settle_ms = 50")
 PROFILES = """version = 1; profiles = (
@@ -173,3 +174,33 @@ def test_an_edge_of_the_lock_line_mutes_with_no_help_from_the_status(rasterd, ch
     wait_for(lambda: daemon.client.call("Display.GetCounters")["lock_losses"] == 1, "the edge")
     assert chassis.first("BLANK", 0, start)
     showing(daemon)
+
+
+def test_a_link_to_a_chip_is_not_a_second_chip(rasterd, chassis):
+    """Raspberry Pi OS has this link on every model."""
+    (chassis.root / "dev/gpiochip4").symlink_to("gpiochip0")
+    daemon = showing(rasterd(BOARD.replace('[ "POWER" ]', '{ chip = "expander"; offset = 4; }')))
+    assert chassis.levels() == SHOWING
+    daemon.kill()
+    run_once(daemon, "--safe-state")
+    assert chassis.levels() == SAFE
+
+
+@pytest.mark.parametrize("period, order", [
+    (0, ["period", "duty_cycle"]), (12000, ["period", "duty_cycle"]),
+    (30000, ["duty_cycle", "period"])])
+def test_a_new_period_never_makes_the_duty_overshoot(rasterd, chassis, tmp_path, period, order):
+    """The kernel applies each write at once, beside the old value of the other."""
+    for name, value in dict(period=period, duty_cycle=period // 2).items():
+        (chassis.pwm / "pwm0" / name).write_text(f"{value}\n")
+    daemon, trace = rasterd(start=False), tmp_path / "writes"
+    env = {**daemon.env, "ASAN_OPTIONS": daemon.env.get("ASAN_OPTIONS", "") + ":detect_leaks=0"}
+    daemon.bus.run(need("strace"), "-fy", "-o", trace, "-e", "write", *daemon.command(),
+                   "--safe-state", env=env)
+    assert re.findall(r"/pwm0/(\w+)>", trace.read_text())[:3] == [*order, "enable"]
+
+
+def test_a_lock_line_on_a_cp2112_is_not_relied_on(rasterd, chassis):
+    chassis.add_gpio(label="cp2112_gpio")
+    daemon = showing(rasterd())
+    wait_for(lambda: "is on a CP2112" in daemon.bus.rasterctl("status").stdout, "the warning")
