@@ -101,10 +101,12 @@ static bool clock_too_fast(const struct display *d, char ret[MESSAGE_SIZE]) {
 
         if (!type || type->max_clock_hz == 0 || d->gate.bus->clock_hz <= type->max_clock_hz)
             continue;
-        snprintf(ret, MESSAGE_SIZE,
-                 "The I2C bus runs at %g kHz, and the %s bears %g kHz, so bytes may arrive wrong. "
-                 "Lower clock-frequency in the device tree, or use another adapter.",
-                 d->gate.bus->clock_hz / 1000.0, type->name, type->max_clock_hz / 1000.0);
+        snprintf(
+            ret, MESSAGE_SIZE,
+            "The I2C bus runs at %g kHz, and the %s bears %g kHz, so bytes may arrive wrong. "
+            "Lower clock-frequency in the device tree (for i2c-gpio, set delay-us to 5), or use "
+            "another adapter.",
+            d->gate.bus->clock_hz / 1000.0, type->name, type->max_clock_hz / 1000.0);
         return true;
     }
     return false;

@@ -12,7 +12,8 @@
 #define ENTRY_PREFIX "i2c-"
 #define CHANNEL_NAME "i2c-[0-9]*-mux (chan_id [0-9]*)"
 #define LISTING_MAX 1024
-#define MCP2221_CLOCK_HZ 400000 /* fixed in the kernel's driver */
+#define MCP2221_CLOCK_HZ 400000    /* fixed in the kernel's driver */
+#define DESIGNWARE_CLOCK_HZ 400000 /* the driver's choice where a device tree makes none */
 
 struct list {
     struct i2c_adapter *adapters;
@@ -59,12 +60,26 @@ static int read_name(int folder_fd, const char *path, char name[static I2C_NAME_
     return (int)MIN(size, 0);
 }
 
-static unsigned read_clock_hz(int device_fd, const char *name) {
-    uint32_t big_endian_hz = 0;
+/* A number in the device tree, or 0. */
+static uint32_t read_property(int device_fd, const char *path) {
+    uint32_t big_endian = 0;
 
-    if (read_file(device_fd, "of_node/clock-frequency", &big_endian_hz, sizeof(big_endian_hz)) ==
-        sizeof(big_endian_hz))
-        return be32toh(big_endian_hz);
+    return read_file(device_fd, path, &big_endian, sizeof(big_endian)) == sizeof(big_endian)
+               ? be32toh(big_endian)
+               : 0;
+}
+
+static unsigned read_clock_hz(int device_fd, const char *name) {
+    uint32_t half_cycle_usec = read_property(device_fd, "of_node/i2c-gpio,delay-us");
+    uint32_t clock_hz = read_property(device_fd, "of_node/clock-frequency");
+
+    if (half_cycle_usec)
+        return 500000 / half_cycle_usec;
+    if (clock_hz)
+        return clock_hz;
+    if (fnmatch("Synopsys DesignWare *", name, 0) == 0 &&
+        faccessat(device_fd, "of_node", F_OK, 0) == 0)
+        return DESIGNWARE_CLOCK_HZ;
     return fnmatch("MCP2221 *", name, 0) == 0 ? MCP2221_CLOCK_HZ : 0;
 }
 

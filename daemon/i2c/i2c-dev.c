@@ -138,12 +138,14 @@ static int check_functions(const struct i2c_dev *dev, int fd, const char *path,
     if (dev->config.needs_plain_i2c)
         return error_set_errno(error, ERROR_BUS, -EOPNOTSUPP,
                                "%s speaks only SMBus, which cannot express the status read of "
-                               "this board's chips. Use an adapter with plain I2C, or i2c-gpio",
+                               "this board's chips. Use an adapter with plain I2C, or i2c-gpio "
+                               "with a delay-us of 5",
                                path);
     if ((functions & SMBUS_NEEDS) != SMBUS_NEEDS)
         return error_set_errno(error, ERROR_BUS, -EOPNOTSUPP,
                                "%s speaks too little SMBus: rasterd needs receive byte, write byte "
-                               "and I2C block write. Use an adapter with plain I2C, or i2c-gpio",
+                               "and I2C block write. Use an adapter with plain I2C, or i2c-gpio "
+                               "with a delay-us of 5",
                                path);
     return 0;
 }

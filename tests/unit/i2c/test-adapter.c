@@ -278,6 +278,36 @@ static void the_clock_is_known_from_a_device_tree_or_a_drivers_habit(void **stat
     assert_int_equal(clock_hz(5), 0);
 }
 
+static void put_node(const char *adapter, const char *name, const char *data, size_t size) {
+    char folder[128];
+
+    snprintf(folder, sizeof(folder), "devices/soc/%s/of_node", adapter);
+    put_file(folder, name, data, size);
+}
+
+static void a_bit_banged_bus_has_its_clock_from_its_delay(void **state) {
+    plug(3, "soc/a", "300000002.i2c");
+    put_node("a/i2c-3", "i2c-gpio,delay-us", "\0\0\0\2", 4);
+    plug(4, "soc/b", "400000002.i2c");
+    put_node("b/i2c-4", "i2c-gpio,delay-us", "\0\0\0\5", 4);
+    put_node("b/i2c-4", "clock-frequency", "\x00\x0f\x42\x40", 4); /* its driver ignores this */
+    plug(5, "soc/c", "500000002.i2c");
+    put_node("c/i2c-5", "i2c-gpio,delay-us", "\0\0\0\0", 4);
+    assert_int_equal(clock_hz(3), 250000);
+    assert_int_equal(clock_hz(4), 100000);
+    assert_int_equal(clock_hz(5), 0);
+}
+
+static void a_pi_5s_adapter_is_fast_unless_its_device_tree_says_otherwise(void **state) {
+    for (unsigned number = 1; number <= 3; number++)
+        plug(number, "soc/rp1", "Synopsys DesignWare I2C adapter");
+    put_node("rp1/i2c-1", "clock-frequency", "\x00\x01\x86\xa0", 4);
+    put_node("rp1/i2c-2", "compatible", "snps,designware-i2c", 20);
+    assert_int_equal(clock_hz(1), 100000);
+    assert_int_equal(clock_hz(2), 400000);
+    assert_int_equal(clock_hz(3), 0); /* on a PC, ACPI decides */
+}
+
 #define TREE_TEST(test) cmocka_unit_test_setup_teardown(test, setup, teardown)
 
 int main(void) {
@@ -297,6 +327,8 @@ int main(void) {
         TREE_TEST(a_channel_is_told_from_its_twin_by_its_parents_port),
         TREE_TEST(a_channel_has_a_name_that_outlasts_a_boot),
         TREE_TEST(the_clock_is_known_from_a_device_tree_or_a_drivers_habit),
+        TREE_TEST(a_bit_banged_bus_has_its_clock_from_its_delay),
+        TREE_TEST(a_pi_5s_adapter_is_fast_unless_its_device_tree_says_otherwise),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
