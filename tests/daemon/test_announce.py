@@ -134,31 +134,35 @@ def test_modelines_are_read_as_their_programs_print_them(host, bus):
         assert (round(result["h_hz"]), round(result["v_hz"], 2), result["interlaced"]) == rates
 
 
+VGA = "25175 640 656 752 800 480 490 492 525 0"
+
+
 class Follower:
     """`rasterctl announce --follow` on the card of tests/drm/fake-drm.c."""
 
-    def __init__(self, bus, folder, *words):
+    def __init__(self, bus, folder, *words, mode=VGA, **env):
         library = BUILD / "tests/drm/libfake-drm.so"
         self.card, self.output = folder / "card0", folder / "followed"
-        self.card.write_text("25175 800 525 0".ljust(40))
+        self.card.write_text(f"{mode} 1".ljust(80))
         asan = f"{os.environ.get('ASAN_OPTIONS', '')}:verify_asan_link_order=0"
         env = {**bus.env, "LD_PRELOAD": str(need(library)), "FAKE_DRM_CARD": str(self.card),
-               "ASAN_OPTIONS": asan}
+               "ASAN_OPTIONS": asan, **env}
         with self.output.open("w") as output:
             self.process = subprocess.Popen(
                 [need(RASTERCTL), "--json", "announce", "--follow", *words], env=env,
                 stdout=output, stderr=subprocess.PIPE, text=True)
 
-    def set_mode(self, text):
+    def set_mode(self, mode, framebuffer=1):
         with self.card.open("r+") as card:
-            card.write(text.ljust(40))
+            card.write(f"{mode} {framebuffer}".ljust(80))
 
     def announced(self):
         return [round(json.loads(line)["h_hz"]) for line in self.output.read_text().splitlines()]
 
     def close(self):
         self.process.kill()
-        self.process.communicate()
+        self.process.wait()
+        self.process.stderr.close()
 
 
 def test_the_follower_announces_each_mode_and_survives_a_restart(host, bus, tmp_path):
@@ -169,7 +173,7 @@ def test_the_follower_announces_each_mode_and_survives_a_restart(host, bus, tmp_
         client.wait_until(State="locked", Scan="progressive", Format="480p")
 
         client.plug("480i")
-        follower.set_mode("13500 858 525 16")
+        follower.set_mode("13500 720 739 801 858 480 488 494 525 16")
         client.wait_until(State="locked", Scan="interlaced", Format="480i")
 
         host.restart().client.plug("480i")
@@ -190,6 +194,31 @@ def test_the_follower_renews_an_announcement_that_ended_with_its_signal(host, bu
         client.plug("480p")
         client.wait_until(State="locked", Scan="progressive")
         assert follower.announced() == [31469] * 3
+
+
+@pytest.mark.parametrize("mode, h_hz, v_hz", [
+    ("27000 720 734 798 858 480 486 492 524 0", 15734, 60.05),
+    ("27000 720 740 804 864 576 580 586 624 0", 15625, 50.08),
+    ("13500 720 734 798 858 480 487 493 525 16", 15734, 59.94),
+    ("40000 800 840 968 1056 600 601 605 628 0", 0, 0)])
+def test_a_composite_output_is_announced_as_its_wire_has_it(host, bus, tmp_path, mode, h_hz, v_hz):
+    with contextlib.closing(Follower(bus, tmp_path, mode=mode, FAKE_DRM_COMPOSITE="1")) as follower:
+        wait_for(follower.announced)
+        first = json.loads(follower.output.read_text().splitlines()[0])
+    assert (round(first["h_hz"]), round(first["v_hz"], 2)) == (h_hz, v_hz)
+
+
+@pytest.mark.parametrize("left_behind", ["0 " * 10, VGA], ids=["off", "blank"])
+def test_the_follower_closes_the_card_once_a_program_has_left_it(host, bus, tmp_path, left_behind):
+    with contextlib.closing(Follower(bus, tmp_path)) as follower:
+        wait_for(follower.announced)
+        follower.set_mode(left_behind, framebuffer=0)
+        os.set_blocking(follower.process.stderr.fileno(), False)
+        said = []
+        wait_for(lambda: said.extend(follower.process.stderr.buffer.readlines()) or len(said) == 2,
+                 "the card to be opened again")
+        follower.set_mode("13500 720 739 801 858 480 488 494 525 16")
+        wait_for(lambda: follower.announced()[-1] == 15734)
 
 
 def test_the_follower_names_the_connectors_that_there_are(bus, tmp_path):

@@ -2,8 +2,9 @@
  * An LD_PRELOAD library that gives rasterctl one card with the connector VGA-1, and keeps it from
  * the machine's own. The card is the file $FAKE_DRM_CARD, which holds the mode:
  *
- *     CLOCK_KHZ H_TOTAL V_TOTAL FLAGS
+ *     CLOCK_KHZ  H_ACTIVE START END TOTAL  V_ACTIVE START END TOTAL  FLAGS  FRAMEBUFFER
  *
+ * With $FAKE_DRM_COMPOSITE, the connector is Composite-1.
  * Giving up the card's master prints a line on standard error.
  */
 #undef _FILE_OFFSET_BITS /* for glob64() to be declared by that name */
@@ -50,6 +51,8 @@ drmModeConnector *drmModeGetConnectorCurrent(int fd, uint32_t id) {
 
     *connector = (drmModeConnector){
         .encoder_id = 1, .connector_type = DRM_MODE_CONNECTOR_VGA, .connector_type_id = 1};
+    if (getenv("FAKE_DRM_COMPOSITE"))
+        connector->connector_type = DRM_MODE_CONNECTOR_Composite;
     return connector;
 }
 
@@ -62,13 +65,20 @@ drmModeEncoder *drmModeGetEncoder(int fd, uint32_t id) {
 
 drmModeCrtc *drmModeGetCrtc(int fd, uint32_t id) {
     drmModeCrtc *crtc = calloc(1, sizeof(*crtc));
-    char text[64] = "", *next = text;
+    char text[128] = "", *next = text;
 
     crtc->mode_valid = pread(fd, text, sizeof(text) - 1, 0) > 0;
     crtc->mode.clock = strtoul(next, &next, 10);
+    crtc->mode.hdisplay = strtoul(next, &next, 10);
+    crtc->mode.hsync_start = strtoul(next, &next, 10);
+    crtc->mode.hsync_end = strtoul(next, &next, 10);
     crtc->mode.htotal = strtoul(next, &next, 10);
+    crtc->mode.vdisplay = strtoul(next, &next, 10);
+    crtc->mode.vsync_start = strtoul(next, &next, 10);
+    crtc->mode.vsync_end = strtoul(next, &next, 10);
     crtc->mode.vtotal = strtoul(next, &next, 10);
     crtc->mode.flags = strtoul(next, &next, 10);
+    crtc->buffer_id = strtoul(next, &next, 10);
     return crtc;
 }
 

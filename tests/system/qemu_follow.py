@@ -74,6 +74,19 @@ def test_it_can_start_while_a_game_runs(display):
     assert clients(display) == {"rasterctl": False, "set-mode": True}
 
 
+def test_the_console_comes_back_when_the_game_has_gone(display):
+    def console_shown():
+        return "allocated by = [fbcon]" in display.run("cat /sys/kernel/debug/dri/0/state")
+
+    follower = display.unit("MainPID", UNIT)
+    assert not console_shown()
+    quit_game(display)
+    wait_for(console_shown, True)
+    assert display.unit("MainPID", UNIT) == follower
+    play(display, "240p")
+    wait_announced(display, "240p-announced")
+
+
 def test_at_rest_it_wakes_twenty_times_a_second_at_most(display, capsys):
     # Its share of an emulated processor says too much about the host to be asserted.
     pid = display.unit("MainPID", UNIT)

@@ -11,6 +11,11 @@ char *connector_open(const char *name, struct connector *ret) {
 void connector_close(struct connector *connector) {
 }
 
-int connector_rates(const struct connector *connector, struct rates *ret) {
+int connector_reopen(struct connector *connector) {
+    return -EOPNOTSUPP;
+}
+
+// NOLINTNEXTLINE(readability-non-const-parameter): connector.h gives the type.
+int connector_rates(const struct connector *connector, struct rates *ret, bool *ret_blank) {
     return -EOPNOTSUPP;
 }

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <glob.h>
+#include <math.h>
 #include <string.h>
 #include <xf86drm.h>
 #include <xf86drmMode.h>
@@ -14,6 +15,8 @@ DEFINE_CLEANUP(drmModeConnector *, drmModeFreeConnector)
 DEFINE_CLEANUP(drmModeEncoder *, drmModeFreeEncoder)
 DEFINE_CLEANUP(drmModeCrtc *, drmModeFreeCrtc)
 
+#define TELEVISION_HZ 15680 /* between PAL's line rate and NTSC's */
+
 struct search {
     const char *wanted;
     struct connector found;
@@ -23,7 +26,7 @@ struct search {
 };
 
 /* Whoever opens a card that has no master becomes it, and locks out the program that would set
- * the modes. So that is given up at once, and the card is never opened again. */
+ * the modes. So that is given up at once, and the card is opened as seldom as can be. */
 static int open_card(const char *path) {
     int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
 
@@ -36,9 +39,10 @@ static int open_card(const char *path) {
     return fd;
 }
 
-static void consider(struct search *search, const char *card, int fd, uint32_t id) {
+static void consider(struct search *search, const char *path, int fd, uint32_t id) {
     CLEANUP(drmModeFreeConnectorp) drmModeConnector *info = drmModeGetConnectorCurrent(fd, id);
     struct connector connector = {fd, id};
+    const char *card = strrchr(path, '/') + 1;
 
     if (!info)
         return;
@@ -47,6 +51,7 @@ static void consider(struct search *search, const char *card, int fd, uint32_t i
 
     snprintf(connector.name, sizeof(connector.name), "%s-%s-%u", card, type ? type : "Unknown",
              info->connector_type_id);
+    snprintf(connector.path, sizeof(connector.path), "%s", path);
     append(search->names, new_string(connector.name));
     if (search->wanted ? strcasecmp(search->wanted, connector.name) != 0 &&
                              strcasecmp(search->wanted, connector.name + strlen(card) + 1) != 0
@@ -63,7 +68,7 @@ static void search_card(struct search *search, const char *path) {
     if (fd < 0)
         search->open_error = fd;
     for (int i = 0; resources && i < resources->count_connectors; i++)
-        consider(search, basename(path), fd, resources->connectors[i]);
+        consider(search, path, fd, resources->connectors[i]);
     if (fd != search->found.fd)
         closep(&fd);
 }
@@ -100,7 +105,26 @@ void connector_close(struct connector *connector) {
     connector->fd = -1;
 }
 
-int connector_rates(const struct connector *connector, struct rates *ret) {
+int connector_reopen(struct connector *connector) {
+    connector_close(connector);
+    connector->fd = open_card(connector->path);
+    return MIN(connector->fd, 0);
+}
+
+static bool is_television(uint32_t connector_type) {
+    return connector_type == DRM_MODE_CONNECTOR_Composite ||
+           connector_type == DRM_MODE_CONNECTOR_SVIDEO || connector_type == DRM_MODE_CONNECTOR_TV;
+}
+
+/* A television encoder sends 15.7 kHz, whatever mode the kernel lists. A Pi's "720x480 (scaled)" is
+ * 240p with each figure doubled. Of any other mode that is scaled, the wire's timing is unknown. */
+static struct rates television_rates(struct rates listed) {
+    if (fabs(listed.h_hz / TELEVISION_HZ - 2) < 0.02 && !listed.interlaced)
+        return (struct rates){listed.h_hz / 2, listed.v_hz};
+    return fabs(listed.h_hz / TELEVISION_HZ - 1) < 0.05 ? listed : (struct rates){0};
+}
+
+int connector_rates(const struct connector *connector, struct rates *ret, bool *ret_blank) {
     int fd = connector->fd;
     CLEANUP(drmModeFreeConnectorp)
     drmModeConnector *info = drmModeGetConnectorCurrent(fd, connector->id);
@@ -123,5 +147,8 @@ int connector_rates(const struct connector *connector, struct rates *ret) {
             .doublescan = crtc->mode.flags & DRM_MODE_FLAG_DBLSCAN,
             .v_scan = crtc->mode.vscan,
         });
+    if (is_television(info->connector_type))
+        *ret = television_rates(*ret);
+    *ret_blank = !crtc || !crtc->mode_valid || !crtc->buffer_id;
     return 0;
 }

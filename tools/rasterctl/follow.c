@@ -9,13 +9,17 @@
  * identify a source by itself. */
 #define POLL_MSEC 50
 
+/* By then a program that is leaving has closed the card, and one that follows it has opened it. */
+#define BLANK_POLLS 10
+
 struct follower {
     struct ctl *ctl;
     struct connector connector;
     struct rates rates;
-    bool due;       /* the daemon has yet to hear of these rates */
-    bool may_renew; /* an announcement that it drops is worth making again */
-    bool dark;      /* when last seen, it was not looking at any source */
+    unsigned blank_polls; /* in a row, at which the output had no picture */
+    bool due;             /* the daemon has yet to hear of these rates */
+    bool may_renew;       /* an announcement that it drops is worth making again */
+    bool dark;            /* when last seen, it was not looking at any source */
 };
 
 static bool same(struct rates a, struct rates b) {
@@ -57,7 +61,7 @@ static void report(const struct follower *self, const char *refusal) {
     if (self->ctl->option[OPTION_JSON])
         print_json(line);
     else if (rates.h_hz == 0)
-        print_line("%s is off. %s", self->connector.name, refusal);
+        print_line("%s is off, or its timing is unknown. %s", self->connector.name, refusal);
     else
         print_line("%s: %.0f Hz at %.2f Hz%s. %s", self->connector.name, rates.h_hz, rates.v_hz,
                    rates.interlaced ? ", interlaced" : "", refusal);
@@ -80,17 +84,26 @@ static int announce(struct follower *self) {
     return EXIT_SUCCESS;
 }
 
+/* While we hold the card, the kernel does not bring the console back after a program's exit. */
+static int make_way_for_console(struct follower *self, bool blank) {
+    self->blank_polls = blank ? MIN(self->blank_polls, BLANK_POLLS) + 1 : 0;
+    return self->blank_polls == BLANK_POLLS ? connector_reopen(&self->connector) : 0;
+}
+
 static int turn(struct follower *self) {
     rasterd_client *client = self->ctl->client;
     struct pollfd bus = {rasterd_client_fd(client), (short)rasterd_client_events(client)};
     int timeout = rasterd_client_timeout_msec(client);
     bool pending = timeout >= 0 && timeout <= POLL_MSEC;
     struct rates now;
+    bool blank;
     int r;
 
     if (poll(&bus, 1, pending ? timeout : POLL_MSEC) > 0 || pending)
         rasterd_client_dispatch(client);
-    r = connector_rates(&self->connector, &now);
+    r = connector_rates(&self->connector, &now, &blank);
+    if (r >= 0)
+        r = make_way_for_console(self, blank);
     if (r < 0)
         return fail(self->ctl, RASTERD_ERROR("Failed"), "Cannot read the mode of %s: %s.",
                     self->connector.name, strerror(-r));
