@@ -11,7 +11,7 @@ from harness import BUILD, cannot_run, wait_for
 # From linux/input-event-codes.h.
 CODES = {"A": 30, "Q": 16, "UP": 103, "LEFT": 105, "RIGHT": 106, "DOWN": 108, "VOLUMEDOWN": 114,
          "VOLUMEUP": 115, "POWER": 116, "MENU": 139, "BACK": 158, "EXIT": 174, "OK": 352,
-         "VIDEO": 393}
+         "VIDEO": 393, "SLEEP": 142, "MEDIA": 226}
 EV_SYN, EV_KEY = 0, 1
 
 
@@ -33,7 +33,7 @@ class Devices:
     def plug(self, keys=" ".join(CODES)):
         """Returns once raster-osd has opened it."""
         self.remotes.append(Remote(self, f"event{len(self.remotes)}", keys.split()))
-        wait_for(lambda: self.remotes[-1].is_heard("MENU"), "the remote to be opened")
+        wait_for(lambda: self.remotes[-1].is_heard("POWER"), "the remote to be opened")
         return self.remotes[-1]
 
     def close(self):

@@ -99,3 +99,11 @@ def test_the_row_standby_closes_the_menu_and_the_menu_key_wakes_the_display(devi
     devices.program.wait_until_asleep(seconds=0.3)
     panel.press("MENU")
     client.wait_until(State="locked")
+
+
+def test_a_media_center_remote_opens_the_menu_and_has_a_power_key(devices, client):
+    remote = devices.plug("MEDIA SLEEP OK EXIT UP DOWN LEFT RIGHT")
+    remote.press("MEDIA")
+    wait_for(remote.is_grabbed, "the menu to take the remote")
+    remote.press("SLEEP")
+    client.wait_until(State="standby")

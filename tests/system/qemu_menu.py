@@ -13,7 +13,7 @@ from display import V_SIZE
 from machine import wait_for
 
 KEYS = {"UP": 103, "LEFT": 105, "RIGHT": 106, "DOWN": 108, "MENU": 139, "EXIT": 174, "OK": 352,
-        "POWER": 116}
+        "POWER": 116, "SLEEP": 142, "MEDIA": 226}
 PANEL, SELECTED = "111826", "2159b8"  # the menu's colours
 UNIT = "raster-osd"
 
@@ -144,6 +144,20 @@ def test_the_power_key_turns_the_drive_off_and_on_and_not_the_machine(menu, disp
     display.wait_picture("480p")
 
 
+def test_a_media_center_remotes_power_key_does_not_suspend_the_machine(menu, display):
+    menu.unplug()
+    menu.plug("MEDIA OK EXIT UP DOWN LEFT RIGHT SLEEP")
+    assert "handle-suspend-key" in menu.run("systemd-inhibit --list --no-pager")
+    menu.press("SLEEP")
+    wait_for(display.drive, False)
+    menu.wait_until_asleep()
+    menu.press("MEDIA")
+    display.wait_picture("480p")
+    menu.wait_until_open()
+    menu.press("EXIT")
+    menu.wait_until_black()
+
+
 def test_four_buttons_take_the_place_of_the_remote(menu, display):
     size = display.register(V_SIZE)
     menu.unplug()
@@ -166,6 +180,19 @@ def test_a_crash_with_the_menu_open_gives_the_console_its_screen_and_keyboard_ba
     wait_for(lambda: PANEL in menu.screen()[1], False)
     menu.type("c")
     wait_for(lambda: menu.run("cat /run/typed"), typed + "c")
+
+
+def test_it_ends_when_its_card_is_removed_and_takes_the_next(menu):
+    driver = "/sys/bus/virtio/drivers/virtio_gpu"
+    card = menu.run(f"basename {driver}/virtio*")
+    menu.run(f"systemctl restart {UNIT}")
+    menu.wait_until_black()
+    menu.run(f"echo {card} >{driver}/unbind")
+    wait_for(lambda: "graphics card has been removed" in menu.display.journal(UNIT), True)
+    wait_for(menu.pid, "0")
+    menu.run(f"echo {card} >{driver}/bind; udevadm settle; systemctl restart {UNIT}")
+    menu.wait_for_remotes(1)
+    menu.open()
 
 
 def test_removal_stops_the_menu(menu):

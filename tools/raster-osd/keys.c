@@ -31,9 +31,11 @@ static const struct {
     {KEY_COMPOSE, XKB_KEY_Menu, BUTTON_MENU}, /* a PC keyboard's */
     {KEY_ROOT_MENU, 0, BUTTON_MENU},
     {KEY_SETUP, 0, BUTTON_MENU},
+    {KEY_MEDIA, 0, BUTTON_MENU}, /* the green button of a Media Center remote, which has no Menu */
     {KEY_POWER, XKB_KEY_XF86PowerOff, BUTTON_POWER},
     {KEY_POWER2, 0, BUTTON_POWER},
-    {KEY_VIDEO, 0, BUTTON_INPUT}, /* CEC's, and that of most infrared keymaps */
+    {KEY_SLEEP, XKB_KEY_XF86Sleep, BUTTON_POWER}, /* a Media Center remote's, and CEC's Power Off */
+    {KEY_VIDEO, 0, BUTTON_INPUT},                 /* CEC's, and that of most infrared keymaps */
     {KEY_VIDEO_NEXT, 0, BUTTON_INPUT},
     {KEY_SWITCHVIDEOMODE, XKB_KEY_XF86Display, BUTTON_INPUT},
     {KEY_P, XKB_KEY_p, BUTTON_PATTERN},

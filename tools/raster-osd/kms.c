@@ -14,6 +14,7 @@
 #include <xf86drmMode.h>
 
 #include "backend.h"
+#include "kms-mode.h"
 
 struct buffer {
     uint32_t handle, framebuffer, stride;
@@ -28,7 +29,7 @@ struct kms {
     struct udev_monitor *monitor;
     struct buffer buffer;
     uint32_t connector;
-    drmModeModeInfo preferred; /* by that connector, when the mode was set */
+    drmModeModeInfo asked_for; /* by that connector, when the mode was set; or all zeros */
 };
 
 static bool is_wanted(const struct kms *kms, const drmModeConnector *connector) {
@@ -78,25 +79,15 @@ static drmModeCrtc *find_crtc(const struct kms *kms, const drmModeConnector *con
     return drmModeGetCrtc(kms->fd, id);
 }
 
-static const drmModeModeInfo *preferred_mode(const drmModeConnector *connector) {
-    for (int i = 0; i < connector->count_modes; i++)
-        if (connector->modes[i].type & DRM_MODE_TYPE_PREFERRED)
-            return &connector->modes[i];
-    return connector->modes;
-}
-
-/* `usual`, unless --size names another of the screen's modes. */
-static drmModeModeInfo choose_mode(const struct kms *kms, const drmModeConnector *connector,
-                                   const drmModeModeInfo *usual) {
+/* `usual`, which may be NULL, unless --size names another of the screen's modes. */
+static const drmModeModeInfo *choose_mode(const struct kms *kms, const drmModeConnector *connector,
+                                          const drmModeModeInfo *usual) {
     const struct options *options = kms->base.options;
+    const drmModeModeInfo *sized = kms_mode_of_size(connector, options->width, options->height);
 
-    for (int i = -1; i < connector->count_modes; i++) {
-        const drmModeModeInfo *mode = i < 0 ? usual : &connector->modes[i];
-
-        if (mode->hdisplay == options->width && mode->vdisplay == options->height)
-            return *mode;
-    }
-    return *usual;
+    if (usual && usual->hdisplay == options->width && usual->vdisplay == options->height)
+        return usual;
+    return sized ? sized : usual;
 }
 
 static void buffer_release(int fd, struct buffer *buffer) {
@@ -146,37 +137,52 @@ static int set_mode(struct kms *kms, uint32_t crtc, uint32_t connector, drmModeM
 }
 
 /* A tube may not bear another mode, so the one that is running stays until the screen asks for a
- * new one. Gives -ENODEV, and reports nothing, if no screen is connected. */
+ * new one. */
+static int drive_screen(struct kms *kms, const drmModeConnector *connector, const drmModeCrtc *crtc,
+                        bool in_use) {
+    const drmModeModeInfo *mode = kms_mode_asked_for(connector);
+    drmModeModeInfo asked_for = mode ? *mode : (drmModeModeInfo){0};
+
+    if (connector->connector_id == kms->connector && in_use &&
+        memcmp(&asked_for, &kms->asked_for, sizeof(asked_for)) == 0)
+        return 0;
+    if (in_use && crtc->mode_valid && (kms->connector == 0 || !mode))
+        mode = &crtc->mode;
+    mode = choose_mode(kms, connector, mode);
+    if (!mode) {
+        warnx("this screen does not say which mode it bears, and a guess could harm a tube. Name "
+              "one with video= on the kernel's command line, or with --size.");
+        return -EINVAL;
+    }
+    kms->asked_for = asked_for;
+    return set_mode(kms, crtc->crtc_id, connector->connector_id, *mode);
+}
+
+/* Gives -ENODEV, and reports nothing, if no screen is connected. */
 static int follow_screen(struct kms *kms) {
     drmModeConnector *connector = find_connector(kms);
-    const drmModeModeInfo *preferred;
-    drmModeCrtc *crtc;
     bool in_use;
-    int r = -ENODEV;
+    drmModeCrtc *crtc = connector ? find_crtc(kms, connector, &in_use) : NULL;
+    int r = crtc ? drive_screen(kms, connector, crtc, in_use) : -ENODEV;
 
-    if (!connector)
-        return r;
-    preferred = preferred_mode(connector);
-    crtc = find_crtc(kms, connector, &in_use);
-    if (crtc && connector->connector_id == kms->connector && in_use &&
-        memcmp(preferred, &kms->preferred, sizeof(*preferred)) == 0) {
-        r = 0;
-    } else if (crtc) {
-        bool keep = kms->connector == 0 && in_use && crtc->mode_valid;
-
-        kms->preferred = *preferred;
-        r = set_mode(kms, crtc->crtc_id, connector->connector_id,
-                     choose_mode(kms, connector, keep ? &crtc->mode : preferred));
-    }
     drmModeFreeCrtc(crtc);
     drmModeFreeConnector(connector);
     return r;
 }
 
+/* A card that was removed never returns to this descriptor. The early boot's goes when the real
+ * driver loads. We end, and the service starts again on the card that is there then. */
+static int check_card(const struct kms *kms) {
+    if (drmGetCap(kms->fd, DRM_CAP_DUMB_BUFFER, &(uint64_t){0}) == 0 || errno != ENODEV)
+        return 0;
+    warnx("the graphics card has been removed");
+    return -ENODEV;
+}
+
 /* Some cards copy the buffer to the screen, and only when told. The others refuse the call. */
 static int flush(const struct kms *kms) {
-    drmModeDirtyFB(kms->fd, kms->buffer.framebuffer, NULL, 0);
-    return 0;
+    return drmModeDirtyFB(kms->fd, kms->buffer.framebuffer, NULL, 0) == -ENODEV ? check_card(kms)
+                                                                                : 0;
 }
 
 static int show(struct backend *backend, cairo_surface_t *frame) {
@@ -216,7 +222,7 @@ static int dispatch(struct backend *backend) {
         changed = true;
     }
     r = changed ? follow_screen(kms) : 0;
-    return r == -ENODEV ? 0 : r; /* it may be plugged in again */
+    return r == -ENODEV ? check_card(kms) : r; /* a screen may be plugged in again */
 }
 
 static void watch_screens(struct kms *kms) {

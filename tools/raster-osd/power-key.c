@@ -16,13 +16,15 @@ int power_key_claim(void) {
         return -1;
     if (sd_bus_call_method(bus, "org.freedesktop.login1", "/org/freedesktop/login1",
                            "org.freedesktop.login1.Manager", "Inhibit", &error, &reply, "ssss",
-                           "handle-power-key", "raster-osd",
+                           "handle-power-key:handle-suspend-key", "raster-osd",
                            "The Power key puts the display in standby", "block") >= 0 &&
         sd_bus_message_read(reply, "h", &fd) > 0)
         return fcntl(fd, F_DUPFD_CLOEXEC, 3);
     if (!sd_bus_error_has_name(&error, SD_BUS_ERROR_SERVICE_UNKNOWN))
-        warnx("a Power key may shut the machine down, since logind will not leave it to us (%s). "
-              "Install polkitd, or set HandlePowerKey=ignore in logind.conf.",
-              error.message ? error.message : "no reason given");
+        warnx(
+            "a Power key may suspend the machine or shut it down, since logind will not leave it "
+            "to us (%s). "
+            "Install polkitd, or set HandlePowerKey and HandleSuspendKey to ignore in logind.conf.",
+            error.message ? error.message : "no reason given");
     return -1;
 }
