@@ -1,6 +1,4 @@
 /* io.rasterd1.Adjust, and the methods that Service shares with it. */
-#include "dbus/adjust-interface.h"
-
 #include "core/jobs.h"
 #include "dbus/call.h"
 #include "dbus/message.h"
@@ -67,15 +65,15 @@ static int start_with_name(struct server *server, sd_bus_message *message,
                  : call_start(server, message, &job, NULL);
 }
 
-static int method_select_input(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+int method_select_input(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
     return start_with_name(userdata, message, select_input_job);
 }
 
-static int method_select_profile(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+int method_select_profile(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
     return start_with_name(userdata, message, select_profile_job);
 }
 
-static int method_set_standby(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+int method_set_standby(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
     AUTO_ERROR struct error error = {0};
     struct job job = {set_standby_job};
     int r = message_read(message, &error, "b", &job.number);
@@ -84,19 +82,6 @@ static int method_set_standby(sd_bus_message *message, void *userdata, sd_bus_er
                  : call_start(userdata, message, &job, NULL);
 }
 
-static int method_degauss(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+int method_degauss(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
     return call_start(userdata, message, &(struct job){degauss_job}, NULL);
 }
-
-const sd_bus_vtable adjust_vtable[] = {
-    SD_BUS_VTABLE_START(0),
-    ADJUSTMENT_METHODS,
-    SD_BUS_METHOD_WITH_ARGS("SelectInput", SD_BUS_ARGS("s", name), SD_BUS_NO_RESULT,
-                            method_select_input, BY_POLICY),
-    SD_BUS_METHOD_WITH_ARGS("SelectProfile", SD_BUS_ARGS("s", name), SD_BUS_NO_RESULT,
-                            method_select_profile, BY_POLICY),
-    SD_BUS_METHOD_WITH_ARGS("SetStandby", SD_BUS_ARGS("b", standby), SD_BUS_NO_RESULT,
-                            method_set_standby, BY_POLICY),
-    SD_BUS_METHOD_WITH_ARGS("Degauss", SD_BUS_NO_ARGS, SD_BUS_NO_RESULT, method_degauss, BY_POLICY),
-    SD_BUS_VTABLE_END,
-};

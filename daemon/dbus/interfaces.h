@@ -1,16 +1,10 @@
-/* The interfaces, one a file. Their userdata is the server, except the log's, which is the log. */
+/* What the interfaces share. Ours are made from the XML, by generate.py. */
 #pragma once
 
 #include <systemd/sd-bus.h>
 
-extern const sd_bus_vtable display_vtable[], adjust_vtable[], service_vtable[], source_vtable[],
-    simulator_vtable[], log_vtable[];
-
-/* The bus policy decides who may call; without this flag sd-bus would admit only root. */
-#define BY_POLICY SD_BUS_VTABLE_UNPRIVILEGED
-#define PLAIN_METHOD(name, handler) SD_BUS_METHOD(name, "", "", handler, BY_POLICY)
-#define QUERY(name, type, result, handler) \
-    SD_BUS_METHOD_WITH_NAMES(name, "", "", type, SD_BUS_PARAM(result), handler, BY_POLICY)
+/* Its userdata is the log. That of the others is the server. */
+extern const sd_bus_vtable log_vtable[];
 
 /* Begins a function that gets or sets a property, whose value is in `message`. */
 #define ACCESSOR(name)                                                                          \

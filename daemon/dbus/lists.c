@@ -1,5 +1,4 @@
-#include "dbus/lists.h"
-
+/* The Display interface's lists: controls, formats, profiles and chips, each as an aa{sv}. */
 #include "dbus/server.h"
 #include "dbus/writer.h"
 #include "i2c/transfer.h"

@@ -1,5 +1,4 @@
-#include "dbus/manage.h"
-
+/* The methods that look after what is saved, for any source. */
 #include "core/jobs.h"
 #include "dbus/call.h"
 #include "dbus/message.h"

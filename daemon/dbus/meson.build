@@ -1,6 +1,13 @@
+dbus_api = custom_target(
+  input: ['generate.py', '../../dbus/io.rasterd1.xml'],
+  output: ['api.h', 'api.c', 'api-simulator.c'],
+  command: [find_program('python3'), '-B', '@INPUT@', '@OUTDIR@'],
+)
+
 dbus_needs = [system_dep, libsystemd]
 dbus_lib = static_library(
   'dbus',
+  dbus_api,
   files(
     'adjust-interface.c',
     'attendant.c',
@@ -15,6 +22,7 @@ dbus_lib = static_library(
     'manage.c',
     'message.c',
     'order.c',
+    'properties.c',
     'readers.c',
     'record.c',
     'reports.c',
@@ -33,6 +41,7 @@ dbus_lib = static_library(
   dependencies: dbus_needs,
 )
 dbus_dep = declare_dependency(
+  sources: dbus_api[0],
   link_with: dbus_lib,
   include_directories: daemon_include,
   dependencies: dbus_needs,

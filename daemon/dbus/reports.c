@@ -5,6 +5,7 @@
 #include "dbus/call.h"
 #include "dbus/loop.h"
 #include "dbus/message.h"
+#include "dbus/properties.h"
 #include "dbus/record.h"
 #include "dbus/signals.h"
 #include "util/clock.h"
@@ -71,7 +72,7 @@ void reports_take(struct server *server) {
         struct job *current = seam_current(server->seam);
 
         if (!current && server->core.settings)
-            signals_read_settings(server);
+            properties_read_settings(server);
         if (job->warning.text)
             record(server, LOG_WARNING, "warning", "%s", job->warning.text);
         catch_up(server, current ? current : job);

@@ -5,6 +5,7 @@
 #include <systemd/sd-event.h>
 
 #include "core/seam.h"
+#include "dbus/api.h"
 #include "dbus/order.h"
 #include "system/hardware.h"
 #include "system/history.h"
@@ -14,20 +15,6 @@
 #define BUS_PATH "/io/rasterd1"
 #define INTERFACE_DISPLAY BUS_NAME ".Display"
 #define INTERFACE_SERVICE BUS_NAME ".Service"
-
-/* The values behind the Display interface's changing properties. Booleans are ints, as sd-bus
- * wants them. */
-struct properties {
-    char state[NAME_SIZE], fault[NAME_SIZE], activity[NAME_SIZE], detail[MESSAGE_SIZE];
-    char format[NAME_SIZE], profile[NAME_SIZE], input[NAME_SIZE], bundle[NAME_SIZE];
-    char color_system[NAME_SIZE], decoder_format[NAME_SIZE], decoder_profile[NAME_SIZE];
-    char scan[NAME_SIZE];
-    double h_hz, v_hz;
-    int announced, auto_input, unsaved, any_unsaved, unconfirmed, degaussing, powered;
-    int decoder_locked, decoder_standard, decoder_noisy, decoder_luma_ok, decoder_chroma_ok;
-    unsigned warnings_revision;
-    unsigned confirm_revision; /* changes with the time to confirm by; 0 while there is none */
-};
 
 #define PENDING_SIGNALS_MAX 16
 

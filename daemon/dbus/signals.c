@@ -2,15 +2,9 @@
 
 #include <systemd/sd-daemon.h>
 
-#include "dbus/interfaces.h"
 #include "dbus/loop.h"
-#include "dbus/warnings.h"
-#include "dbus/writer.h"
-#include "deploy/deploy.h"
+#include "dbus/properties.h"
 #include "util/text.h"
-
-/* None is smaller than an int. */
-#define PROPERTIES_MAX (sizeof(struct properties) / sizeof(int))
 
 static const char *const signal_names[NEWS_KINDS] = {
     [NEWS_FORMAT] = "FormatChanged",
@@ -30,52 +24,8 @@ void signals_keep_news(struct server *server, const struct dated_news *news) {
     told->pending[told->n_pending++] = *news;
 }
 
-void signals_read_settings(struct server *server) {
-    TEXT_COPY(server->properties.bundle, deploy_active_id(server->core.settings));
-    server->properties.unconfirmed = deploy_unconfirmed(server->core.settings);
-    server->properties.confirm_revision =
-        server->properties.unconfirmed ? (unsigned)server->confirm_usec | 1 : 0;
-    warnings_read_settings(server);
-}
-
-static void refresh_properties(struct server *server) {
-    const struct display_status *status = &server->status;
-    struct properties *properties = &server->properties;
-    bool decodes = status->present[CHANNEL_DECODER];
-
-    TEXT_COPY(properties->state, summary_name(status->summary));
-    TEXT_COPY(properties->fault, fault_name(status->fault));
-    TEXT_COPY(properties->activity, activity_name(status->activity));
-    TEXT_COPY(properties->detail, status->detail);
-    TEXT_COPY(properties->format, status->format);
-    TEXT_COPY(properties->profile, status->profile);
-    TEXT_COPY(properties->input, input_names[status->input]);
-    TEXT_COPY(properties->color_system, color_system_names[status->decoder.color_system]);
-    TEXT_COPY(properties->decoder_format,
-              decodes ? status->sources[CHANNEL_DECODER].format.name : "");
-    TEXT_COPY(properties->decoder_profile,
-              decodes ? status->resolutions[CHANNEL_DECODER].profile : "");
-    TEXT_COPY(properties->scan, scan_names[status->scan]);
-    properties->announced = status->announcement.h_hz > 0;
-    properties->h_hz = status->h_hz;
-    properties->v_hz = status->v_hz;
-    properties->auto_input = status->auto_input;
-    properties->powered = status->powered;
-    properties->degaussing = status->degaussing;
-    properties->unsaved = status->unsaved;
-    properties->any_unsaved =
-        status->unsaved || (server->core.snapshot && snapshot_has_unsaved(server->core.snapshot));
-    properties->decoder_locked = decodes;
-    properties->decoder_standard = status->decoder.standard;
-    properties->decoder_noisy = status->decoder_checks.noisy;
-    properties->decoder_luma_ok = status->decoder_checks.luma_ok;
-    properties->decoder_chroma_ok = status->decoder_checks.chroma_ok;
-    if (warnings_refresh(server))
-        properties->warnings_revision++;
-}
-
 static void notify_status(const struct properties *now, const struct properties *before) {
-    char line[3 * NAME_SIZE + 2 * MESSAGE_SIZE], escaped[sizeof(line)];
+    char line[5 * MESSAGE_SIZE], escaped[sizeof(line)];
 
     if (strcmp(now->state, before->state) == 0 && strcmp(now->detail, before->detail) == 0 &&
         strcmp(now->format, before->format) == 0 && strcmp(now->profile, before->profile) == 0)
@@ -88,36 +38,17 @@ static void notify_status(const struct properties *now, const struct properties 
     sd_notifyf(false, "STATUS=%s", escaped);
 }
 
-/* The vtable says where each property's value lies. */
-static bool property_changed(const struct server *server, const sd_bus_vtable *entry) {
-    size_t offset = entry->x.property.offset - offsetof(struct server, properties);
-    const char *now = (const char *)&server->properties + offset;
-    const char *before = (const char *)&server->told.properties + offset;
-
-    switch (entry->x.property.signature[0]) {
-    case 's':
-        return strcmp(now, before) != 0;
-    case 'd':
-        return memcmp(now, before, sizeof(double)) != 0;
-    default:
-        return memcmp(now, before, sizeof(int)) != 0;
-    }
-}
-
 static int send_properties(struct server *server) {
-    char *names[PROPERTIES_MAX + 1];
-    size_t count = 0;
+    const char *names[PROPERTIES_MAX + 1];
+    size_t count = properties_compare(&server->properties, &server->told.properties, names);
 
-    for (const sd_bus_vtable *entry = display_vtable; entry->type != _SD_BUS_VTABLE_END; entry++)
-        if (entry->flags & SD_BUS_VTABLE_PROPERTY_EMITS_CHANGE && property_changed(server, entry))
-            names[count++] = (char *)entry->x.property.member;
     if (count == 0)
         return 0;
     names[count] = NULL;
 
     notify_status(&server->properties, &server->told.properties);
     server->told.properties = server->properties;
-    return sd_bus_emit_properties_changed_strv(server->bus, BUS_PATH, INTERFACE_DISPLAY, names);
+    return sd_bus_emit_properties_changed_strv(server->bus, BUS_PATH, INTERFACE_DISPLAY, (char **)names);
 }
 
 static struct writer new_signal(struct server *server, const char *member) {
@@ -174,7 +105,7 @@ void signals_send(struct server *server, const char *sender) {
     /* News that was held back may be the work of several. */
     const char *cause = told->behind ? "" : sender;
 
-    refresh_properties(server);
+    properties_refresh(server);
     /* Before the start there may be no bus, and there is nothing to tell. */
     told->behind = !server->core.snapshot || loop_congested(server);
     if (told->behind)

@@ -6,9 +6,6 @@
 
 #include "dbus/server.h"
 
-/* Takes the properties that come from the settings. No job may be using those. */
-void signals_read_settings(struct server *server);
-
 /* Keeps the news for signals_send(), if it has a signal. */
 void signals_keep_news(struct server *server, const struct dated_news *news);
 

@@ -3,7 +3,6 @@
 #include <strings.h>
 
 #include "dbus/call.h"
-#include "dbus/interfaces.h"
 #include "dbus/message.h"
 #include "dbus/simulator-faults.h"
 #include "dbus/writer.h"
@@ -102,7 +101,7 @@ static int read_source(sd_bus_message *message, struct sim_source *ret, struct e
     return 0;
 }
 
-static int method_plug(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+int method_plug(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
     struct server *server = userdata;
     AUTO_ERROR struct error error = {0};
     struct sim_source source;
@@ -116,7 +115,7 @@ static int method_plug(sd_bus_message *message, void *userdata, sd_bus_error *un
     return reply_at_once(server, message, r, &error);
 }
 
-static int method_unplug(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+int method_unplug(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
     struct server *server = userdata;
     AUTO_ERROR struct error error = {0};
     int input = read_input(server, message, &error);
@@ -166,7 +165,7 @@ static int set_parameter(struct sim_params *params, const char *name, double val
                      name);
 }
 
-static int method_set_parameter(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+int method_set_parameter(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
     struct server *server = userdata;
     AUTO_ERROR struct error error = {0};
     const char *name;
@@ -182,7 +181,7 @@ static int method_set_parameter(sd_bus_message *message, void *userdata, sd_bus_
     return reply_at_once(server, message, r, &error);
 }
 
-static int method_get_registers(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+int method_get_registers(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
     const struct server *server = userdata;
     struct writer writer = writer_for_reply(message);
     HOLD_SIM(server->hardware);
@@ -227,7 +226,7 @@ static void write_described(struct writer *writer, const struct server *server) 
     writer_close_entry(writer);
 }
 
-static int method_get_board(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+int method_get_board(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
     const struct server *server = userdata;
     HOLD_SIM(server->hardware);
     const struct sim_source *source = sim_source(server->hardware->sim, main_input(server));
@@ -251,7 +250,7 @@ static int method_get_board(sd_bus_message *message, void *userdata, sd_bus_erro
     return writer_send(&writer);
 }
 
-static int method_probe(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+int method_probe(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
     struct server *server = userdata;
     AUTO_ERROR struct error error = {0};
     struct sim_trace trace = {0};
@@ -282,7 +281,7 @@ static int method_probe(sd_bus_message *message, void *userdata, sd_bus_error *u
     return writer_send(&writer);
 }
 
-static int method_get_breaches(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+int method_get_breaches(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
     const struct server *server = userdata;
     struct writer writer = writer_for_reply(message);
     const char *text;
@@ -294,21 +293,3 @@ static int method_get_breaches(sd_bus_message *message, void *userdata, sd_bus_e
     writer_close(&writer);
     return writer_send(&writer);
 }
-
-const sd_bus_vtable simulator_vtable[] = {
-    SD_BUS_VTABLE_START(0),
-    SD_BUS_METHOD_WITH_ARGS("Plug", SD_BUS_ARGS("s", input, "d", h_hz, "d", v_hz, "a{sv}", options),
-                            SD_BUS_NO_RESULT, method_plug, BY_POLICY),
-    SD_BUS_METHOD_WITH_ARGS("Unplug", SD_BUS_ARGS("s", input), SD_BUS_NO_RESULT, method_unplug,
-                            BY_POLICY),
-    SD_BUS_METHOD_WITH_ARGS("Inject", SD_BUS_ARGS("s", fault, "u", amount), SD_BUS_NO_RESULT,
-                            method_inject, BY_POLICY),
-    SD_BUS_METHOD_WITH_ARGS("SetParameter", SD_BUS_ARGS("s", name, "d", value), SD_BUS_NO_RESULT,
-                            method_set_parameter, BY_POLICY),
-    QUERY("GetRegisters", "a{say}", registers, method_get_registers),
-    QUERY("GetBoard", "a{sv}", board, method_get_board),
-    SD_BUS_METHOD_WITH_ARGS("Probe", SD_BUS_ARGS("s", chip, "u", pin),
-                            SD_BUS_RESULT("a{sv}", trace), method_probe, BY_POLICY),
-    QUERY("GetBreaches", "as", breaches, method_get_breaches),
-    SD_BUS_VTABLE_END,
-};

@@ -1,11 +1,10 @@
 /* io.rasterd1.Source: for the program that sets this machine's video modes. */
 #include "core/jobs.h"
 #include "dbus/call.h"
-#include "dbus/interfaces.h"
 #include "dbus/message.h"
 
 /* A mode set must not wait for a slow disk. */
-static int method_announce(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+int method_announce(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
     AUTO_ERROR struct error error = {0};
     struct job job = {announce_job};
     struct mode *claim = &job.announcement;
@@ -34,14 +33,6 @@ static int method_announce(sd_bus_message *message, void *userdata, sd_bus_error
                  : call_start_now(userdata, message, &job, NULL);
 }
 
-static int method_withdraw(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+int method_withdraw(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
     return call_start_now(userdata, message, &(struct job){announce_job}, NULL);
 }
-
-const sd_bus_vtable source_vtable[] = {
-    SD_BUS_VTABLE_START(0),
-    SD_BUS_METHOD_WITH_ARGS("Announce", SD_BUS_ARGS("d", h_hz, "d", v_hz, "a{sv}", options),
-                            SD_BUS_NO_RESULT, method_announce, BY_POLICY),
-    PLAIN_METHOD("Withdraw", method_withdraw),
-    SD_BUS_VTABLE_END,
-};

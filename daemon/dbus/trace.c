@@ -1,5 +1,4 @@
-#include "dbus/trace.h"
-
+/* GetTrace: the latest transfers on the I2C bus, decoded. It waits for no other thread. */
 #include "dbus/call.h"
 #include "dbus/message.h"
 #include "dbus/writer.h"

@@ -1,12 +1,12 @@
+/* Verify, Answer and GetVerification. */
 /* Verify, Answer and GetVerification. All three reply with how far the check has got. */
-#include "dbus/verify.h"
-
 #include <errno.h>
 #include <string.h>
 
 #include "board/corrections.h"
 #include "board/points.h"
 #include "core/jobs.h"
+#include "dbus/server.h"
 #include "dbus/attendant.h"
 #include "dbus/message.h"
 #include "dbus/writer.h"
