@@ -19,11 +19,24 @@ subdir('display')
 subdir('core')
 subdir('system')
 subdir('dbus')
+subdir('simulation')
 
+program_dep = declare_dependency(
+  link_with: static_library('program', files('program.c', 'run.c'), dependencies: dbus_dep),
+  dependencies: dbus_dep,
+)
 rasterd = executable(
   'rasterd',
-  files('main.c', 'run.c'),
-  dependencies: dbus_dep,
+  'main.c',
+  dependencies: program_dep,
+  install: true,
+  install_dir: get_option('sbindir'),
+)
+# `rasterd --simulate` looks for it in its own folder.
+executable(
+  'rasterd-sim',
+  'main-sim.c',
+  dependencies: [program_dep, simulation_dep],
   install: true,
   install_dir: get_option('sbindir'),
 )

@@ -79,7 +79,7 @@ static int add_objects(struct server *server) {
         {BUS_PATH, BUS_NAME ".Adjust", adjust_vtable, server},
         {BUS_PATH, INTERFACE_SERVICE, service_vtable, server},
         {BUS_PATH, BUS_NAME ".Source", source_vtable, server},
-        {BUS_PATH, BUS_NAME ".Simulator", server->hardware->sim ? simulator_vtable : NULL, server},
+        {BUS_PATH, BUS_NAME ".Simulator", server->hardware->backend->vtable, server},
         {"/org/freedesktop/LogControl1", "org.freedesktop.LogControl1", log_vtable, server->log},
     };
     int r = 0;

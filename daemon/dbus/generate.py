@@ -63,7 +63,8 @@ def comparison(root: ET.Element) -> Iterator[str]:
     for prop in filter(changes, root.iter("property")):
         is_text = is_plain(prop) and prop.attrib["type"] == "s"
         differs = "strcmp(a->{0}, b->{0}) != 0" if is_text else "a->{0} != b->{0}"
-        yield f'    if ({differs.format(c_name(prop))})\n        ret[count++] = "{prop.get("name")}";'
+        yield f"    if ({differs.format(c_name(prop))})"
+        yield f'        ret[count++] = "{prop.get("name")}";'
     yield "    return count;\n}"
 
 
@@ -82,7 +83,8 @@ def getter(prop: ET.Element) -> Iterator[str]:
 
 def arguments(member: ET.Element, direction: str) -> str:
     """Their signature, and their names as sd-bus takes them."""
-    found = [arg.attrib for arg in member.findall("arg") if arg.get("direction", "out") == direction]
+    found = [arg.attrib for arg in member.findall("arg")
+             if arg.get("direction", "out") == direction]
     names = "".join(f' SD_BUS_PARAM({arg["name"]})' for arg in found)
     return f'"{"".join(arg["type"] for arg in found)}", ""{names}'
 

@@ -1,10 +1,10 @@
 /* The methods that look after what is saved, for any source. */
+#include "settings/manage.h"
 #include "core/jobs.h"
 #include "dbus/call.h"
 #include "dbus/message.h"
 #include "dbus/record.h"
 #include "dbus/writer.h"
-#include "settings/manage.h"
 
 /* Leaves the list in `data`, and its length in `number`. */
 static int list_adjustments(struct job *job) {

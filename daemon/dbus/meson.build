@@ -7,7 +7,8 @@ dbus_api = custom_target(
 dbus_needs = [system_dep, libsystemd]
 dbus_lib = static_library(
   'dbus',
-  dbus_api,
+  dbus_api[0],
+  dbus_api[1],
   files(
     'adjust-interface.c',
     'attendant.c',
@@ -28,8 +29,6 @@ dbus_lib = static_library(
     'reports.c',
     'service-interface.c',
     'signals.c',
-    'simulator-faults.c',
-    'simulator-interface.c',
     'sleep.c',
     'source-interface.c',
     'trace.c',

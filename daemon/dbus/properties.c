@@ -58,8 +58,7 @@ void property_confirm_seconds_left(const struct server *server, struct writer *w
 
     if (server->properties.unconfirmed && server->confirm_usec > now_usec)
         left_usec = server->confirm_usec - now_usec;
-    writer_append(writer, "u",
-                                 (uint32_t)((left_usec + USEC_PER_SEC - 1) / USEC_PER_SEC));
+    writer_append(writer, "u", (uint32_t)((left_usec + USEC_PER_SEC - 1) / USEC_PER_SEC));
 }
 
 void property_warnings(const struct server *server, struct writer *writer) {
@@ -119,7 +118,7 @@ void property_can_degauss(const struct server *server, struct writer *writer) {
 }
 
 void property_simulated(const struct server *server, struct writer *writer) {
-    writer_append(writer, "b", server->hardware->sim != NULL);
+    writer_append(writer, "b", server->hardware->backend->simulated);
 }
 
 void property_version(const struct server *server, struct writer *writer) {

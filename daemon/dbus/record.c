@@ -50,9 +50,11 @@ void record_news(struct server *server, const struct dated_news *news) {
 }
 
 void record_breaches(struct server *server) {
+    const struct backend *backend = server->hardware->backend;
     char text[MESSAGE_SIZE];
 
-    while (hardware_breach(server->hardware, server->breaches_logged, text, sizeof(text))) {
+    while (backend->breach &&
+           backend->breach(server->hardware, server->breaches_logged, text, sizeof(text))) {
         server->breaches_logged++;
         record(server, LOG_CRIT, "warning", "Simulator breach: %s", text);
     }

@@ -48,7 +48,8 @@ static int send_properties(struct server *server) {
 
     notify_status(&server->properties, &server->told.properties);
     server->told.properties = server->properties;
-    return sd_bus_emit_properties_changed_strv(server->bus, BUS_PATH, INTERFACE_DISPLAY, (char **)names);
+    return sd_bus_emit_properties_changed_strv(server->bus, BUS_PATH, INTERFACE_DISPLAY,
+                                               (char **)names);
 }
 
 static struct writer new_signal(struct server *server, const char *member) {

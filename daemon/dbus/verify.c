@@ -6,9 +6,9 @@
 #include "board/corrections.h"
 #include "board/points.h"
 #include "core/jobs.h"
-#include "dbus/server.h"
 #include "dbus/attendant.h"
 #include "dbus/message.h"
+#include "dbus/server.h"
 #include "dbus/writer.h"
 #include "util/text.h"
 

@@ -1,36 +1,38 @@
-/* Opens the transport for a board: its I2C adapter, or a simulator that is fitted like it. */
+/* Opens the transports for a board. rasterd has the real ones, and rasterd-sim simulated ones. */
 #pragma once
 
-#include <pthread.h>
+#include <systemd/sd-bus.h>
 
 #include "board/board.h"
-#include "sim/sim.h"
+#include "i2c/i2c.h"
+#include "pins/pins.h"
 
 struct hardware {
-    struct i2c_bus shared_bus; /* first: the simulator's, behind the lock */
+    const struct backend *backend;
     struct i2c_bus *bus;
-    struct pins shared_pins;
     struct pins *pins; /* NULL on a real board that has none */
-    struct sim *sim;   /* NULL on a real board */
-    /* The display's thread drives a simulated board while clients change the world around it. */
-    pthread_mutex_t sim_lock;
 };
 
-/* Touches no chip. -EBUSY if another process holds the adapter. `ret` must not move afterwards. */
-int hardware_open(const struct board *board, bool simulate, bool may_be_absent,
-                  struct hardware *ret, struct error *error);
-/* For making a board safe: opens all that it can. If it fails for the adapter alone, `ret->bus` is
- * one whose transfers fail, so that the outputs can still be set. */
-int hardware_open_for_safety(const struct board *board, bool simulate, struct hardware *ret,
-                             struct error *error);
+/* Close `ret` after a failure too. */
+struct backend {
+    /* Touches no chip. -EBUSY if another process holds the adapter. */
+    int (*open)(const struct board *board, bool may_be_absent, struct hardware *ret,
+                struct error *error);
+    /* For making a board safe: opens all that it can. If it fails for the adapter alone,
+     * `ret->bus` is one whose transfers fail, so that the outputs can still be set. */
+    int (*open_for_safety)(const struct board *board, struct hardware *ret, struct error *error);
+
+    /* The rest is only the simulator's. */
+    bool simulated;
+    const char *board_text;      /* for a run with no board file */
+    const sd_bus_vtable *vtable; /* io.rasterd1.Simulator */
+    /* Copies the text of a breach of a datasheet's rule; false if there is none of this index. */
+    bool (*breach)(struct hardware *hardware, size_t index, char *buffer, size_t size);
+};
+
+extern const struct backend real_backend;
+
+/* For a backend, once the pins are open: ends a degauss pulse that the display is late for. */
+int hardware_fuse_coil(const struct board *board, struct hardware *ret, struct error *error);
+
 void hardware_close(struct hardware *hardware);
-
-/* Holds the simulator to the end of the block, in which nothing may wait. */
-#define HOLD_SIM(owner)          \
-    CLEANUP(hardware_unlock_sim) \
-    __attribute__((unused)) struct hardware *held_ = hardware_lock_sim(owner)
-struct hardware *hardware_lock_sim(struct hardware *hardware);
-void hardware_unlock_sim(struct hardware **hardware);
-
-/* Copies the text of a simulated board's breach; false if it has none of this index. */
-bool hardware_breach(struct hardware *hardware, size_t index, char *buffer, size_t size);

@@ -1,8 +1,7 @@
-system_needs = [core_dep, sim_dep, i2c_dep, pins_dep]
+system_needs = [core_dep, i2c_dep, pins_dep, libsystemd]
 system_lib = static_library(
   'system',
   files(
-    'fitting.c',
     'hardware.c',
     'history.c',
     'journal.c',

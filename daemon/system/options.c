@@ -13,8 +13,8 @@ const char options_help[] =
     "                   the first is the stock one\n"
     "                   (" RASTERD_STOCK_PROFILES ", " RASTERD_SITE_PROFILES ")\n"
     "  --state-dir DIR  where adjustments and bundles are kept (" RASTERD_STATE_DIR ")\n"
-    "  --simulate       drive a simulated board; without --config it has all three chips,\n"
-    "                   and without --state-dir its state stays in memory\n"
+    "  --simulate       run rasterd-sim, on a simulated board; without --config it has three\n"
+    "                   chips, and without --state-dir its state stays in memory\n"
     "  --session        use the session bus, not the system bus\n"
     "  --wait-for-bus   if the I2C adapter is absent, start in the bus fault and wait for it\n"
     "  --safe-state     make the deflection and each output safe and exit, as after a crash\n"
@@ -106,8 +106,10 @@ static void fill_defaults(struct options *options) {
         options->paths.state_dir = RASTERD_STATE_DIR;
 }
 
-int options_parse(int argc, char **argv, struct options *ret, struct error *error) {
-    *ret = (struct options){.given_dirs = calloc(argc + 1, sizeof(char *))};
+int options_parse(int argc, char **argv, const struct backend *backend, struct options *ret,
+                  struct error *error) {
+    *ret = (struct options){backend, .given_dirs = calloc(argc + 1, sizeof(char *)),
+                            .simulate = backend->simulated};
     if (!ret->given_dirs)
         return error_set(error, ERROR_FAILED, "Out of memory.");
 

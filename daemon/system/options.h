@@ -2,8 +2,10 @@
 #pragma once
 
 #include "settings/settings.h"
+#include "system/hardware.h"
 
 struct options {
+    const struct backend *backend;
     const char *board_file; /* NULL: the simulator's own board */
     struct settings_paths paths;
     const char **given_dirs; /* owned: from --profiles */
@@ -13,5 +15,6 @@ struct options {
 extern const char options_help[];
 
 /* Borrows `argv`. Clear `ret` after a failure too. */
-int options_parse(int argc, char **argv, struct options *ret, struct error *error);
+int options_parse(int argc, char **argv, const struct backend *backend, struct options *ret,
+                  struct error *error);
 void options_clear(struct options *options);

@@ -11,6 +11,7 @@
 #include <sys/mman.h>
 
 #include "util/clock.h"
+#include "util/file.h"
 
 const int process_stop_signals[] = {SIGTERM, SIGINT, SIGQUIT, 0};
 
@@ -58,6 +59,15 @@ int process_lock_code(void) {
 
     dl_iterate_phdr(lock_first_object, &r);
     return r;
+}
+
+int process_run_beside(const char *name, char **argv, struct error *error) {
+    AUTO_FREE char *self = realpath("/proc/self/exe", NULL);
+    AUTO_FREE char *path = self ? path_join(dirname(self), name) : NULL;
+
+    if (path)
+        execv(path, argv);
+    return error_set_errno(error, ERROR_FAILED, -errno, "Cannot run %s: %m", path ? path : name);
 }
 
 bool process_pause(uint64_t usec) {

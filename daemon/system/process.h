@@ -16,6 +16,9 @@ void process_prepare(void);
  * might otherwise have to be read from a slow disk first. */
 int process_lock_code(void);
 
+/* Becomes the program of this name in our own program's folder. Returns only if it fails. */
+int process_run_beside(const char *name, char **argv, struct error *error);
+
 /* Sleeps. Returns false, and at once, if a stop signal comes. */
 bool process_pause(uint64_t usec);
 

@@ -42,7 +42,8 @@ what to do about an X-ray trip, a lost lock or a failing bus.
 	Where adjustments, deployed bundles and the X-ray lockout are kept.
 
 *--simulate*
-	Drive a simulated board. Without *--config* it has all three chips. Without
+	Run *rasterd-sim*, the same daemon on a simulated board, with these options.
+	Without *--config* it has all three chips. Without
 	*--state-dir* its state stays in memory.
 
 *--session*

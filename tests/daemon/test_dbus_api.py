@@ -2,12 +2,13 @@
 
 import os
 import re
+import shutil
 import subprocess
 import time
 import xml.etree.ElementTree as ET
 
 import pytest
-from harness import NAME, PATH, PROPERTIES, ROOT, cannot_run, need, plain, refused
+from harness import NAME, PATH, PROPERTIES, RASTERD, ROOT, cannot_run, need, plain, refused
 from samples import DECODER, DEFLECTION, SYNC, board_file, listed
 
 XML = ROOT / "dbus/io.rasterd1.xml"
@@ -46,6 +47,14 @@ def test_the_manual_names_every_interface_method_and_signal():
     names = re.findall(r'<(?:interface|method|signal) name="([\w.]+)"', XML.read_text())
     page = (ROOT / "docs/dbus.md").read_text()
     assert names and [name for name in names if f"`{name}`" not in page] == []
+
+
+def test_the_simulator_is_a_program_of_its_own(make_daemon, bus, tmp_path):
+    simulator = RASTERD.with_name("rasterd-sim")
+    assert b"sim_plug" in simulator.read_bytes() and b"sim_plug" not in RASTERD.read_bytes()
+    alone = shutil.copy(RASTERD, tmp_path)
+    assert f"Cannot run {alone}-sim" in bus.run(alone, "--simulate", status=1).stderr
+    assert make_daemon(program=simulator, simulate=False).client.get("Simulated")
 
 
 def test_it_starts_with_nothing_plugged(client):

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "rig.h"
-#include "system/fitting.h"
+#include "simulation/fitting.h"
 
 #define PREAMP                                                                                 \
     "chips = ({ name = \"preamp\"; address = 0x6e; controls = ("                               \

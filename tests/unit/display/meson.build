@@ -1,4 +1,4 @@
-rig_needs = [system_dep, cmocka]
+rig_needs = [system_dep, fitting_dep, cmocka]
 rig_dep = declare_dependency(
   link_with: static_library('rig', 'person.c', 'rig.c', include_directories: tests_include, dependencies: rig_needs),
   include_directories: [tests_include, include_directories('.')],

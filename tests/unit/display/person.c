@@ -5,7 +5,7 @@
 #include "board/corrections.h"
 #include "board/points.h"
 #include "sim/probe.h"
-#include "system/fitting.h"
+#include "simulation/fitting.h"
 
 const struct verification *verification(const struct rig *rig) {
     return display_verification(rig->core.display);

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <sys/stat.h>
 
-#include "system/fitting.h"
+#include "simulation/fitting.h"
 
 #define PATIENCE_USEC SEC(10)
 

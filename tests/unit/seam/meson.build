@@ -1,6 +1,6 @@
 test(
   'seam',
   executable('test-seam', 'test-seam.c', include_directories: tests_include,
-             dependencies: [system_dep, cmocka]),
+             dependencies: [system_dep, sim_dep, cmocka]),
   suite: 'unit',
 )

@@ -1,26 +1,30 @@
 /* The order of jobs, with the real threads. */
 #include "core/seam.h"
-#include "system/hardware.h"
+#include "sim/sim.h"
 #include "unit.h"
+#include "util/clock.h"
 
 static struct {
     struct board board;
-    struct hardware hardware;
+    struct sim *sim;
     struct core core;
     struct seam *seam;
 } rig;
 
 static int set_up(void **state) {
+    struct sim_params params = sim_default_params();
+
     rig.core = (struct core){&rig.board};
     assert_int_equal(board_parse("board", sim_board_file, strlen(sim_board_file), &rig.board, NULL),
                      0);
-    assert_int_equal(hardware_open(&rig.board, true, false, &rig.hardware, NULL), 0);
-    return seam_new(&rig.core, rig.hardware.bus, rig.hardware.pins, &rig.seam);
+    rig.sim = sim_new(&params, 1, monotonic_usec);
+    assert_non_null(rig.sim);
+    return seam_new(&rig.core, sim_bus(rig.sim), NULL, &rig.seam);
 }
 
 static int tear_down(void **state) {
     seam_free(rig.seam);
-    hardware_close(&rig.hardware);
+    sim_free(rig.sim);
     board_clear(&rig.board);
     return 0;
 }

@@ -4,10 +4,10 @@
 
 #include "dbus/call.h"
 #include "dbus/message.h"
-#include "dbus/simulator-faults.h"
 #include "dbus/writer.h"
 #include "sim/probe.h"
-#include "system/fitting.h"
+#include "simulation/fitting.h"
+#include "simulation/simulation.h"
 
 /* Far beyond what any of the chips can follow. A field rate of 0 is a source without V sync. */
 #define H_MIN_HZ 1000.0
@@ -110,7 +110,7 @@ int method_plug(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
 
     if (r >= 0) {
         HOLD_SIM(server->hardware);
-        sim_plug(server->hardware->sim, input, &source);
+        sim_plug(sim_of(server->hardware), input, &source);
     }
     return reply_at_once(server, message, r, &error);
 }
@@ -122,7 +122,7 @@ int method_unplug(sd_bus_message *message, void *userdata, sd_bus_error *unused)
 
     if (input >= 0) {
         HOLD_SIM(server->hardware);
-        sim_unplug(server->hardware->sim, input);
+        sim_unplug(sim_of(server->hardware), input);
     }
     return reply_at_once(server, message, input, &error);
 }
@@ -176,7 +176,7 @@ int method_set_parameter(sd_bus_message *message, void *userdata, sd_bus_error *
         r = message_read(message, &error, "d", &value);
     if (r >= 0) {
         HOLD_SIM(server->hardware);
-        r = set_parameter(sim_params(server->hardware->sim), name, value, &error);
+        r = set_parameter(sim_params(sim_of(server->hardware)), name, value, &error);
     }
     return reply_at_once(server, message, r, &error);
 }
@@ -193,7 +193,7 @@ int method_get_registers(sd_bus_message *message, void *userdata, sd_bus_error *
 
         if (!board_has(server->board, role))
             continue;
-        registers = sim_registers(server->hardware->sim,
+        registers = sim_registers(sim_of(server->hardware),
                                   sim_find_chip(server->board->chips[role].type->name), &size);
         writer_open(&writer, 'e', "say");
         writer_append(&writer, "s", server->board->chips[role].type->name);
@@ -206,7 +206,7 @@ int method_get_registers(sd_bus_message *message, void *userdata, sd_bus_error *
 
 /* By what the simulated chip holds, not by what the display believes. */
 static int code_of(const struct server *server, int id) {
-    return (int)sim_wire_code(server->hardware->sim, fitting_wire(server->board, id));
+    return (int)sim_wire_code(sim_of(server->hardware), fitting_wire(server->board, id));
 }
 
 static bool muted(const struct server *server) {
@@ -229,17 +229,17 @@ static void write_described(struct writer *writer, const struct server *server) 
 int method_get_board(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
     const struct server *server = userdata;
     HOLD_SIM(server->hardware);
-    const struct sim_source *source = sim_source(server->hardware->sim, main_input(server));
-    struct sim_stats stats = sim_stats(server->hardware->sim);
+    const struct sim_source *source = sim_source(sim_of(server->hardware), main_input(server));
+    struct sim_stats stats = sim_stats(sim_of(server->hardware));
     struct writer writer = writer_for_reply(message);
 
     writer_open(&writer, 'a', "{sv}");
-    writer_entry(&writer, "drive", "b", sim_drive_running(server->hardware->sim));
+    writer_entry(&writer, "drive", "b", sim_drive_running(sim_of(server->hardware)));
     writer_entry(&writer, "muted", "b", muted(server));
-    writer_entry(&writer, "powered", "b", sim_powered(server->hardware->sim));
-    writer_entry(&writer, "degaussing", "b", sim_degaussing(server->hardware->sim));
+    writer_entry(&writer, "powered", "b", sim_powered(sim_of(server->hardware)));
+    writer_entry(&writer, "degaussing", "b", sim_degaussing(sim_of(server->hardware)));
     write_described(&writer, server);
-    writer_entry(&writer, "in_sync", "b", sim_picture_in_sync(server->hardware->sim));
+    writer_entry(&writer, "in_sync", "b", sim_picture_in_sync(sim_of(server->hardware)));
     writer_entry(&writer, "h_hz", "d", source ? source->h_hz : 0.0);
     writer_entry(&writer, "v_hz", "d", source ? source->v_hz : 0.0);
     writer_entry(&writer, "reads", "t", stats.reads);
@@ -261,7 +261,7 @@ int method_probe(sd_bus_message *message, void *userdata, sd_bus_error *unused) 
 
     if (r >= 0)
         r = message_read(message, &error, "u", &pin);
-    if (r >= 0 && !sim_probe(server->hardware->sim, sim_find_chip(chip), pin, &trace))
+    if (r >= 0 && !sim_probe(sim_of(server->hardware), sim_find_chip(chip), pin, &trace))
         r = error_set(&error, ERROR_INVALID_ARGUMENT,
                       "That pin is not simulated. Give a chip and a pin that verify names.");
     if (r < 0)
@@ -288,7 +288,7 @@ int method_get_breaches(sd_bus_message *message, void *userdata, sd_bus_error *u
     HOLD_SIM(server->hardware);
 
     writer_open(&writer, 'a', "s");
-    for (size_t i = 0; (text = sim_breach(server->hardware->sim, i)); i++)
+    for (size_t i = 0; (text = sim_breach(sim_of(server->hardware), i)); i++)
         writer_text(&writer, text);
     writer_close(&writer);
     return writer_send(&writer);

@@ -1,11 +1,11 @@
-#include "dbus/simulator-faults.h"
-
+/* Simulator.Inject: the faults that a client can bring on a simulated board. */
 #include <errno.h>
 #include <string.h>
 
 #include "dbus/call.h"
 #include "dbus/message.h"
-#include "system/fitting.h"
+#include "simulation/fitting.h"
+#include "simulation/simulation.h"
 
 static int lacks_chip(const char *fault, struct error *error) {
     return error_set(error, ERROR_NOT_SUPPORTED, "This board has no chip for the fault \"%s\".",
@@ -17,14 +17,14 @@ static int inject_reset(struct server *server, const char *fault, const char *ch
     for (enum chip_role role = 0; role < ROLES; role++)
         if (board_has(server->board, role) &&
             strcmp(server->board->chips[role].type->name, chip) == 0) {
-            sim_reset_chip(server->hardware->sim, sim_find_chip(chip));
+            sim_reset_chip(sim_of(server->hardware), sim_find_chip(chip));
             return 0;
         }
     for (size_t i = 0; i < board_n_parts(server->board); i++) {
         const struct board_part *part = &server->board->description->parts[i];
 
         if (part->address && strcmp(part->name, chip) == 0) {
-            sim_reset_plain_chip(server->hardware->sim, part->address);
+            sim_reset_plain_chip(sim_of(server->hardware), part->address);
             return 0;
         }
     }
@@ -36,7 +36,7 @@ static int inject_loss(struct server *server, const char *name, bool lost, struc
 
     if (id < 0 || !board_control_is_output(server->board, id))
         return error_set(error, ERROR_NOT_SUPPORTED, "This board has no output \"%s\".", name);
-    sim_lose_output(server->hardware->sim, fitting_wire(server->board, id).index, lost);
+    sim_lose_output(sim_of(server->hardware), fitting_wire(server->board, id).index, lost);
     return 0;
 }
 
@@ -96,16 +96,16 @@ static int inject(struct server *server, const char *fault, uint32_t amount, str
         return inject_loss(server, after(fault, "lose-"), true, error);
     if (after(fault, "restore-"))
         return inject_loss(server, after(fault, "restore-"), false, error);
-    if (inject_line_fault(server->hardware->sim, fault))
+    if (inject_line_fault(sim_of(server->hardware), fault))
         return board_has_lock_line(server->board)
                    ? 0
                    : error_set(error, ERROR_NOT_SUPPORTED, "This board has no h_lock_gpio.");
-    if (inject_bus_fault(server->hardware->sim, fault, amount))
+    if (inject_bus_fault(sim_of(server->hardware), fault, amount))
         return 0;
-    if (inject_deflection_fault(server->hardware->sim, fault, amount))
+    if (inject_deflection_fault(sim_of(server->hardware), fault, amount))
         return board_has(server->board, ROLE_DEFLECTION) ? 0 : lacks_chip(fault, error);
     if (strcmp(fault, "bad-reading") == 0) {
-        sim_spoil_readings(server->hardware->sim, amount);
+        sim_spoil_readings(sim_of(server->hardware), amount);
         return board_has(server->board, ROLE_SYNC) ? 0 : lacks_chip(fault, error);
     }
     return error_set(error, ERROR_INVALID_ARGUMENT,

@@ -1,4 +1,4 @@
-#include "system/fitting.h"
+#include "simulation/fitting.h"
 
 #include "board/points.h"
 
