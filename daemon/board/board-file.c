@@ -12,6 +12,8 @@
 #define STANDBY_DEFAULT_SEC 300
 #define RAMP_DEFAULT_CODES_PER_SEC 200
 #define RAMP_MAX_CODES_PER_SEC 10000
+#define FALL_DEFAULT_MSEC 100
+#define FALL_MAX_MSEC 2000
 
 /* Wide enough for any deflection, and narrow enough to catch Hz written for kHz. */
 #define H_MIN_KHZ 1.0
@@ -177,10 +179,11 @@ static void read_range(struct document *document, const config_setting_t *node, 
 }
 
 static void read_deflection(struct document *document, struct board *board) {
-    const config_setting_t *group =
-        read_chip(document, board, ROLE_DEFLECTION,
-                  KEYS("chip", "address", "h_range_khz", "v_range_hz", "b_plus_safe", "f0_khz",
-                       "b_plus_codes_per_sec", "h_lock_gpio", "h_lock_active_low"));
+    const config_setting_t *group = read_chip(
+        document, board, ROLE_DEFLECTION,
+        KEYS("chip", "address", "h_range_khz", "v_range_hz", "b_plus_safe", "f0_khz",
+             "b_plus_codes_per_sec", "b_plus_fall_ms", "h_lock_gpio", "h_lock_active_low"));
+    int fall_msec = FALL_DEFAULT_MSEC;
 
     read_range(document, document_require(document, group, "h_range_khz"), H_MIN_KHZ, H_MAX_KHZ,
                &board->h_min_hz, &board->h_max_hz);
@@ -190,6 +193,8 @@ static void read_deflection(struct document *document, struct board *board) {
     board->b_plus_codes_per_sec = RAMP_DEFAULT_CODES_PER_SEC;
     document_int(document, node_member(group, "b_plus_codes_per_sec"), 1, RAMP_MAX_CODES_PER_SEC,
                  &board->b_plus_codes_per_sec);
+    document_int(document, node_member(group, "b_plus_fall_ms"), 0, FALL_MAX_MSEC, &fall_msec);
+    board->b_plus_fall_usec = fall_msec * USEC_PER_MSEC;
     board->h_min_hz *= 1000;
     board->h_max_hz *= 1000;
     board->f0_hz *= 1000;

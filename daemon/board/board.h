@@ -87,6 +87,7 @@ struct board {
     double f0_hz; /* 0: not stated, so no burn-in */
     int b_plus_safe;
     int b_plus_codes_per_sec;
+    uint64_t b_plus_fall_usec; /* from the write of the safe B+ until the rail is there */
 
     int mute_control; /* a control id, or -1 */
     int muted_code, unmuted_code;

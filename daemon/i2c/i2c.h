@@ -26,6 +26,8 @@ struct i2c_ops {
      * removes some adapters, and waits for ever on one that is open. */
     void (*release)(struct i2c_bus *bus);
     void (*free)(struct i2c_bus *bus);
+    /* Lets the time pass until then. NULL where the clock is the system's: see i2c_wait(). */
+    void (*wait)(struct i2c_bus *bus, uint64_t until_usec);
 };
 
 struct i2c_bus {

@@ -3,6 +3,8 @@
 #include <assert.h>
 #include <string.h>
 
+#include "util/clock.h"
+
 /* Zeros can be a chip's true answer for hours. They are checked when they begin, and then only
  * if nothing else has shown for this long that SDA can rise. */
 #define TRUST_USEC USEC_PER_SEC
@@ -49,6 +51,17 @@ int i2c_read(struct i2c_bus *bus, uint8_t address, uint8_t *data, size_t size) {
              bus->ops->now_usec(bus) >= bus->sda.trusted_until_usec)
         return i2c_check_sda(bus);
     return 0;
+}
+
+void i2c_wait(struct i2c_bus *bus, uint64_t until_usec) {
+    uint64_t now_usec = bus->ops->now_usec(bus);
+    struct timespec left = timespec_of(until_usec - MIN(now_usec, until_usec));
+
+    if (bus->ops->wait)
+        bus->ops->wait(bus, until_usec);
+    else
+        while (nanosleep(&left, &left) < 0 && errno == EINTR)
+            continue;
 }
 
 const char *i2c_strerror(int result) {

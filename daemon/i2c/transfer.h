@@ -22,5 +22,8 @@ int i2c_read(struct i2c_bus *bus, uint8_t address, uint8_t *data, size_t size);
 /* For after writes that no read will follow. Returns 0 or I2C_STUCK. */
 int i2c_check_sda(struct i2c_bus *bus);
 
+/* Blocks until the bus's clock shows this time. Only for where nothing else has to run. */
+void i2c_wait(struct i2c_bus *bus, uint64_t until_usec);
+
 /* Words for what they returned. */
 const char *i2c_strerror(int result);
