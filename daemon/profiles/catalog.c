@@ -89,16 +89,17 @@ const struct profile *catalog_find(const struct catalog *catalog, const char *na
                    name_against_profile);
 }
 
-/* A suggestion takes a pass over all names, so only the first faults get one. */
-#define SUGGESTIONS_MAX 50
-
 static void link_parent(const struct catalog *catalog, struct profile *profile,
                         struct diagnostics *faults) {
     const struct definition *merged = &profile->merged;
     struct suggestion suggestion = {.word = merged->inherits};
 
-    if (!*merged->inherits || (profile->parent = catalog_find(catalog, merged->inherits)))
+    if (!*merged->inherits)
         return;
+    if ((profile->parent = catalog_find(catalog, merged->inherits))) {
+        catalog->profiles.items[profile->parent - catalog->profiles.items].has_heir = true;
+        return;
+    }
     if (faults->count < SUGGESTIONS_MAX)
         ARRAY_FOREACH(other, &catalog->profiles)
             if (other != profile)
@@ -241,6 +242,34 @@ static bool rank_profiles(struct catalog *catalog, struct diagnostics *faults) {
     return true;
 }
 
+static int by_key_then_best(const void *left, const void *right) {
+    const struct keyed_profile *a = left, *b = right;
+    int r = strcasecmp(a->profile->merged.match.format, b->profile->merged.match.format);
+
+    if (r == 0)
+        r = (a->key > b->key) - (a->key < b->key);
+    return r ? r : best_first(&a->profile, &b->profile);
+}
+
+/* So that choosing a profile takes no longer among thousands than among a few. */
+static bool index_traits(struct catalog *catalog) {
+    size_t count = catalog->automatic.count;
+
+    if (!(catalog->by_traits = calloc(count + 1, sizeof(struct keyed_profile))))
+        return false;
+    for (size_t i = 0; i < count; i++) {
+        const struct profile *profile = catalog->automatic.items[i];
+        const struct match *match = &profile->merged.match;
+
+        catalog->by_traits[i] = (struct keyed_profile){traits_key(match->traits), profile};
+        for (enum trait trait = 0; trait < TRAITS && !*match->format; trait++)
+            if (match->traits[trait])
+                catalog->traits_of_any_format |= TRAIT_BIT(trait);
+    }
+    qsort(catalog->by_traits, count, sizeof(struct keyed_profile), by_key_then_best);
+    return true;
+}
+
 /* A value that is only inherited, or is stock, is held at the band's limit instead. */
 static void check_band(const struct catalog *catalog, const struct definition *definition,
                        struct diagnostics *faults) {
@@ -284,7 +313,7 @@ static bool build(struct catalog *catalog, const struct layers *const *parts, si
     for (size_t i = 0; i < n_parts; i++)
         ARRAY_FOREACH(definition, &parts[i]->profiles)
             check_band(catalog, definition, faults);
-    return rank_profiles(catalog, faults);
+    return rank_profiles(catalog, faults) && index_traits(catalog);
 }
 
 static void find_enables(struct catalog *catalog) {
@@ -333,6 +362,7 @@ void catalog_unref(struct catalog *catalog) {
         free(profile->file);
     free(catalog->profiles.items);
     free(catalog->automatic.items);
+    free(catalog->by_traits);
     free(catalog->formats.items);
     free(catalog->additions.items);
     free(catalog);

@@ -20,18 +20,40 @@ struct profile {
     const struct format *format; /* of its own match or an ancestor's; NULL if none names one */
     struct stated stated;        /* with what it inherits */
     int depth;                   /* 1 with no parent */
+    bool has_heir;
     bool calibrated; /* it has values for the main picture that are meant for its format */
 };
+
+/* An automatic profile, under the traits that its match asks for. */
+struct keyed_profile {
+    uint32_t key; /* traits_key() */
+    const struct profile *profile;
+};
+
+#define TRAIT_KEY_BITS 4
+
+static inline uint32_t traits_key(const uint8_t traits[TRAITS]) {
+    uint32_t key = 0;
+
+    for (enum trait trait = 0; trait < TRAITS; trait++)
+        key |= (uint32_t)traits[trait] << (TRAIT_KEY_BITS * trait);
+    return key;
+}
+
+/* A suggestion takes a pass over all names, so only the first faults or warnings get one. */
+#define SUGGESTIONS_MAX 10
 
 struct catalog {
     atomic_uint refs;
     const struct board *board;
     ARRAY(struct profile) profiles;            /* in name order */
     ARRAY(const struct profile *) automatic;   /* by their match's format, and then best first */
+    struct keyed_profile *by_traits;           /* the same, by format, then key, then best first */
     ARRAY(struct format) formats;              /* built-in ones, then added ones in name order */
     ARRAY(struct format_definition) additions; /* those of them that files define */
     struct profile unit; /* only its values count: those of the files' `unit` groups */
     bool uses_polarity;
+    unsigned traits_of_any_format; /* those that matches with no format ask for */
     int enable[CONTROLS_MAX]; /* for a correction that is off by default; otherwise -1 */
 };
 

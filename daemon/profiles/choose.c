@@ -16,7 +16,8 @@ static const char *format_matched(const void *catalog, size_t index) {
 struct contenders choose_contenders(const struct catalog *catalog, const char *format) {
     struct range range = sorted_range(catalog, catalog->automatic.count, format_matched, format);
 
-    return (struct contenders){catalog->automatic.items + range.first, range.count};
+    return (struct contenders){catalog->automatic.items + range.first, range.count,
+ catalog->by_traits + range.first};
 }
 
 static bool outranks(const struct profile *a, const struct profile *b, enum channel channel) {
@@ -27,12 +28,41 @@ static bool outranks(const struct profile *a, const struct profile *b, enum chan
                             : a->merged.match_place.layer > b->merged.match_place.layer;
 }
 
+/* The best of those that ask for exactly these traits, or NULL. */
+static const struct profile *best_with_key(struct contenders contenders, uint32_t key) {
+    size_t low = 0, high = contenders.count;
+
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+
+        if (contenders.by_traits[middle].key < key)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low < contenders.count && contenders.by_traits[low].key == key
+               ? contenders.by_traits[low].profile
+               : NULL;
+}
+
+/* A match fits if it asks for some of the source's traits, so each subset of those is looked up. */
 const struct profile *choose_among(struct contenders contenders, enum channel channel,
                                    const struct source *source, const struct profile *best) {
-    ARRAY_FOREACH(profile, &contenders)
-        if (match_fits_traits(&(*profile)->merged.match, source) &&
-            (!best || outranks(*profile, best, channel)))
-            best = *profile;
+    uint32_t subsets[1 << TRAITS] = {0};
+    size_t count = contenders.count > 0;
+
+    for (enum trait trait = 0; trait < TRAITS; trait++) {
+        uint32_t key = (uint32_t)source_trait(source, trait) << (TRAIT_KEY_BITS * trait);
+
+        for (size_t i = 0, without = count; key && i < without; i++)
+            subsets[count++] = subsets[i] | key;
+    }
+    for (size_t i = 0; i < count; i++) {
+        const struct profile *profile = best_with_key(contenders, subsets[i]);
+
+        if (profile && (!best || outranks(profile, best, channel)))
+            best = profile;
+    }
     return best;
 }
 
@@ -59,8 +89,10 @@ const struct profile *choose_best(const struct catalog *catalog, enum channel ch
 
 unsigned choose_traits(const struct catalog *catalog, const char *format) {
     struct contenders contenders = choose_contenders(catalog, format);
-    unsigned traits = *format ? choose_traits(catalog, "") : 0;
+    unsigned traits = catalog->traits_of_any_format;
 
+    if (!*format)
+        return traits;
     ARRAY_FOREACH(profile, &contenders)
         for (enum trait trait = 0; trait < TRAITS; trait++)
             if ((*profile)->merged.match.traits[trait])

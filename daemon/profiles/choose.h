@@ -8,6 +8,7 @@
 struct contenders {
     const struct profile *const *items;
     size_t count;
+    const struct keyed_profile *by_traits; /* the same ones */
 };
 
 struct contenders choose_contenders(const struct catalog *catalog, const char *format);

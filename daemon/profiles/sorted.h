@@ -22,7 +22,14 @@ static inline struct range sorted_range(const void *list, size_t count,
         else
             high = middle;
     }
-    while (high < count && strcasecmp(name_at(list, high), name) == 0)
-        high++;
+    for (size_t end = count; high < end;) {
+        /* Most names have one item or none, so the next is tried before the middle. */
+        size_t middle = high - low < 2 ? high : (high + end) / 2;
+
+        if (strcasecmp(name_at(list, middle), name) == 0)
+            high = middle + 1;
+        else
+            end = middle;
+    }
     return (struct range){low, high - low};
 }

@@ -18,8 +18,8 @@ static void warn_of_format(const struct catalog *catalog,
         return;
     }
     ARRAY_FOREACH(other, &catalog->formats) {
-        if (strcasecmp(other->name, format->name) == 0 ||
-            !board_formats_alike(catalog->board, other, format))
+        if (!board_formats_alike(catalog->board, other, format) ||
+            strcasecmp(other->name, format->name) == 0)
             continue;
         place_fault(warnings, definition->place,
                     "the counter cannot tell format \"%s\" from \"%s\"%s; use one format, and a "
@@ -61,7 +61,7 @@ static void warn_of_no_match(const struct catalog *catalog, const struct profile
     const struct format *format = catalog_find_format(catalog, name);
     struct suggestion suggestion = {.word = name};
 
-    if (!format)
+    if (!format && warnings->count < SUGGESTIONS_MAX)
         ARRAY_FOREACH(other, &catalog->formats)
             suggestion_offer(&suggestion, other->name);
 
@@ -87,13 +87,6 @@ static void warn_of_rival(const struct catalog *catalog, const struct profile *p
                     profile->merged.name, winner->merged.name);
 }
 
-static bool has_heir(const struct catalog *catalog, const struct profile *profile) {
-    ARRAY_FOREACH(other, &catalog->profiles)
-        if (other->parent == profile)
-            return true;
-    return false;
-}
-
 static void warn_of_profile(const struct catalog *catalog, const struct profile *profile,
                             struct diagnostics *warnings) {
     const char *reason = obstacle(catalog->board, profile);
@@ -103,7 +96,7 @@ static void warn_of_profile(const struct catalog *catalog, const struct profile 
     if (reason && (has_values || profile->calibrated))
         place_fault(warnings, profile->merged.place, "this board cannot display profile \"%s\": %s",
                     profile->merged.name, reason);
-    if (!has_values || has_heir(catalog, profile))
+    if (!has_values || profile->has_heir)
         return;
     if (profile_is_automatic(profile))
         warn_of_rival(catalog, profile, warnings);
@@ -113,7 +106,7 @@ static void warn_of_profile(const struct catalog *catalog, const struct profile 
 
 void catalog_warn(const struct catalog *catalog, struct diagnostics *warnings) {
     ARRAY_FOREACH(definition, &catalog->additions)
-        if (definition->place.layer != LAYER_STOCK)
+        if (definition->place.layer != LAYER_STOCK && !diagnostics_full(warnings))
             warn_of_format(catalog, definition, warnings);
     ARRAY_FOREACH(profile, &catalog->profiles)
         if (profile->merged.place.layer != LAYER_STOCK && !diagnostics_full(warnings))
