@@ -13,15 +13,29 @@
 #define NAMES_SIZE 256
 #define LARGE_FILE_SIZE 16384 /* its tree may take thirty times as much */
 
+/* What libconfig's tree takes with 64-bit glibc, rounded up; and some for the other threads. */
+#define NODE_BYTES 144
+#define TABLE_BYTES 192
+#define SPARE_BYTES (256 * 1024)
+
 static int refuse_size(struct document *document, size_t size_max) {
     document->diagnostics->too_large = true;
     return diagnostics_add(document->diagnostics, document->name, 0,
                            "larger than the limit of %zu MiB", size_max >> 20);
 }
 
+/* libconfig crashes when an allocation fails, so it is not started without room for its tree. It
+ * takes a node and a name for each value, a table for each group or list, and copies of the text.
+ */
+static bool has_room_for_tree(const struct rewritten *rewritten) {
+    return memory_available(rewritten->values * NODE_BYTES +
+                            rewritten->groups_and_lists * TABLE_BYTES +
+                            2 * strlen(rewritten->text) + SPARE_BYTES);
+}
+
 int document_parse(struct document *document, const char *data, size_t size, size_t size_max) {
     CLEANUP(bytes_clear) struct bytes decoded = {0};
-    AUTO_FREE char *text = NULL;
+    struct rewritten rewritten = {0};
 
     if (size > size_max)
         return refuse_size(document, size_max);
@@ -30,11 +44,14 @@ int document_parse(struct document *document, const char *data, size_t size, siz
         return diagnostics_add_errno(document->diagnostics, document->name, -ENOMEM);
 
     int r = lexer_rewrite(document->name, decoded.data, decoded.size, size_max / BYTES_PER_VALUE,
-                          document->diagnostics, &text);
+                          document->diagnostics, &rewritten);
+    AUTO_FREE char *text = rewritten.text;
 
     if (r < 0)
         return r;
     bytes_clear(&decoded);
+    if (!has_room_for_tree(&rewritten))
+        return diagnostics_add_errno(document->diagnostics, document->name, -ENOMEM);
     config_init(&document->config);
     config_set_auto_convert(&document->config, CONFIG_TRUE);
     if (!config_read_string(&document->config, text)) {

@@ -8,7 +8,7 @@
 
 struct lexer {
     struct cursor cursor;
-    size_t values, values_max;
+    size_t values, values_max, groups_and_lists;
     unsigned depth;
 };
 
@@ -179,6 +179,7 @@ static int copy_value(struct lexer *lexer, bool in_list) {
         return literal_copy(cursor, in_list);
     if (++lexer->depth > NESTING_MAX)
         return refuse_size(cursor, NESTING_MAX, "levels of nesting");
+    lexer->groups_and_lists++;
     cursor->at++;
     fputc(open == '{' ? '{' : '(', cursor->out);
 
@@ -193,7 +194,7 @@ static int copy_value(struct lexer *lexer, bool in_list) {
 }
 
 int lexer_rewrite(const char *name, const char *text, size_t size, size_t values_max,
-                  struct diagnostics *diagnostics, char **ret) {
+                  struct diagnostics *diagnostics, struct rewritten *ret) {
     CLEANUP(text_stream_clear) struct text_stream out = {0};
 
     if (text_stream_open(&out) < 0)
@@ -208,6 +209,6 @@ int lexer_rewrite(const char *name, const char *text, size_t size, size_t values
     }
     if (copy_members(&lexer, '\0') < 0)
         return -EBADMSG;
-    *ret = text_stream_take(&out);
-    return *ret ? 0 : diagnostics_add_errno(diagnostics, name, -ENOMEM);
+    *ret = (struct rewritten){text_stream_take(&out), lexer.values, lexer.groups_and_lists};
+    return ret->text ? 0 : diagnostics_add_errno(diagnostics, name, -ENOMEM);
 }

@@ -12,10 +12,16 @@
 #define KEY_LENGTH_MAX 63
 #define STRING_LENGTH_MAX 1023
 
+struct rewritten {
+    char *text;    /* the caller frees it */
+    size_t values; /* with the groups and lists */
+    size_t groups_and_lists;
+};
+
 /*
  * Rewrites decoded text, line for line: no comments, keys in lower case, numbers in decimal, and
  * lists in place of arrays. A value that is refused becomes an empty array, so that the rest of
  * the file can still be checked. Fails if the file's structure is broken.
  */
 int lexer_rewrite(const char *name, const char *text, size_t size, size_t values_max,
-                  struct diagnostics *diagnostics, char **ret);
+                  struct diagnostics *diagnostics, struct rewritten *ret);
