@@ -1,3 +1,4 @@
+#include <dirent.h>
 #include <errno.h>
 
 #include "settings/internal.h"
@@ -42,8 +43,32 @@ static int load(struct settings *settings, const char *id) {
     return 0;
 }
 
+static bool must_keep(const struct settings *settings, const char *id) {
+    return settings->state_frozen || deployment_names(&settings->state.deployment, id) ||
+           deployment_names(&settings->old_release, id);
+}
+
+/* A deployment that was killed leaves a bundle that the state never named, or names no more. */
+static void remove_leftovers(const struct settings *settings) {
+    DIR *folder = settings->state_dir ? opendir(settings->state_dir) : NULL;
+    char id[DIGEST_SIZE], name[BUNDLE_FILE_SIZE];
+
+    if (!folder)
+        return;
+    for (const struct dirent *entry; (entry = readdir(folder));)
+        if (sscanf(entry->d_name + (*entry->d_name == '.'), "bundle-%16[0-9a-f]", id) == 1 &&
+            !must_keep(settings, id))
+            store_remove(settings->state_dir, bundle_file(id, name));
+    closedir(folder);
+}
+
 int bundles_load(struct settings *settings) {
     const struct deployment *deployment = &settings->state.deployment;
+
+    /* After damage to the state, a person may want the bundles that it named. */
+    if (settings->warnings[ABOUT_STATE].count == 0)
+        remove_leftovers(settings);
+
     int r = load(settings, deployment->active);
 
     for (size_t i = 0; i < deployment->n_back && r == 0; i++)
@@ -80,7 +105,7 @@ void bundles_drop_unused(struct settings *settings) {
     ARRAY_FOREACH(bundle, &settings->bundles) {
         if (deployment_names(deployment, bundle->id))
             continue;
-        if (!settings->state_frozen && !deployment_names(&settings->old_release, bundle->id))
+        if (!must_keep(settings, bundle->id))
             store_remove(settings->state_dir, bundle_file(bundle->id, name));
         bytes_clear(&bundle->text);
     }

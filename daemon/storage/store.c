@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <libgen.h>
 #include <limits.h>
 
 #include "config/digest.h"
@@ -88,8 +89,8 @@ void store_remove(const char *folder, const char *name) {
     if (fd < 0)
         return;
     /* The copy goes first: one that is found alone means that the file was lost. */
-    unlinkat(fd, copy_name(name, copy), 0);
-    unlinkat(fd, name, 0);
+    file_remove(fd, copy_name(name, copy));
+    file_remove(fd, name);
 }
 
 /* Found without parsing, since a later release may write what this one cannot parse. */

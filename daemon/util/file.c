@@ -103,12 +103,23 @@ static int write_and_sync(int fd, const char *data, size_t size) {
     return file_sync(fd);
 }
 
+/* One fixed name for each file, so that power cuts cannot fill the folder with leftovers. */
+static const char *temporary_name(const char *name, char buffer[NAME_MAX + 1]) {
+    snprintf(buffer, NAME_MAX + 1, ".%s.tmp", name);
+    return buffer;
+}
+
+void file_remove(int folder_fd, const char *name) {
+    char temporary[NAME_MAX + 1];
+
+    unlinkat(folder_fd, temporary_name(name, temporary), 0);
+    unlinkat(folder_fd, name, 0);
+}
+
 int file_replace(int folder_fd, const char *name, const char *data, size_t size) {
     char temporary[NAME_MAX + 1];
 
-    /* One fixed name, so that power cuts cannot fill the folder with leftovers. */
-    snprintf(temporary, sizeof(temporary), ".%s.tmp", name);
-    unlinkat(folder_fd, temporary, 0);
+    unlinkat(folder_fd, temporary_name(name, temporary), 0);
 
     int fd = openat(folder_fd, temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0644);
 

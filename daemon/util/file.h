@@ -26,5 +26,8 @@ int file_sync(int fd);
 /* Temporary file, checked write, fsync, rename. The caller then syncs the folder. */
 int file_replace(int folder_fd, const char *name, const char *data, size_t size);
 
+/* Also removes what a file_replace() that was cut short left. */
+void file_remove(int folder_fd, const char *name);
+
 /* The caller frees it; NULL without memory. */
 char *path_join(const char *folder, const char *name);
