@@ -8,12 +8,15 @@ struct comparison {
     const struct catalog *current, *next;
     const struct ledger *ledger; /* of the next */
     bool out_of_memory;
+    size_t omitted;
     ARRAY(struct deploy_change) changes;
 };
 
 static void add(struct comparison *comparison, const char *name, struct deploy_change change) {
     name_copy(change.profile, name);
-    if (!ARRAY_APPEND(&comparison->changes, change))
+    if (comparison->changes.count == REPORT_ENTRIES_MAX)
+        comparison->omitted++;
+    else if (!ARRAY_APPEND(&comparison->changes, change))
         comparison->out_of_memory = true;
 }
 
@@ -113,5 +116,6 @@ int report_changes(const struct catalog *current, const struct ledger *next, boo
         add_note(&comparison, "", "adjustments cleared");
     report->changes = comparison.changes.items;
     report->n_changes = comparison.changes.count;
+    report->changes_omitted = comparison.omitted;
     return comparison.out_of_memory ? -ENOMEM : 0;
 }

@@ -7,6 +7,10 @@
 #define BUNDLE_SIZE_MAX (1024 * 1024)
 #define BUNDLE_ID_SIZE 17
 
+/* A report's lists are cut here, so that it fits in one D-Bus message and is quick to send. Beyond
+ * this, a list of effects takes only the greatest excess of B+ on each format. */
+#define REPORT_ENTRIES_MAX 2048
+
 struct deploy_options {
     const char *name; /* stands for the file in messages */
     bool dry_run;
@@ -41,6 +45,7 @@ struct deploy_report {
     /* What adjustments hide, changed or not: the tube shows `from`, and the bundle states `to`. */
     struct deploy_effect *hidden;
     size_t n_hidden;
+    size_t changes_omitted, effects_omitted, hidden_omitted;
     char *warnings; /* one a line, or NULL */
 };
 

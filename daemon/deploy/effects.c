@@ -6,7 +6,10 @@
 
 struct effects {
     struct deploy_effect *items;
-    size_t count, capacity;
+    size_t count, capacity, omitted;
+    /* Among those of one format that did not fit: the one with most excess of B+, and how much. */
+    struct deploy_effect worst;
+    int worst_excess;
 };
 
 struct comparison {
@@ -15,8 +18,34 @@ struct comparison {
     bool out_of_memory;
 };
 
-static void add(struct comparison *comparison, struct effects *list, struct deploy_effect effect) {
-    comparison->out_of_memory |= effect.from != effect.to && !ARRAY_APPEND(list, effect);
+/* `excess` is by how much B+ rises, or stays above what is stated; for another control, 0. */
+static void add(struct comparison *comparison, struct effects *list, const struct source_name *name,
+                int id, int from, int to, int excess) {
+    bool fits = list->count < REPORT_ENTRIES_MAX;
+
+    if (from == to)
+        return;
+    list->omitted += !fits;
+    if (!fits && excess <= list->worst_excess)
+        return;
+
+    struct deploy_effect effect = {*name, id, from, to};
+
+    source_name_print(&effect.name);
+    if (fits) {
+        comparison->out_of_memory |= !ARRAY_APPEND(list, effect);
+    } else {
+        list->worst = effect;
+        list->worst_excess = excess;
+    }
+}
+
+static void add_worst(struct comparison *comparison, struct effects *list) {
+    if (list->worst_excess == 0)
+        return;
+    comparison->out_of_memory |= !ARRAY_APPEND(list, list->worst);
+    list->omitted--;
+    list->worst_excess = 0;
 }
 
 /* What the files give the source, wherever the bundle has the last word among them. One that
@@ -57,6 +86,7 @@ static unsigned traits_seen(const struct board *board, enum channel channel,
 static void compare_source(struct comparison *comparison, enum channel channel,
                            const struct source *before, const struct source *after,
                            unsigned traits) {
+    const struct board *board = comparison->next->ledger->catalog->board;
     struct serving old = serving_for(comparison->current->ledger, channel, before);
     struct serving new = serving_for(comparison->next->ledger, channel, after);
     struct source_name name = {.channel = channel, .source = *after, .selected = new.selected};
@@ -66,16 +96,15 @@ static void compare_source(struct comparison *comparison, enum channel channel,
     snapshot_show(comparison->current, &old, &from);
     snapshot_show(comparison->next, &new, &to);
     name_copy(name.profile, to.profile);
-    name.unseen = traits & traits_seen(new.ledger->catalog->board, channel, after);
-    source_name_print(&name);
-    FOREACH_CONTROL(id, new.ledger->catalog->board) {
-        int shown = to.values.code[id];
+    name.unseen = traits & traits_seen(board, channel, after);
+    FOREACH_CONTROL(id, board) {
+        int was = from.values.code[id], shown = to.values.code[id], meant = stated.code[id];
+        bool is_b_plus = id == board->b_plus;
 
-        add(comparison, &comparison->effects,
-            (struct deploy_effect){name, id, from.values.code[id], shown});
-        if (shown != VALUE_UNSET && stated.code[id] != VALUE_UNSET && to.origin[id] != ORIGIN_BOARD)
-            add(comparison, &comparison->hidden,
-                (struct deploy_effect){name, id, shown, stated.code[id]});
+        add(comparison, &comparison->effects, &name, id, was, shown, is_b_plus ? shown - was : 0);
+        if (shown != VALUE_UNSET && meant != VALUE_UNSET && to.origin[id] != ORIGIN_BOARD)
+            add(comparison, &comparison->hidden, &name, id, shown, meant,
+                is_b_plus ? shown - meant : 0);
     }
 }
 
@@ -110,12 +139,17 @@ static void compare_format(struct comparison *comparison, const struct format *f
     struct source before = taken_for(current, format), after = taken_for(next, format);
     unsigned traits = ledger_traits(current, &before.format) | ledger_traits(next, &after.format);
 
-    for (enum channel channel = 0; channel < CHANNELS; channel++)
+    for (enum channel channel = 0; channel < CHANNELS; channel++) {
+        if (!can_show(board, channel, format))
+            continue;
         do {
-            if (can_show(board, channel, format) && source_occurs(board, channel, &after, traits))
+            if (source_occurs(board, channel, &after, traits))
                 compare_source(comparison, channel, &before, &after, traits);
             source_next_variant(&before, traits);
         } while (source_next_variant(&after, traits));
+    }
+    add_worst(comparison, &comparison->effects);
+    add_worst(comparison, &comparison->hidden);
 }
 
 /* Whether it is what one of the current formats becomes. */
@@ -153,5 +187,7 @@ int report_effects(const struct snapshot *current, const struct snapshot *next,
     report->n_effects = comparison.effects.count;
     report->hidden = comparison.hidden.items;
     report->n_hidden = comparison.hidden.count;
+    report->effects_omitted = comparison.effects.omitted;
+    report->hidden_omitted = comparison.hidden.omitted;
     return comparison.out_of_memory ? -ENOMEM : 0;
 }

@@ -1,6 +1,6 @@
 /*
- * The variants of a format are visited from the least known to the most, and each new profile has a
- * higher priority than the last, so none can spoil a variant that was visited before it.
+ * The variants of a format are visited from the least known to the most. A new profile asks for all
+ * that is known of its variant, so it cannot fit one that was visited before.
  */
 #include "deploy/export-sources.h"
 
@@ -74,14 +74,42 @@ static struct stated state_added(const struct additions *additions,
     return stated;
 }
 
-static struct stated state_drafted(const struct additions *additions, struct source source) {
+/* What the draft gives the source so far, and the priority of the match that serves it. */
+static struct stated state_drafted(const struct additions *additions, struct source source,
+                                   int *ret_priority) {
     const struct definition *profiles = additions->draft->profiles.items;
+    const struct match *best = NULL;
+    const struct definition *added = NULL;
 
-    for (size_t i = additions->draft->profiles.count; i-- > additions->first;)
-        if (match_fits_traits(&profiles[i].match, &source))
-            return state_added(additions, &profiles[i]);
     source.format = *ledger_find_format(additions->clone, source.format.name);
-    return state_both(additions->clone, &source);
+
+    const struct profile *listed = ledger_best(additions->clone, CHANNEL_MAIN, &source);
+
+    if (listed)
+        best = &listed->merged.match;
+    for (size_t i = additions->first; i < additions->draft->profiles.count; i++)
+        if (match_fits_traits(&profiles[i].match, &source) &&
+            (!best || match_rank(&profiles[i].match, CHANNEL_MAIN) > match_rank(best, CHANNEL_MAIN))) {
+            added = &profiles[i];
+            best = &added->match;
+        }
+    *ret_priority = best ? best->priority : 0;
+    return added ? state_added(additions, added) : state_both(additions->clone, &source);
+}
+
+/* A profile above all others hides them from the later variants, which then need profiles too. No
+ * file names a learnt format, so there a new profile wins at the priority of the one it replaces. */
+static void rank_added(const struct additions *additions, const struct format *format,
+                       int replaced_priority, struct match *match) {
+    int number = (int)(additions->draft->profiles.count - additions->first);
+    bool has_rivals = additions->clone->catalog->traits_of_any_format != 0;
+
+    if (format->origin == FORMAT_LEARNT && has_rivals) {
+        match->priority = replaced_priority;
+        match->tie_break = number;
+    } else {
+        match->priority = additions->priority + number;
+    }
 }
 
 static enum standing standing_in(const struct ledger *ledger, const struct format *format) {
@@ -133,15 +161,15 @@ static bool add_variant(struct additions *additions, const struct source *source
     struct stated wanted = state_both(additions->unit, source);
     struct definition profile = {
         .place = somewhere, .match_place = somewhere, .values = values_none()};
+    int priority;
+    struct stated drafted = state_drafted(additions, *source, &priority);
     char name[2 * NAME_SIZE];
     int used = snprintf(name, sizeof(name), "%s", source->format.name);
 
-    if (!needed && same_effect(additions->clone->catalog, &source->format, wanted,
-                               state_drafted(additions, *source)))
+    if (!needed && same_effect(additions->clone->catalog, &source->format, wanted, drafted))
         return true;
     name_copy(profile.match.format, source->format.name);
-    profile.match.priority =
-        additions->priority + (int)(additions->draft->profiles.count - additions->first);
+    rank_added(additions, &source->format, priority, &profile.match);
     for (enum trait trait = 0; trait < TRAITS; trait++) {
         profile.match.traits[trait] = source_trait(source, trait);
         if (profile.match.traits[trait])
@@ -166,7 +194,7 @@ static bool is_adjusted(const struct ledger *ledger, const struct format *format
 }
 
 static bool add_format(struct additions *additions, const struct format *format) {
-    if (!is_adjusted(additions->unit, format))
+    if (!is_adjusted(additions->unit, format) || additions->draft->profiles.count > PROFILES_MAX + 1)
         return true;
 
     bool needed = standing_in(additions->clone, format) < standing_in(additions->unit, format);

@@ -8,6 +8,8 @@
 #include <errno.h>
 
 #include "board/control-values.h"
+#include "deploy/deploy.h"
+#include "deploy/export-heading.h"
 #include "deploy/export-sources.h"
 #include "profiles/choose.h"
 #include "profiles/profile-file.h"
@@ -180,13 +182,67 @@ static char *format_draft(const struct board *board, struct layers *draft) {
     if (draft->formats.count > 0)
         qsort(draft->formats.items, draft->formats.count, sizeof(struct format_definition),
               formats_by_name);
-    fprintf(out.file,
-            "# Exported by rasterd: one unit's profiles, with its saved adjustments.\n"
-            "version = %d;\n",
-            PROFILE_FILE_VERSION);
+    fprintf(out.file, "version = %d;\n", PROFILE_FILE_VERSION);
     profile_file_write(out.file, board, draft->profiles.items, draft->profiles.count,
                        draft->formats.items, draft->formats.count);
     return text_stream_take(&out);
+}
+
+/* Removes the blanks outside strings, and leaves a line for each profile or format. */
+static void pack(char *text) {
+    char *to = text;
+    bool quoted = false;
+
+    for (const char *from = text; *from; from++) {
+        if (quoted && *from == '\\')
+            *to++ = *from++;
+        else if (*from == '"')
+            quoted = !quoted;
+        else if (!quoted && (*from == ' ' || (*from == '\n' && from[-1] != ',')))
+            continue;
+        *to++ = *from;
+    }
+    memcpy(to, "\n", 2); /* in place of the newline that ended it */
+}
+
+static int refuse_size(struct error *error) {
+    return error_set(error, ERROR_TOO_LARGE,
+                     "this unit's profiles and adjustments do not fit in one bundle, which holds "
+                     "%d profiles, %d formats and %d MiB; `rasterctl backup` carries them all",
+                     PROFILES_MAX, BUNDLE_FORMATS_MAX, BUNDLE_SIZE_MAX >> 20);
+}
+
+/* The deployment's own reader is the judge of the limits. */
+static int check_size(const struct board *board, const char *text, struct error *error) {
+    AUTO_DIAGNOSTICS struct diagnostics faults = {0};
+    AUTO_DOCUMENT struct document document = {"export", &faults};
+    AUTO_LAYERS struct layers layers = {0};
+
+    document_parse(&document, text, strlen(text), BUNDLE_SIZE_MAX);
+    layers_read_document(&layers, board, &document, LAYER_BUNDLE);
+    return faults.too_large ? refuse_size(error) : diagnostics_to_error(&faults, error);
+}
+
+static int write_bundle(const struct settings *settings, bool whole_unit, struct layers *draft,
+                        char **ret, struct error *error) {
+    AUTO_FREE char *heading = export_heading(settings->snapshot, whole_unit);
+    AUTO_FREE char *body = format_draft(&settings->board, draft);
+    char *text;
+
+    if (!heading || !body)
+        return settings_no_room(-ENOMEM, error);
+    if (strlen(heading) + strlen(body) > BUNDLE_SIZE_MAX)
+        pack(body);
+    if (asprintf(&text, "%s%s", heading, body) < 0)
+        return settings_no_room(-ENOMEM, error);
+
+    int r = check_size(&settings->board, text, error);
+
+    if (r < 0)
+        free(text);
+    else
+        *ret = text;
+    return r;
 }
 
 static void export_clear(struct export *export) {
@@ -209,8 +265,10 @@ int export_bundle(const struct settings *settings, bool whole_unit, char **ret,
 
     if (!drafted)
         return diagnostics_to_error(&faults, error);
-    if (!export_add_sources(export.ledger, drafted, export.highest + 1, &export.draft) ||
-        !(*ret = format_draft(&settings->board, &export.draft)))
+    if (!export_add_sources(export.ledger, drafted, export.highest + 1, &export.draft))
         return settings_no_room(-ENOMEM, error);
-    return 0;
+    /* One of them may be the `unit` group. */
+    if (export.draft.profiles.count > PROFILES_MAX + 1)
+        return refuse_size(error);
+    return write_bundle(settings, whole_unit, &export.draft, ret, error);
 }

@@ -16,6 +16,7 @@ from pathlib import Path
 
 from crowd import crowd
 from harness import BUILD, RASTERCTL, wait_for
+from limits import limits
 from lock_line import lock_line
 from protection import protection
 from rig import (BENCH_CALLS, GEOMETRY, SOURCES, V_SIZE, calling, first_writes, on_adapter, profile,
@@ -195,7 +196,7 @@ def virtual():
 
 
 PARTS = {part.__name__: part for part in (
-    virtual, latency, against_i2cset, starting, reloading, exporting, at_rest, switching,
+    virtual, latency, against_i2cset, starting, reloading, exporting, limits, at_rest, switching,
     protection, lock_line)}
 
 if __name__ == "__main__":

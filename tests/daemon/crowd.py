@@ -12,13 +12,15 @@ def digest(text):
 
 
 def digested(value, key=""):
-    """The bytes over which a state file of version 1 has its checksum."""
+    """The bytes over which a state file has its checksum."""
     if isinstance(value, dict):
         body = b"{" + b"".join(digested(item, name) for name, item in value.items()) + b")"
     elif isinstance(value, list):
         body = b"(" + b"".join(map(digested, value)) + b")"
     elif isinstance(value, str):
         body = b"s" + value.lower().encode() + b"\0"
+    elif isinstance(value, bool):
+        body = b"t" if value else b"f"
     else:
         body = b"n" + struct.pack("<d", value)
     return key.encode() + b"\0" + body

@@ -6,6 +6,7 @@
 
 #include "commands.h"
 #include "config/decode.h"
+#include "deploy/export.h"
 #include "numbers.h"
 #include "util/text.h"
 
@@ -173,14 +174,22 @@ static void show_hidden(json_object *hidden) {
     table_print(&table, "  ");
 }
 
+static void show_omitted(json_object *result, const char *list, const char *remark) {
+    if (int_of(member(result, "omitted"), list) > 0)
+        print_line("  and %s more.%s", text_of(member(result, "omitted"), list), remark);
+}
+
 void show_deploy(const struct ctl *ctl, json_object *result) {
     const char *id = text_of(result, "id"), *within = ctl->option[OPTION_CONFIRM_WITHIN];
 
     show_changes(member(result, "changes"));
+    show_omitted(result, "changes", "");
     /* An older daemon does not say, which is not the same as "nothing". */
     if (bool_of(result, "changed") && member(result, "effects"))
         show_effects(member(result, "effects"));
+    show_omitted(result, "effects", " Each format on which B+ rises is listed.");
     show_hidden(member(result, "hidden"));
+    show_omitted(result, "hidden", " Each format on which B+ stays higher is listed.");
     if (!bool_of(result, "changed"))
         print_line("No change: bundle %s is already in place.", id);
     else if (bool_of(result, "dry_run"))
@@ -193,7 +202,21 @@ void show_deploy(const struct ctl *ctl, json_object *result) {
 }
 
 int run_export(struct ctl *ctl) {
-    return query(ctl, ctl->option[OPTION_UNIT] ? rasterd_export_unit : rasterd_export, "text");
+    int status = query(ctl, ctl->option[OPTION_UNIT] ? rasterd_export_unit : rasterd_export, "text");
+    const char *line = text_of(ctl->result, "text");
+    json_object *warnings;
+
+    if (status != EXIT_SUCCESS)
+        return status;
+    /* The text usually goes to a file, where nobody would see its comments. */
+    warnings = put(ctl->result, "warnings", new_array());
+    for (size_t length; *line == '#'; line += length + (line[length] == '\n')) {
+        length = strcspn(line, "\n");
+        if (strncmp(line, EXPORT_LEFT_OUT, strlen(EXPORT_LEFT_OUT)) == 0)
+            append(warnings, must(json_object_new_string_len(line + 2, (int)length - 2)));
+    }
+    print_warnings(ctl);
+    return EXIT_SUCCESS;
 }
 
 void show_export(const struct ctl *ctl, json_object *result) {

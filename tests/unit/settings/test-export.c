@@ -251,9 +251,34 @@ static void an_export_of_many_formats_has_one_profile_for_each_learnt_one(void *
     settings_free(clone_of(rig, false));
 }
 
+static void an_export_says_what_it_leaves_out(void **state) {
+    struct rig *rig = *state;
+    struct source odd = unlisted("odd", 15120, 57.5);
+    AUTO_FREE char *text = NULL;
+
+    start_on_stock(rig, PROFILES("{ name = \"wide\"; }"));
+    calibrate(rig, named("480p"), "v_size", 70);
+    assert_ok(rig, export_bundle(rig->settings, false, &text, &rig->error));
+    assert_null(strstr(text, EXPORT_LEFT_OUT));
+    free(TAKE(text));
+
+    assert_ok(rig, select_profile(rig, named("480p"), "wide"));
+    calibrate(rig, named("480p"), "v_size", 77);
+    assert_ok(rig, select_profile(rig, named("480p"), ""));
+    assert_ok(rig, select_profile(rig, odd, "480i"));
+    calibrate(rig, named("480p"), "h_free_run", 4);
+    adjust(rig, named("480p"), "corner", 5);
+    assert_ok(rig, export_bundle(rig->settings, false, &text, &rig->error));
+    assert_contains(text, EXPORT_LEFT_OUT "what is saved for 480p/hd3/as=wide");
+    assert_contains(text, EXPORT_LEFT_OUT "the selection of \"480i\" for odd");
+    assert_contains(text, EXPORT_LEFT_OUT "h_free_run");
+    assert_contains(text, EXPORT_LEFT_OUT "the adjustments that are not saved");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         RIG_TEST(any_unit_can_be_copied),
+        RIG_TEST(an_export_says_what_it_leaves_out),
         RIG_TEST(an_export_reads_like_a_file_that_a_person_wrote),
         RIG_TEST(a_unit_that_was_given_an_export_exports_the_same_text),
         RIG_TEST(an_export_makes_up_no_profile_with_the_reserved_name),
