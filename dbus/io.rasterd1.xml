@@ -140,11 +140,14 @@
     <method name="ListAdjustments">
       <arg name="adjustments" type="aa{sv}" direction="out"/>
     </method>
-    <!-- The effective profiles, with saved adjustments and learnt formats, as a bundle. -->
+    <!--
+      The effective profiles, with saved adjustments and learnt formats, as a bundle. Comments at its
+      top that start with "# Left out: " name what it lacks. TooLarge if no unit could deploy it.
+    -->
     <method name="Export">
       <arg name="text" type="s" direction="out"/>
     </method>
-    <!-- The same with what was measured on this one unit: a backup, not for other units. -->
+    <!-- The same with what was measured on this one unit, and so not for other units. -->
     <method name="ExportUnit">
       <arg name="text" type="s" direction="out"/>
     </method>
@@ -307,6 +310,8 @@
         effects  on the tube: source, profile, control (s); from, to (i)
         hidden   what saved adjustments keep from the tube, even if the bundle is already in place:
                  source, profile, control (s); stated, shown (i)
+      A list is cut at 2,048 entries. After those, effects and hidden have only the worst case of B+
+      on each format, and omitted (a{st}) counts by list what is left out.
     -->
     <method name="Deploy">
       <arg name="text" type="s" direction="in"/>
