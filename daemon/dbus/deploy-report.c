@@ -78,7 +78,8 @@ int deploy_report_reply(sd_bus_message *message, const struct board *board,
     if (report->changes_omitted + report->effects_omitted + report->hidden_omitted > 0) {
         writer_open_entry(&writer, "omitted", "a{st}");
         writer_append(&writer, "a{st}", 3, "changes", (uint64_t)report->changes_omitted, "effects",
-                      (uint64_t)report->effects_omitted, "hidden", (uint64_t)report->hidden_omitted);
+                      (uint64_t)report->effects_omitted, "hidden",
+                      (uint64_t)report->hidden_omitted);
         writer_close_entry(&writer);
     }
 

@@ -89,7 +89,8 @@ static struct stated state_drafted(const struct additions *additions, struct sou
         best = &listed->merged.match;
     for (size_t i = additions->first; i < additions->draft->profiles.count; i++)
         if (match_fits_traits(&profiles[i].match, &source) &&
-            (!best || match_rank(&profiles[i].match, CHANNEL_MAIN) > match_rank(best, CHANNEL_MAIN))) {
+            (!best ||
+             match_rank(&profiles[i].match, CHANNEL_MAIN) > match_rank(best, CHANNEL_MAIN))) {
             added = &profiles[i];
             best = &added->match;
         }
@@ -98,7 +99,8 @@ static struct stated state_drafted(const struct additions *additions, struct sou
 }
 
 /* A profile above all others hides them from the later variants, which then need profiles too. No
- * file names a learnt format, so there a new profile wins at the priority of the one it replaces. */
+ * file names a learnt format, so there a new profile wins at the priority of the one it replaces.
+ */
 static void rank_added(const struct additions *additions, const struct format *format,
                        int replaced_priority, struct match *match) {
     int number = (int)(additions->draft->profiles.count - additions->first);
@@ -194,7 +196,8 @@ static bool is_adjusted(const struct ledger *ledger, const struct format *format
 }
 
 static bool add_format(struct additions *additions, const struct format *format) {
-    if (!is_adjusted(additions->unit, format) || additions->draft->profiles.count > PROFILES_MAX + 1)
+    if (!is_adjusted(additions->unit, format) ||
+        additions->draft->profiles.count > PROFILES_MAX + 1)
         return true;
 
     bool needed = standing_in(additions->clone, format) < standing_in(additions->unit, format);

@@ -54,7 +54,7 @@ struct catalog {
     struct profile unit; /* only its values count: those of the files' `unit` groups */
     bool uses_polarity;
     unsigned traits_of_any_format; /* those that matches with no format ask for */
-    int enable[CONTROLS_MAX]; /* for a correction that is off by default; otherwise -1 */
+    int enable[CONTROLS_MAX];      /* for a correction that is off by default; otherwise -1 */
 };
 
 /* Borrows the board, and the file names of the layers, any of which may be NULL. Gives NULL if

@@ -17,7 +17,7 @@ struct contenders choose_contenders(const struct catalog *catalog, const char *f
     struct range range = sorted_range(catalog, catalog->automatic.count, format_matched, format);
 
     return (struct contenders){catalog->automatic.items + range.first, range.count,
- catalog->by_traits + range.first};
+                               catalog->by_traits + range.first};
 }
 
 static bool outranks(const struct profile *a, const struct profile *b, enum channel channel) {

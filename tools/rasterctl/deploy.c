@@ -202,7 +202,8 @@ void show_deploy(const struct ctl *ctl, json_object *result) {
 }
 
 int run_export(struct ctl *ctl) {
-    int status = query(ctl, ctl->option[OPTION_UNIT] ? rasterd_export_unit : rasterd_export, "text");
+    int status =
+        query(ctl, ctl->option[OPTION_UNIT] ? rasterd_export_unit : rasterd_export, "text");
     const char *line = text_of(ctl->result, "text");
     json_object *warnings;
 
