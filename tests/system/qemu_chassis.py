@@ -87,6 +87,7 @@ def test_a_missing_line_is_refused_before_anything_is_driven(display):
     display.install()
     display.describe("chassis.conf")
     display.run(f"modprobe --all {DRIVERS}; udevadm settle")
+    assert display.run("readlink /dev/gpiochip4") == "gpiochip0"
     output = refusal(display)
     assert line_of(display, "offset = 0") in output and "no GPIO line" in output
 
@@ -127,6 +128,23 @@ def test_a_pwm_channel_is_set(display):
     assert channel() == ["1", "20000", "10000"]
     display.as_user("viewer", "rasterctl set h_size=50")
     assert channel() == ["1", "20000", "5000"]
+
+
+def test_a_channel_that_ran_at_another_period_is_taken_over(display):
+    for period, duty in ((100000, 90000), (4000, 1000)):
+        display.run(f"systemctl stop rasterd; cd {PWM}; echo 0 >duty_cycle; "
+                    f"echo {period} >period; echo {duty} >duty_cycle; rasterd --safe-state")
+        assert display.run(f"cd {PWM}; cat period duty_cycle").split() == ["20000", "10000"]
+    start(display)
+
+
+def test_the_service_keeps_another_rasterd_off_its_channel(display):
+    display.as_user("viewer", "rasterctl set h_size=50")
+    assert "left to it" in display.run("rasterd --safe-state")
+    assert display.run(f"cat {PWM}/duty_cycle") == "5000"
+    # The lock is on a folder of sysfs, and each network namespace can have a sysfs of its own.
+    namespaces = display.run(f"readlink /proc/1/ns/net /proc/{display.unit('MainPID')}/ns/net")
+    assert len(set(namespaces.split())) == 1
 
 
 def test_the_service_may_write_nothing_else_in_sysfs(display):
@@ -194,7 +212,7 @@ def test_a_suspend_during_a_pulse_turns_the_coil_off(display):
     assert "1" not in [state.coil for state in history(display)]
 
 
-def test_the_h_lock_line_gives_edges_and_a_wrong_one_is_reported(display):
+def test_the_h_lock_line_gives_edges_and_a_slow_one_is_reported(display):
     def wire(offset):
         display.describe("chassis.conf")
         display.run(f"""sed -i '/b_plus_safe/a h_lock_gpio = {{ chip = "cp2112_gpio"; """
@@ -204,9 +222,8 @@ def test_the_h_lock_line_gives_edges_and_a_wrong_one_is_reported(display):
     def edges():
         return int(display.run("grep 'rasterd$' /proc/interrupts").split()[1])
 
-    wire(6)
-    wait_for(lambda: "H lock line disagrees" in display.run("rasterctl status"), True)
     wire(7)
+    wait_for(lambda: "is on a CP2112" in display.run("rasterctl status"), True)
     before = edges()
     display.board("drop-lock 600000000")
     wait_for(lambda: edges() > before, True)
