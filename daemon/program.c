@@ -15,8 +15,10 @@
 
 #define EXIT_USAGE 2
 
-/* How --safe-state looks for an adapter that is not there yet. The service looks on after that. */
+/* How --safe-state waits for what is not there yet. The service looks on after that. A look for the
+ * adapter is cheap, and urgent while the drive runs. A whole try searches every GPIO line. */
 #define LOOK_EVERY_USEC (20 * USEC_PER_MSEC)
+#define LOOKS_PER_TRY 25
 #define LOOK_FOR_USEC (60 * USEC_PER_SEC)
 
 static int fail(struct log *log, const struct error *error, int status) {
@@ -57,10 +59,11 @@ static bool load_last_board(const struct options *options, struct log *log, stru
 
 /* The outputs do not wait for an adapter, and nothing is held between tries. */
 static int try_to_make_safe(const struct options *options, const struct board *board,
-                            struct error *error) {
+                            bool *ret_no_adapter, struct error *error) {
     CLEANUP(hardware_close) struct hardware hardware = {options->backend};
     int r = options->backend->open_for_safety(board, &hardware, error);
 
+    *ret_no_adapter = r == -ENODEV;
     if (r >= 0)
         return display_make_safe(board, hardware.bus, hardware.pins, error);
     if (hardware.bus && hardware.pins)
@@ -68,14 +71,26 @@ static int try_to_make_safe(const struct options *options, const struct board *b
     return r;
 }
 
+/* False if the process was told to stop. */
+static bool wait_for_next_try(const struct board *board, bool no_adapter) {
+    for (int look = 0; look < LOOKS_PER_TRY; look++) {
+        if (!process_pause(LOOK_EVERY_USEC))
+            return false;
+        if (no_adapter && hardware_has_adapter(board))
+            break;
+    }
+    return true;
+}
+
 static int make_safe(const struct options *options, const struct board *board, struct log *log) {
     AUTO_ERROR struct error error = {0};
     uint64_t end_usec = monotonic_usec() + (options->wait_for_bus ? LOOK_FOR_USEC : 0);
+    bool no_adapter;
     int r;
 
     do
-        r = try_to_make_safe(options, board, &error);
-    while (r == -ENODEV && monotonic_usec() < end_usec && process_pause(LOOK_EVERY_USEC));
+        r = try_to_make_safe(options, board, &no_adapter, &error);
+    while (r == -ENODEV && monotonic_usec() < end_usec && wait_for_next_try(board, no_adapter));
 
     if (r == -EBUSY && error.kind == ERROR_BUSY) {
         log_print(log, LOG_NOTICE, "Another process holds the bus, so the chips are left to it.");

@@ -103,6 +103,12 @@ static int open_for_safety(const struct board *board, struct hardware *ret, stru
 
 const struct backend real_backend = {.open = open_board, .open_for_safety = open_for_safety};
 
+bool hardware_has_adapter(const struct board *board) {
+    CLEANUP(hardware_close) struct hardware hardware = {&real_backend};
+
+    return open_bus(board, false, &hardware, NULL) != -ENODEV;
+}
+
 void hardware_close(struct hardware *hardware) {
     pins_free(TAKE(hardware->pins));
     i2c_bus_free(TAKE(hardware->bus));

@@ -35,4 +35,7 @@ extern const struct backend real_backend;
 /* For a backend, once the pins are open: ends a degauss pulse that the display is late for. */
 int hardware_fuse_coil(const struct board *board, struct hardware *ret, struct error *error);
 
+/* Whether the real adapter is there. Touches no chip. */
+bool hardware_has_adapter(const struct board *board);
+
 void hardware_close(struct hardware *hardware);

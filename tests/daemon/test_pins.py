@@ -4,12 +4,13 @@ import errno
 import fcntl
 import json
 import re
+import subprocess
 import time
 
 import pytest
 
 from fake_pins import EXAMPLE, LINES, Chassis
-from harness import RATES, need, refused, wait_for
+from harness import RATES, ROOT, need, refused, wait_for
 
 BOARD = EXAMPLE.read_text().replace("settle_ms = 300", "settle_ms = 50")
 PROFILES = """version = 1; profiles = (
@@ -204,3 +205,31 @@ def test_a_lock_line_on_a_cp2112_is_not_relied_on(rasterd, chassis):
     chassis.add_gpio(label="cp2112_gpio")
     daemon = showing(rasterd())
     wait_for(lambda: "is on a CP2112" in daemon.bus.rasterctl("status").stdout, "the warning")
+
+
+def test_the_units_share_the_machines_sysfs_where_pwm_channels_are_locked():
+    for unit in ("rasterd", "rasterd-safe"):
+        text = (ROOT / f"systemd/{unit}.service.in").read_text()
+        assert not re.search("^(PrivateNetwork|NetworkNamespacePath)=", text, re.MULTILINE)
+
+
+@pytest.mark.parametrize("late", ["lines", "adapter"])
+def test_the_early_unit_rests_while_it_waits(rasterd, chassis, machine, late):
+    def tries():
+        if late == "lines":
+            return [w.usec for w in chassis.board.writes()
+                    if w.chip == "s1d2512" and w.sub_address == 0]
+        return [usec for usec, levels in chassis.sets() if "DEGAUSS" in levels]
+
+    chassis.remove_gpio() if late == "lines" else chassis.adapter.unplug()
+    daemon = rasterd(start=False)
+    with subprocess.Popen([*daemon.command(), "--safe-state", "--wait-for-bus"],
+                          env=daemon.env) as early:
+        try:
+            wait_for(lambda: tries() and tries()[-1] - tries()[0] > 900_000, "a second of tries")
+            assert len(tries()) <= 10
+            chassis.add_gpio() if late == "lines" else machine.adapter(chassis.board, number=1)
+            assert early.wait(60) == 0
+        finally:
+            early.kill()
+    assert chassis.levels() == SAFE and not chassis.board.drive_running()
