@@ -339,27 +339,63 @@ int rasterd_deploy(rasterd_client *client, const char *text, const rasterd_value
     return request_send(&request, r < 0 ? r : wire_append_options(request.message, options));
 }
 
-static int announce(rasterd_client *client, struct reply_to to, double h_hz, double v_hz,
-                    unsigned flags) {
+static int append_timing(sd_bus_message *message, const struct rasterd_mode *mode) {
+    const struct {
+        const char *key;
+        uint32_t value;
+    } options[] = {
+        {"h_active", mode->h.active},     {"h_sync_start", mode->h.sync_start},
+        {"h_sync_end", mode->h.sync_end}, {"h_total", mode->h.total},
+        {"v_active", mode->v.active},     {"v_sync_start", mode->v.sync_start},
+        {"v_sync_end", mode->v.sync_end}, {"v_total", mode->v.total},
+    };
+    int r = 0;
+
+    for (size_t i = 0; r >= 0 && i < sizeof(options) / sizeof(*options); i++)
+        if (options[i].value)
+            r = sd_bus_message_append(message, "{sv}", options[i].key, "u", options[i].value);
+    return r;
+}
+
+static int announce(rasterd_client *client, struct reply_to to, const struct rasterd_mode *mode,
+                    const char *title) {
     struct request request = {client, to, SOURCE};
     int r = request_begin(&request, "Announce");
 
     if (r < 0)
         return r;
-    if (flags & ~RASTERD_ANNOUNCE_INTERLACED)
+    if (!mode || mode->flags & ~RASTERD_ANNOUNCE_INTERLACED)
         return request_send(&request, -EINVAL);
-    r = sd_bus_message_append(request.message, "dda{sv}", h_hz, v_hz, 1, "interlaced", "b",
-                              flags != 0);
-    return request_send(&request, r);
+    r = sd_bus_message_append(request.message, "dd", mode->h_hz, mode->v_hz);
+    if (r >= 0)
+        r = sd_bus_message_open_container(request.message, SD_BUS_TYPE_ARRAY, "{sv}");
+    if (r >= 0)
+        r = sd_bus_message_append(request.message, "{sv}", "interlaced", "b", mode->flags != 0);
+    if (r >= 0)
+        r = append_timing(request.message, mode);
+    if (r >= 0 && title)
+        r = sd_bus_message_append(request.message, "{sv}", "title", "s", title);
+    return request_send(&request, r < 0 ? r : sd_bus_message_close_container(request.message));
 }
 
 int rasterd_announce(rasterd_client *client, double h_hz, double v_hz, unsigned flags) {
-    return announce(client, WAIT(NULL), h_hz, v_hz, flags);
+    return announce(client, WAIT(NULL), &(struct rasterd_mode){h_hz, v_hz, flags}, NULL);
 }
 
 int rasterd_announce_async(rasterd_client *client, double h_hz, double v_hz, unsigned flags,
                            rasterd_reply_fn callback, void *userdata) {
-    return announce(client, LATER(callback, userdata), h_hz, v_hz, flags);
+    return announce(client, LATER(callback, userdata), &(struct rasterd_mode){h_hz, v_hz, flags},
+                    NULL);
+}
+
+int rasterd_announce_mode(rasterd_client *client, const struct rasterd_mode *mode,
+                          const char *title) {
+    return announce(client, WAIT(NULL), mode, title);
+}
+
+int rasterd_announce_mode_async(rasterd_client *client, const struct rasterd_mode *mode,
+                                const char *title, rasterd_reply_fn callback, void *userdata) {
+    return announce(client, LATER(callback, userdata), mode, title);
 }
 
 int rasterd_withdraw(rasterd_client *client) {

@@ -277,6 +277,24 @@ int rasterd_degauss_async(rasterd_client *client, rasterd_reply_fn callback, voi
 int rasterd_announce(rasterd_client *client, double h_hz, double v_hz, unsigned flags);
 int rasterd_announce_async(rasterd_client *client, double h_hz, double v_hz, unsigned flags,
                            rasterd_reply_fn callback, void *userdata);
+
+/* One half of a modeline: in pixels for H, and for V in the lines that a frame has on the tube
+ * (both fields; twice as many with doublescan). */
+struct rasterd_timing {
+    uint32_t active, sync_start, sync_end, total;
+};
+
+struct rasterd_mode {
+    double h_hz, v_hz;
+    unsigned flags;             /* RASTERD_ANNOUNCE_* */
+    struct rasterd_timing h, v; /* all 0 if only the rates are known; fit needs them */
+};
+
+/* The same with the whole modeline. `title` names what is about to play, or is NULL to keep it. */
+int rasterd_announce_mode(rasterd_client *client, const struct rasterd_mode *mode,
+                          const char *title);
+int rasterd_announce_mode_async(rasterd_client *client, const struct rasterd_mode *mode,
+                                const char *title, rasterd_reply_fn callback, void *userdata);
 int rasterd_withdraw(rasterd_client *client);
 
 /* For the group rasterd-admin. */
