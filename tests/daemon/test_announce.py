@@ -93,6 +93,12 @@ def test_a_false_announcement_is_dropped_with_the_reason(host, bus):
     (["--modeline", "6.7 320 336 367 426 240 244 247 0"], 2, "vertical"),
     (["--modeline", "6.7 320 336 367 426 240 244 247 262 interlaced"], 2, '"interlaced" is no'),
     (["--modeline", 'Modeline "a" 6.7 320 336 367 426 240 244 247 262\n' * 2], 2, "2 modes"),
+    (["--modeline", "hdmi_timings=320 1 20 32 45 240 1 2 3 16 0 0 0 60 0 6514560"], 2, "not 16"),
+    (["--modeline", "dpi_timings=320 1 20 32 45 240 1 2 3 16 0 0 0 60 0 6514 1"], 2, "in Hz"),
+    (["--modeline", "video_mode=320,-8,32,24,240,4,3,16,6048"], 2, "horizontal"),
+    (["--modeline", "video_mode=8"], 2, "nine numbers"),
+    (["--modeline", "video_mode=1920,1080,60"], 2, "nine numbers"),
+    (["--modeline", '{"hdisplay": 320, "htotal": 400}'], 2, "horizontal"),
 ])
 def test_a_bad_announcement_changes_nothing(host, bus, words, status, message):
     assert message in bus.rasterctl("announce", *words, status=status).stderr
@@ -134,6 +140,65 @@ def test_modelines_are_read_as_their_programs_print_them(host, bus):
         assert (round(result["h_hz"]), round(result["v_hz"], 2), result["interlaced"]) == rates
 
 
+NTSC = (15734, 59.94, True, [720, 739, 801, 858], [480, 488, 494, 525])
+GAME = (15660, 60, False, [320, 333, 364, 416], [240, 242, 245, 261])
+DOUBLED = (31470, 60.06, False, [320, 336, 384, 400], [480, 490, 492, 524])
+SWITCHRES = """Switchres: Monitor range 15625.00-16200.00,49.50-65.00,2.000,4.700,8.000,0.064,\
+0.192,1.024,0,0,192,288,448,576
+Switchres: Calculating best video mode for 320x240@60.000000 orientation: normal
+   rng(0):  320 x 240_60.000000p 15.660000 [integ] scale(1, 1) diff(0.00, 0.0000)
+Switchres: Modeline "320x240_60 15.660000KHz 60.000000Hz" 6.514560 320 333 364 416 240 242 \
+245 261   -hsync -vsync
+Switchres: added 320x240@60.000000
+Press ENTER to exit...
+"""
+TIMINGS = {
+    'Modeline "i" 13.5 720 739 801 858 480 488 494 525 -hsync -vsync interlace dblclk': NTSC,
+    'Modeline "i" 13.5 720 739 801 858\n  480 488 494 525 # NTSC\n  Interlace': NTSC,
+    'Modeline "i" 13.5 720 739 801 858 480 488 494 525\r\n  interlace\r\nEndSection': NTSC,
+    "  720x480i (0x4a) 13.500MHz -HSync -VSync Interlace\n"
+    "   h: width 720 start 739 end 801 total 858 skew 0 clock 15.73KHz\n"
+    "   v: height 480 start 488 end 494 total 525 clock 59.94Hz": NTSC,
+    "12.588 320 336 384 400 240 245 246 262 doublescan": DOUBLED,
+    SWITCHRES: GAME,
+    SWITCHRES.replace("\n", "\r\n"): GAME,
+    "hdmi_timings=320 1 13 31 52 240 1 2 3 16 0 0 0 60 0 6514560 1": GAME,
+    "vcgencmd hdmi_timings 320 1 13 31 52 240 1 2 3 16 0 0 0 60.000000 0 6514560 1": GAME,
+    "320 1 13 31 52 240 1 2 3 16 0 0 0 60 0 6514560 1": GAME,
+    "dpi_mode=87\n#dpi_timings=640 1 24 96 48 480 1 11 2 32 0 0 0 60 0 25452000 1\n"
+    "dpi_timings=320 1 13 31 52 240 1 2 3 16 0 0 0 60 0 6514560 1 # 240p\n": GAME,
+    "hdmi_timings:1=720 1 19 62 57 480 1 8 6 31 0 0 0 30 1 13500000 1": NTSC,
+    "dpi_timings=720 1 19 62 57 480 1 8 6 31 0 0 0 60 1 13500000 1": NTSC,
+    "hdmi_timings=720 1 19 62 57 480 1 4 3 15 0 0 0 60 1 13500000 1": NTSC,
+    "hdmi_timings=720 1 19 62 57 240 1 4 3 15 0 0 0 30 1 13500000 1": NTSC,
+    "video_mode=320,13,31,52,240,2,3,16,6514.56": GAME,
+    "[sf2]\n;video_mode=8\nvideo_mode_ntsc = 320,13,31,52,240,2,3,16,6514.56,-hsync,-vsync ; CRT":
+        GAME,
+    "320,13,31,52,240,2,3,16,6514.56,0,0": GAME,
+    "  #41 720x480i 29.97 720 739 801 858 480 488 494 525 13500 flags: nhsync, nvsync, interlace, "
+    "dblclk; type: driver": NTSC,
+    "320x240 60 320 336 384 400 240 245 246 262 12588 flags: dblscan; type: userdef": DOUBLED,
+    'crtc[31]: crtc-0\n\tmode: "": 0 0 0 0 0 0 0 0 0 0 0x0 0x0\ncrtc[40]: crtc-1\n'
+    '\tmode: "720x480i": 60 13500 720 739 801 858 480 488 494 525 0x40 0x101a': NTSC,
+    '[drm:drm_mode_debug_printmodeline] Modeline "a": 60 12588 320 336 384 400 240 245 246 262 '
+    '0x20 0x20': DOUBLED,
+    "    Crtc 3 (96) 720x480i@59.94 13.500 720/19/62/57/- 480/8/6/31/- 60 (59.94) U|D": NTSC,
+    '{"clock": 13500, "hdisplay": 720, "hsync_start": 739, "hsync_end": 801, "htotal": 858,\n'
+    '"hskew": 0, "vdisplay": 480, "vsync_start": 488, "vsync_end": 494, "vtotal": 525,\n'
+    '"vscan": 0, "vrefresh": 60, "flags": 528410, "type": 64, "name": "720x480i"}': NTSC,
+}
+
+
+def figures(mode):
+    return (round(mode["h_hz"]), round(mode["v_hz"], 2), mode["interlaced"], mode["h_timing"],
+            mode["v_timing"])
+
+
+def test_the_whole_timing_is_read_in_each_syntax(host, bus):
+    for text, wanted in TIMINGS.items():
+        assert figures(bus.rasterctl_json("announce", "--modeline", text)) == wanted, text
+
+
 VGA = "25175 640 656 752 800 480 490 492 525 0"
 
 
@@ -152,9 +217,9 @@ class Follower:
                 [need(RASTERCTL), "--json", "announce", "--follow", *words], env=env,
                 stdout=output, stderr=subprocess.PIPE, text=True)
 
-    def set_mode(self, mode, framebuffer=1):
+    def set_mode(self, mode, framebuffer=1, dpms=0):
         with self.card.open("r+") as card:
-            card.write(f"{mode} {framebuffer}".ljust(80))
+            card.write(f"{mode} {framebuffer} {dpms}".ljust(80))
 
     def announced(self):
         return [round(json.loads(line)["h_hz"]) for line in self.output.read_text().splitlines()]
@@ -179,6 +244,12 @@ def test_the_follower_announces_each_mode_and_survives_a_restart(host, bus, tmp_
         host.restart().client.plug("480i")
         client.wait_until(State="locked", Scan="interlaced")
 
+        assert figures(json.loads(follower.output.read_text().splitlines()[-1])) == NTSC
+
+        follower.set_mode("13500 720 739 801 858 480 488 494 525 16", dpms=3)
+        client.wait_until(Announced=False)
+        follower.set_mode("13500 720 0 0 858 480 0 0 525 16")
+        client.wait_until(Announced=True)
         follower.set_mode("0")
         client.wait_until(Announced=False)
 

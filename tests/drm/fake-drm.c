@@ -2,7 +2,7 @@
  * An LD_PRELOAD library that gives rasterctl one card with the connector VGA-1, and keeps it from
  * the machine's own. The card is the file $FAKE_DRM_CARD, which holds the mode:
  *
- *     CLOCK_KHZ  H_ACTIVE START END TOTAL  V_ACTIVE START END TOTAL  FLAGS  FRAMEBUFFER
+ *     CLOCK_KHZ  H_ACTIVE START END TOTAL  V_ACTIVE START END TOTAL  FLAGS  FRAMEBUFFER  DPMS
  *
  * With $FAKE_DRM_COMPOSITE, the connector is Composite-1.
  * Giving up the card's master prints a line on standard error.
@@ -46,11 +46,33 @@ drmModeRes *drmModeGetResources(int fd) {
     return resources;
 }
 
+drmModePropertyRes *drmModeGetProperty(int fd, uint32_t id) {
+    drmModePropertyRes *property = malloc(sizeof(*property));
+
+    *property = (drmModePropertyRes){.name = "DPMS"};
+    return property;
+}
+
+static uint64_t dpms_of(int fd) {
+    char text[128] = "", *next = text;
+
+    if (pread(fd, text, sizeof(text) - 1, 0) < 0)
+        return 0;
+    for (int i = 0; i < 11; i++)
+        strtoul(next, &next, 10);
+    return strtoul(next, NULL, 10);
+}
+
 drmModeConnector *drmModeGetConnectorCurrent(int fd, uint32_t id) {
     drmModeConnector *connector = malloc(sizeof(*connector));
 
     *connector = (drmModeConnector){
         .encoder_id = 1, .connector_type = DRM_MODE_CONNECTOR_VGA, .connector_type_id = 1};
+    connector->count_props = 1;
+    connector->props = malloc(sizeof(uint32_t));
+    connector->prop_values = malloc(sizeof(uint64_t));
+    connector->props[0] = 2;
+    connector->prop_values[0] = dpms_of(fd);
     if (getenv("FAKE_DRM_COMPOSITE"))
         connector->connector_type = DRM_MODE_CONNECTOR_Composite;
     return connector;

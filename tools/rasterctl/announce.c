@@ -3,26 +3,27 @@
 
 #include "commands.h"
 #include "follow.h"
+#include "mode.h"
+#include "modeline.h"
 #include "numbers.h"
-#include "timing.h"
 
 #define FORMS \
     "announce takes H_HZ V_HZ [--interlaced], --modeline TEXT, --follow [CONNECTOR] or off."
 
-static int read_rates(struct ctl *ctl, struct rates *ret) {
-    const char *modeline = ctl->option[OPTION_MODELINE];
-    struct timing timing;
+static int read_mode(struct ctl *ctl, struct mode *ret) {
+    const char *text = ctl->option[OPTION_MODELINE];
+    struct modeline modeline;
 
     ret->interlaced = ctl->option[OPTION_INTERLACED];
-    if (modeline && ctl->n_args == 0 && !ret->interlaced) {
-        AUTO_FREE char *fault = timing_parse(modeline, &timing);
+    if (text && ctl->n_args == 0 && !ret->interlaced) {
+        AUTO_FREE char *fault = modeline_parse(text, &modeline);
 
         if (fault)
             return fail_usage(ctl, "That is no modeline: %s.", fault);
-        *ret = timing_rates(&timing);
+        *ret = modeline_mode(&modeline);
         return EXIT_SUCCESS;
     }
-    if (modeline || ctl->n_args != 2)
+    if (text || ctl->n_args != 2)
         return fail_usage(ctl, FORMS);
     if (parse_double(ctl->args[0], &ret->h_hz) < 0 || parse_double(ctl->args[1], &ret->v_hz) < 0)
         return fail_usage(ctl, "announce needs two rates in Hz, such as 15734 59.94.");
@@ -31,7 +32,7 @@ static int read_rates(struct ctl *ctl, struct rates *ret) {
 
 int run_announce(struct ctl *ctl) {
     bool plain = !ctl->option[OPTION_MODELINE] && !ctl->option[OPTION_INTERLACED];
-    struct rates rates = {0};
+    struct mode mode = {0};
     int status;
 
     if (ctl->option[OPTION_FOLLOW])
@@ -40,14 +41,10 @@ int run_announce(struct ctl *ctl) {
     if (plain && ctl->n_args == 1 && strcasecmp(ctl->args[0], "off") == 0)
         return called(ctl, rasterd_withdraw(ctl->client));
 
-    status = read_rates(ctl, &rates);
+    status = read_mode(ctl, &mode);
     if (!status)
-        status = called(ctl, rasterd_announce(ctl->client, rates.h_hz, rates.v_hz,
-                                              rates.interlaced ? RASTERD_ANNOUNCE_INTERLACED : 0));
-    if (status)
-        return status;
-    put(ctl->result, "h_hz", new_double(rates.h_hz));
-    put(ctl->result, "v_hz", new_double(rates.v_hz));
-    put_bool(ctl->result, "interlaced", rates.interlaced);
-    return EXIT_SUCCESS;
+        status = called(ctl, announce_mode(ctl->client, &mode, NULL));
+    if (!status)
+        put_mode(ctl->result, &mode);
+    return status;
 }

@@ -16,6 +16,6 @@ int connector_reopen(struct connector *connector) {
 }
 
 // NOLINTNEXTLINE(readability-non-const-parameter): connector.h gives the type.
-int connector_rates(const struct connector *connector, struct rates *ret, bool *ret_blank) {
+int connector_mode(const struct connector *connector, struct mode *ret, bool *ret_blank) {
     return -EOPNOTSUPP;
 }

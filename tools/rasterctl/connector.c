@@ -8,12 +8,14 @@
 #include <xf86drm.h>
 #include <xf86drmMode.h>
 
+#include "modeline.h"
 #include "output.h"
 
 DEFINE_CLEANUP(drmModeRes *, drmModeFreeResources)
 DEFINE_CLEANUP(drmModeConnector *, drmModeFreeConnector)
 DEFINE_CLEANUP(drmModeEncoder *, drmModeFreeEncoder)
 DEFINE_CLEANUP(drmModeCrtc *, drmModeFreeCrtc)
+DEFINE_CLEANUP(drmModePropertyRes *, drmModeFreeProperty)
 
 #define TELEVISION_HZ 15680 /* between PAL's line rate and NTSC's */
 
@@ -39,6 +41,17 @@ static int open_card(const char *path) {
     return fd;
 }
 
+static uint32_t find_property(int fd, const drmModeConnector *info, const char *name) {
+    for (int i = 0; i < info->count_props; i++) {
+        CLEANUP(drmModeFreePropertyp)
+        drmModePropertyRes *property = drmModeGetProperty(fd, info->props[i]);
+
+        if (property && strcmp(property->name, name) == 0)
+            return info->props[i];
+    }
+    return 0;
+}
+
 static void consider(struct search *search, const char *path, int fd, uint32_t id) {
     CLEANUP(drmModeFreeConnectorp) drmModeConnector *info = drmModeGetConnectorCurrent(fd, id);
     struct connector connector = {fd, id};
@@ -57,6 +70,7 @@ static void consider(struct search *search, const char *path, int fd, uint32_t i
                              strcasecmp(search->wanted, connector.name + strlen(card) + 1) != 0
                        : info->connection != DRM_MODE_CONNECTED && !info->encoder_id)
         return;
+    connector.dpms_property = find_property(fd, info, "DPMS");
     if (search->matches++ == 0)
         search->found = connector;
 }
@@ -118,13 +132,41 @@ static bool is_television(uint32_t connector_type) {
 
 /* A television encoder sends 15.7 kHz, whatever mode the kernel lists. A Pi's "720x480 (scaled)" is
  * 240p with each figure doubled. Of any other mode that is scaled, the wire's timing is unknown. */
-static struct rates television_rates(struct rates listed) {
+static struct mode television_mode(struct mode listed) {
+    struct timing v = listed.v;
+
     if (fabs(listed.h_hz / TELEVISION_HZ - 2) < 0.02 && !listed.interlaced)
-        return (struct rates){listed.h_hz / 2, listed.v_hz};
-    return fabs(listed.h_hz / TELEVISION_HZ - 1) < 0.05 ? listed : (struct rates){0};
+        return (struct mode){listed.h_hz / 2,
+                             listed.v_hz,
+                             false,
+                             listed.h,
+                             {v.active / 2, v.sync_start / 2, v.sync_end / 2, v.total / 2}};
+    return fabs(listed.h_hz / TELEVISION_HZ - 1) < 0.05 ? listed : (struct mode){0};
 }
 
-int connector_rates(const struct connector *connector, struct rates *ret, bool *ret_blank) {
+static struct mode kernel_mode(const drmModeModeInfo *info) {
+    struct mode mode = modeline_mode(&(struct modeline){
+        info->clock * 1e3,
+        {info->hdisplay, info->hsync_start, info->hsync_end, info->htotal},
+        {info->vdisplay, info->vsync_start, info->vsync_end, info->vtotal},
+        info->flags,
+        info->vscan,
+    });
+
+    /* Some drivers fill in only the totals. The rates are then still worth announcing. */
+    return mode_check(&mode, NULL) < 0 ? (struct mode){mode.h_hz, mode.v_hz, mode.interlaced}
+                                       : mode;
+}
+
+/* An output that sleeps keeps its mode, but sends no sync. */
+static bool is_asleep(const struct connector *connector, const drmModeConnector *info) {
+    for (int i = 0; i < info->count_props; i++)
+        if (info->props[i] == connector->dpms_property)
+            return info->prop_values[i] != DRM_MODE_DPMS_ON;
+    return false;
+}
+
+int connector_mode(const struct connector *connector, struct mode *ret, bool *ret_blank) {
     int fd = connector->fd;
     CLEANUP(drmModeFreeConnectorp)
     drmModeConnector *info = drmModeGetConnectorCurrent(fd, connector->id);
@@ -137,18 +179,12 @@ int connector_rates(const struct connector *connector, struct rates *ret, bool *
     CLEANUP(drmModeFreeCrtcp)
     drmModeCrtc *crtc = encoder && encoder->crtc_id ? drmModeGetCrtc(fd, encoder->crtc_id) : NULL;
 
-    *ret = (struct rates){0};
-    if (crtc && crtc->mode_valid && crtc->mode.htotal && crtc->mode.vtotal)
-        *ret = timing_rates(&(struct timing){
-            .clock_hz = crtc->mode.clock * 1e3,
-            .h_total = crtc->mode.htotal,
-            .v_total = crtc->mode.vtotal,
-            .interlaced = crtc->mode.flags & DRM_MODE_FLAG_INTERLACE,
-            .doublescan = crtc->mode.flags & DRM_MODE_FLAG_DBLSCAN,
-            .v_scan = crtc->mode.vscan,
-        });
+    *ret = (struct mode){0};
+    if (crtc && crtc->mode_valid && crtc->mode.htotal && crtc->mode.vtotal &&
+        !is_asleep(connector, info))
+        *ret = kernel_mode(&crtc->mode);
     if (is_television(info->connector_type))
-        *ret = television_rates(*ret);
+        *ret = television_mode(*ret);
     *ret_blank = !crtc || !crtc->mode_valid || !crtc->buffer_id;
     return 0;
 }

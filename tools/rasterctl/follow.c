@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "connector.h"
+#include "mode.h"
 
 /* The kernel tells nobody of another program's mode set. The daemon needs about twice this to
  * identify a source by itself. */
@@ -15,16 +16,12 @@
 struct follower {
     struct ctl *ctl;
     struct connector connector;
-    struct rates rates;
+    struct mode mode;
     unsigned blank_polls; /* in a row, at which the output had no picture */
-    bool due;             /* the daemon has yet to hear of these rates */
+    bool due;             /* the daemon has yet to hear of this mode */
     bool may_renew;       /* an announcement that it drops is worth making again */
     bool dark;            /* when last seen, it was not looking at any source */
 };
-
-static bool same(struct rates a, struct rates b) {
-    return a.h_hz == b.h_hz && a.v_hz == b.v_hz && a.interlaced == b.interlaced;
-}
 
 /*
  * An announcement ends with its signal, so it is renewed if it was once shown, or a signal has come
@@ -45,36 +42,32 @@ static void on_event(rasterd_client *client, enum rasterd_event event, const ras
     if (in_force ? state == RASTERD_STATE_LOCKED && *rasterd_status_get_scan(status)
                  : was_dark && !self->dark)
         self->may_renew = true;
-    if (status && !in_force && self->may_renew && self->rates.h_hz > 0)
+    if (status && !in_force && self->may_renew && self->mode.h_hz > 0)
         self->due = true;
 }
 
 static void report(const struct follower *self, const char *refusal) {
     AUTO_JSON json_object *line = new_object();
-    struct rates rates = self->rates;
+    struct mode mode = self->mode;
 
     put_string(line, "connector", self->connector.name);
-    put(line, "h_hz", new_double(rates.h_hz));
-    put(line, "v_hz", new_double(rates.v_hz));
-    put_bool(line, "interlaced", rates.interlaced);
+    put_mode(line, &mode);
     put_string(line, "refusal", refusal);
     if (self->ctl->option[OPTION_JSON])
         print_json(line);
-    else if (rates.h_hz == 0)
+    else if (mode.h_hz == 0)
         print_line("%s is off, or its timing is unknown. %s", self->connector.name, refusal);
     else
-        print_line("%s: %.0f Hz at %.2f Hz%s. %s", self->connector.name, rates.h_hz, rates.v_hz,
-                   rates.interlaced ? ", interlaced" : "", refusal);
+        print_line("%s: %.0f Hz at %.2f Hz%s. %s", self->connector.name, mode.h_hz, mode.v_hz,
+                   mode.interlaced ? ", interlaced" : "", refusal);
     fflush(stdout);
 }
 
 /* A mode that is refused is news. A caller or a board that can never announce is a failure. */
 static int announce(struct follower *self) {
     struct ctl *ctl = self->ctl;
-    struct rates rates = self->rates;
-    int r = rates.h_hz > 0 ? rasterd_announce(ctl->client, rates.h_hz, rates.v_hz,
-                                              rates.interlaced ? RASTERD_ANNOUNCE_INTERLACED : 0)
-                           : rasterd_withdraw(ctl->client);
+    int r = self->mode.h_hz > 0 ? announce_mode(ctl->client, &self->mode, NULL)
+                                : rasterd_withdraw(ctl->client);
 
     self->due = self->may_renew = false;
     if (r < 0 && (denied(ctl) || rasterd_error_is(rasterd_client_error(ctl->client),
@@ -95,20 +88,20 @@ static int turn(struct follower *self) {
     struct pollfd bus = {rasterd_client_fd(client), (short)rasterd_client_events(client)};
     int timeout = rasterd_client_timeout_msec(client);
     bool pending = timeout >= 0 && timeout <= POLL_MSEC;
-    struct rates now;
+    struct mode now;
     bool blank;
     int r;
 
     if (poll(&bus, 1, pending ? timeout : POLL_MSEC) > 0 || pending)
         rasterd_client_dispatch(client);
-    r = connector_rates(&self->connector, &now, &blank);
+    r = connector_mode(&self->connector, &now, &blank);
     if (r >= 0)
         r = make_way_for_console(self, blank);
     if (r < 0)
         return fail(self->ctl, RASTERD_ERROR("Failed"), "Cannot read the mode of %s: %s.",
                     self->connector.name, strerror(-r));
-    self->due |= !same(now, self->rates);
-    self->rates = now;
+    self->due |= !modes_equal(&now, &self->mode);
+    self->mode = now;
     return self->due && rasterd_status_latest(client) ? announce(self) : EXIT_SUCCESS;
 }
 
