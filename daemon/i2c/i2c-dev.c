@@ -58,6 +58,8 @@ static int dev_write(struct i2c_bus *bus, uint8_t address, uint8_t sub_address, 
                      size_t size) {
     struct i2c_dev *dev = dev_of(bus);
 
+    if (address == dev->config.read_only)
+        return -EROFS;
     /* libi2c would cut a longer write short, and report success. */
     if (size == 0 || size > I2C_SMBUS_BLOCK_MAX)
         return -EINVAL;
@@ -79,20 +81,34 @@ static int read_one_byte(struct i2c_dev *dev, uint8_t address, uint8_t *data) {
     return 0;
 }
 
-/* SMBus has no longer read that does not first write a command byte. */
-static int read_plain(struct i2c_dev *dev, uint8_t address, uint8_t *data, size_t size) {
-    struct i2c_msg message = {.addr = address, .flags = I2C_M_RD, .len = size, .buf = data};
-    struct i2c_rdwr_ioctl_data transfer = {.msgs = &message, .nmsgs = 1};
+static int transfer_plain(struct i2c_dev *dev, struct i2c_msg *messages, int count) {
+    struct i2c_rdwr_ioctl_data transfer = {.msgs = messages, .nmsgs = count};
 
-    if (size == 0 || size > UINT16_MAX)
-        return -EINVAL;
     if (dev->fd < 0)
         return -ENODEV;
 
     int done = ioctl(dev->fd, I2C_RDWR, &transfer);
     if (done < 0)
         return -errno;
-    return done == 1 ? 0 : -EIO;
+    return done == count ? 0 : -EIO;
+}
+
+/* SMBus has no longer read that does not first write a command byte. */
+static int read_plain(struct i2c_dev *dev, uint8_t address, uint8_t *data, size_t size) {
+    struct i2c_msg message = {.addr = address, .flags = I2C_M_RD, .len = size, .buf = data};
+
+    return size == 0 || size > UINT16_MAX ? -EINVAL : transfer_plain(dev, &message, 1);
+}
+
+/* A memory would store any second byte of the first message. */
+static int dev_fetch(struct i2c_bus *bus, uint8_t address, uint8_t offset, uint8_t *data,
+                     size_t size) {
+    struct i2c_msg messages[] = {
+        {.addr = address, .len = sizeof(offset), .buf = &offset},
+        {.addr = address, .flags = I2C_M_RD, .len = size, .buf = data},
+    };
+
+    return size == 0 || size > UINT16_MAX ? -EINVAL : transfer_plain(dev_of(bus), messages, 2);
 }
 
 static int dev_read(struct i2c_bus *bus, uint8_t address, uint8_t *data, size_t size) {
@@ -137,7 +153,7 @@ static int check_functions(const struct i2c_dev *dev, int fd, const char *path,
         return 0;
     if (dev->config.needs_plain_i2c)
         return error_set_errno(error, ERROR_BUS, -EOPNOTSUPP,
-                               "%s speaks only SMBus, which cannot express the status read of "
+                               "%s speaks only SMBus, which cannot express the reads of "
                                "this board's chips. Use an adapter with plain I2C, or i2c-gpio "
                                "with a delay-us of 5",
                                path);
@@ -281,6 +297,7 @@ static void dev_free(struct i2c_bus *bus) {
 static const struct i2c_ops dev_ops = {
     .write = dev_write,
     .read = dev_read,
+    .fetch = dev_fetch,
     .now_usec = dev_now_usec,
     .reconnect = dev_reconnect,
     .release = dev_release,

@@ -12,6 +12,7 @@ struct i2c_dev_config {
     const char *adapter; /* ... or the adapter's name, as `i2cdetect -l` prints it */
     uint8_t addresses[I2C_DEV_ADDRESSES_MAX];
     size_t n_addresses;
+    uint8_t read_only;    /* one of them, to which each write fails with -EROFS; or 0 */
     bool needs_plain_i2c; /* a chip has a read that SMBus cannot express */
     bool may_be_absent;   /* succeed without the adapter; reconnect() then looks for it. Also gives
                            * another program a second to let go of it */

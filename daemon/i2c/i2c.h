@@ -28,6 +28,8 @@ struct i2c_ops {
     void (*free)(struct i2c_bus *bus);
     /* Lets the time pass until then. NULL where the clock is the system's: see i2c_wait(). */
     void (*wait)(struct i2c_bus *bus, uint64_t until_usec);
+    /* Reads from a memory: one byte of offset, a repeated start, and then `size` bytes. */
+    int (*fetch)(struct i2c_bus *bus, uint8_t address, uint8_t offset, uint8_t *data, size_t size);
 };
 
 struct i2c_bus {

@@ -126,6 +126,24 @@ static int trace_read(struct i2c_bus *bus, uint8_t address, uint8_t *data, size_
     return end(trace, &transfer, r);
 }
 
+/* It shows as it does on the wire: a write of the offset alone, and a read. */
+static int trace_fetch(struct i2c_bus *bus, uint8_t address, uint8_t offset, uint8_t *data,
+                       size_t size) {
+    struct i2c_trace *trace = trace_of(bus);
+    struct i2c_transfer transfer = {.write = true, .address = address, .sub_address = offset};
+
+    begin(trace, &transfer);
+
+    int r =
+        end(trace, &transfer, trace->inner->ops->fetch(trace->inner, address, offset, data, size));
+    if (r < 0)
+        return r;
+    transfer = (struct i2c_transfer){.address = address};
+    take_data(&transfer, data, size);
+    begin(trace, &transfer);
+    return end(trace, &transfer, 0);
+}
+
 static int trace_reconnect(struct i2c_bus *bus, struct error *error) {
     struct i2c_bus *inner = trace_of(bus)->inner;
     int r = inner->ops->reconnect(inner, error);
@@ -147,6 +165,7 @@ static void trace_free(struct i2c_bus *bus) {
 static const struct i2c_ops trace_ops = {
     .write = trace_write,
     .read = trace_read,
+    .fetch = trace_fetch,
     .now_usec = trace_now_usec,
     .reconnect = trace_reconnect,
     .release = trace_release,

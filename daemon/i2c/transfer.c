@@ -33,12 +33,8 @@ int i2c_write(struct i2c_bus *bus, uint8_t address, uint8_t sub_address, const u
     return r < 0 ? r : bus->ops->write(bus, address, sub_address, data, size);
 }
 
-int i2c_read(struct i2c_bus *bus, uint8_t address, uint8_t *data, size_t size) {
+static int check_answer(struct i2c_bus *bus, uint8_t address, const uint8_t *data, size_t size) {
     assert(address < COUNT_OF(bus->sda.gave_zeros));
-
-    int r = bus->ops->read(bus, address, data, size);
-    if (r < 0)
-        return r;
 
     bool zeros = true, zeros_before = bus->sda.gave_zeros[address];
     for (size_t i = 0; i < size; i++)
@@ -51,6 +47,18 @@ int i2c_read(struct i2c_bus *bus, uint8_t address, uint8_t *data, size_t size) {
              bus->ops->now_usec(bus) >= bus->sda.trusted_until_usec)
         return i2c_check_sda(bus);
     return 0;
+}
+
+int i2c_read(struct i2c_bus *bus, uint8_t address, uint8_t *data, size_t size) {
+    int r = bus->ops->read(bus, address, data, size);
+
+    return r < 0 ? r : check_answer(bus, address, data, size);
+}
+
+int i2c_fetch(struct i2c_bus *bus, uint8_t address, uint8_t offset, uint8_t *data, size_t size) {
+    int r = bus->ops->fetch ? bus->ops->fetch(bus, address, offset, data, size) : -EOPNOTSUPP;
+
+    return r < 0 ? r : check_answer(bus, address, data, size);
 }
 
 void i2c_wait(struct i2c_bus *bus, uint64_t until_usec) {

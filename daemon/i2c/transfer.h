@@ -18,6 +18,7 @@
 int i2c_write(struct i2c_bus *bus, uint8_t address, uint8_t sub_address, const uint8_t *data,
               size_t size);
 int i2c_read(struct i2c_bus *bus, uint8_t address, uint8_t *data, size_t size);
+int i2c_fetch(struct i2c_bus *bus, uint8_t address, uint8_t offset, uint8_t *data, size_t size);
 
 /* For after writes that no read will follow. Returns 0 or I2C_STUCK. */
 int i2c_check_sda(struct i2c_bus *bus);
