@@ -6,6 +6,7 @@
 #include "board/corrections.h"
 #include "board/owned-file.h"
 #include "board/parts-file.h"
+#include "board/sequences-file.h"
 #include "drivers/table.h"
 
 #define BOARD_VERSION 1
@@ -178,26 +179,64 @@ static void read_range(struct document *document, const config_setting_t *node, 
         in_order(document, node, *low, *high);
 }
 
+/* The file must state what the driver does not know, and may only narrow what it does. */
+static void read_rates(struct document *document, const config_setting_t *group,
+                       struct board *board) {
+    struct rate_ranges own = board_deflection(board)->rates;
+    double h_khz[] = {own.h_min_hz / 1000, own.h_max_hz / 1000};
+
+    if (own.h_max_hz == 0) {
+        document_require(document, group, "h_range_khz");
+        document_require(document, group, "v_range_hz");
+        own = (struct rate_ranges){H_MIN_KHZ * 1000, H_MAX_KHZ * 1000, V_MIN_HZ, V_MAX_HZ};
+    }
+    board->v_min_hz = own.v_min_hz;
+    board->v_max_hz = own.v_max_hz;
+    read_range(document, node_member(group, "h_range_khz"), own.h_min_hz / 1000,
+               own.h_max_hz / 1000, &h_khz[0], &h_khz[1]);
+    read_range(document, node_member(group, "v_range_hz"), own.v_min_hz, own.v_max_hz,
+               &board->v_min_hz, &board->v_max_hz);
+    board->h_min_hz = h_khz[0] * 1000;
+    board->h_max_hz = h_khz[1] * 1000;
+}
+
+/* Only the keys for what this chip offers. */
+static void check_deflection_keys(struct document *document, const config_setting_t *group,
+                                  const struct chip_type *type) {
+    const char *keys[11 + SEQUENCES_KEYS_MAX] = {"chip", "address", "h_range_khz", "v_range_hz"};
+    size_t count = 4;
+
+    if (chip_find_control(type, "b_plus")) {
+        keys[count++] = "b_plus_safe";
+        keys[count++] = "b_plus_codes_per_sec";
+        keys[count++] = "b_plus_fall_ms";
+    }
+    if (chip_find_control(type, "h_free_run"))
+        keys[count++] = "f0_khz";
+    if (type->deflection->decode) {
+        keys[count++] = "h_lock_gpio";
+        keys[count++] = "h_lock_active_low";
+    }
+    sequences_list_keys(type->deflection, keys + count);
+    document_group(document, group, keys);
+}
+
 static void read_deflection(struct document *document, struct board *board) {
-    const config_setting_t *group = read_chip(
-        document, board, ROLE_DEFLECTION,
-        KEYS("chip", "address", "h_range_khz", "v_range_hz", "b_plus_safe", "f0_khz",
-             "b_plus_codes_per_sec", "b_plus_fall_ms", "h_lock_gpio", "h_lock_active_low"));
+    const config_setting_t *group = read_chip(document, board, ROLE_DEFLECTION, NULL);
     int fall_msec = FALL_DEFAULT_MSEC;
 
-    read_range(document, document_require(document, group, "h_range_khz"), H_MIN_KHZ, H_MAX_KHZ,
-               &board->h_min_hz, &board->h_max_hz);
-    read_range(document, document_require(document, group, "v_range_hz"), V_MIN_HZ, V_MAX_HZ,
-               &board->v_min_hz, &board->v_max_hz);
+    if (!board_has(board, ROLE_DEFLECTION))
+        return;
+    check_deflection_keys(document, group, board->chips[ROLE_DEFLECTION].type);
+    read_rates(document, group, board);
     document_number(document, node_member(group, "f0_khz"), H_MIN_KHZ, H_MAX_KHZ, &board->f0_hz);
+    board->f0_hz *= 1000;
     board->b_plus_codes_per_sec = RAMP_DEFAULT_CODES_PER_SEC;
     document_int(document, node_member(group, "b_plus_codes_per_sec"), 1, RAMP_MAX_CODES_PER_SEC,
                  &board->b_plus_codes_per_sec);
     document_int(document, node_member(group, "b_plus_fall_ms"), 0, FALL_MAX_MSEC, &fall_msec);
     board->b_plus_fall_usec = fall_msec * USEC_PER_MSEC;
-    board->h_min_hz *= 1000;
-    board->h_max_hz *= 1000;
-    board->f0_hz *= 1000;
+    sequences_read(document, group, board);
 }
 
 /* Changes the limits of the controls that the group names. */

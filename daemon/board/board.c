@@ -21,11 +21,11 @@ static void list_controls_of(struct board *board, const struct chip_type *chip) 
         bool listed = board_control_id(board, control->name) >= 0;
         int id = board->n_controls;
 
-        if (!fitted && (listed || fitted_chip_has(board, control->name)))
+        if (!fitted && (chip->whole_chassis || listed || fitted_chip_has(board, control->name)))
             continue;
         assert(!listed && id < CONTROLS_MAX);
         board->controls[board->n_controls++] = (struct board_control){control, chip};
-        board->limits.min.code[id] = fitted ? 0 : VALUE_UNSET;
+        board->limits.min.code[id] = (int16_t)(fitted ? control->least : VALUE_UNSET);
         board->limits.max.code[id] = (int16_t)(fitted ? control_max(control) : VALUE_UNSET);
     }
 }
@@ -41,9 +41,6 @@ void board_list_controls(struct board *board) {
     board->h_duty = board_control_id(board, "h_duty");
     board->h_free_run = board_control_id(board, "h_free_run");
     assert(board->b_plus >= 0 && board->h_duty >= 0 && board->h_free_run >= 0);
-    assert(!board_has(board, ROLE_DEFLECTION) || (board_control_fitted(board, board->b_plus) &&
-                                                  board_control_fitted(board, board->h_duty) &&
-                                                  board_control_fitted(board, board->h_free_run)));
 }
 
 void board_unlimited(struct board *ret) {
@@ -166,7 +163,7 @@ int board_check_value(const struct board *board, const struct limits *limits, in
         return 0;
     if (allows(&board->limits, id, code))
         cause = "beyond the limits of this line rate's band";
-    else if (code >= 0 && code <= control_max(control))
+    else if (code >= control->least && code <= control_max(control))
         cause = "beyond this board's limits";
     return error_set(error, ERROR_OUT_OF_RANGE, "%s = %d is %s; use %d to %d", control->name, code,
                      cause, limits->min.code[id], limits->max.code[id]);

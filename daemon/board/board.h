@@ -5,7 +5,7 @@
 
 #include "board/description.h"
 #include "board/source.h"
-#include "chips/ambiguity.h"
+#include "chips/deflection.h"
 #include "util/error.h"
 
 #define BANDS_MAX 8
@@ -74,7 +74,7 @@ struct board {
     int n_controls;
     uint8_t owners[CONTROLS_MAX];    /* enum owner */
     struct description *description; /* NULL if it has only chips with drivers */
-    int b_plus, h_duty, h_free_run;  /* the ids of those that every deflection has */
+    int b_plus, h_duty, h_free_run;  /* their ids, also where the board does not have them */
 
     enum input inputs[INPUTS]; /* wired; the first is selected at start */
     size_t n_inputs;
@@ -88,6 +88,10 @@ struct board {
     int b_plus_safe;
     int b_plus_codes_per_sec;
     uint64_t b_plus_fall_usec; /* from the write of the safe B+ until the rail is there */
+
+    struct sequencer_options sequencer;
+    uint8_t mode_blocks[NAMED_MODES_MAX]; /* where the factory memory has each of board_modes() */
+    struct mode fixed_mode;               /* of an outside source that nothing can measure */
 
     int mute_control; /* a control id, or -1 */
     int muted_code, unmuted_code;
@@ -131,6 +135,20 @@ bool board_parse_for_safety(const char *text, size_t size, struct board *ret);
 
 static inline bool board_has(const struct board *board, enum chip_role role) {
     return board->chips[role].type != NULL;
+}
+
+/* Without a deflection, a driver that offers nothing. */
+static inline const struct deflection_driver *board_deflection(const struct board *board) {
+    static const struct deflection_driver none;
+
+    return board_has(board, ROLE_DEFLECTION) ? board->chips[ROLE_DEFLECTION].type->deflection
+                                             : &none;
+}
+
+/* The modes that the chassis was built for, the best first. A multisync has none. */
+static inline const struct named_mode *board_modes(const struct board *board, size_t *ret_count) {
+    *ret_count = board_deflection(board)->n_modes;
+    return board_deflection(board)->modes;
 }
 
 static inline bool board_wires(const struct board *board, enum input input) {
@@ -252,6 +270,9 @@ bool board_pll_setting(const struct board *board, const struct format *format,
 
 /* Whether the deflection, if there is one, bears this format's rates. */
 bool board_bears(const struct board *board, const struct format *format);
+
+/* The same for exact rates, which get no allowance for a counter or for rounding. */
+bool board_bears_mode(const struct board *board, const struct mode *mode);
 
 /* The limits for a source of this format: the strictest of the bands that it may lie in, which
  * for a format with no rates is all of them. */

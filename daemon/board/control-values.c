@@ -36,7 +36,7 @@ bool control_read_code(struct document *document, const struct board *board,
             return true;
         }
     }
-    return document_int(document, node, 0, control_max(control), ret);
+    return document_int(document, node, control->least, control_max(control), ret);
 }
 
 void values_write(FILE *out, const struct board *board, const struct values *values,

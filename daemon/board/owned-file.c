@@ -21,6 +21,12 @@ static bool may_own(struct document *document, const config_setting_t *node,
                               "%s cannot be %s, since the daemon needs it for a mode change; name "
                               "an output such as sync_dac3",
                               name, owner_name(owner));
+    if (board_control_chip(board, id)->role == ROLE_DEFLECTION &&
+        board_deflection(board)->sequences)
+        return document_fault(document, node,
+                              "%s cannot be %s, since the %s takes its writes in a fixed order; "
+                              "name one of outputs",
+                              name, owner_name(owner), board_control_chip(board, id)->name);
     if (owner != OWNER_MUTE && board_control_channel(board, id) != CHANNEL_MAIN)
         return document_fault(document, node,
                               "%s cannot be %s, since the picture goes on without its chip", name,

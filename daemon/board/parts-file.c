@@ -191,6 +191,8 @@ static const char *address_owner(const struct board *board, int address) {
     for (enum chip_role role = 0; role < ROLES; role++)
         if (board_has(board, role) && board->chips[role].address == address)
             return board->chips[role].type->name;
+    if (board_deflection(board)->memory && board_deflection(board)->memory->address == address)
+        return "factory memory, which must never be written,";
     for (size_t i = 0; i < board->description->n_parts; i++)
         if (board->description->parts[i].address == address)
             return board->description->parts[i].name;

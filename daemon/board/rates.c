@@ -62,6 +62,11 @@ bool board_bears(const struct board *board, const struct format *format) {
            within(v_hz, board->v_min_hz, board->v_max_hz, v_slack);
 }
 
+bool board_bears_mode(const struct board *board, const struct mode *mode) {
+    return within(mode->h_hz, board->h_min_hz, board->h_max_hz, 0) &&
+           within(mode->v_hz, board->v_min_hz, board->v_max_hz, 0);
+}
+
 /* Where two bands have no value in common, the lower one wins. */
 static void tighten(const struct board *board, const struct limits *by, struct limits *limits) {
     FOREACH_CONTROL(id, board) {

@@ -23,6 +23,12 @@ int control_max(const struct control *control) {
     return control->top ? control->top : control->mask >> __builtin_ctz(control->mask);
 }
 
+int control_code_in(const struct control *control, uint8_t byte) {
+    int bits = (byte - control->fixed_bits) / (1 << __builtin_ctz(control->mask));
+
+    return control->reversed ? control_max(control) - bits : bits;
+}
+
 int control_find_choice(const struct control *control, const char *name) {
     for (int code = 0; control->choices && code <= control_max(control); code++)
         if (strcasecmp(control->choices[code], name) == 0)

@@ -34,8 +34,11 @@ struct control {
     double low, high;
     const char *const *choices; /* a name for each code, or NULL */
     const char *enable;         /* the control that switches this one on, or NULL */
-    uint8_t zero; /* if not 0, the code of no effect: the scale is straight to each side of it */
-    uint16_t top; /* if not 0, the highest code; otherwise the mask gives it */
+    uint8_t zero;  /* if not 0, the code of no effect: the scale is straight to each side of it */
+    uint16_t top;  /* if not 0, the highest code; otherwise the mask gives it */
+    uint8_t least; /* the lowest code that may be set */
+    bool reversed; /* the register holds the highest code less this one */
+    uint8_t fixed_bits; /* of its register, which are always set */
 };
 
 /* Bits of a register that are no control, by the name that a trace gives them. */
@@ -50,7 +53,10 @@ struct chip_type {
     uint8_t addresses[4];  /* 7-bit, ending with 0 */
     uint32_t max_clock_hz; /* of the bus; 0 if its datasheet states none */
     uint8_t n_registers;
-    uint8_t status_size; /* bytes in a read */
+    uint8_t status_size; /* bytes in a read; 0 if it cannot be read */
+    bool bursts;         /* one write may go on from a register to the next */
+    bool
+        whole_chassis; /* its controls are no names on other boards, which may describe their own */
     const struct control *controls;
     size_t n_controls;
     const struct ambiguity *ambiguities; /* chips/ambiguity.h; NULL if it has none */
@@ -67,6 +73,9 @@ const char *chip_role_name(enum chip_role role); /* its key in the board file */
 const struct control *chip_find_control(const struct chip_type *type, const char *name);
 
 int control_max(const struct control *control);
+/* The code that a byte stands for, in a register that the control has to itself. A byte that it
+ * would never write gives a code beyond its range. */
+int control_code_in(const struct control *control, uint8_t byte);
 int control_find_choice(const struct control *control, const char *name); /* any case; -ENOENT */
 
 #define CONTROLS_MAX 96

@@ -15,9 +15,9 @@ void deflection_init(struct deflection *chip, const struct chip_type *type, stru
                      uint8_t address) {
     const struct deflection_driver *driver = type->deflection;
 
-    assert(type->role == ROLE_DEFLECTION && driver->drive.mask);
+    assert(type->role == ROLE_DEFLECTION && !driver->drive.mask != !driver->sequences);
     /* The drive is written when a forced frequency must not be. */
-    assert(register_bit(driver->forced) != register_bit(driver->drive));
+    assert(!(register_bit(driver->forced) & register_bit(driver->drive)));
     *chip = (struct deflection){.driver = driver, .maybe_forced = true};
     device_init(&chip->device, type, bus, address);
     stage(chip, driver->drive, false);

@@ -1,11 +1,15 @@
 /*
- * The deflection role: the oscillators, the H drive, B+ and the X-ray latch. A driver says where
- * its chip keeps them, and the rules for writing them safely are here. It must have controls named
- * b_plus, h_duty (code 0 is the safe start) and h_free_run (code 0 is the highest frequency).
+ * The deflection role: whatever scans the tube. All that it must have is a way to be switched on
+ * and off: either a `drive` bit, for which the rules of safe writing are here, or `sequences`.
+ *
+ * The rest is what a driver may offer. That includes the controls b_plus (whose effect is the
+ * change of the supply in %), h_duty (code 0 is the safe start) and h_free_run (code 0 is the
+ * highest frequency).
  */
 #pragma once
 
-#include "chips/device.h"
+#include "chips/sequencer.h"
+#include "formats/mode.h"
 
 #define FORCED_MULTIPLE_MAX 3
 
@@ -22,6 +26,19 @@ struct field {
     bool inverted; /* 0 is on */
 };
 
+struct rate_ranges {
+    double h_min_hz, h_max_hz, v_min_hz, v_max_hz;
+};
+
+#define NAMED_MODES_MAX 8
+
+/* A mode that a chassis was built for. Its syncs are positive. */
+struct named_mode {
+    const char *name;
+    struct mode mode;
+    uint8_t block; /* of the factory memory */
+};
+
 struct deflection_driver {
     struct field drive;
     struct field x_ray_reset, refresh; /* each is turned on, and then off */
@@ -32,7 +49,13 @@ struct deflection_driver {
     double capture_margin_hz; /* H is sure to lock from this far above its free rate, ... */
     double lock_range;        /* ... up to this multiple of it */
     double free_run_drift;    /* the share by which that rate moves from hot to cold */
-    struct deflection_status (*decode)(const uint8_t *status);
+    struct deflection_status (*decode)(const uint8_t *status); /* NULL: it tells nothing */
+
+    const struct sequences *sequences;   /* in place of all the fields above */
+    const struct factory_memory *memory; /* needs sequences and modes */
+    struct rate_ranges rates;            /* what it bears; all 0 if that depends on the chassis */
+    const struct named_mode *modes;      /* the best first */
+    size_t n_modes;
 };
 
 struct deflection {

@@ -33,15 +33,29 @@ void device_stage(struct device *device, uint8_t reg, uint8_t mask, int code) {
 }
 
 void device_stage_control(struct device *device, const struct control *control, int code) {
-    device_stage(device, control->reg, control->mask, code);
+    device_stage(device, control->reg, control->mask,
+                 control->reversed ? control_max(control) - code : code);
+    device->want[control->reg] |= control->fixed_bits;
 }
 
 void device_forget(struct device *device) {
     device->known = 0;
 }
 
+static unsigned first_registers(size_t count) {
+    return (unsigned)((UINT64_C(1) << count) - 1);
+}
+
+unsigned device_control_registers(const struct device *device) {
+    unsigned registers = 0;
+
+    for (size_t i = 0; i < device->type->n_controls; i++)
+        registers |= 1U << device->type->controls[i].reg;
+    return registers;
+}
+
 unsigned device_pending(const struct device *device) {
-    unsigned pending = ~device->known & ((1U << device->type->n_registers) - 1);
+    unsigned pending = ~device->known & first_registers(device->type->n_registers);
 
     if (memcmp(device->want, device->have, REGISTERS_MAX) == 0)
         return pending;
@@ -103,11 +117,12 @@ static int write_burst(struct device *device, void *userdata) {
 }
 
 int device_write(struct device *device, uint8_t first, const uint8_t *data, size_t size) {
-    unsigned registers = ((1U << size) - 1) << first;
+    assert(size > 0 && first < REGISTERS_MAX && first + size <= device->type->n_registers);
+
+    unsigned registers = first_registers(size) << first;
     uint8_t bytes[REGISTERS_MAX];
     int r;
 
-    assert(size > 0 && first + size <= device->type->n_registers);
     device->known &= ~registers;
     for (size_t i = 0; i < size; i++)
         bytes[i] = correction_apply(&device->correction, first + i, data[i]);
@@ -119,13 +134,26 @@ int device_write(struct device *device, uint8_t first, const uint8_t *data, size
     return r;
 }
 
+int device_write_once(struct device *device, uint8_t reg, uint8_t byte) {
+    uint64_t start_usec = device_now(device);
+    int r;
+
+    byte = correction_apply(&device->correction, reg, byte);
+    device->known &= ~(1U << reg);
+    r = write_burst(device, &(struct burst){reg, &byte, 1});
+    try_again(device, r, ATTEMPTS, start_usec);
+    return conclude(device, &device->writes, r, start_usec);
+}
+
 int device_flush(struct device *device, unsigned registers) {
+    int end = device->type->bursts ? device->type->n_registers : 0;
     unsigned pending;
 
     while ((pending = device_pending(device) & registers)) {
         int first = __builtin_ctz(pending), last = first, r;
 
-        for (int reg = first + 1; (registers >> reg & 1) && reg - last <= GAP_MAX + 1; reg++)
+        for (int reg = first + 1; reg < end && (registers >> reg & 1) && reg - last <= GAP_MAX + 1;
+             reg++)
             if (pending >> reg & 1)
                 last = reg;
         r = device_write(device, first, device->want + first, last - first + 1);

@@ -8,8 +8,8 @@
 #include "chips/chip.h"
 #include "i2c/i2c.h"
 
-#define REGISTERS_MAX 16
-#define ALL_REGISTERS 0xffffU
+#define REGISTERS_MAX 32 /* a set of them is the bits of an unsigned */
+#define ALL_REGISTERS (~0U)
 
 /* Calls that failed in a row, and since when. */
 struct failures {
@@ -46,12 +46,17 @@ void device_forget(struct device *device);
 /* A bit for each register that may differ from what is wanted. */
 unsigned device_pending(const struct device *device);
 
+/* A bit for each register that holds a control. */
+unsigned device_control_registers(const struct device *device);
+
 /* Makes a write that is not of the register image, with the same retries and bookkeeping. */
 int device_send(struct device *device, int (*attempt)(struct device *, void *), void *userdata);
 
 /* Writes, with retries. After a failure the registers are unknown. */
 int device_write(struct device *device, uint8_t first, const uint8_t *data, size_t size);
-/* Writes those of `registers` that are pending, in as few bursts as pays. */
+/* One attempt at one register, for a write that must not arrive twice. */
+int device_write_once(struct device *device, uint8_t reg, uint8_t byte);
+/* Writes those of `registers` that are pending, in as few bursts as pays if it takes bursts. */
 int device_flush(struct device *device, unsigned registers);
 /* Writes one field if it is pending, and holds back the others in its register. */
 int device_flush_field(struct device *device, uint8_t reg, uint8_t mask);

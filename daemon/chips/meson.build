@@ -1,7 +1,16 @@
 chips_needs = [formats_dep, i2c_dep]
 chips_lib = static_library(
   'chips',
-  files('chip.c', 'deflection.c', 'device.c', 'ambiguity.c', 'signal.c', 'sync.c'),
+  files(
+    'ambiguity.c',
+    'chip.c',
+    'deflection.c',
+    'device.c',
+    'memory.c',
+    'sequencer.c',
+    'signal.c',
+    'sync.c',
+  ),
   include_directories: daemon_include,
   dependencies: chips_needs,
 )

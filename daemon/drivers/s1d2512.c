@@ -99,6 +99,7 @@ const struct chip_type s1d2512_type = {
     .max_clock_hz = 400000,
     .n_registers = 16,
     .status_size = 1,
+    .bursts = true,
     .controls = controls,
     .n_controls = COUNT_OF(controls),
     .ambiguities = s1d2512_ambiguities,

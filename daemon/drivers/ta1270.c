@@ -131,6 +131,7 @@ const struct chip_type ta1270_type = {
     .addresses = {0x12, 0x16},
     .n_registers = 7,
     .status_size = 2,
+    .bursts = true,
     .controls = controls,
     .n_controls = COUNT_OF(controls),
     .ambiguities = ta1270_ambiguities,

@@ -257,6 +257,7 @@ const struct chip_type ta1318_type = {
     .max_clock_hz = 100000,
     .n_registers = 4,
     .status_size = 2,
+    .bursts = true,
     .controls = controls,
     .n_controls = COUNT_OF(controls),
     .ambiguities = ta1318_ambiguities,

@@ -5,10 +5,6 @@
 #include "board/control-values.h"
 #include "profiles/sorted.h"
 
-/* The B+ reference runs from 0.8 to 1.2 of its middle. */
-#define B_PLUS_LOW 0.8
-#define B_PLUS_SPAN 0.4
-
 static const char *format_matched(const void *catalog, size_t index) {
     return ((const struct catalog *)catalog)->automatic.items[index]->merged.match.format;
 }
@@ -143,9 +139,11 @@ void stated_scale_b_plus(const struct board *board, const struct format *from,
     if (code == VALUE_UNSET || to->h_hz >= from->h_hz)
         return;
 
-    double step = B_PLUS_SPAN / control_max(board_control(board, id));
-    double reference = (B_PLUS_LOW + code * step) * (to->h_hz / from->h_hz);
-    int scaled = (int)floor((reference - B_PLUS_LOW) / step);
+    /* The driver gives the control's effect in % of the supply at its middle. */
+    const struct control *control = board_control(board, id);
+    double lowest = 1 + control->low / 100;
+    double step = (control->high - control->low) / 100 / control_max(control);
+    int scaled = (int)floor(((lowest + code * step) * (to->h_hz / from->h_hz) - lowest) / step);
 
     stated->values.code[id] = (int16_t)CLAMP(scaled, MIN(board->b_plus_safe, code), code);
 }

@@ -25,19 +25,20 @@ static const char introduction[] =
     "otherwise.\n";
 
 static void print_control(const struct control *control) {
-    printf("| `%s` | %s | %s%s%s%s | 0 to %d | %d | ", control->name, control->label,
+    printf("| `%s` | %s | %s%s%s%s | %d to %d | %d | ", control->name, control->label,
            control->flags & CONTROL_SERVICE ? "service" : "viewer",
            control->flags & CONTROL_UNIT_WIDE ? ", unit-wide" : "",
            control->flags & CONTROL_SEQUENCED ? ", sequenced" : "",
-           control->flags & CONTROL_NEEDS_MUTE ? ", mutes" : "", control_max(control),
-           control->initial);
+           control->flags & CONTROL_NEEDS_MUTE ? ", mutes" : "", control->least,
+           control_max(control), control->initial);
     for (int code = 0; control->choices && code <= control_max(control); code++)
         printf("%s`%s`", code ? ", " : "", control->choices[code]);
     if (!control->choices && control->unit)
         printf("%g to %g %s", control->low, control->high, control->unit);
     if (control->zero)
         printf("; %d is 0 %s", control->zero, control->unit);
-    printf(" | %02X, %02X |\n", control->reg, control->mask);
+    printf(" | %02X, %02X%s |\n", control->reg, control->mask,
+           control->reversed ? ", reversed" : "");
 }
 
 int main(void) {

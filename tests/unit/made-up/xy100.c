@@ -47,6 +47,7 @@ const struct chip_type xy100_type = {
     .addresses = {0x33},
     .n_registers = 6,
     .status_size = 1,
+    .bursts = true,
     .controls = controls,
     .n_controls = COUNT_OF(controls),
     .deflection = &driver,
