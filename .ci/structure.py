@@ -26,11 +26,12 @@ def tracked(*patterns: str) -> list[str]:
 
 
 def chips_named() -> Iterator[str]:
-    """A driver's file is named for its chip, and a chip's name has a number in it."""
-    chips = {found[0] for name in tracked("daemon/drivers/*.c")
-             if (found := re.match(r"[a-z]+\d[a-z\d]+", Path(name).stem))}
+    """A driver gives its chip's name in a struct chip_type."""
+    chips = {chip for name in tracked("daemon/drivers/*.c")
+             for chip in re.findall(r'struct chip_type \w+ = \{\s*\.name = "(\w+)"',
+                                    Path(name).read_text())}
     if not chips:
-        yield "daemon/drivers has no file that is named for a chip"
+        yield "daemon/drivers names no chip"
         return
     pattern = re.compile("|".join(chips), re.IGNORECASE)
     for name in tracked("daemon"):

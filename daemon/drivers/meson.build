@@ -2,6 +2,8 @@ drivers_needs = [chips_dep]
 drivers_lib = static_library(
   'drivers',
   files(
+    'ivad.c',
+    'ivad-memory.c',
     's1d2512.c',
     's1d2512-ambiguities.c',
     'ta1270.c',

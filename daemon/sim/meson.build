@@ -5,6 +5,7 @@ sim_lib = static_library(
     'bus.c',
     'chassis.c',
     'chassis-rules.c',
+    'ivad.c',
     'probe.c',
     's1d2512.c',
     'sim.c',

@@ -5,6 +5,7 @@
 
 #include "sim/bus.h"
 #include "sim/chassis-rules.h"
+#include "sim/ivad.h"
 #include "sim/s1d2512.h"
 #include "sim/ta1270.h"
 #include "sim/wiring.h"
@@ -63,6 +64,7 @@ struct sim *sim_new(const struct sim_params *params, uint64_t seed, uint64_t (*c
         sim_models[chip]->power_on(sim);
     for (size_t i = 0; i < SIM_REGISTERS_MAX; i++)
         sim->s1d2512.told[i] = sim->registers[SIM_S1D2512][i];
+    sim_ivad_calibrate(sim);
     sim_update(sim);
     return sim;
 }
@@ -188,6 +190,8 @@ const uint8_t *sim_registers(const struct sim *sim, enum sim_chip chip, size_t *
 
 bool sim_drive_running(struct sim *sim) {
     sim_update(sim);
+    if (sim_fitted(sim, SIM_IVAD))
+        return sim_ivad_running(sim);
     return sim_fitted(sim, SIM_S1D2512) && sim_chips_supplied(sim) && sim_s1d2512_driving(sim);
 }
 
@@ -198,6 +202,8 @@ double sim_deflection_hz(struct sim *sim) {
 
 bool sim_picture_in_sync(struct sim *sim) {
     sim_update(sim);
+    if (sim_fitted(sim, SIM_IVAD))
+        return sim_ivad_in_sync(sim);
     if (!sim->s1d2512.feed.from_source || !sim_chips_supplied(sim))
         return false;
     /* Beside a TA1318, the decoder has a picture of its own. */

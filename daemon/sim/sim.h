@@ -12,6 +12,7 @@ enum sim_chip {
     SIM_TA1318,
     SIM_S1D2512,
     SIM_TA1270,
+    SIM_IVAD, /* the iMac G3's board, which is fed from SIM_HD3; its EEPROM comes with it */
     SIM_CHIPS
 };
 
@@ -162,6 +163,12 @@ struct sim_stats sim_stats(const struct sim *sim);
 bool sim_drive_running(struct sim *sim);   /* the drive bit is on, and no X-ray latch stops it */
 double sim_deflection_hz(struct sim *sim); /* the line rate that the S1D2512 is fed; 0 for none */
 bool sim_picture_in_sync(struct sim *sim); /* every fitted stage is locked to the source itself */
+
+/* The IVAD's. Its EEPROM starts with a made-up calibration, and may be changed. */
+#define SIM_EEPROM_SIZE 256
+uint8_t *sim_eeprom(struct sim *sim);
+bool sim_video_blanked(const struct sim *sim);
+unsigned sim_degauss_count(const struct sim *sim);
 
 /* Breaches of datasheet rules: the total, and the text of each of the first few, else NULL. */
 size_t sim_breach_count(const struct sim *sim);

@@ -8,6 +8,7 @@ const char *const sim_chip_names[SIM_CHIPS] = {
     [SIM_TA1318] = "TA1318",
     [SIM_S1D2512] = "S1D2512",
     [SIM_TA1270] = "TA1270",
+    [SIM_IVAD] = "IVAD",
 };
 
 /* SplitMix64, by Steele, Lea and Flood: any seed will do, and every machine agrees. */

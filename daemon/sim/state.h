@@ -5,7 +5,7 @@
 
 #include "sim/chassis.h"
 
-#define SIM_REGISTERS_MAX 16
+#define SIM_REGISTERS_MAX 20
 #define SIM_BREACHES_KEPT 16
 #define SIM_BREACH_TEXT_MAX 160
 
@@ -94,6 +94,13 @@ struct sim_ta1270 {
     struct sim_lock h;
 };
 
+struct sim_ivad {
+    uint8_t eeprom[SIM_EEPROM_SIZE], eeprom_offset;
+    uint32_t written; /* a bit for each register, since its supply came */
+    uint64_t on_usec, wrong_since_usec, degauss_usec;
+    unsigned degausses;
+};
+
 struct sim_chassis_state {
     struct pins pins;
     struct sim_chassis fitted;
@@ -125,6 +132,7 @@ struct sim {
     struct sim_ta1318 ta1318;
     struct sim_s1d2512 s1d2512;
     struct sim_ta1270 ta1270;
+    struct sim_ivad ivad;
     struct sim_chassis_state chassis;
 
     bool read_acknowledged; /* the master took the last byte of this status, and went on */
@@ -143,6 +151,7 @@ struct sim_model {
     void (*power_on)(struct sim *sim);
     void (*write)(struct sim *sim, uint8_t sub_address, uint8_t value);
     void (*read)(struct sim *sim, uint8_t *data);
+    bool no_bursts;
 };
 
 #define SIM_READ_SIZE_MAX 2

@@ -1,6 +1,7 @@
 #include "sim/wiring.h"
 
 #include "sim/chassis-rules.h"
+#include "sim/ivad.h"
 #include "sim/s1d2512.h"
 #include "sim/ta1270.h"
 #include "sim/ta1318.h"
@@ -9,6 +10,7 @@ const struct sim_model *const sim_models[SIM_CHIPS] = {
     [SIM_TA1318] = &sim_ta1318_model,
     [SIM_S1D2512] = &sim_s1d2512_model,
     [SIM_TA1270] = &sim_ta1270_model,
+    [SIM_IVAD] = &sim_ivad_model,
 };
 
 static struct sim_sync deflection_feed(const struct sim *sim) {
@@ -23,6 +25,7 @@ static void update_chips(struct sim *sim, uint64_t now_usec) {
 
     struct sim_sync feed = deflection_feed(sim);
     sim_s1d2512_update(sim, &feed, now_usec);
+    sim_ivad_update(sim, now_usec);
     sim->updated_usec = now_usec;
     sim_chassis_update(sim);
 }

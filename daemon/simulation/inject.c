@@ -103,7 +103,7 @@ static int inject(struct server *server, const char *fault, uint32_t amount, str
     if (inject_bus_fault(sim_of(server->hardware), fault, amount))
         return 0;
     if (inject_deflection_fault(sim_of(server->hardware), fault, amount))
-        return board_has(server->board, ROLE_DEFLECTION) ? 0 : lacks_chip(fault, error);
+        return board_deflection(server->board)->decode ? 0 : lacks_chip(fault, error);
     if (strcmp(fault, "bad-reading") == 0) {
         sim_spoil_readings(sim_of(server->hardware), amount);
         return board_has(server->board, ROLE_SYNC) ? 0 : lacks_chip(fault, error);

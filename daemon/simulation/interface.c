@@ -212,7 +212,8 @@ static int code_of(const struct server *server, int id) {
 static bool muted(const struct server *server) {
     int id = server->board->mute_control;
 
-    return id >= 0 && code_of(server, id) == server->board->muted_code;
+    return sim_video_blanked(sim_of(server->hardware)) ||
+           (id >= 0 && code_of(server, id) == server->board->muted_code);
 }
 
 static void write_described(struct writer *writer, const struct server *server) {

@@ -51,6 +51,14 @@ static int shared_read(struct i2c_bus *bus, uint8_t address, uint8_t *data, size
     return inner->ops->read(inner, address, data, size);
 }
 
+static int shared_fetch(struct i2c_bus *bus, uint8_t address, uint8_t offset, uint8_t *data,
+                        size_t size) {
+    struct i2c_bus *inner = sim_bus(simulation_of(bus)->sim);
+    HOLD_SIMULATION(simulation_of(bus));
+
+    return inner->ops->fetch(inner, address, offset, data, size);
+}
+
 static uint64_t shared_now_usec(struct i2c_bus *bus) {
     return monotonic_usec();
 }
@@ -110,6 +118,7 @@ static int open_simulator(const struct board *board, struct hardware *ret, struc
     static const struct i2c_ops shared_ops = {
         .write = shared_write,
         .read = shared_read,
+        .fetch = shared_fetch,
         .now_usec = shared_now_usec,
         .reconnect = shared_reconnect,
         .release = shared_keep,

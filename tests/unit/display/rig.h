@@ -24,6 +24,7 @@
 #define SET_TOP SYNC MUTE
 
 #define B_PLUS_SAFE 16
+#define RIG_CHIPS (SIM_TA1270 + 1) /* the simulator's first, of which these boards are made */
 
 /* A source, and the values that the rig's profile for its format has. */
 struct known {

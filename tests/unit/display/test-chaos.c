@@ -65,7 +65,7 @@ static void break_something(struct chaos *chaos) {
                                                   roll(chaos, kind < 7 ? 6 : 200), roll(chaos, 30),
                                                   addresses[roll(chaos, 5)], roll(chaos, 4)});
     else if (kind < 14)
-        sim_reset_chip(sim, roll(chaos, SIM_CHIPS));
+        sim_reset_chip(sim, roll(chaos, RIG_CHIPS));
     else if (kind < 16)
         sim_drop_h_lock(sim, MSEC(roll(chaos, 5000)));
     else if (kind < 19)

@@ -128,12 +128,12 @@ static void expect_no_x_ray_reset(struct rig *rig, const struct sim_transfer *tr
 }
 
 static void a_chip_that_was_reset_is_programmed_again(void **state) {
-    static const uint64_t within_msec[SIM_CHIPS] = {
+    static const uint64_t within_msec[RIG_CHIPS] = {
         [SIM_TA1318] = 100, [SIM_S1D2512] = 1000, [SIM_TA1270] = 120};
 
     for (int i = 0; i < 150; i++) {
         AUTO_RIG struct rig *rig = rig_new(i % 6 == 0 ? SET_TOP : MONITOR DECODER, NULL, i);
-        enum sim_chip chip = i % SIM_CHIPS;
+        enum sim_chip chip = i % RIG_CHIPS;
         const char *control = chip == SIM_TA1318    ? "hd_phase"
                               : chip == SIM_S1D2512 ? "corner"
                                                     : "color";
@@ -284,7 +284,7 @@ static void a_dead_bus_is_a_fault_that_heals(void **state) {
         assert_int_equal(rig->news[NEWS_FAULT], 1);
         assert_true(rig->news[NEWS_WARNING] <= 1);
 
-        for (int chip = 0; chip < SIM_CHIPS; chip++)
+        for (int chip = 0; chip < RIG_CHIPS; chip++)
             sim_reset_chip(rig->sim, chip);
         fail_bus(rig, 0, 0);
         rig_await_picture(rig, "480p");

@@ -71,7 +71,7 @@ static void cut_short(struct rig *rig, enum ending ending) {
 
 static void however_it_is_cut_short_the_board_is_left_safe(void **state) {
     AUTO_PERSON whole = at_board(FULL, "", (struct oddity){0});
-    uint8_t registers[SIM_CHIPS][16];
+    uint8_t registers[RIG_CHIPS][16];
 
     walk(&whole, NULL);
     for (unsigned n = 0; n < whole.questions * 2; n++) {
@@ -104,7 +104,7 @@ static void disturb(struct person *person, uint64_t *seed) {
         sim_fail_bus(rig->sim, &(struct sim_bus_fault){-EIO, random_below(seed, 9),
                                                        random_below(seed, 9), .delivered = 1});
     else if (kind < 14)
-        sim_reset_chip(rig->sim, random_below(seed, SIM_CHIPS));
+        sim_reset_chip(rig->sim, random_below(seed, RIG_CHIPS));
     else if (kind < 18)
         rig_plug(rig, random_between(seed, 15000, 50000), 60);
     else if (kind < 20)
