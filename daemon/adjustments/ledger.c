@@ -126,14 +126,14 @@ static bool list_formats(struct ledger *ledger, const struct calibration *calibr
 }
 
 /* Among the first `count` formats. */
-static const struct format *nearest(const struct ledger *ledger, size_t count,
-                                    const struct format *format, int depth_max) {
+static const struct format *nearest(const struct ledger *ledger, const struct lender *lenders,
+                                    size_t count, const struct format *format, int depth_max) {
     double log_h = log(format->h_hz), log_v = log(format->v_hz), best_distance = 0;
     enum standing standing = STANDING_NONE;
     const struct format *best = NULL;
 
     for (size_t i = 0; i < count; i++) {
-        const struct lender *lender = &ledger->lenders[i];
+        const struct lender *lender = &lenders[i];
         double distance =
             LINE_RATE_WEIGHT * fabs(lender->log_h - log_h) + fabs(lender->log_v - log_v);
 
@@ -148,39 +148,86 @@ static const struct format *nearest(const struct ledger *ledger, size_t count,
     return best;
 }
 
-const struct format *ledger_lender(const struct ledger *ledger, const struct format *format) {
+static const struct format *lender_among(const struct ledger *ledger, const struct lender *lenders,
+                                         const struct format *format) {
     if (!format_is_ad_hoc(format))
         return NULL;
 
     const struct format *learnt = find_learnt(ledger, format->name);
 
-    return learnt ? ledger->lenders[learnt - ledger->formats.items].borrows
-                  : nearest(ledger, ledger->formats.count, format, BORROWING_DEPTH_MAX);
+    return learnt ? lenders[learnt - ledger->formats.items].borrows
+                  : nearest(ledger, lenders, ledger->formats.count, format, BORROWING_DEPTH_MAX);
+}
+
+const struct format *ledger_lender(const struct ledger *ledger, const struct format *format) {
+    return lender_among(ledger, ledger->lenders, format);
+}
+
+const struct format *ledger_b_plus_lender(const struct ledger *ledger,
+                                          const struct format *format) {
+    return lender_among(ledger, ledger->b_plus_lenders, format);
+}
+
+bool ledger_lends_b_plus(const struct ledger *ledger, const struct format *format) {
+    return !format_is_unmeasured(format) &&
+           ledger->b_plus_lenders[ledger_find_format(ledger, format->name) - ledger->formats.items]
+                   .standing == STANDING_CALIBRATED;
+}
+
+/* The source as one of the format that it borrows from in the end. */
+static struct source as_last_lender(const struct ledger *ledger, const struct lender *lenders,
+                                    struct source source) {
+    for (const struct format *lender; (lender = lender_among(ledger, lenders, &source.format));)
+        source.format = *lender;
+    return source;
 }
 
 const struct profile *ledger_best(const struct ledger *ledger, enum channel channel,
                                   const struct source *source) {
-    struct source first = *source;
+    struct source lending = as_last_lender(ledger, ledger->lenders, *source);
 
-    for (const struct format *lender; (lender = ledger_lender(ledger, &first.format));)
-        first.format = *lender;
-    return choose_best(ledger->catalog, channel, &first);
+    return choose_best(ledger->catalog, channel, &lending);
 }
 
-unsigned ledger_traits(const struct ledger *ledger, const struct format *format) {
-    const struct format *lender = ledger_lender(ledger, format);
+const struct profile *ledger_best_for_b_plus(const struct ledger *ledger, enum channel channel,
+                                             const struct source *source) {
+    struct source lending = as_last_lender(ledger, ledger->b_plus_lenders, *source);
+
+    return choose_best(ledger->catalog, channel, &lending);
+}
+
+static unsigned traits_through(const struct ledger *ledger, const struct lender *lenders,
+                               const struct format *format) {
+    const struct format *lender = lender_among(ledger, lenders, format);
     struct records saved = records_for(ledger->saved, format->name);
-    unsigned traits =
-        lender ? ledger_traits(ledger, lender) : choose_traits(ledger->catalog, format->name);
+    unsigned traits = lender ? traits_through(ledger, lenders, lender)
+                             : choose_traits(ledger->catalog, format->name);
 
     ARRAY_FOREACH(record, &saved)
         for (enum trait trait = 0; trait < TRAITS && record->adjustment.narrow; trait++)
             if (source_trait(&record->adjustment.source, trait))
                 traits |= TRAIT_BIT(trait);
+    return traits;
+}
+
+unsigned ledger_traits(const struct ledger *ledger, const struct format *format) {
+    unsigned traits = traits_through(ledger, ledger->lenders, format);
+
     /* Only a decoder sees colour, and it knows no measured format. */
     if (format_is_ad_hoc(format))
-        traits &= ~TRAIT_BIT(TRAIT_COLOR_SYSTEM);
+        return (traits | traits_through(ledger, ledger->b_plus_lenders, format)) &
+               ~TRAIT_BIT(TRAIT_COLOR_SYSTEM);
     return format_is_unmeasured(format) ? traits | TRAITS_POLARITY : traits;
+}
+
+struct values record_values(const struct ledger *ledger, const struct record *record, bool rest,
+                            bool b_plus) {
+    struct values values = rest ? record->adjustment.values : values_none();
+    int id = ledger->catalog->board->b_plus;
+
+    if (id >= 0)
+        values.code[id] = (int16_t)(b_plus ? record->adjustment.values.code[id] : VALUE_UNSET);
+    return values;
 }
 
 static const char *format_recorded(const void *records, size_t index) {
@@ -199,8 +246,13 @@ struct values ledger_saved_in(const struct ledger *ledger, const struct profile 
     struct values values = values_none();
 
     ARRAY_FOREACH(record, &saved)
-        if (record->home == profile && !record->adjustment.narrow)
-            values_overlay(&values, &record->adjustment.values);
+        if ((record->home == profile || record->b_plus_home == profile) &&
+            !record->adjustment.narrow) {
+            struct values part = record_values(ledger, record, record->home == profile,
+                                               record->b_plus_home == profile);
+
+            values_overlay(&values, &part);
+        }
     return values;
 }
 
@@ -210,12 +262,17 @@ static void find_home(const struct ledger *ledger, struct record *record) {
 
     record->orphan =
         adjustment->selected && !(selected && profile_is_selectable(selected, &adjustment->source));
-    if (record->orphan || adjustment->unit_wide)
-        record->home = NULL;
-    else if (adjustment->selected)
-        record->home = selected;
-    else
-        record->home = ledger_best(ledger, adjustment->channel, &adjustment->source);
+    if (record->orphan || adjustment->unit_wide) {
+        record->home = record->b_plus_home = NULL;
+    } else if (adjustment->selected) {
+        record->home = record->b_plus_home = selected;
+    } else {
+        record->home = record->b_plus_home =
+            ledger_best(ledger, adjustment->channel, &adjustment->source);
+        if (format_is_ad_hoc(&adjustment->source.format))
+            record->b_plus_home =
+                ledger_best_for_b_plus(ledger, adjustment->channel, &adjustment->source);
+    }
 }
 
 static int by_format_then_age(const void *left, const void *right) {
@@ -277,17 +334,38 @@ static enum standing standing_of(const struct ledger *ledger, const struct forma
     return MAX(MAX(saved, selected), contenders.count > 0 ? STANDING_KNOWN : STANDING_NONE);
 }
 
+/* It counts nothing that a viewer can change: no selection, and no value but B+. */
+static enum standing b_plus_standing_of(const struct ledger *ledger, const struct format *format) {
+    struct contenders contenders = choose_contenders(ledger->catalog, format->name);
+    struct records saved = records_for(ledger->saved, format->name);
+    int id = ledger->catalog->board->b_plus;
+
+    if (id < 0)
+        return STANDING_NONE;
+    ARRAY_FOREACH(record, &saved)
+        if (record->adjustment.values.code[id] != VALUE_UNSET)
+            return STANDING_CALIBRATED;
+    ARRAY_FOREACH(profile, &contenders)
+        for (const struct profile *at = *profile;
+             at && profile_serves_one_format(at) && !at->merged.keeps_b_plus; at = at->parent)
+            if (at->merged.values.code[id] != VALUE_UNSET ||
+                ledger_saved_in(ledger, at, at->format).code[id] != VALUE_UNSET)
+                return STANDING_CALIBRATED;
+    return format < ledger->formats.items + formats_built_in().count ? STANDING_KNOWN
+                                                                     : STANDING_NONE;
+}
+
 /* A learnt format borrows from those that were there before it, as it did while it was unlisted. */
-static void rank_lenders(struct ledger *ledger) {
+static void rank_lenders(const struct ledger *ledger, struct lender *lenders,
+                         enum standing (*standing)(const struct ledger *, const struct format *)) {
     for (size_t i = 0; i < ledger->formats.count; i++) {
         const struct format *format = &ledger->formats.items[i];
-        struct lender *lender = &ledger->lenders[i];
+        struct lender *lender = &lenders[i];
 
-        *lender =
-            (struct lender){standing_of(ledger, format), log(format->h_hz), log(format->v_hz)};
+        *lender = (struct lender){standing(ledger, format), log(format->h_hz), log(format->v_hz)};
         if (format->origin == FORMAT_LEARNT &&
-            (lender->borrows = nearest(ledger, i, format, BORROWING_DEPTH_MAX - 1)))
-            lender->depth = ledger->lenders[lender->borrows - ledger->formats.items].depth + 1;
+            (lender->borrows = nearest(ledger, lenders, i, format, BORROWING_DEPTH_MAX - 1)))
+            lender->depth = lenders[lender->borrows - ledger->formats.items].depth + 1;
     }
 }
 
@@ -300,12 +378,14 @@ struct ledger *ledger_new(struct catalog *catalog, const struct calibration *cal
     ledger->catalog = catalog_ref(catalog);
     if (!list_formats(ledger, calibration) ||
         !(ledger->lenders = calloc(ledger->formats.count + 1, sizeof(struct lender))) ||
+        !(ledger->b_plus_lenders = calloc(ledger->formats.count + 1, sizeof(struct lender))) ||
         !enter(ledger, &calibration->saved, &ledger->saved) ||
         !enter(ledger, &calibration->selections, &ledger->selections))
         return NULL;
     /* Lenders depend on the homes of named formats' records, and those of learnt ones on lenders.
      */
-    rank_lenders(ledger);
+    rank_lenders(ledger, ledger->lenders, standing_of);
+    rank_lenders(ledger, ledger->b_plus_lenders, b_plus_standing_of);
     ARRAY_FOREACH(record, &ledger->saved)
         find_home(ledger, record);
     return TAKE(ledger);
@@ -323,6 +403,7 @@ void ledger_unref(struct ledger *ledger) {
     free(ledger->formats.items);
     free(ledger->learnt.items);
     free(ledger->lenders);
+    free(ledger->b_plus_lenders);
     free(ledger->saved.items);
     free(ledger->selections.items);
     free(ledger);

@@ -10,9 +10,10 @@
 /* An adjustment or a selection, under the format that has its rates today. */
 struct record {
     struct adjustment adjustment;
-    const struct profile *home; /* the profile that it joins; NULL if its source has none */
-    bool orphan;                /* it has no home, since the profile that was selected is gone */
-    size_t age;                 /* its index in the calibration's list */
+    const struct profile *home;        /* the profile that it joins; NULL if its source has none */
+    const struct profile *b_plus_home; /* the same, unless B+ is borrowed from another format */
+    bool orphan; /* it has no home, since the profile that was selected is gone */
+    size_t age;  /* its index in the calibration's list */
 };
 
 /* By format, and then the oldest first. */
@@ -27,6 +28,8 @@ enum standing {
     STANDING_KNOWN,      /* it has a profile or an adjustment */
     STANDING_CALIBRATED, /* it has values or a selection for the main picture, or is learnt */
 };
+/* For B+, a format is calibrated if it was given a B+ of its own, and else known if it is built in.
+ */
 
 struct lender {
     enum standing standing;
@@ -38,9 +41,9 @@ struct lender {
 struct ledger {
     atomic_uint refs;
     struct catalog *catalog;
-    ARRAY(struct format) formats; /* the catalog's, then the learnt ones */
-    ARRAY(size_t) learnt;         /* the places of those, in name order */
-    struct lender *lenders;       /* one for each format */
+    ARRAY(struct format) formats;            /* the catalog's, then the learnt ones */
+    ARRAY(size_t) learnt;                    /* the places of those, in name order */
+    struct lender *lenders, *b_plus_lenders; /* one of each for each format */
     struct records saved, selections;
 };
 
@@ -64,6 +67,18 @@ const struct format *ledger_lender(const struct ledger *ledger, const struct for
 /* The best match for the source, or for its lender; or NULL. */
 const struct profile *ledger_best(const struct ledger *ledger, enum channel channel,
                                   const struct source *source);
+
+/* The same two for B+. */
+const struct format *ledger_b_plus_lender(const struct ledger *ledger, const struct format *format);
+const struct profile *ledger_best_for_b_plus(const struct ledger *ledger, enum channel channel,
+                                             const struct source *source);
+
+/* Whether this listed format was given a B+ of its own. */
+bool ledger_lends_b_plus(const struct ledger *ledger, const struct format *format);
+
+/* A record's values: with or without B+, and with or without the rest. */
+struct values record_values(const struct ledger *ledger, const struct record *record, bool rest,
+                            bool b_plus);
 
 /* The set of traits that a format's values can depend on. */
 unsigned ledger_traits(const struct ledger *ledger, const struct format *format);

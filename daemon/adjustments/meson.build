@@ -3,9 +3,11 @@ adjustments_lib = static_library(
   'adjustments',
   files(
     'adjustment.c',
+    'b-plus.c',
     'ledger.c',
     'migrate.c',
     'resolve.c',
+    'serving.c',
     'source-name.c',
     'state.c',
     'state-file.c',

@@ -15,6 +15,9 @@ enum channel {
 /* The format's name on a board with nothing that can measure one. */
 #define FORMAT_UNMEASURED "unmeasured"
 
+/* The size of a buffer for a title. */
+#define TITLE_SIZE 256
+
 /* What profiles are matched against. An empty format name means no source. */
 struct source {
     struct format format;
@@ -23,6 +26,8 @@ struct source {
     enum polarity h_polarity, v_polarity;
     enum scan scan;   /* known only by an announcement ... */
     struct mode mode; /* ... as this is */
+    const char
+        *title; /* what is playing: borrowed for one call, and NULL in a source that is kept */
 };
 
 bool sources_equal(const struct source *a, const struct source *b);

@@ -305,6 +305,13 @@ void seam_submit(struct seam *seam, struct job *job) {
     begin_next(seam);
 }
 
+void seam_submit_next(struct seam *seam, struct job *job) {
+    seam->n_jobs++;
+    job->next = seam->waiting.first;
+    seam->waiting = (struct queue){job, job->next ? seam->waiting.last : job};
+    begin_next(seam);
+}
+
 void seam_submit_now(struct seam *seam, struct job *job) {
     seam->n_jobs++;
     begin(seam, job);

@@ -34,7 +34,9 @@ void seam_wait(struct seam *seam);
 
 /* The job stays the caller's, and comes back from seam_take_finished(). */
 void seam_submit(struct seam *seam, struct job *job);
-/* The same for one that touches no settings, ahead of the jobs that wait their turn. */
+/* The same, to run as soon as the present job is over. */
+void seam_submit_next(struct seam *seam, struct job *job);
+/* The same for one that touches no settings, beside the present job. */
 void seam_submit_now(struct seam *seam, struct job *job);
 
 /* A job that is over, or NULL; call it until it is. If seam_current() is NULL too, the settings are

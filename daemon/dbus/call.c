@@ -20,6 +20,10 @@ int call_start(struct server *server, sd_bus_message *message, const struct job 
     return start(server, message, request, done, seam_submit);
 }
 
+int call_start_next(struct server *server, const struct job *request) {
+    return start(server, NULL, request, NULL, seam_submit_next);
+}
+
 int call_start_now(struct server *server, sd_bus_message *message, const struct job *request,
                    call_done done) {
     return start(server, message, request, done, seam_submit_now);

@@ -23,7 +23,9 @@ static inline struct call *call_of(struct job *job) {
  * handler should; after a failure, `done` does not run. */
 int call_start(struct server *server, sd_bus_message *message, const struct job *request,
                call_done done);
-/* The same for a job that need not wait its turn. */
+/* A job of the daemon's own, ahead of all that wait their turn. */
+int call_start_next(struct server *server, const struct job *request);
+/* The same as call_start() for a job that need not wait its turn. */
 int call_start_now(struct server *server, sd_bus_message *message, const struct job *request,
                    call_done done);
 

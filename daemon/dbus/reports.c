@@ -31,8 +31,11 @@ static void take_news(struct server *server, const struct dated_news *news) {
     record_news(server, news);
     signals_keep_news(server, news);
     /* A start may fail before there are settings. */
-    if (request.step && server->core.settings)
-        loop_check(server, call_start(server, NULL, &request, NULL));
+    if (!request.step || !server->core.settings)
+        return;
+    /* A trip drops the unsaved values before a waiting save or copy can store them. */
+    loop_check(server, request.step == trip_job ? call_start_next(server, &request)
+                                                : call_start(server, NULL, &request, NULL));
 }
 
 /* `job` is what may have changed the values, or NULL. */

@@ -28,8 +28,9 @@ static bool is_exported(const struct ledger *ledger, const struct record *record
     const struct adjustment *saved = &record->adjustment;
     const struct profile *home = record->home;
     struct serving serving = serving_for(ledger, saved->channel, &saved->source);
+    struct values own = serving_own_values(&serving, record);
 
-    return saved->unit_wide || serving_owns(&serving, record) ||
+    return saved->unit_wide || !values_empty(&own) ||
            (home && profile_serves_one_format(home) && !saved->narrow &&
             strcmp(home->format->name, saved->source.format.name) == 0);
 }

@@ -179,6 +179,10 @@ static bool add_variant(struct additions *additions, const struct source *source
                              trait_types[trait].names[profile.match.traits[trait]]);
     }
     state_values(additions, source, &wanted, &profile);
+    profile.keeps_b_plus =
+        !format_is_unmeasured(&source->format) &&
+        !ledger_lends_b_plus(additions->unit, &source->format) &&
+        profile.values.code[additions->unit->catalog->board->b_plus] != VALUE_UNSET;
     return add_profile(additions, name, &profile);
 }
 
@@ -200,7 +204,9 @@ static bool add_format(struct additions *additions, const struct format *format)
         additions->draft->profiles.count > PROFILES_MAX + 1)
         return true;
 
-    bool needed = standing_in(additions->clone, format) < standing_in(additions->unit, format);
+    bool needed = standing_in(additions->clone, format) < standing_in(additions->unit, format) ||
+                  ledger_lends_b_plus(additions->clone, format) <
+                      ledger_lends_b_plus(additions->unit, format);
     unsigned traits = ledger_traits(additions->unit, format);
     struct source source = {*format};
 

@@ -120,6 +120,16 @@ static void settle_ties(struct export *export) {
     }
 }
 
+static bool profile_gives_b_plus(const struct ledger *ledger, const struct profile *profile) {
+    int id = ledger->catalog->board->b_plus;
+
+    for (; id >= 0 && profile && profile_serves_one_format(profile); profile = profile->parent)
+        if (profile->merged.values.code[id] != VALUE_UNSET ||
+            ledger_saved_in(ledger, profile, profile->format).code[id] != VALUE_UNSET)
+            return true;
+    return false;
+}
+
 /* A profile that was selected by hand gets a higher priority, so that other units choose it too. */
 static void promote_selections(struct export *export) {
     int priority = export->highest + 1;
@@ -137,6 +147,8 @@ static void promote_selections(struct export *export) {
         draft->match = (struct match){.priority = priority};
         name_copy(draft->match.format, profile->format->name);
         draft->match_place = somewhere;
+        draft->keeps_b_plus |= !ledger_lends_b_plus(export->ledger, profile->format) &&
+                               profile_gives_b_plus(export->ledger, profile);
         export->highest = priority;
     }
 }

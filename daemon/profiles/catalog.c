@@ -23,6 +23,8 @@ static void merge_into(const struct board *board, struct profile *profile,
     enum origin origin = layer_origin(top->place.layer);
 
     merged->place = top->place;
+    if (top->keeps_b_plus || (board->b_plus >= 0 && top->values.code[board->b_plus] != VALUE_UNSET))
+        merged->keeps_b_plus = top->keeps_b_plus;
     if (top->inherits_place.file) {
         name_copy(merged->inherits, top->inherits);
         merged->inherits_place = top->inherits_place;
@@ -347,6 +349,8 @@ struct catalog *catalog_new(const struct board *board, const struct layers *stoc
         return NULL;
     }
     find_enables(catalog);
+    for (size_t i = 0; i < COUNT_OF(parts); i++)
+        catalog->layer_missing |= parts[i]->missing;
     return faults->count ? NULL : TAKE(catalog);
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdatomic.h>
+#include <strings.h>
 
 #include "profiles/layers.h"
 
@@ -54,6 +55,7 @@ struct catalog {
     struct profile unit; /* only its values count: those of the files' `unit` groups */
     bool uses_polarity;
     unsigned traits_of_any_format; /* those that matches with no format ask for */
+    bool layer_missing;            /* one of its layers could not be used */
     int enable[CONTROLS_MAX];      /* for a correction that is off by default; otherwise -1 */
 };
 
@@ -74,6 +76,10 @@ const struct format *catalog_find_format(const struct catalog *catalog, const ch
 
 static inline bool profile_is_automatic(const struct profile *profile) {
     return profile->merged.match_place.file != NULL;
+}
+
+static inline bool profile_is_for(const struct profile *profile, const struct format *format) {
+    return profile->format && strcasecmp(profile->format->name, format->name) == 0;
 }
 
 /* Whether it has a format, and is chosen unasked for no other. */

@@ -37,6 +37,7 @@ struct definition {
     struct match match;
     struct place place, inherits_place, match_place;
     struct values values;
+    bool keeps_b_plus; /* lend_b_plus = false: its B+ does not make its format a lender of B+ */
 };
 
 struct format_definition {
@@ -51,6 +52,7 @@ struct layers {
     ARRAY(char *) files; /* the names that places point to */
     size_t bytes;
     bool incomplete; /* something was not read, so names that it defines would seem unknown */
+    bool missing;    /* it is empty only because its files could not be used */
 };
 
 #define AUTO_LAYERS CLEANUP(layers_clear)

@@ -83,11 +83,13 @@ static bool read_profile(const struct reader *reader, const config_setting_t *gr
                          struct definition *ret) {
     struct document *document = reader->document;
 
-    if (!document_group(document, group, KEYS("name", "inherits", "match", "controls")))
+    if (!document_group(document, group,
+                        KEYS("name", "inherits", "match", "controls", "lend_b_plus")))
         return false;
 
     const config_setting_t *inherits = node_member(group, "inherits");
     const config_setting_t *match = node_member(group, "match");
+    bool lends;
 
     *ret = (struct definition){.place = place_of(reader, group), .values = values_none()};
 
@@ -102,6 +104,8 @@ static bool read_profile(const struct reader *reader, const config_setting_t *gr
     if (read_match(document, match, &ret->match))
         ret->match_place = place_of(reader, match);
     read_controls(reader, node_member(group, "controls"), &ret->values);
+    if (document_bool(document, node_member(group, "lend_b_plus"), &lends))
+        ret->keeps_b_plus = !lends;
     return named;
 }
 
@@ -217,6 +221,8 @@ static void write_profile(FILE *out, const struct board *board, const struct def
         string_write(out, "\n    ", "inherits", profile->inherits);
     if (profile->match_place.file)
         write_match(out, &profile->match);
+    if (profile->keeps_b_plus)
+        fputs("\n    lend_b_plus = false;", out);
     if (!values_empty(&profile->values)) {
         fputs("\n    controls = {", out);
         values_write(out, board, &profile->values, "\n      ", true);

@@ -125,8 +125,8 @@ int settings_reset(struct settings *settings, const struct source sources[CHANNE
         struct records records = records_for(ledger->saved, sources[channel].format.name);
 
         ARRAY_FOREACH(record, &records)
-            if (serving_owns(&serving, record))
-                note_scope(&change, values_take(&saved->items[record->age].values, &which));
+            note_scope(&change,
+                       serving_take(&serving, record, &which, &saved->items[record->age].values));
     }
     adjustments_drop_empty(saved);
     drop_unsaved(change.snapshot, sources, &which);

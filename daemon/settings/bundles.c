@@ -4,9 +4,7 @@
 #include "settings/internal.h"
 #include "util/text.h"
 
-#define BUNDLE_FILE_SIZE 32
-
-static const char *bundle_file(const char *id, char buffer[BUNDLE_FILE_SIZE]) {
+const char *bundle_file(const char *id, char buffer[BUNDLE_FILE_SIZE]) {
     snprintf(buffer, BUNDLE_FILE_SIZE, "bundle-%s.conf", id);
     return buffer;
 }
@@ -137,7 +135,8 @@ struct catalog *bundles_best_catalog(const struct settings *settings, const char
 
     if (catalog || faults->out_of_memory)
         return catalog;
-    return catalog_new(&settings->board, &settings->stock, &settings->site, NULL, &none);
+    return catalog_new(&settings->board, &settings->stock, &settings->site,
+                       &(struct layers){.missing = true}, &none);
 }
 
 void bundles_warn(struct settings *settings, const struct diagnostics *faults) {
@@ -146,7 +145,8 @@ void bundles_warn(struct settings *settings, const struct diagnostics *faults) {
     diagnostics_clear(&settings->warnings[ABOUT_BUNDLE]);
     settings->bundle_suspended = faults->count > 0;
     settings_warn(settings, ABOUT_BUNDLE, faults,
-                  "the deployed bundle is not in use; deploy one that fits, or roll back");
+                  "the deployed bundle is not in use; deploy one that fits, or roll back; "
+                  "running " AT_SAFE_B_PLUS);
     if (*expired)
         diagnostics_add(&settings->warnings[ABOUT_BUNDLE], NULL, 0,
                         "bundle %s was not confirmed in time, and was rolled back", expired);

@@ -48,18 +48,6 @@ int change_preview(struct change *change, struct error *error) {
     return 0;
 }
 
-static int b_plus_of(const struct snapshot *snapshot, const struct source *source) {
-    struct serving serving = serving_for(snapshot->ledger, CHANNEL_MAIN, source);
-    struct resolution shown;
-
-    snapshot_show(snapshot, &serving, &shown);
-    return shown.values.code[snapshot->ledger->catalog->board->b_plus];
-}
-
-bool change_raises_b_plus(const struct change *change, const struct source *source) {
-    return b_plus_of(change->snapshot, source) > b_plus_of(change->settings->snapshot, source);
-}
-
 /* 1 if they would be stored as different texts. */
 static int differ(const struct board *board, const struct state *a, const struct state *b) {
     AUTO_FREE char *text_a = state_format(board, a);

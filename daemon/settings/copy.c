@@ -103,7 +103,7 @@ static int copy(struct change *change, const struct serving *from, const struct 
 
     snapshot_take_unsaved(change->snapshot, to, which);
     change_save(change, to, &missing);
-    return change_preview(change, error);
+    return 0;
 }
 
 int settings_copy(struct settings *settings, const struct source sources[CHANNELS],
@@ -130,10 +130,5 @@ int settings_copy(struct settings *settings, const struct source sources[CHANNEL
         which.code[settings->board.b_plus] = 0;
     if ((r = copy(&change, &servings[0], &servings[1], &which, error)) < 0)
         return r;
-    if (scope != SCOPE_SERVICE && change_raises_b_plus(&change, sources))
-        return error_set(error, ERROR_SERVICE_CONTROL,
-                         "only service may make this copy now, since it raises B+ for the present "
-                         "source, which would borrow from %s",
-                         names[1].source.format.name);
     return change_apply(&change, error);
 }

@@ -8,7 +8,7 @@
 #include "settings/snapshot.h"
 #include "storage/store.h"
 
-#define STATE_FILE "state.conf.v2"
+#define AT_SAFE_B_PLUS "with B+ at b_plus_safe wherever none is saved"
 
 /* Warnings are kept by subject, so that each can end when its cause does. */
 enum subject {
@@ -35,6 +35,7 @@ struct settings {
     struct state state;
     struct deployment old_release; /* what the version 1 file names; those bundles stay */
     struct foreign_pool foreign;
+    bool state_lost; /* there was one at start, but it could not be used */
     bool state_frozen, site_copy_frozen, has_site_copy;
 
     struct snapshot *snapshot;
@@ -82,8 +83,6 @@ int change_begin(struct settings *settings, struct change *ret, struct error *er
 void change_check(struct change *change, int r);
 /* Makes the snapshot show the change, for a caller that wants to look before it is applied. */
 int change_preview(struct change *change, struct error *error);
-/* After a preview. Geometry alone can, by giving an unlisted source another neighbour. */
-bool change_raises_b_plus(const struct change *change, const struct source *source);
 /* Stores the state if it differs, and makes the change the settings'. */
 int change_apply(struct change *change, struct error *error);
 /* After a preview: the second half alone, for a change that must hold even if the disk fails. */
@@ -119,6 +118,9 @@ int source_find(const struct snapshot *snapshot, const struct source sources[CHA
  * state no longer does. So the one write of the state is the whole step, wherever the power fails.
  */
 
+#define BUNDLE_FILE_SIZE 32
+
+const char *bundle_file(const char *id, char buffer[BUNDLE_FILE_SIZE]);
 int bundles_load(struct settings *settings);
 int bundles_add(struct settings *settings, const char *id, const char *text, size_t size,
                 struct error *error);

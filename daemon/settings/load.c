@@ -47,10 +47,12 @@ int settings_reload(struct settings *settings, struct error *error) {
                                          settings->bundle_suspended ? &still_unfit : &faults);
     diagnostics_clear(&settings->warnings[ABOUT_FILES]);
     settings_warn(settings, ABOUT_FILES, &faults, "not reloaded; the profiles in use stay");
-    if (faults.count > 0)
+    if (!bare || faults.count > 0)
         return diagnostics_to_error(&faults, error);
-    if (!change.catalog)
+    if (!change.catalog) {
+        bare->layer_missing = *active_bundle(settings);
         change.catalog = TAKE(bare);
+    }
     r = change_apply(&change, error);
     if (r < 0)
         return r;
@@ -66,8 +68,9 @@ static int load_stock(struct settings *settings) {
 
     read_folders(settings, true, &settings->stock, &faults);
     if (!stands(settings, &settings->stock, NULL, "", &faults))
-        layers_clear(&settings->stock);
-    settings_warn(settings, ABOUT_FILES, &faults, "running without the stock profiles");
+        layers_move(&settings->stock, &(struct layers){.missing = true});
+    settings_warn(settings, ABOUT_FILES, &faults,
+                  "running without the stock profiles, " AT_SAFE_B_PLUS);
     return faults.out_of_memory ? -ENOMEM : 0;
 }
 
@@ -93,8 +96,9 @@ static int load_site(struct settings *settings) {
         layers_move(&settings->site, &copy);
         settings_warn(settings, ABOUT_FILES, &faults, "running on the last good site profiles");
     } else if (broken) {
-        layers_clear(&settings->site);
-        settings_warn(settings, ABOUT_FILES, &faults, "running without the site profiles");
+        layers_move(&settings->site, &(struct layers){.missing = true});
+        settings_warn(settings, ABOUT_FILES, &faults,
+                      "running without the site profiles, " AT_SAFE_B_PLUS);
     } else {
         site_copy_write(settings);
     }
@@ -106,6 +110,13 @@ struct catalog *settings_load_profiles(struct settings *settings) {
 
     if (load_stock(settings) < 0 || load_site(settings) < 0)
         return NULL;
+    /* What was saved may have lowered the site's B+. A reload says that the files are right. */
+    if (settings->state_lost) {
+        settings->site.missing = true;
+        diagnostics_add(&settings->warnings[ABOUT_FILES], NULL, 0,
+                        "running without what was saved, " AT_SAFE_B_PLUS
+                        "; check the profiles' B+, and run `rasterctl reload`");
+    }
 
     struct catalog *catalog = bundles_best_catalog(settings, active_bundle(settings), &faults);
 

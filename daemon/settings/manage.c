@@ -163,15 +163,14 @@ int settings_undo(struct settings *settings, const struct source sources[CHANNEL
 
     if (!undo->step)
         return error_set(error, ERROR_NOTHING_TO_DO, "there is nothing to undo");
+    if (scope != SCOPE_SERVICE && undo->service)
+        return error_set(
+            error, ERROR_SERVICE_CONTROL,
+            "only service may undo the last %s, since that changes more than the viewer's controls",
+            what);
     if ((r = change_begin(settings, &change, error)) < 0)
         return r;
     state_undo(&change.state);
-    if ((r = change_preview(&change, error)) < 0)
-        return r;
-    if (scope != SCOPE_SERVICE && (undo->service || change_raises_b_plus(&change, sources)))
-        return error_set(error, ERROR_SERVICE_CONTROL,
-                         "only service may undo the last %s, since that %s", what,
-                         undo->service ? "changes more than the viewer's controls" : "raises B+");
     if ((r = change_apply(&change, error)) == 0)
         *ret_what = what;
     return r;

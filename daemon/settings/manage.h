@@ -30,7 +30,7 @@ int settings_copy(struct settings *settings, const struct source sources[CHANNEL
                   struct error *error);
 
 /* Takes back the last save, copy, reset, forget, clear or factory reset, and names it. A viewer
- * can take back only what a viewer could have done, and not if B+ would rise. */
+ * can take back only what a viewer could have done. */
 int settings_undo(struct settings *settings, const struct source sources[CHANNELS],
                   enum scope scope, const char **ret_what, struct error *error);
 

@@ -7,6 +7,7 @@ settings_lib = static_library(
     'change.c',
     'copy.c',
     'find.c',
+    'installed.c',
     'list.c',
     'load.c',
     'manage.c',

@@ -67,11 +67,13 @@ static int read_state(struct settings *settings, const char *name, struct stored
 /* Leaves the upgrade's digest empty if there is nothing to take over. */
 static int load_state(struct settings *settings, struct upgrade *upgrade) {
     CLEANUP(stored_clear) struct stored stored = {0};
-    char *migrated = settings->state.migrated, name[V1_BASE_SIZE], unused[DIGEST_SIZE];
+    char *migrated = settings->state.migrated, name[V1_BASE_SIZE], unused[DIGEST_SIZE],
+         digest[DIGEST_SIZE] = "";
 
-    if (read_state(settings, STATE_FILE, &stored, NULL, unused) < 0 ||
+    if (read_state(settings, STATE_FILE, &stored, NULL, digest) < 0 ||
         read_state(settings, V1_FILE, &upgrade->file, &upgrade->old, upgrade->digest) < 0)
         return -ENOMEM;
+    settings->state_lost = stored.found && !*digest;
     settings->old_release = upgrade->old.deployment;
     if (!upgrade->file.found)
         *migrated = '\0';

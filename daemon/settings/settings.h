@@ -8,6 +8,8 @@
 #include "board/board.h"
 #include "profiles/info.h"
 
+#define STATE_FILE "state.conf.v2"
+
 struct settings_paths {
     const char *const *profile_dirs; /* in rising priority */
     size_t n_profile_dirs;

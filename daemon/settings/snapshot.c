@@ -1,5 +1,6 @@
 #include <errno.h>
 
+#include "adjustments/b-plus.h"
 #include "board/control-values.h"
 #include "settings/internal.h"
 
@@ -19,6 +20,7 @@ static void find_saved(const struct serving *serving, struct saved *ret) {
     struct values unit = records_unit_wide(ledger->saved);
 
     ret->profile = serving_state(serving, &ret->stated);
+    b_plus_allow_for_missing_layer(serving, &ret->stated);
     stated_add_unit(ledger->catalog, &ret->stated);
     stated_overlay(&ret->stated, &unit, ORIGIN_SAVED);
     ret->complete = ret->stated;
@@ -119,7 +121,9 @@ struct values snapshot_take_unsaved(struct snapshot *snapshot, const struct serv
         serving_overlay(serving, records, ORIGIN_UNSAVED, &taken);
     }
     ARRAY_FOREACH(record, &records)
-        if (serving ? serving_owns(serving, record) : record->adjustment.unit_wide)
+        if (serving)
+            serving_take(serving, record, which, &record->adjustment.values);
+        else if (record->adjustment.unit_wide)
             values_take(&record->adjustment.values, which);
     ARRAY_KEEP(record, &snapshot->unsaved, !adjustment_is_empty(&record->adjustment));
     return values_take(&taken.values, which);
@@ -133,6 +137,7 @@ static void put_unsaved(struct snapshot *snapshot, const struct serving *serving
         return;
     if (serving)
         newest = (struct record){serving_adjustment(serving, values), serving->profile,
+                                 serving->b_plus_profile,
                                  .orphan = serving->selection && !serving->selected};
 
     struct records records = records_for(snapshot->unsaved, newest.adjustment.source.format.name);

@@ -134,12 +134,15 @@ board file. _host.md_ has the rules.
 Anyone may *check* and *export*. The others need root or the group
 rasterd-admin. A _file_ of - is standard input.
 
-*check* [*--config* _board_] [*--stock* _dir_] [_file_...]
+*check* [*--config* _board_] [*--stock* _dir_] [*--profiles* _dir_] [*--state-dir* _dir_] [_file_...]
 	Check profile files with no daemon, and print what each profile resolves to.
 	The files form one layer above the stock profiles, which are the installed
 	ones or those in _dir_. A folder is a layer of its own. With a board file,
 	its chips and limits apply, and it is checked too. It warns of a profile that
 	can never be chosen, and of a deflection with no limit on B+ or no mute.
+	With a board file alone, it also warns if that would put this unit's site
+	profiles or deployed bundle out of use. *--profiles* and *--state-dir* say
+	where those are, as for *rasterd*(8).
 
 *deploy* [*--dry-run*] [*--confirm-within* _seconds_] [*--clear-trim*] _file_
 	Store and apply a bundle of profiles in place of the one before, or refuse it

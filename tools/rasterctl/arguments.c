@@ -69,7 +69,7 @@ static int check_command(struct ctl *ctl) {
     const struct command *command = ctl->command;
 
     for (int id = 0; id < OPTIONS; id++)
-        if (ctl->option[id] && !((command->options | COMMON_OPTIONS) & (1U << id)))
+        if (ctl->option[id] && !((command->options | COMMON_OPTIONS) & (UINT64_C(1) << id)))
             return fail_usage(ctl, "%s does not take --%s.", command->name, option_specs[id].name);
     if (ctl->n_args < command->min_args)
         return fail_usage(ctl, "%s needs %s.", command->name, command->arguments);

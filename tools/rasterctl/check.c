@@ -3,7 +3,9 @@
 
 #include <string.h>
 
+#include "build-config.h"
 #include "commands.h"
+#include "settings/installed.h"
 
 static void add_profile(struct ctl *ctl, const struct board *board,
                         const struct check_profile *profile) {
@@ -29,6 +31,18 @@ static void add_profile(struct ctl *ctl, const struct board *board,
             put_int(controls, board_control(board, id)->name, profile->values.code[id]);
             put_string(origins, board_control(board, id)->name, origin_name(profile->origin[id]));
         }
+}
+
+static void warn_of_installed_files(struct ctl *ctl, const struct board *board) {
+    const char *site = ctl->option[OPTION_PROFILES], *state = ctl->option[OPTION_STATE_DIR];
+    const struct settings_paths paths = {(const char *[]){site ? site : RASTERD_SITE_PROFILES}, 1,
+                                         state ? state : RASTERD_STATE_DIR,
+                                         ctl->option[OPTION_STOCK]};
+    AUTO_DIAGNOSTICS struct diagnostics warnings = {0};
+
+    installed_check(board, &paths, &warnings);
+    ARRAY_FOREACH(line, &warnings.lines)
+        append(member(ctl->result, "warnings"), new_string(*line));
 }
 
 static int report(struct ctl *ctl, const struct board *board, const struct check *check) {
@@ -78,6 +92,8 @@ int run_check(struct ctl *ctl) {
         return fail(ctl, INVALID_CONFIG, "%s", error_text(&error));
     if (check_run(&options, &check, &error) < 0)
         return fail(ctl, RASTERD_ERROR("Failed"), "%s", error_text(&error));
+    if (ctl->n_args == 0)
+        warn_of_installed_files(ctl, &board);
     return report(ctl, &board, check);
 }
 

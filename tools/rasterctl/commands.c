@@ -12,6 +12,8 @@ const struct option_spec option_specs[OPTIONS] = {
     [OPTION_TIMEOUT] = {"timeout", "SECONDS", "Give up after this long; 0 for never (default 30)"},
     [OPTION_CONFIG] = {"config", "BOARD", "The board file"},
     [OPTION_STOCK] = {"stock", "DIR", "The stock profiles, in place of the installed ones"},
+    [OPTION_PROFILES] = {"profiles", "DIR", "The site's profiles, in place of the usual folder"},
+    [OPTION_STATE_DIR] = {"state-dir", "DIR", "The daemon's state, in place of the usual folder"},
     [OPTION_ROOT] = {"root", "DIR", "With no daemon, look at the system under DIR"},
     [OPTION_FAULT] = {"fault", NULL, "Show what led to the last fault"},
     [OPTION_HV_DISCONNECTED] = {"hv-disconnected", NULL,
@@ -119,10 +121,11 @@ static const struct command announcing[] = {
 
 static const struct command deploying[] = {
     {"check", "FILE...", "Check profile files, with no daemon", 0, ANY_NUMBER,
-     WITH(CONFIG) | WITH(STOCK), run_check, show_check,
+     WITH(CONFIG) | WITH(STOCK) | WITH(PROFILES) | WITH(STATE_DIR), run_check, show_check,
      "Prints what each profile resolves to. The files form one layer above the stock\n"
      "profiles; a folder is a layer of its own, and - is standard input. With\n"
-     "--config, the board's chips and limits apply, and FILE may be left out.", "@files"},
+     "--config, the board's chips and limits apply. Without FILE, it then warns if\n"
+     "this unit's site profiles or deployed bundle would not fit that board.", "@files"},
     {"deploy", "FILE", "Store and apply a bundle of profiles", 1, 1,
      WITH(DRY_RUN) | WITH(CONFIRM_WITHIN) | WITH(CLEAR_TRIM), run_deploy, show_deploy,
      "The bundle is checked against this board, and taken or refused whole. It\n"

@@ -157,11 +157,11 @@ static void offer_commands(const struct completion *completion, const char *firs
         }
 }
 
-static void offer_options(const struct completion *completion, unsigned wanted) {
+static void offer_options(const struct completion *completion, uint64_t wanted) {
     for (int id = 0; id < OPTIONS; id++) {
         AUTO_FREE char *word = text_format("--%s", option_specs[id].name);
 
-        if (wanted & (1U << id))
+        if (wanted & (UINT64_C(1) << id))
             offer(completion, word);
     }
 }
@@ -193,6 +193,8 @@ void complete(char **words, int count) {
         [OPTION_FORMAT] = "@formats",
         [OPTION_CONFIG] = FILES,
         [OPTION_STOCK] = FILES,
+        [OPTION_PROFILES] = FILES,
+        [OPTION_STATE_DIR] = FILES,
         [OPTION_ROOT] = FILES,
         [OPTION_INPUT] = "hd3 sync1 sync2 decoder",
         [OPTION_COLOR] = "monochrome ntsc ntsc-4.43 pal pal-m pal-n secam",

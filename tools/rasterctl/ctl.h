@@ -22,6 +22,8 @@ enum option_id {
     OPTION_TIMEOUT,
     OPTION_CONFIG,
     OPTION_STOCK,
+    OPTION_PROFILES,
+    OPTION_STATE_DIR,
     OPTION_ROOT,
     OPTION_FAULT,
     OPTION_HV_DISCONNECTED,
@@ -42,7 +44,7 @@ enum option_id {
     OPTIONS
 };
 
-#define WITH(name) (1U << OPTION_##name)
+#define WITH(name) (UINT64_C(1) << OPTION_##name)
 #define COMMON_OPTIONS (WITH(JSON) | WITH(SESSION) | WITH(HELP) | WITH(VERSION))
 
 struct option_spec {
@@ -76,7 +78,7 @@ struct command {
     const char *arguments;
     const char *summary;
     int min_args, max_args;
-    unsigned options; /* beside the common ones */
+    uint64_t options; /* beside the common ones */
 
     /* Fills ctl->result, and returns the exit status. */
     int (*run)(struct ctl *ctl);

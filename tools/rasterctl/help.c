@@ -1,6 +1,6 @@
 #include "commands.h"
 
-static void show_options(unsigned wanted) {
+static void show_options(uint64_t wanted) {
     struct table table = {0};
 
     puts("\nOptions, before or after the command:");
@@ -8,7 +8,7 @@ static void show_options(unsigned wanted) {
         const struct option_spec *spec = &option_specs[id];
         AUTO_FREE char *usage = text_format("--%s %s", spec->name, spec->argument ?: "");
 
-        if (wanted & (1U << id))
+        if (wanted & (UINT64_C(1) << id))
             TABLE_ROW(&table, usage, spec->help);
     }
     table_print(&table, "  ");

@@ -20,6 +20,7 @@ settings_rig = declare_dependency(
 
 settings_tests = {
   'adjust': [],
+  'b-plus': [],
   'board': [],
   'deploy': [],
   'export': [],

@@ -4,7 +4,7 @@
 #include <math.h>
 
 const double ref_rates[REF_FORMATS][2] = {
-    {15734, 59.94}, {31469, 59.94}, {31467, 70.08}, {30000, 66}, {28470, 63.5},
+    {15734, 59.94}, {31469, 59.94}, {31467, 70.08}, {30000, 66}, {29300, 70},
 };
 
 static const int defaults[REF_CONTROLS] = {REF_SAFE_B_PLUS, 64, 0, 0, 0};
@@ -70,7 +70,7 @@ bool ref_may_select(const struct ref_unit *unit, struct ref_source source, int p
            (fits(format_of(unit, profile), source.format) || !is_named(unit, source.format));
 }
 
-static int lender_of(const struct ref_unit *unit, int format);
+static int lender_of(const struct ref_unit *unit, int format, int control);
 
 static struct ref_source unannounced(struct ref_source source) {
     source.scan = 0;
@@ -88,9 +88,9 @@ static bool only_sets_apart(const struct ref_unit *unit, int index) {
            !unit->bundle.profiles[index].has_match;
 }
 
-static int best_match(const struct ref_unit *unit, struct ref_source source) {
-    while (lender_of(unit, source.format) != REF_NONE)
-        source.format = lender_of(unit, source.format);
+static int best_match(const struct ref_unit *unit, struct ref_source source, int control) {
+    while (lender_of(unit, source.format, control) != REF_NONE)
+        source.format = lender_of(unit, source.format, control);
     for (int index = REF_PROFILES; index-- > 0;) {
         struct ref_profile profile = merged(unit, index);
 
@@ -100,7 +100,8 @@ static int best_match(const struct ref_unit *unit, struct ref_source source) {
             !fits(profile.match.scan, source.scan))
             continue;
 
-        int plain = only_sets_apart(unit, index) ? best_match(unit, unannounced(source)) : index;
+        int plain =
+            only_sets_apart(unit, index) ? best_match(unit, unannounced(source), control) : index;
 
         return plain == parent_of(unit, index) ? index : plain;
     }
@@ -116,7 +117,8 @@ static bool is_orphan(const struct ref_unit *unit, const struct ref_save *save) 
 static bool joins(const struct ref_unit *unit, const struct ref_save *save, int format,
                   int profile) {
     return save->source.format == format && !is_orphan(unit, save) &&
-           (save->selected ? save->profile : best_match(unit, save->source)) == profile;
+           (save->selected ? save->profile : best_match(unit, save->source, save->control)) ==
+               profile;
 }
 
 /* 0 if it is not the source's own. The higher wins, and then the newer. */
@@ -128,7 +130,7 @@ static int strength(const struct ref_unit *unit, const struct ref_save *save,
         return save->profile == selection ? 3 : 2;
     if (ref_may_select(unit, source, selection))
         return joins(unit, save, source.format, selection) ? 3 : 0;
-    return joins(unit, save, source.format, best_match(unit, source));
+    return joins(unit, save, source.format, best_match(unit, source, save->control));
 }
 
 static int own_value(const struct ref_unit *unit, const struct ref_saves *saves,
@@ -193,14 +195,32 @@ static int standing(const struct ref_unit *unit, int format) {
     return found;
 }
 
-static int lender_of(const struct ref_unit *unit, int format) {
+/* 2 for a format that was given a B+ of its own, 1 for another that is built in. */
+static int b_plus_standing(const struct ref_unit *unit, int format) {
+    for (int i = 0; i < unit->saved.count; i++)
+        if (unit->saved.items[i].source.format == format &&
+            unit->saved.items[i].control == REF_B_PLUS)
+            return 2;
+    for (int index = 0; index < REF_PROFILES; index++) {
+        if (!merged(unit, index).has_match || merged(unit, index).match.format != format)
+            continue;
+        for (int at = index; serves_one_format(unit, at); at = parent_of(unit, at))
+            if (merged(unit, at).values[REF_B_PLUS] != REF_NONE ||
+                saved_in(unit, format_of(unit, at), at, REF_B_PLUS) != REF_NONE)
+                return 2;
+    }
+    return format < REF_ODD;
+}
+
+static int lender_of(const struct ref_unit *unit, int format, int control) {
     int best = REF_NONE;
     double best_score = 0;
 
     for (int other = 0; other < format && !is_named(unit, format); other++) {
-        double score = 100 * standing(unit, other) -
-                       4 * fabs(log(ref_rates[other][0] / ref_rates[format][0])) -
-                       fabs(log(ref_rates[other][1] / ref_rates[format][1]));
+        double score =
+            100 * (control == REF_B_PLUS ? b_plus_standing(unit, other) : standing(unit, other)) -
+            4 * fabs(log(ref_rates[other][0] / ref_rates[format][0])) -
+            fabs(log(ref_rates[other][1] / ref_rates[format][1]));
 
         if (score > best_score) {
             best = other;
@@ -228,16 +248,16 @@ static int stored(const struct ref_unit *unit, struct ref_source source, int sel
                   int control) {
     int value = own_value(unit, &unit->saved, source, selection, control), given_for;
     bool selected = ref_may_select(unit, source, selection);
-    int lender = lender_of(unit, source.format);
+    int lender = lender_of(unit, source.format, control);
 
     if (value != REF_NONE)
         return value;
     if (!selected && lender != REF_NONE) {
         struct ref_source neighbour = {lender, source.input, source.polarity, source.scan};
-        int profile = best_match(unit, source);
+        int profile = best_match(unit, source, control);
 
         if (source.scan && profile != REF_NONE &&
-            parent_of(unit, profile) == best_match(unit, unannounced(source)))
+            parent_of(unit, profile) == best_match(unit, unannounced(source), control))
             value = own_value(unit, &unit->saved, unannounced(source), REF_NONE, control);
         if (value != REF_NONE)
             return value;
@@ -245,8 +265,8 @@ static int stored(const struct ref_unit *unit, struct ref_source source, int sel
             held(unit, lender, control, stored(unit, neighbour, unit->selection[lender], control));
         return control == REF_B_PLUS ? lowered(value, lender, source.format) : value;
     }
-    value = inherited(unit, source.format, selected ? selection : best_match(unit, source), control,
-                      &given_for);
+    value = inherited(unit, source.format, selected ? selection : best_match(unit, source, control),
+                      control, &given_for);
     if (value == REF_NONE)
         return defaults[control];
     if (control != REF_B_PLUS || !selected || given_for == source.format)
@@ -304,8 +324,9 @@ static void drop_own(const struct ref_unit *unit, struct ref_saves *saves, struc
 static void put(const struct ref_unit *unit, struct ref_saves *saves, struct ref_source source,
                 int control, int value) {
     int selection = unit->selection[source.format], kept = 0;
-    struct ref_save save = {source, selection != REF_NONE ? selection : best_match(unit, source),
-                            selection != REF_NONE, control, value};
+    struct ref_save save = {
+        source, selection != REF_NONE ? selection : best_match(unit, source, REF_V_SIZE),
+        selection != REF_NONE, control, value};
 
     for (const struct ref_save *old = saves->items; old < saves->items + saves->count; old++)
         if (old->control != control || old->source.format != source.format ||

@@ -228,11 +228,9 @@ static void a_viewers_undo_leaves_service_controls_and_never_raises_b_plus(void 
     calibrate(rig, named("480p"), "b_plus", 30);
     assert_refused(rig, undo(rig, odd, SCOPE_VIEWER, ""), ERROR_SERVICE_CONTROL,
                    "viewer's controls");
-    /* This makes 576p the neighbour that lends, with the safe B+. */
     calibrate(rig, named("576p"), "v_size", 1);
-    assert_refused(rig, undo(rig, odd, SCOPE_VIEWER, ""), ERROR_SERVICE_CONTROL, "raises B+");
-    assert_int_equal(value_of(rig, odd, "b_plus"), 16);
-    assert_ok(rig, undo(rig, odd, SCOPE_SERVICE, "save"));
+    assert_int_equal(value_of(rig, odd, "b_plus"), 30);
+    assert_ok(rig, undo(rig, odd, SCOPE_VIEWER, "save"));
     assert_int_equal(value_of(rig, odd, "b_plus"), 30);
 }
 
@@ -243,10 +241,9 @@ static void a_viewers_copy_never_raises_b_plus(void **state) {
     start_on_stock(rig, PROFILES("{ name = \"base\"; controls = { b_plus = 90; }; }"));
     calibrate(rig, named("480p"), "b_plus", 30);
     calibrate(rig, named("480p"), "v_size", 1);
-    /* It would make 576p the neighbour that lends. */
-    assert_refused(
-        rig, settings_copy(rig->settings, odd, "480p", "576p", false, SCOPE_VIEWER, &rig->error),
-        ERROR_SERVICE_CONTROL, "raises B+");
+    /* It makes 576p the neighbour that lends the geometry. */
+    assert_ok(rig,
+              settings_copy(rig->settings, odd, "480p", "576p", false, SCOPE_VIEWER, &rig->error));
     assert_int_equal(value_of(rig, *odd, "b_plus"), 30);
 }
 

@@ -391,7 +391,16 @@ static void pick_stock(struct run *run) {
 #define DO(name) \
     { #name, do_##name }
 
-static void any_sequence_obeys_the_laws(void **state) {
+static void start_run(struct run *run, struct rig *rig, unsigned number) {
+    *run = (struct run){rig, number, number};
+    ref_start(&run->unit);
+    remove_tree("state");
+    pick_board(run);
+    pick_stock(run);
+    start_with_site(rig, "version = 1;");
+}
+
+static void take_any_step(struct run *run) {
     static const struct {
         const char *name;
         void (*run)(struct run *run);
@@ -399,22 +408,108 @@ static void any_sequence_obeys_the_laws(void **state) {
                  DO(set),     DO(set),    DO(save),    DO(select),   DO(select),
                  DO(reload),  DO(deploy), DO(deploy),  DO(rollback), DO(export),
                  DO(restart), DO(reset),  DO(measure), DO(rewire)};
+    unsigned step = pick(&run->seed, COUNT_OF(steps));
+
+    run->doing = steps[step].name;
+    steps[step].run(run);
+}
+
+static void any_sequence_obeys_the_laws(void **state) {
     static struct run run;
 
     for (unsigned number = 0; number < effort(RUNS); number++) {
-        run = (struct run){*state, number, number};
-        ref_start(&run.unit);
-        remove_tree("state");
-        pick_board(&run);
-        pick_stock(&run);
-        start_with_site(run.rig, "version = 1;");
+        start_run(&run, *state, number);
         for (int i = 0; i < STEPS; i++) {
-            unsigned step = pick(&run.seed, COUNT_OF(steps));
-
-            run.doing = steps[step].name;
-            steps[step].run(&run);
+            take_any_step(&run);
             assert_same(&run, "laws 1 to 3", picture_of(&run, run.rig->settings),
                         reference_picture(&run.unit));
+        }
+    }
+}
+
+/* `selected` is the format on which a profile was selected, or REF_NONE. A viewer may select a B+
+ * that an administrator gave for it, and the formats that borrow from it then follow. */
+static void assert_no_rise(struct run *run, const struct picture *before, int selected) {
+    struct picture after = picture_of(run, run->rig->settings);
+
+    for (int i = 0; i < SOURCES; i++) {
+        int format = source_at(i).format, allowed = before->values[i][REF_B_PLUS];
+
+        if (selected != REF_NONE && (format == selected || format >= REF_ODD)) {
+            struct ref_unit unasked = run->unit;
+            struct ref_source lender = source_at(selected * VARIANTS + i % VARIANTS);
+
+            unasked.selection[selected] = REF_NONE;
+            allowed = MAX(allowed, ref_b_plus_given(&unasked, selected));
+            allowed = MAX(allowed, ref_shown(&unasked, lender, REF_B_PLUS));
+        }
+        if (after.values[i][REF_B_PLUS] > allowed)
+            fail_msg("run %u: after %s, B+ of source %d rose from %d to %d", run->number,
+                     run->doing, i, before->values[i][REF_B_PLUS], after.values[i][REF_B_PLUS]);
+    }
+}
+
+/* Some are refused, which is no rise either. Returns the format that got a selection, or REF_NONE.
+ */
+static int make_a_viewers_call(struct run *run) {
+    static const char *const calls[] = {"save", "save", "reset", "copy", "undo", "select"};
+    struct rig *rig = run->rig;
+    const char *what;
+
+    do_plug(run);
+    run->doing = PICK(&run->seed, calls);
+
+    struct source sources[CHANNELS] = {present(run)};
+    int profile = (int)pick(&run->seed, REF_PROFILES + 2);
+
+    if (strcmp(run->doing, "save") == 0) {
+        adjust(rig, *sources, "v_size", pick_value(run, 127));
+        assert_ok(rig, settings_save(rig->settings, sources, SCOPE_VIEWER, &rig->error));
+    } else if (strcmp(run->doing, "reset") == 0) {
+        assert_ok(rig, settings_reset(rig->settings, sources, SCOPE_VIEWER, &rig->error));
+    } else if (strcmp(run->doing, "copy") == 0) {
+        settings_copy(rig->settings, sources, "current", format_names[pick(&run->seed, REF_ODD)],
+                      false, SCOPE_VIEWER, &rig->error);
+    } else if (strcmp(run->doing, "undo") == 0) {
+        settings_undo(rig->settings, sources, SCOPE_VIEWER, &what, &rig->error);
+    } else if (select_profile(rig, *sources,
+                              profile < REF_PROFILES ? profile_names[profile] : "") == 0) {
+        ref_select(&run->unit, run->present, profile < REF_PROFILES ? profile : REF_NONE);
+        return run->present.format;
+    }
+    return REF_NONE;
+}
+
+/* A lower limit, or the loss of a control that files state, puts the site or the bundle out of use.
+ */
+static void edit_the_board(struct run *run) {
+    char limits[64];
+
+    run->doing = "an edit of the board";
+    snprintf(limits, sizeof(limits), "limits = { b_plus = [ 16, %d ]; };",
+             50 + (int)pick(&run->seed, 31));
+    use_chassis(run->rig, pick(&run->seed, 4) ? GAIN : TILT(""), limits);
+    start(run->rig);
+}
+
+static void b_plus_rises_only_when_an_administrator_asks(void **state) {
+    static struct run run;
+
+    for (unsigned number = 0; number < effort(RUNS); number++) {
+        struct picture before;
+
+        start_run(&run, *state, number + 1000);
+        for (int i = 0; i < STEPS / 3; i++)
+            take_any_step(&run);
+        do_restart(&run);
+        for (int i = 0; i < STEPS / 3; i++) {
+            before = picture_of(&run, run.rig->settings);
+            assert_no_rise(&run, &before, make_a_viewers_call(&run));
+        }
+        before = picture_of(&run, run.rig->settings);
+        for (int i = 0; i < 4; i++) {
+            edit_the_board(&run);
+            assert_no_rise(&run, &before, REF_NONE);
         }
     }
 }
@@ -422,6 +517,7 @@ static void any_sequence_obeys_the_laws(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         RIG_TEST(any_sequence_obeys_the_laws),
+        RIG_TEST(b_plus_rises_only_when_an_administrator_asks),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
