@@ -431,7 +431,8 @@
     <!--
       drive, muted, in_sync, powered, degaussing (b); h_hz, v_hz (d: the main picture's source, or
       0); reads, writes, bytes, bus_usec (t: totals); described (a{si}: what each described control
-      really holds).
+      really holds); raster (a{sd}, only for a board that comes with its tube: how the picture
+      departs from a true one).
     -->
     <method name="GetBoard">
       <arg name="board" type="a{sv}" direction="out"/>

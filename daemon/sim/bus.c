@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "sim/chassis-rules.h"
+#include "sim/ivad.h"
 #include "sim/s1d2512.h"
 #include "sim/wiring.h"
 
@@ -39,6 +40,11 @@ static bool plain_chip_answers(const struct sim *sim, uint8_t address) {
            !sim->params.sda_stuck_low;
 }
 
+static bool eeprom_answers(const struct sim *sim, uint8_t address) {
+    return address == SIM_EEPROM_ADDRESS && sim_fitted(sim, SIM_IVAD) && sim_chips_supplied(sim) &&
+           !sim->params.sda_stuck_low;
+}
+
 static int take_fault(struct sim_bus_fault *fault, uint8_t address) {
     if (fault->transfers == 0 || (fault->address != 0 && fault->address != address))
         return 0;
@@ -64,7 +70,8 @@ static int start(struct sim *sim, uint8_t address, enum sim_chip *ret_chip) {
     *ret_chip = chip_at(sim, address);
     if (sim->params.sda_stuck_low)
         *ret_chip = SIM_CHIPS; /* no chip sees a start, and every byte seems acknowledged */
-    else if (r == 0 && *ret_chip == SIM_CHIPS && !plain_chip_answers(sim, address))
+    else if (r == 0 && *ret_chip == SIM_CHIPS && !plain_chip_answers(sim, address) &&
+             !eeprom_answers(sim, address))
         return sim->params.silence_times_out ? -ETIMEDOUT : -ENXIO;
     return r;
 }
@@ -89,6 +96,8 @@ static void deliver(struct sim *sim, const struct sim_transfer *transfer) {
     clock_bytes(sim, 1);
     if (last >= model->n_registers)
         sim_record_breach(sim, transfer->chip, "sub-address %02zX does not exist", last);
+    if (model->no_bursts && transfer->size > 1)
+        sim_record_breach(sim, transfer->chip, "a burst of %zu bytes", transfer->size);
     for (size_t i = 0; i < transfer->size; i++) {
         size_t sub_address = transfer->sub_address + i;
 
@@ -133,6 +142,8 @@ static int bus_write(struct i2c_bus *bus, uint8_t address, uint8_t sub_address, 
         deliver(sim, &transfer);
     else if (transfer.size > 0 && plain_chip_answers(sim, address))
         deliver_plain(sim, address, &transfer);
+    else if (r >= 0 && eeprom_answers(sim, address))
+        sim_eeprom_write(sim, sub_address, data, size);
     if (r < 0 || sim->params.sda_stuck_low)
         sim_chassis_transfer_failed(sim);
     return stop(sim, reaches_model ? &transfer : NULL, r);
@@ -156,6 +167,11 @@ static int bus_read(struct i2c_bus *bus, uint8_t address, uint8_t *data, size_t 
         return stop(sim, NULL, 0);
     }
 
+    if (eeprom_answers(sim, address)) {
+        clock_bytes(sim, size);
+        sim_eeprom_read(sim, data, size);
+        return stop(sim, NULL, 0);
+    }
     if (transfer.chip == SIM_CHIPS) {
         sim_record_breach(sim, SIM_CHIPS, "a read of the write-only chip at %02X", address);
         return stop(sim, NULL, -ENXIO);
@@ -176,6 +192,13 @@ static int bus_read(struct i2c_bus *bus, uint8_t address, uint8_t *data, size_t 
     return stop(sim, &transfer, 0);
 }
 
+static int bus_fetch(struct i2c_bus *bus, uint8_t address, uint8_t offset, uint8_t *data,
+                     size_t size) {
+    int r = bus_write(bus, address, offset, data, 0);
+
+    return r < 0 ? r : bus_read(bus, address, data, size);
+}
+
 static uint64_t bus_now_usec(struct i2c_bus *bus) {
     return sim_clock_usec(sim_of(bus));
 }
@@ -193,6 +216,7 @@ static void bus_free(struct i2c_bus *bus) {
 const struct i2c_ops sim_bus_ops = {
     .write = bus_write,
     .read = bus_read,
+    .fetch = bus_fetch,
     .now_usec = bus_now_usec,
     .reconnect = bus_reconnect,
     .release = bus_release,

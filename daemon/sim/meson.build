@@ -6,6 +6,7 @@ sim_lib = static_library(
     'chassis.c',
     'chassis-rules.c',
     'ivad.c',
+    'ivad-raster.c',
     'probe.c',
     's1d2512.c',
     'sim.c',

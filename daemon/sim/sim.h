@@ -170,6 +170,18 @@ uint8_t *sim_eeprom(struct sim *sim);
 bool sim_video_blanked(const struct sim *sim);
 unsigned sim_degauss_count(const struct sim *sim);
 
+/* How a picture departs from a true one. Sizes are shares of it, and shifts are in halves of it. */
+struct sim_raster {
+    double width, height, x, y;        /* x is to the right, and y down */
+    double keystone, pincushion;       /* how much narrower the bottom is, and both ends */
+    double parallelogram, pin_balance; /* how far left they are */
+    double s_correction, tilt;         /* the second in radians, clockwise */
+    double gain[3], lift[3];           /* of red, green and blue */
+};
+
+/* False for a board whose chips come without a tube. */
+bool sim_raster(const struct sim *sim, struct sim_raster *ret);
+
 /* Breaches of datasheet rules: the total, and the text of each of the first few, else NULL. */
 size_t sim_breach_count(const struct sim *sim);
 const char *sim_breach(const struct sim *sim, size_t index);

@@ -227,11 +227,43 @@ static void write_described(struct writer *writer, const struct server *server) 
     writer_close_entry(writer);
 }
 
+static void write_raster(struct writer *writer, const struct sim_raster *raster) {
+    const struct {
+        const char *name;
+        double value;
+    } figures[] = {
+        {"width", raster->width},
+        {"height", raster->height},
+        {"x", raster->x},
+        {"y", raster->y},
+        {"keystone", raster->keystone},
+        {"pincushion", raster->pincushion},
+        {"parallelogram", raster->parallelogram},
+        {"pin_balance", raster->pin_balance},
+        {"s_correction", raster->s_correction},
+        {"tilt", raster->tilt},
+        {"red_gain", raster->gain[0]},
+        {"green_gain", raster->gain[1]},
+        {"blue_gain", raster->gain[2]},
+        {"red_lift", raster->lift[0]},
+        {"green_lift", raster->lift[1]},
+        {"blue_lift", raster->lift[2]},
+    };
+
+    writer_open_entry(writer, "raster", "a{sd}");
+    writer_open(writer, 'a', "{sd}");
+    for (size_t i = 0; i < COUNT_OF(figures); i++)
+        writer_append(writer, "{sd}", figures[i].name, figures[i].value);
+    writer_close(writer);
+    writer_close_entry(writer);
+}
+
 int method_get_board(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
     const struct server *server = userdata;
     HOLD_SIM(server->hardware);
     const struct sim_source *source = sim_source(sim_of(server->hardware), main_input(server));
     struct sim_stats stats = sim_stats(sim_of(server->hardware));
+    struct sim_raster raster;
     struct writer writer = writer_for_reply(message);
 
     writer_open(&writer, 'a', "{sv}");
@@ -240,6 +272,8 @@ int method_get_board(sd_bus_message *message, void *userdata, sd_bus_error *unus
     writer_entry(&writer, "powered", "b", sim_powered(sim_of(server->hardware)));
     writer_entry(&writer, "degaussing", "b", sim_degaussing(sim_of(server->hardware)));
     write_described(&writer, server);
+    if (sim_raster(sim_of(server->hardware), &raster))
+        write_raster(&writer, &raster);
     writer_entry(&writer, "in_sync", "b", sim_picture_in_sync(sim_of(server->hardware)));
     writer_entry(&writer, "h_hz", "d", source ? source->h_hz : 0.0);
     writer_entry(&writer, "v_hz", "d", source ? source->v_hz : 0.0);

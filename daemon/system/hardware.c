@@ -12,7 +12,7 @@
 
 static int open_bus(const struct board *board, bool may_be_absent, struct hardware *ret,
                     struct error *error) {
-    static_assert(ROLES + DESCRIBED_CHIPS_MAX <= I2C_DEV_ADDRESSES_MAX, "each chip has room");
+    static_assert(ROLES + 1 + DESCRIBED_CHIPS_MAX <= I2C_DEV_ADDRESSES_MAX, "each chip has room");
     struct i2c_dev_config config = {
         .path = board->bus[0] ? board->bus : NULL,
         .adapter = board->adapter[0] ? board->adapter : NULL,
@@ -26,6 +26,11 @@ static int open_bus(const struct board *board, bool may_be_absent, struct hardwa
         /* Without a command byte, SMBus can read only one byte. */
         if (board->chips[role].type->status_size > 1)
             config.needs_plain_i2c = true;
+    }
+    if (board_deflection(board)->memory) {
+        config.read_only = board_deflection(board)->memory->address;
+        config.addresses[config.n_addresses++] = config.read_only;
+        config.needs_plain_i2c = true;
     }
     for (size_t i = 0; i < board_n_parts(board); i++)
         if (board->description->parts[i].address)

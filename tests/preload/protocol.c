@@ -9,7 +9,7 @@
 
 #define TRANSFER_MAX 64
 
-static const char *const chips[] = {"ta1318", "s1d2512", "ta1270", NULL};
+static const char *const chips[] = {"ta1318", "s1d2512", "ta1270", "ivad", NULL};
 static const char *const inputs[] = {"sync1", "sync2", "hd3", "decoder", NULL};
 static const char *const colors[] = {"none",  "ntsc",  "ntsc-4.43", "pal",
                                      "pal-m", "pal-n", "secam",     NULL};
@@ -265,6 +265,18 @@ static void do_board(struct request *request) {
                 sim_picture_in_sync(request->sim), sim_deflection_hz(request->sim));
 }
 
+static void do_eeprom(struct request *request) {
+    uint8_t *eeprom = sim_eeprom(request->sim), bytes[SIM_EEPROM_SIZE];
+    size_t size = 0;
+
+    while (size < sizeof(bytes) && more(request))
+        bytes[size++] = byte(request);
+    if (!accept_request(request))
+        return;
+    memcpy(eeprom, bytes, size);
+    print_bytes(request->reply, eeprom, SIM_EEPROM_SIZE);
+}
+
 static void do_stats(struct request *request) {
     struct sim_stats stats = sim_stats(request->sim);
 
@@ -291,7 +303,7 @@ static const struct {
     {"fail", do_fail},           {"reset", do_reset}, {"xray", do_xray},
     {"drop-lock", do_drop_lock}, {"spoil", do_spoil}, {"registers", do_registers},
     {"board", do_board},         {"stats", do_stats}, {"breaches", do_breaches},
-    {"fit-plain", do_fit_plain}, {"plain", do_plain},
+    {"fit-plain", do_fit_plain}, {"plain", do_plain}, {"eeprom", do_eeprom},
 };
 
 void protocol_answer(struct sim *sim, char *line, FILE *reply) {

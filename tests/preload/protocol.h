@@ -12,9 +12,10 @@
  *                                       ntsc ntsc-4.43 pal pal-m pal-n secam
  *   unplug INPUT
  *
- * The board. CHIP is ta1318, s1d2512 or ta1270.
+ * The board. CHIP is ta1318, s1d2512, ta1270 or ivad.
  *   fit CHIP ADDRESS                    0 removes it
  *   fit-plain ADDRESS                   a write-only chip
+ *   eeprom [BYTE...]                    replaces the first bytes of the ivad's; ok BYTE...
  *   set NAME VALUE                      any other field of struct sim_params; a flag is 0 or 1
  *
  * Faults

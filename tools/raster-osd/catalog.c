@@ -48,8 +48,8 @@ static void humanise(char label[NAME_SIZE], const char *name) {
 
 static void name_group(char label[NAME_SIZE], const char *group) {
     static const char *const titles[][2] = {
-        {"position", "Size and position"},  {"moire", "Moiré"}, {"color", "Picture"},
-        {"enables", "Corrections on, off"}, {"", "Other"},
+        {"position", "Size and position"},  {"moire", "Moiré"},          {"color", "Picture"},
+        {"enables", "Corrections on, off"}, {"color_balance", "Colour"}, {"", "Other"},
     };
 
     for (size_t i = 0; i < COUNT_OF(titles); i++)

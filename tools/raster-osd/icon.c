@@ -41,6 +41,7 @@ static const struct {
     {"moire", FRAME "M5 2 Q2 6 5 10 M8 2 L8 10 M11 2 Q14 6 11 10"},
     {"deflection", "M0 5 L5 5 Q9 4 11 0 L15 0 Q17 6 15 12 L11 12 Q9 8 5 7 L0 7 Z"},
     {"sync", "M0 3 L3 3 L3 10 L6 10 L6 3 L11 3 L11 10 L14 10 L14 3 L16 3"},
+    {"color_balance", "O3 6 2.5 O8 6 2.5 O13 6 2.5"},
     {"decoder", "O8 3.5 3.5 O5 8.5 3.5 O11 8.5 3.5"},
     {"enables", "M5 2 L11 2 Q16 2 16 6 Q16 10 11 10 L5 10 Q0 10 0 6 Q0 2 5 2 Z O11 6 2"},
     {"input", "M5 3 L5 0 L16 0 L16 12 L5 12 L5 9 M0 6 L11 6 M8 3 L11 6 L8 9"},

@@ -236,6 +236,25 @@ static double knob(const struct model *model, const rasterd_value *board, const 
     return (rasterd_value_double(code) - rasterd_control_get_default(control)) / top;
 }
 
+static struct raster read_raster(const rasterd_value *figures) {
+#define FIGURE(name) rasterd_dict_double(figures, name)
+    return (struct raster){
+        .width = FIGURE("width"),
+        .height = FIGURE("height"),
+        .x = FIGURE("x"),
+        .y = FIGURE("y"),
+        .keystone = FIGURE("keystone"),
+        .pincushion = FIGURE("pincushion"),
+        .parallelogram = FIGURE("parallelogram"),
+        .pin_balance = FIGURE("pin_balance"),
+        .s_correction = FIGURE("s_correction"),
+        .tilt = FIGURE("tilt"),
+        .gain = {FIGURE("red_gain"), FIGURE("green_gain"), FIGURE("blue_gain")},
+        .lift = {FIGURE("red_lift"), FIGURE("green_lift"), FIGURE("blue_lift")},
+    };
+#undef FIGURE
+}
+
 static void on_board(rasterd_client *client, const rasterd_error *error, const rasterd_value *board,
                      void *userdata) {
     struct call *call = userdata;
@@ -247,6 +266,9 @@ static void on_board(rasterd_client *client, const rasterd_error *error, const r
         .brightness = knob(call->model, board, "brightness"),
         .contrast = knob(call->model, board, "contrast"),
     };
+    tube->has_raster = rasterd_dict_get(board, "raster") != NULL;
+    tube->raster = read_raster(rasterd_dict_get(board, "raster"));
+    tube->fitted |= tube->has_raster;
     tube->h_hz = rasterd_dict_double(board, "h_hz");
     tube->v_hz = rasterd_dict_double(board, "v_hz");
     tube->lit = tube->fitted && tube->h_hz > 0 && rasterd_dict_bool(board, "drive") &&

@@ -67,20 +67,25 @@ static void draw_picture(cairo_t *cr, struct box face, const struct tube *tube,
 }
 
 /* A copy of the picture, as bright as the tube shows it. */
-static cairo_surface_t *light_up(cairo_surface_t *picture, struct light light) {
+static cairo_surface_t *light_up(cairo_surface_t *picture, const struct tube *tube) {
     int height = cairo_image_surface_get_height(picture);
     int size = cairo_image_surface_get_stride(picture) * height;
     cairo_surface_t *lit = cairo_image_surface_create(
         CAIRO_FORMAT_RGB24, cairo_image_surface_get_width(picture), height);
-    const uint8_t *from = cairo_image_surface_get_data(picture);
-    uint8_t *to = cairo_image_surface_get_data(lit), levels[UINT8_MAX + 1];
+    const uint32_t *from = (const uint32_t *)cairo_image_surface_get_data(picture);
+    uint32_t *to = (uint32_t *)cairo_image_surface_get_data(lit), levels[GUNS][UINT8_MAX + 1];
 
-    for (int level = 0; level <= UINT8_MAX; level++)
-        levels[level] =
-            (uint8_t)CLAMP(lround(light.gain * level + light.lift * UINT8_MAX), 0, UINT8_MAX);
+    for (int gun = 0; gun < GUNS; gun++) {
+        struct light light = tube_light(tube, gun);
+
+        for (int level = 0; level <= UINT8_MAX; level++)
+            levels[gun][level] =
+                (uint32_t)CLAMP(lround(light.gain * level + light.lift * UINT8_MAX), 0, UINT8_MAX);
+    }
     cairo_surface_flush(picture);
-    for (int i = 0; to && i < size; i++)
-        to[i] = levels[from[i]];
+    for (size_t i = 0; to && i < size / sizeof(*to); i++)
+        to[i] = levels[0][from[i] >> 16 & 0xff] << 16 | levels[1][from[i] >> 8 & 0xff] << 8 |
+                levels[2][from[i] & 0xff];
     cairo_surface_mark_dirty(lit);
     return lit;
 }
@@ -106,7 +111,7 @@ void preview_draw(cairo_t *cr, struct box face, const struct tube *tube, cairo_s
     if (!tube->lit)
         return;
 
-    picture = light_up(picture, tube_light(tube));
+    picture = light_up(picture, tube);
     cairo_save(cr);
     cairo_rectangle(cr, face.x, face.y, face.width, face.height);
     cairo_clip(cr);

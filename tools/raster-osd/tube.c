@@ -47,13 +47,39 @@ static bool knobs_equal(const struct knobs *a, const struct knobs *b) {
            a->contrast == b->contrast;
 }
 
+static bool rasters_equal(const struct raster *a, const struct raster *b) {
+    for (int gun = 0; gun < GUNS; gun++)
+        if (a->gain[gun] != b->gain[gun] || a->lift[gun] != b->lift[gun])
+            return false;
+    return a->width == b->width && a->height == b->height && a->x == b->x && a->y == b->y &&
+           a->keystone == b->keystone && a->pincushion == b->pincushion &&
+           a->parallelogram == b->parallelogram && a->pin_balance == b->pin_balance &&
+           a->s_correction == b->s_correction && a->tilt == b->tilt;
+}
+
 bool tube_equal(const struct tube *a, const struct tube *b) {
     return a->fitted == b->fitted && a->lit == b->lit && a->h_hz == b->h_hz && a->v_hz == b->v_hz &&
-           knobs_equal(&a->knobs, &b->knobs) &&
+           knobs_equal(&a->knobs, &b->knobs) && rasters_equal(&a->raster, &b->raster) &&
            memcmp(&a->registers, &b->registers, sizeof(a->registers)) == 0;
 }
 
+static struct scan_line raster_line(const struct raster *raster, double phase) {
+    double bow = phase * phase;
+
+    return (struct scan_line){
+        .y = TUBE_FILL *
+             (raster->y + (1 + raster->height) * phase * (1 + raster->s_correction * (1 - bow))),
+        .centre =
+            TUBE_FILL * (raster->x - raster->parallelogram * phase - raster->pin_balance * bow),
+        .half_width =
+            TUBE_FILL * (1 + raster->width - raster->keystone * phase - raster->pincushion * bow),
+    };
+}
+
 struct scan_line tube_scan_line(const struct tube *tube, double phase) {
+    if (tube->has_raster)
+        return raster_line(&tube->raster, phase);
+
     struct faults f = faults_at(tube->h_hz, tube->v_hz);
     struct deflection chip = deflection_at(&tube->registers, phase);
     double angle = (chip.ramp_v - f.v_offset_v) / RAMP_TYPICAL_V;
@@ -71,10 +97,12 @@ struct scan_line tube_scan_line(const struct tube *tube, double phase) {
 }
 
 double tube_tilt(const struct tube *tube) {
-    return TILT_SPAN * tube->knobs.rotation;
+    return tube->has_raster ? tube->raster.tilt : TILT_SPAN * tube->knobs.rotation;
 }
 
-struct light tube_light(const struct tube *tube) {
+struct light tube_light(const struct tube *tube, int gun) {
+    if (tube->has_raster)
+        return (struct light){tube->raster.gain[gun], tube->raster.lift[gun]};
     return (struct light){MAX(1 + GAIN_SPAN * tube->knobs.contrast, 0),
                           LIFT_SPAN * tube->knobs.brightness};
 }

@@ -13,7 +13,19 @@ struct knobs {
     double h_size, rotation, brightness, contrast;
 };
 
+#define GUNS 3 /* red, green and blue */
+
+/* For a board that comes with its tube, the simulator says how the picture departs from a true one.
+ * Sizes are shares of it, and shifts are in halves of it. */
+struct raster {
+    double width, height, x, y;
+    double keystone, pincushion, parallelogram, pin_balance, s_correction, tilt;
+    double gain[GUNS], lift[GUNS];
+};
+
 struct tube {
+    bool has_raster; /* which then stands in place of the registers and the knobs */
+    struct raster raster;
     struct registers registers;
     struct knobs knobs;
     double h_hz, v_hz; /* the source's */
@@ -38,4 +50,4 @@ struct light {
     double gain, lift;
 };
 
-struct light tube_light(const struct tube *tube);
+struct light tube_light(const struct tube *tube, int gun);
