@@ -2,9 +2,12 @@ storage_needs = [board_dep]
 storage_lib = static_library(
   'storage',
   files(
+    'factory-copy.c',
     'last-board.c',
     'lockout.c',
+    'moment.c',
     'pulse.c',
+    'started.c',
     'store.c',
   ),
   include_directories: daemon_include,

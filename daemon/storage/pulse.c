@@ -1,68 +1,23 @@
 #include "storage/pulse.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <inttypes.h>
-#include <string.h>
 
 #include "storage/store.h"
-#include "util/clock.h"
 #include "util/text.h"
 
 #define PULSE_FILE "degauss.conf"
-#define PULSE_VERSION 1
-#define BOOT_ID_LENGTH 36
-#define SECONDS_MAX 1e12
-
-struct moment moment_now(void) {
-    struct moment now = {"", clock_usec(CLOCK_BOOTTIME), clock_usec(CLOCK_REALTIME)};
-    AUTO_CLOSE int fd = open("/proc/sys/kernel/random/boot_id", O_RDONLY | O_CLOEXEC);
-
-    if (fd >= 0 && read(fd, now.boot, BOOT_ID_LENGTH) != BOOT_ID_LENGTH)
-        now.boot[0] = '\0';
-    return now;
-}
-
-/* Rounded up to a whole second, so that a rest is never cut short. */
-static void write_time(FILE *out, const char *key, uint64_t usec) {
-    fprintf(out, "%s = %" PRIu64 ".0;\n", key, usec / USEC_PER_SEC + 1);
-}
-
-static bool read_time(struct document *document, const char *key, uint64_t *ret_usec) {
-    double seconds;
-
-    if (!document_number(document, node_member(document->root, key), 0, SECONDS_MAX, &seconds))
-        return false;
-    *ret_usec = (uint64_t)seconds * USEC_PER_SEC;
-    return true;
-}
-
-static int write_record(const char *state_dir, const struct moment *now) {
-    CLEANUP(text_stream_clear) struct text_stream out = {0};
-    int r = text_stream_open(&out);
-
-    if (r < 0)
-        return r;
-    store_write_heading(out.file, "When the degauss coil was last switched on", PULSE_VERSION);
-    fprintf(out.file, "boot = \"%s\";\n", now->boot);
-    write_time(out.file, "since_boot_sec", now->boot_usec);
-    write_time(out.file, "since_1970_sec", now->wall_usec);
-
-    AUTO_FREE char *text = text_stream_take(&out);
-
-    return store_write_text(state_dir, PULSE_FILE, text);
-}
+#define PULSE_SUBJECT "When the degauss coil was last switched on"
 
 int pulse_store(const char *state_dir, const struct moment *now, struct error *error) {
     AUTO_DIAGNOSTICS struct diagnostics faults = {0};
     CLEANUP(stored_clear) struct stored old = {0};
-    int r = store_read(state_dir, PULSE_FILE, PULSE_VERSION, NULL, &faults, &old);
+    int r = store_read(state_dir, PULSE_FILE, MOMENT_VERSION, NULL, &faults, &old);
 
     if (r >= 0 && old.frozen && faults.lines.count)
         return error_set(error, ERROR_STORAGE, "The coil's rest cannot be recorded: %s",
                          faults.lines.items[0]);
     if (r >= 0)
-        r = old.frozen ? -EROFS : write_record(state_dir, now);
+        r = old.frozen ? -EROFS : moment_store(state_dir, PULSE_FILE, PULSE_SUBJECT, now);
     if (r < 0)
         return error_set_errno(
             error, ERROR_STORAGE, r,
@@ -71,42 +26,16 @@ int pulse_store(const char *state_dir, const struct moment *now, struct error *e
     return 0;
 }
 
-static bool parse_record(const struct bytes *content, struct moment *ret) {
-    AUTO_DIAGNOSTICS struct diagnostics faults = {0};
-    AUTO_DOCUMENT struct document document = {"", &faults};
-
-    return content->data &&
-           document_parse(&document, content->data, content->size, STORE_SIZE_MAX) >= 0 &&
-           document_string(&document, node_member(document.root, "boot"), ret->boot,
-                           sizeof(ret->boot)) &&
-           read_time(&document, "since_boot_sec", &ret->boot_usec) &&
-           read_time(&document, "since_1970_sec", &ret->wall_usec);
-}
-
-static uint64_t since(uint64_t then_usec, uint64_t now_usec) {
-    return now_usec > then_usec ? now_usec - then_usec : 0;
-}
-
-static uint64_t age_usec(const struct moment *then, const struct moment *now) {
-    uint64_t by_boot = since(then->boot_usec, now->boot_usec);
-    uint64_t by_wall = since(then->wall_usec, now->wall_usec);
-
-    if (!*then->boot || !*now->boot)
-        return MAX(by_boot, by_wall);
-    /* A machine with no battery for its clock knows at least how long it has been up. */
-    return strcmp(then->boot, now->boot) == 0 ? by_boot : MAX(now->boot_usec, by_wall);
-}
-
 uint64_t pulse_age_usec(const char *state_dir, const struct moment *now, struct error *warning) {
     AUTO_DIAGNOSTICS struct diagnostics faults = {0};
     CLEANUP(stored_clear) struct stored stored = {0};
     struct moment then;
-    int r = store_read(state_dir, PULSE_FILE, PULSE_VERSION, NULL, &faults, &stored);
+    int r = store_read(state_dir, PULSE_FILE, MOMENT_VERSION, NULL, &faults, &stored);
 
     if (r >= 0 && !stored.found)
         return USEC_NEVER;
-    if (r >= 0 && !stored.frozen && parse_record(&stored.content, &then))
-        return age_usec(&then, now);
+    if (r >= 0 && !stored.frozen && moment_parse(&stored.content, &then))
+        return moment_age_usec(&then, now);
     error_set(warning, ERROR_STORAGE,
               "The degauss coil gets a full rest, since " PULSE_FILE
               " in the state folder is damaged, or is a newer rasterd's.");
