@@ -7,6 +7,7 @@
 #include "util/text.h"
 
 #define STACK_SIZE (256 * 1024)
+#define RETRY_USEC (10 * USEC_PER_MSEC)
 
 struct fuse {
     struct pins pins; /* first */
@@ -20,6 +21,7 @@ struct fuse {
     enum {
         FUSE_IDLE,
         FUSE_BURNING,
+        FUSE_BLOWING, /* its time is up, but the output has not gone off */
         FUSE_BLOWN,
         FUSE_ENDING
     } state;
@@ -30,6 +32,17 @@ static struct fuse *self_of(struct pins *pins) {
     return (struct fuse *)pins;
 }
 
+static bool timed(const struct fuse *self) {
+    return self->state == FUSE_BURNING || self->state == FUSE_BLOWING;
+}
+
+static void blow(struct fuse *self) {
+    int r = self->inner->ops->set(self->inner, self->rating.output, self->rating.off);
+
+    self->state = r < 0 ? FUSE_BLOWING : FUSE_BLOWN;
+    self->deadline = timespec_of(monotonic_usec() + RETRY_USEC);
+}
+
 static void *watch(void *userdata) {
     struct fuse *self = userdata;
 
@@ -37,13 +50,11 @@ static void *watch(void *userdata) {
     while (self->state != FUSE_ENDING) {
         struct timespec deadline = self->deadline;
 
-        if (self->state != FUSE_BURNING) {
+        if (!timed(self))
             pthread_cond_wait(&self->changed, &self->lock);
-        } else if (pthread_cond_timedwait(&self->changed, &self->lock, &deadline) == ETIMEDOUT &&
-                   self->state == FUSE_BURNING) {
-            self->state = FUSE_BLOWN;
-            self->inner->ops->set(self->inner, self->rating.output, self->rating.off);
-        }
+        else if (pthread_cond_timedwait(&self->changed, &self->lock, &deadline) == ETIMEDOUT &&
+                 timed(self))
+            blow(self);
     }
     pthread_mutex_unlock(&self->lock);
     return NULL;
@@ -63,7 +74,7 @@ static int set(struct pins *pins, size_t output, unsigned code) {
         pthread_cond_signal(&self->changed);
     }
     r = self->inner->ops->set(self->inner, output,
-                              self->state == FUSE_BLOWN ? self->rating.off : code);
+                              self->state == FUSE_BURNING ? code : self->rating.off);
     if (code == self->rating.off && r >= 0)
         self->state = FUSE_IDLE;
     pthread_mutex_unlock(&self->lock);
