@@ -1,22 +1,11 @@
 /* The chassis around the chips: its supply, its degauss coil, and parts that cannot be read. */
 #include "display/internal.h"
 
-/* All slots are rewritten within this, a few at each poll, so that no step is long. */
-#define REWRITE_USEC (850 * USEC_PER_MSEC)
-#define REWRITE_SLACK_USEC (100 * USEC_PER_MSEC)
-
-/* A deflection wakes with its drive on, at some moment while its supply rises. */
-#define WAKING_USEC (10 * USEC_PER_MSEC)
-
 /* A step that has begun, or a late wake-up, must not make a pulse too long. */
 #define PULSE_MARGIN_USEC (40 * USEC_PER_MSEC)
 #define PULSE_MARGIN_SHARE 50
 
 #define MINUTE_USEC (60 * USEC_PER_SEC)
-
-static bool chips_waking(const struct display *d) {
-    return d->gate.supply == SUPPLY_RISING && d->board->feeds_chips != FEED_NO;
-}
 
 /* The gate may have lost the supply during a request. */
 static bool state_lags_supply(const struct display *d) {
@@ -27,55 +16,20 @@ static bool state_lags_supply(const struct display *d) {
 uint64_t chassis_deadline(const struct display *d) {
     uint64_t deadline = d->chassis.coil_usec ? d->chassis.coil_usec : USEC_NEVER;
 
-    if (state_lags_supply(d))
-        return 0;
-    if (d->gate.supply == SUPPLY_RISING)
-        deadline = MIN(deadline, d->gate.settled_usec);
-    if (chips_waking(d))
-        deadline = MIN(deadline, d->chassis.waking_usec);
-    if (d->gate.parts.n_slots)
-        deadline = MIN(deadline, d->chassis.rewrite_usec + REWRITE_SLACK_USEC);
-    return deadline;
-}
-
-static bool chips_silent(const struct gate *gate) {
-    for (enum chip_role role = 0; role < ROLES; role++)
-        if (gate_essential(gate, role) && device_dead(gate->devices[role]))
-            return true;
-    return false;
+    return state_lags_supply(d) ? 0 : MIN(deadline, gate_upkeep_deadline(&d->gate));
 }
 
 static void follow_supply(struct display *d) {
     struct gate *gate = &d->gate;
 
-    if (!gate_chips_due(gate) && !gate->feeds_chips && chips_silent(gate)) {
-        gate->feeds_chips = true;
-        d->write_usec = 0;
-    }
+    gate_upkeep(gate, d->now_usec);
     /* Their power-on flags will be no news. */
     if (!gate_supplied(gate)) {
         d->counter.polled = false;
         d->decoder = (struct decoder_poll){0};
     }
-    if (gate->supply == SUPPLY_RISING && d->now_usec >= gate->settled_usec) {
-        gate_settle(gate);
-    } else if (chips_waking(d) && d->now_usec >= d->chassis.waking_usec) {
-        d->chassis.waking_usec = d->now_usec + WAKING_USEC;
-        gate_forget_safety(gate);
-        d->write_usec = 0;
-    }
     if (state_lags_supply(d))
         sequence_raise(d, gate_powered(gate) ? EVENT_SETTLED : EVENT_UNPOWERED);
-}
-
-static void forget_parts(struct display *d) {
-    size_t count = d->gate.parts.n_slots;
-    uint64_t *due_usec = &d->chassis.rewrite_usec;
-
-    if (d->now_usec > *due_usec + REWRITE_USEC)
-        *due_usec = d->now_usec;
-    for (; count && *due_usec <= d->now_usec; *due_usec += REWRITE_USEC / count)
-        parts_forget_next(&d->gate.parts);
 }
 
 static void degauss_at_power_on(struct display *d) {
@@ -85,14 +39,11 @@ static void degauss_at_power_on(struct display *d) {
         return;
     d->chassis.greeted = true;
     if (d->now_usec >= d->chassis.rested_usec)
-        status_tell(d, NEWS_DEGAUSS_DUE, 0, 0, "The tube has been switched on.");
+        news_tell(&d->news, NEWS_DEGAUSS_DUE, 0, 0, "The tube has been switched on.");
 }
 
 void chassis_step(struct display *d) {
-    if (d->chassis.coil_usec && d->now_usec >= d->chassis.coil_usec)
-        d->write_usec = 0;
     follow_supply(d);
-    forget_parts(d);
     if (d->board->degauss_at_power_on)
         degauss_at_power_on(d);
 }
@@ -141,7 +92,7 @@ int display_check_degauss(const struct display *d, struct error *error) {
 }
 
 void chassis_begin_pulse(struct display *d) {
-    status_notice(d, "Degaussing.");
+    news_notice(&d->news, "Degaussing.");
     d->chassis.coil_usec = d->now_usec + d->board->pulse_usec -
                            MAX(PULSE_MARGIN_USEC, d->board->pulse_usec / PULSE_MARGIN_SHARE);
     d->chassis.rested_usec = d->now_usec + d->board->pulse_usec + d->board->rest_usec;

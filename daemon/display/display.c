@@ -25,8 +25,23 @@ int display_make_safe(const struct board *board, struct i2c_bus *bus, struct pin
     if (!failing || failing->address)
         return error_set_errno(error, ERROR_BUS, r, "Could not make the board safe: %s.",
                                i2c_strerror(r));
-    plan_explain(&gate, failing, text);
+    gate_explain(&gate, failing, text);
     return error_set_errno(error, ERROR_BUS, r, "Could not make the board safe. %s", text);
+}
+
+bool display_x_ray_latched(const struct board *board, struct i2c_bus *bus) {
+    const struct board_chip *fitted = &board->chips[ROLE_DEFLECTION];
+    struct deflection_status status = {0};
+    struct deflection chip;
+
+    if (!fitted->type || !fitted->type->deflection->decode)
+        return false;
+    deflection_init(&chip, fitted->type, bus, fitted->address);
+    chip.device.correction = board_correction(board, board->variants, ROLE_DEFLECTION);
+    /* A trip is read twice, as in a poll, so that one garbled byte starts no lockout. */
+    if (deflection_read(&chip, &status) >= 0 && status.x_ray)
+        deflection_read(&chip, &status);
+    return status.x_ray;
 }
 
 int display_new(const struct board *board, struct i2c_bus *bus, struct pins *pins,
@@ -41,8 +56,7 @@ int display_new(const struct board *board, struct i2c_bus *bus, struct pins *pin
     }
     *d = (struct display){
         .board = board,
-        .observer = observer,
-        .userdata = userdata,
+        .news = {observer, userdata},
         .state = STATE_STARTING,
         .timeout_usec = USEC_NEVER,
         .input = board_has(board, ROLE_SYNC) ? board->inputs[0] : INPUT_NONE,
@@ -65,8 +79,10 @@ int display_new(const struct board *board, struct i2c_bus *bus, struct pins *pin
 }
 
 void display_free(struct display *d) {
-    if (d)
-        i2c_bus_free(i2c_trace_bus(d->trace));
+    if (!d)
+        return;
+    gate_await_rail(&d->gate);
+    i2c_bus_free(i2c_trace_bus(d->trace));
     free(d);
 }
 
@@ -87,13 +103,9 @@ const struct device *dead_device(const struct display *d) {
 static void judge_bus(struct display *d) {
     const struct device *dead = dead_device(d);
 
-    /* Writes that seemed to succeed before a stuck line was noticed reached nobody. */
-    if (d->stickings != d->gate.bus->sda.stickings) {
-        d->stickings = d->gate.bus->sda.stickings;
-        gate_forget(&d->gate);
-    }
+    gate_check_sda(&d->gate);
     if (dead && machine_next(d->state, EVENT_BUS_DOWN) != d->state) {
-        plan_explain(&d->gate, dead, d->bus_trouble);
+        gate_explain(&d->gate, dead, d->bus_trouble);
         d->totals.bus_faults++;
         gate_forget(&d->gate);
         sequence_raise(d, EVENT_BUS_DOWN);
@@ -101,11 +113,9 @@ static void judge_bus(struct display *d) {
         if (dead->stalled)
             status_update(d);
     } else if (d->state == STATE_BUS_FAULT && !gate_find(&d->gate, device_failing)) {
-        gate_forget(&d->gate);
-        /* Silence that was put down to the supply may have been this fault. */
-        d->gate.feeds_chips = d->board->feeds_chips == FEED_YES;
+        gate_recover(&d->gate);
         sequence_raise(d, EVENT_BUS_UP);
-        status_notice(d, "The bus works again.");
+        news_notice(&d->news, "The bus works again.");
     }
 }
 
@@ -116,33 +126,26 @@ static void find_adapter(struct display *d) {
     if (d->gate.bus->ops->reconnect(d->gate.bus, &error) < 0)
         TEXT_COPY(d->bus_trouble, error_text(&error));
     else if (dead && !dead->address)
-        plan_explain(&d->gate, dead, d->bus_trouble);
+        gate_explain(&d->gate, dead, d->bus_trouble);
 }
 
-/* A chip that is slow to fail gets one try in each step or request. Were it to hold up the polls
- * while the drive runs, for the sake of a second picture, it gets none. */
 void request_begin(struct display *d) {
-    d->now_usec = d->gate.bus->ops->now_usec(d->gate.bus);
-    for (enum chip_role role = 0; role < ROLES; role++)
-        if (d->gate.devices[role] &&
-            (gate_essential(&d->gate, role) || !(has(d, ROLE_DEFLECTION) && now_in(d)->drive)))
-            d->gate.devices[role]->stalled = false;
-    for (size_t i = 0; i < d->gate.parts.n_devices; i++)
-        d->gate.parts.devices[i].stalled = false;
+    d->now_usec = gate_now(&d->gate);
+    gate_retry_stalled(&d->gate);
 }
 
 int request_end(struct display *d, struct error *error) {
     int r = halted(d) ? 0 : plan_write(d);
 
     status_update(d);
-    return r < 0 ? plan_error(d, r, error) : 0;
+    return r < 0 ? gate_error(&d->gate, r, error) : 0;
 }
 
 uint64_t display_deadline(const struct display *d) {
-    uint64_t deadline = MIN(MIN(d->write_usec, d->timeout_usec), ramp_deadline(d));
+    uint64_t deadline = MIN(MIN(plan_due(d), d->timeout_usec), ramp_deadline(d));
 
     if (halted(d))
-        return USEC_NEVER;
+        return d->probe_usec ? d->probe_usec : USEC_NEVER;
     if (d->probe_usec)
         return d->probe_usec;
     deadline = MIN(deadline, chassis_deadline(d));
@@ -170,6 +173,32 @@ static void run_timer(struct display *d) {
         sequence_timeout(d);
 }
 
+/* Where that fails, it is tried again at a slow pace, for as long as the daemon runs. */
+static int turn_off(struct display *d) {
+    struct i2c_bus *bus = d->gate.bus;
+    int r = plan_write(d);
+
+    if (r >= 0 && gate_chips_due(&d->gate))
+        r = i2c_check_sda(bus);
+    /* A trip since the last poll must not be lost with the power. */
+    if (has(d, ROLE_DEFLECTION) && gate_supplied(&d->gate))
+        poll_deflection_now(d);
+    /* The kernel cannot remove an adapter that is open, which some need for a suspend. */
+    bus->ops->release(bus);
+    d->probe_usec = r < 0 || d->gate.coil_on ? gate_now(&d->gate) + PROBE_USEC : 0;
+    status_update(d);
+    return r;
+}
+
+static void turn_off_again(struct display *d) {
+    if (!d->probe_usec || gate_now(&d->gate) < d->probe_usec)
+        return;
+    request_begin(d);
+    find_adapter(d);
+    gate_forget(&d->gate);
+    turn_off(d);
+}
+
 void display_step(struct display *d) {
     /* Most urgent first. What each decides is written before the next one reads. */
     static const struct {
@@ -187,8 +216,10 @@ void display_step(struct display *d) {
         {ROLE_DEFLECTION, ramp_step},
     };
 
-    if (halted(d))
+    if (halted(d)) {
+        turn_off_again(d);
         return;
+    }
     request_begin(d);
     if (dead_device(d))
         find_adapter(d);
@@ -237,7 +268,6 @@ void display_start(struct display *d, const struct lookup *lookup, bool locked_o
 
 void display_halt(struct display *d) {
     AUTO_ERROR struct error error = {0};
-    struct i2c_bus *bus = d->gate.bus;
     int r;
 
     if (halted(d))
@@ -249,18 +279,10 @@ void display_halt(struct display *d) {
     if (gate_find(&d->gate, device_failing))
         find_adapter(d);
     gate_forget(&d->gate);
-    r = plan_write(d);
-    if (r >= 0 && gate_chips_due(&d->gate))
-        r = i2c_check_sda(bus);
-    /* A trip since the last poll must not be lost with the power. */
-    if (has(d, ROLE_DEFLECTION) && gate_supplied(&d->gate))
-        poll_deflection_now(d);
-    /* The kernel cannot remove an adapter that is open, which some need for a suspend. */
-    bus->ops->release(bus);
-    status_update(d);
+    r = turn_off(d);
     if (r < 0) {
-        plan_error(d, r, &error);
-        status_warn(d, "The display could not be turned off: %s", error_text(&error));
+        gate_error(&d->gate, r, &error);
+        news_warn(&d->news, "The display could not be turned off: %s", error_text(&error));
     }
 }
 
@@ -270,6 +292,7 @@ void display_resume(struct display *d) {
     request_begin(d);
     find_adapter(d);
     gate_forget(&d->gate);
+    d->probe_usec = 0;
     sequence_raise(d, EVENT_RESUME);
     request_end(d, NULL);
 }

@@ -9,10 +9,10 @@
 #include "board/board.h"
 #include "chips/decoder.h"
 #include "display/machine.h"
+#include "display/news.h"
 #include "display/verification.h"
 #include "i2c/trace.h"
 
-#define MESSAGE_SIZE 256
 #define DISPLAY_WARNINGS_MAX 8
 
 /* Nothing in it changes while the source is steady. */
@@ -53,28 +53,6 @@ struct values status_values(const struct display_status *status);
 /* Why the board cannot be adjusted or worked on now, or 0. */
 int status_refusal(const struct display_status *status, struct error *error);
 
-enum news_kind {
-    NEWS_STATE,       /* the message tells the new state */
-    NEWS_FORMAT,      /* a picture is up with another format or profile: see the status */
-    NEWS_FAULT,       /* the status has the fault */
-    NEWS_NOTICE,      /* a chip was reset, the bus is back, a fault was cleared */
-    NEWS_WARNING,     /* trouble that leaves the state as it is; already rate-limited */
-    NEWS_PROGRESS,    /* calibration is trying `value`, of 0 to `max` */
-    NEWS_CODE_FOUND,  /* it found `value`: store that, and call display_end_calibration() */
-    NEWS_CALIBRATED,  /* it failed (-1), or stored `value` and the picture is back */
-    NEWS_DEGAUSS_DUE, /* the tube has been switched on, and the coil has rested */
-    NEWS_KINDS
-};
-
-struct news {
-    enum news_kind kind;
-    int value, max;
-    char message[MESSAGE_SIZE + 64];
-};
-
-/* It may read the display, but neither change it nor wait. */
-typedef void (*display_observer)(void *userdata, const struct news *news);
-
 struct display;
 
 /* Turns the deflection off, mutes, and sets every output to its safe code, without a display: at
@@ -82,10 +60,14 @@ struct display;
 int display_make_safe(const struct board *board, struct i2c_bus *bus, struct pins *pins,
                       struct error *error);
 
+/* Reads the X-ray latch, which may go with the supply. False if there is none, or no answer. */
+bool display_x_ray_latched(const struct board *board, struct i2c_bus *bus);
+
 /* Borrows the first three. Until display_start(), its steps only keep the tube safe. */
 int display_new(const struct board *board, struct i2c_bus *bus, struct pins *pins,
                 display_observer observer, void *userdata, struct display **ret);
-void display_free(struct display *display); /* leaves the chips as they are */
+/* Leaves the chips as they are. Waits for a falling B+, so that the pins may then be let go. */
+void display_free(struct display *display);
 DEFINE_CLEANUP(struct display *, display_free)
 
 uint64_t display_deadline(const struct display *display);
@@ -102,8 +84,8 @@ const struct display_status *display_status(const struct display *display);
 /* A lookup is borrowed until the display has taken another. */
 void display_start(struct display *display, const struct lookup *lookup, bool locked_out);
 
-/* Turns the deflection off and mutes, for exit or suspend. The bus is then left alone until
- * display_resume(), which programs every chip afresh. */
+/* Turns the deflection off and mutes, for exit or suspend. Once that has succeeded, the bus is left
+ * alone until display_resume(), which programs every chip afresh. */
 void display_halt(struct display *display);
 void display_resume(struct display *display);
 

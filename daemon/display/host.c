@@ -62,7 +62,7 @@ static PRINTF(2, 3) void end(struct display *d, const char *format, ...) {
     d->host = (struct host){.break_usec = d->host.break_usec};
     snprintf(d->host.trouble, sizeof(d->host.trouble),
              "The announcement of %.0f Hz at %.2f Hz was dropped: %s.", said.h_hz, said.v_hz, why);
-    status_notice(d, "%s", d->host.trouble);
+    news_notice(&d->news, "%s", d->host.trouble);
 }
 
 void host_take(struct display *d, const struct mode *claim) {

@@ -9,7 +9,7 @@
 
 #include "board/points.h"
 #include "display/display.h"
-#include "display/gate.h"
+#include "display/gate/gate.h"
 #include "display/watch.h"
 #include "formats/match.h"
 
@@ -55,7 +55,7 @@ struct host {
 
 struct deflection_poll {
     struct deflection_status status;
-    uint64_t poll_usec, guard_usec, rewrite_usec;
+    uint64_t poll_usec;
     bool composite;
     bool h_was_locked, was_ready;      /* at the poll before */
     uint64_t probe_usec;               /* when detection bits refreshed in this state are valid */
@@ -72,18 +72,16 @@ struct decoder_poll {
 };
 
 struct bench {
-    int code, edge;      /* of h_free_run: the one in use, and the first that locked */
-    double counted_hz;   /* the line rate before the sweep; 0 without a counter */
-    unsigned multiple;   /* of f0, in a burn-in */
+    int code, edge;    /* of h_free_run: the one in use, and the first that locked */
+    double counted_hz; /* the line rate before the sweep; 0 without a counter */
+    unsigned multiple; /* of f0, in a burn-in */
+    bool force_again;
     uint64_t since_usec; /* of a burn-in, or of the outcome */
     struct news outcome; /* of a calibration, held until the picture is back; or no message */
 };
 
 struct chassis {
-    bool power;            /* as the last plan had it */
-    uint64_t waking_usec;  /* when chips that may be waking are next made safe */
-    uint64_t rewrite_usec; /* when the next of the parts' slots is written again */
-    uint64_t coil_usec;    /* when the pulse ends; 0 while there is none */
+    uint64_t coil_usec; /* when the pulse ends; 0 while there is none */
     uint64_t rested_usec;
     bool greeted; /* this power-on has had its chance of a pulse */
 };
@@ -125,8 +123,7 @@ struct verify {
 struct display {
     const struct board *board;
     const struct lookup *lookup; /* NULL until it is started */
-    display_observer observer;
-    void *userdata;
+    struct news_sink news;
     uint64_t now_usec;
 
     enum state state;
@@ -153,10 +150,8 @@ struct display {
     struct gate gate;
     int b_plus;          /* where the ramp has got to */
     uint64_t ramp_usec;  /* when it may move again */
-    uint64_t write_usec; /* USEC_NEVER while the chips hold all of the plan */
     uint64_t probe_usec; /* a dead bus is left alone until then */
     char bus_trouble[MESSAGE_SIZE];
-    unsigned stickings;      /* of SDA, that the chips' registers were forgotten for */
     unsigned clock_hz;       /* the bus clock that was last judged */
     struct i2c_trace *trace; /* the gate's bus */
     enum fault traced_fault; /* whose trace was kept, until there is a picture again */
@@ -211,10 +206,6 @@ static inline enum scan scan_of(const struct mode *claim) {
     return claim->h_hz == 0 ? SCAN_UNKNOWN : claim->interlaced ? SCAN_INTERLACED : SCAN_PROGRESSIVE;
 }
 
-static inline bool written(const struct display *d) {
-    return d->write_usec == USEC_NEVER;
-}
-
 static inline bool bears_degauss(const struct display *d) {
     return now_in(d)->power == POWER_ON && gate_powered(&d->gate) && d->state != STATE_POWERING &&
            now_in(d)->activity != ACTIVITY_VERIFY;
@@ -231,17 +222,12 @@ static inline int main_value(const struct display *d, int id) {
 
 /* status.c */
 void status_update(struct display *d);
-void status_tell(struct display *d, enum news_kind kind, int value, int max, const char *format,
-                 ...) PRINTF(5, 6);
-#define status_notice(d, ...) status_tell(d, NEWS_NOTICE, 0, 0, __VA_ARGS__)
-#define status_warn(d, ...) status_tell(d, NEWS_WARNING, 0, 0, __VA_ARGS__)
 
 /* plan.c */
 int plan_write(struct display *d);
 void plan_write_when_due(struct display *d);
-void plan_explain(const struct gate *gate, const struct device *device,
-                  char ret[MESSAGE_SIZE]); /* its last failure */
-int plan_error(const struct display *d, int negative_errno, struct error *error);
+bool written(const struct display *d);
+uint64_t plan_due(const struct display *d);
 
 /* host.c */
 enum verdict {

@@ -14,7 +14,7 @@ static void strike(struct display *d, const char *trouble) {
     if (self->trouble || ++self->strikes < STRIKES_MAX)
         return;
     self->trouble = trouble;
-    status_warn(d, "%s", trouble);
+    news_warn(&d->news, "%s", trouble);
 }
 
 static bool take_sample(struct display *d, struct lock_sample *ret) {
@@ -69,7 +69,7 @@ void lock_line_compare(struct display *d) {
     if (self->strikes && self->agreed[false] && self->agreed[true] &&
         d->now_usec >= self->forgive_usec) {
         if (self->trouble)
-            status_notice(d, "The H lock line works again.");
+            news_notice(&d->news, "The H lock line works again.");
         self->trouble = NULL;
         self->strikes = 0;
     }

@@ -74,8 +74,8 @@ static void judge_health(struct display *d) {
     if (!self->dead && device_dead(device)) {
         *self = (struct decoder_poll){.poll_usec = self->poll_usec, .polled = true, .dead = true};
         if (d->state != STATE_BUS_FAULT)
-            status_warn(d, "The %s at 0x%02x does not answer.", device->type->name,
-                        device->address);
+            news_warn(&d->news, "The %s at 0x%02x does not answer.", device->type->name,
+                      device->address);
     } else if (self->dead && !device_failing(device)) {
         self->dead = false;
     }
@@ -98,7 +98,8 @@ void poll_decoder(struct display *d) {
         device_forget(device);
     if (answered && status.power_on && self->polled) {
         device->resets++;
-        status_notice(d, "The %s was reset, and is being programmed again.", device->type->name);
+        news_notice(&d->news, "The %s was reset, and is being programmed again.",
+                    device->type->name);
     }
     if (answered) {
         self->polled = true;

@@ -9,10 +9,6 @@
 #define POLL_BLIND_USEC 16125           /* a gap in the lock is then the only sign of a new rate */
 #define PROBE_USEC (25 * USEC_PER_MSEC) /* the detection bits need 20 ms and a whole field */
 
-/* The chip may be reset unseen, and then runs its drive. Both fall on a poll. */
-#define GUARD_USEC (60 * USEC_PER_MSEC)
-#define REWRITE_USEC (850 * USEC_PER_MSEC)
-
 /* Polls in a row. A short loss of V lock harms nothing, and a source may just have switched
  * between interlaced and progressive, so alone it gets longer. */
 #define V_UNLOCKED_POLLS 6
@@ -64,7 +60,6 @@ static void choose_sync_type(struct display *d) {
     if (!signal_present(&d->deflection.status))
         return;
     d->deflection.composite = !d->deflection.status.v_present;
-    d->write_usec = 0;
     d->candidate.sync_type_known = true;
 
     if (sees_polarity(d)) {
@@ -207,19 +202,8 @@ static void judge_status(struct display *d) {
         self->poll_usec = MIN(self->poll_usec, self->probe_usec);
 }
 
-/* What this leaves pending, by design or by a failure, is written with the plan. */
 void undo_unseen_reset(struct display *d) {
-    struct deflection_poll *self = &d->deflection;
-
-    if (d->lookup && written(d) && d->now_usec >= self->rewrite_usec) {
-        self->rewrite_usec = d->now_usec + REWRITE_USEC;
-        self->guard_usec = d->now_usec + GUARD_USEC;
-        gate_rewrite(&d->gate);
-    } else if (!now_in(d)->drive && d->now_usec >= self->guard_usec) {
-        self->guard_usec = d->now_usec + GUARD_USEC;
-        gate_forget_safety(&d->gate);
-        d->write_usec = 0;
-    }
+    gate_rewrite_deflection(&d->gate, d->now_usec);
 }
 
 void poll_deflection(struct display *d) {

@@ -188,8 +188,8 @@ void poll_sync(struct display *d) {
     r = counter_read(&d->counter, &reading);
     if (d->counter.was_reset) {
         d->gate.sync.device.resets++;
-        status_notice(d, "The %s was reset, and is being programmed again.",
-                      d->gate.sync.device.type->name);
+        news_notice(&d->news, "The %s was reset, and is being programmed again.",
+                    d->gate.sync.device.type->name);
     }
     if (r == 0 && now_in(d)->task == TASK_TUNED)
         note_arming(d);

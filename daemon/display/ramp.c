@@ -33,5 +33,4 @@ void ramp_step(struct display *d) {
     if (!written(d) || (distance(d) > 0 && (poll_deflection_now(d) < 0 || !now_in(d)->b_plus)))
         return;
     d->b_plus += CLAMP(distance(d), -step_codes(d->board), step_codes(d->board));
-    d->write_usec = 0;
 }

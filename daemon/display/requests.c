@@ -71,7 +71,7 @@ static int end_lockout(struct display *d, struct error *error) {
     if (r < 0 && gate_chips_due(&d->gate)) {
         /* The reset bit may be left on, and must not wait for the next poll. */
         plan_write(d);
-        return plan_error(d, r, error);
+        return gate_error(&d->gate, r, error);
     }
     if (status.x_ray)
         return error_set(error, ERROR_LOCKOUT,
@@ -81,7 +81,7 @@ static int end_lockout(struct display *d, struct error *error) {
     /* A bus fault within the lockout may have hidden a reset. */
     gate_forget(&d->gate);
     sequence_raise(d, EVENT_CLEAR);
-    status_notice(d, "The X-ray lockout was cleared.");
+    news_notice(&d->news, "The X-ray lockout was cleared.");
     return 0;
 }
 
@@ -92,7 +92,7 @@ int display_clear_fault(struct display *d, struct error *error) {
     if (halted(d) || d->state == STATE_BUS_FAULT)
         return status_refusal(&d->status, error);
     if (dead_device(d))
-        return plan_error(d, dead_device(d)->last_error, error);
+        return gate_error(&d->gate, dead_device(d)->last_error, error);
 
     if (d->state == STATE_LOCKOUT)
         r = end_lockout(d, error);

@@ -1,4 +1,5 @@
 /* Runs the state machine: turns what the polls see into events, and does what a new state needs. */
+#include <math.h>
 #include <string.h>
 
 #include "display/internal.h"
@@ -33,7 +34,7 @@ static void start_timer(struct display *d) {
     uint64_t usec = msec == TIMEOUT_STANDBY ? d->board->standby_after_usec : msec * USEC_PER_MSEC;
 
     if (now_in(d)->task == TASK_TUNED)
-        usec *= quirks_patience(d->gate.quirks);
+        usec = usec ? usec * quirks_patience(d->gate.quirks) + gate_fall_usec(&d->gate) : 0;
     d->timeout_usec = usec == 0 || usec == USEC_NEVER ? USEC_NEVER : d->now_usec + usec;
 }
 
@@ -74,7 +75,7 @@ static void end_verify(struct display *d, const char *reason) {
     d->verify.report.running = false;
     d->verify.report.asked = NULL;
     d->verify.report.ended = reason;
-    status_notice(d, "verify ended%s%s.", reason ? ": " : "", reason ? reason : "");
+    news_notice(&d->news, "verify ended%s%s.", reason ? ": " : "", reason ? reason : "");
 }
 
 static void enter(struct display *d, enum state next, bool afresh, const char *reason) {
@@ -85,7 +86,6 @@ static void enter(struct display *d, enum state next, bool afresh, const char *r
     d->detail[0] = '\0';
     d->deflection.probe_usec = 0;
     d->candidate.confirmations = 0;
-    d->write_usec = 0;
     start_timer(d);
     if (!before->b_plus)
         d->b_plus = d->board->b_plus_safe;
@@ -99,10 +99,10 @@ static void enter(struct display *d, enum state next, bool afresh, const char *r
     /* The code on trial was never stored, so leaving the state brings the old one back. */
     if (before->activity == ACTIVITY_CALIBRATE && left != STATE_STORING &&
         after->activity != ACTIVITY_CALIBRATE)
-        status_tell(d, NEWS_CALIBRATED, -1, 0, "Calibration failed: %s. The old value is back.",
-                    reason);
+        news_tell(&d->news, NEWS_CALIBRATED, -1, 0,
+                  "Calibration failed: %s. The old value is back.", reason);
     else if (left == STATE_BURN_IN)
-        status_notice(d, "The burn-in ended: %s.", reason);
+        news_notice(&d->news, "The burn-in ended: %s.", reason);
     else if (before->activity == ACTIVITY_VERIFY && !verifying(d))
         end_verify(d, reason);
 }
@@ -153,7 +153,6 @@ void sequence_resolve(struct display *d) {
         if (needs_mute(d->board, &before, &resolution->values))
             sequence_raise(d, EVENT_REWIRE);
     }
-    d->write_usec = 0;
 }
 
 /* What picks the band's controls. A source that has only been measured may get another rate each
@@ -161,7 +160,7 @@ void sequence_resolve(struct display *d) {
 static double band_rate_hz(const struct display *d) {
     const struct source *last = &d->sources[CHANNEL_MAIN];
     const struct format *format = &d->candidate.format;
-    struct format held = {.h_hz = d->gate.h_hz, .v_hz = last->format.v_hz};
+    struct format held = {.h_hz = d->gate.rate.hz, .v_hz = last->format.v_hz};
 
     if (d->candidate.claim.h_hz > 0)
         return d->candidate.claim.h_hz;
@@ -172,24 +171,32 @@ static double band_rate_hz(const struct display *d) {
     return format->h_hz;
 }
 
+static void widen(struct line_rate *rate, double low_hz, double high_hz) {
+    if (high_hz == 0)
+        return;
+    rate->low_hz = MIN(rate->low_hz, low_hz);
+    rate->high_hz = MAX(rate->high_hz, high_hz);
+}
+
 /* The format's band, and any that the counts allow: a source may stray from its format. One that
  * only lost its lock keeps the limits that it had. */
 static void set_limits(struct display *d) {
     const struct candidate *candidate = &d->candidate;
     struct span h = candidate->counts.h;
 
-    if (d->state != STATE_CHANGING ||
-        strcmp(candidate->format.name, d->sources[CHANNEL_MAIN].format.name) != 0)
-        d->gate.limits = board_limits_for(d->board, &candidate->format);
-    d->gate.h_hz = band_rate_hz(d);
-    if (candidate->claim.h_hz > 0)
-        board_tighten(d->board, candidate->claim.h_hz, candidate->claim.h_hz, &d->gate.limits);
+    struct line_rate rate = {candidate->format.h_hz, band_rate_hz(d), INFINITY, 0};
+
+    if (d->state == STATE_CHANGING &&
+        strcmp(candidate->format.name, d->sources[CHANNEL_MAIN].format.name) == 0)
+        widen(&rate, d->gate.rate.low_hz, d->gate.rate.high_hz);
+    widen(&rate, candidate->claim.h_hz, candidate->claim.h_hz);
     if (candidate->counts.n && !host_blind(d, &candidate->claim)) {
         const struct scale *scale = &candidate->mode->scale;
 
-        board_tighten(d->board, scale_h_hz(scale, h.high - 1) * (1 - scale->drift),
-                      scale_h_hz(scale, h.low + 1) * (1 + scale->drift), &d->gate.limits);
+        widen(&rate, scale_h_hz(scale, h.high - 1) * (1 - scale->drift),
+              scale_h_hz(scale, h.low + 1) * (1 + scale->drift));
     }
+    gate_set_rate(&d->gate, rate);
 }
 
 /* A source at the edge between two names may get either, from one try to the next. */
@@ -267,8 +274,6 @@ void sequence_confirmed(struct display *d) {
         return;
     d->tries = (struct tries){0};
     memset(d->glance.no_lock, 0, sizeof(d->glance.no_lock));
-    /* The lock may have been lost to a reset of the chip, which nothing reports. */
-    d->deflection.rewrite_usec = 0;
     if (!has(d, ROLE_DEFLECTION))
         sequence_raise(d, EVENT_RAMPED);
 }

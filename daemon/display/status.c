@@ -1,6 +1,5 @@
 /* What the display tells others: its status, which follows from the state, and its news. */
 #include <math.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -36,17 +35,6 @@ int status_refusal(const struct display_status *status, struct error *error) {
                          : status->activity == ACTIVITY_VERIFY ? "A run of verify"
                                                                : "A calibration");
     return 0;
-}
-
-void status_tell(struct display *d, enum news_kind kind, int value, int max, const char *format,
-                 ...) {
-    struct news news = {kind, value, max};
-    va_list args;
-
-    va_start(args, format);
-    vsnprintf(news.message, sizeof(news.message), format, args);
-    va_end(args);
-    d->observer(d->userdata, &news);
 }
 
 static const char *detail_of(const struct display *d) {
@@ -166,7 +154,7 @@ static void fill(const struct display *d, struct display_status *status) {
     status->auto_input = d->auto_input;
     status->standby = d->standby;
     status->powered = gate_powered(&d->gate);
-    status->degaussing = d->chassis.coil_usec != 0;
+    status->degaussing = d->chassis.coil_usec != 0 || d->gate.coil_on;
     fill_rates(d, status);
     status->announcement = d->host.said;
     status->announced = d->candidate.claim.h_hz > 0;
@@ -198,8 +186,8 @@ static void tell_picture(struct display *d) {
     TEXT_COPY(d->told.format, status->format);
     TEXT_COPY(d->told.profile, status->profile);
     d->totals.pictures++;
-    status_tell(d, NEWS_FORMAT, 0, 0, "Showing %s with %s%s.", status->format,
-                status->profile[0] ? "profile " : "no profile", status->profile);
+    news_tell(&d->news, NEWS_FORMAT, 0, 0, "Showing %s with %s%s.", status->format,
+              status->profile[0] ? "profile " : "no profile", status->profile);
 }
 
 /* Whoever waits for it can then adjust the picture at once. */
@@ -209,7 +197,7 @@ static void tell_calibration(struct display *d) {
     if (!outcome->message[0] || (d->status.summary == SUMMARY_DETECTING &&
                                  d->now_usec < d->bench.since_usec + OUTCOME_WAIT_USEC))
         return;
-    d->observer(d->userdata, outcome);
+    d->news.observer(d->news.userdata, outcome);
     outcome->message[0] = '\0';
 }
 
@@ -220,7 +208,7 @@ static void tell_clock(struct display *d) {
         return;
     d->clock_hz = d->gate.bus->clock_hz;
     if (clock_too_fast(d, warning))
-        status_warn(d, "%s", warning);
+        news_warn(&d->news, "%s", warning);
 }
 
 /* A bus that fails again before there was a picture tells less than it did the first time. */
@@ -245,10 +233,10 @@ void status_update(struct display *d) {
     fill(d, &d->status);
     keep_trace(d, old_fault);
     if (status->fault != old_fault && status->fault != FAULT_NONE)
-        status_tell(d, NEWS_FAULT, 0, 0, "%s", status->detail);
+        news_tell(&d->news, NEWS_FAULT, 0, 0, "%s", status->detail);
     else if (status->summary != old_summary || (new_detail && status->detail[0]))
-        status_tell(d, NEWS_STATE, 0, 0, "State: %s.%s%s", summary_name(status->summary),
-                    status->detail[0] ? " " : "", status->detail);
+        news_tell(&d->news, NEWS_STATE, 0, 0, "State: %s.%s%s", summary_name(status->summary),
+                  status->detail[0] ? " " : "", status->detail);
     tell_picture(d);
     tell_calibration(d);
     tell_clock(d);
@@ -269,6 +257,6 @@ void display_tell_dropped(struct display *d, const struct values *dropped) {
                  (int)(sizeof(d->detail) - sizeof(X_RAY_DETAIL " .")), text);
         status_update(d);
     } else {
-        status_notice(d, "%s.", text);
+        news_notice(&d->news, "%s.", text);
     }
 }

@@ -37,13 +37,13 @@ static int write_values(struct display *d, bool decoder_too, struct error *error
     r = plan_write(d);
     if (r >= 0 && decoder_too)
         r = gate_write_decoder(&d->gate);
-    return r < 0 ? plan_error(d, r, error) : 0;
+    return r < 0 ? gate_error(&d->gate, r, error) : 0;
 }
 
 /* B+ takes its first step at once, so that a small change is on the chip with the reply. */
 static void conclude(struct display *d) {
     ramp_step(d);
-    if (d->write_usec == 0 && !halted(d) && d->state != STATE_BUS_FAULT)
+    if (plan_due(d) == 0 && !halted(d) && d->state != STATE_BUS_FAULT)
         plan_write(d);
     status_update(d);
 }

@@ -9,6 +9,8 @@
 #include <stdatomic.h>
 #include <string.h>
 
+#include "i2c/transfer.h"
+
 #define WORDS (sizeof(struct i2c_transfer) / sizeof(unsigned))
 
 _Static_assert(sizeof(struct i2c_transfer) % sizeof(unsigned) == 0, "a transfer is whole words");
@@ -158,6 +160,10 @@ static void trace_release(struct i2c_bus *bus) {
     inner->ops->release(inner);
 }
 
+static void trace_wait(struct i2c_bus *bus, uint64_t until_usec) {
+    i2c_wait(trace_of(bus)->inner, until_usec);
+}
+
 static void trace_free(struct i2c_bus *bus) {
     free(bus);
 }
@@ -170,6 +176,7 @@ static const struct i2c_ops trace_ops = {
     .reconnect = trace_reconnect,
     .release = trace_release,
     .free = trace_free,
+    .wait = trace_wait,
 };
 
 struct i2c_trace *i2c_trace_new(struct i2c_bus *bus) {

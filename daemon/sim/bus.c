@@ -45,8 +45,14 @@ static bool eeprom_answers(const struct sim *sim, uint8_t address) {
            !sim->params.sda_stuck_low;
 }
 
-static int take_fault(struct sim_bus_fault *fault, uint8_t address) {
-    if (fault->transfers == 0 || (fault->address != 0 && fault->address != address))
+static bool spared(const struct sim_bus_fault *fault, const struct sim_transfer *transfer) {
+    return fault->one_register && !(transfer->write && transfer->sub_address == fault->sub_address);
+}
+
+static int take_fault(struct sim_bus_fault *fault, uint8_t address,
+                      const struct sim_transfer *transfer) {
+    if (fault->transfers == 0 || (fault->address != 0 && fault->address != address) ||
+        spared(fault, transfer))
         return 0;
     if (fault->after > 0) {
         fault->after--;
@@ -58,8 +64,8 @@ static int take_fault(struct sim_bus_fault *fault, uint8_t address) {
 }
 
 /* The start condition and the address. Returns the error that the transfer will end in. */
-static int start(struct sim *sim, uint8_t address, enum sim_chip *ret_chip) {
-    int r = take_fault(&sim->fault, address);
+static int start(struct sim *sim, uint8_t address, struct sim_transfer *transfer) {
+    int r = take_fault(&sim->fault, address, transfer);
 
     if (r < 0) {
         sim->stats.delay_usec += sim->fault.delay_usec;
@@ -67,10 +73,10 @@ static int start(struct sim *sim, uint8_t address, enum sim_chip *ret_chip) {
     }
     spend(sim, BIT_USEC);
     clock_bytes(sim, 1);
-    *ret_chip = chip_at(sim, address);
+    transfer->chip = chip_at(sim, address);
     if (sim->params.sda_stuck_low)
-        *ret_chip = SIM_CHIPS; /* no chip sees a start, and every byte seems acknowledged */
-    else if (r == 0 && *ret_chip == SIM_CHIPS && !plain_chip_answers(sim, address) &&
+        transfer->chip = SIM_CHIPS; /* no chip sees a start, and every byte seems acknowledged */
+    else if (r == 0 && transfer->chip == SIM_CHIPS && !plain_chip_answers(sim, address) &&
              !eeprom_answers(sim, address))
         return sim->params.silence_times_out ? -ETIMEDOUT : -ENXIO;
     return r;
@@ -131,7 +137,7 @@ static int bus_write(struct i2c_bus *bus, uint8_t address, uint8_t sub_address, 
                      size_t size) {
     struct sim *sim = sim_of(bus);
     struct sim_transfer transfer = {.write = true, .sub_address = sub_address, .data = data};
-    int r = start(sim, address, &transfer.chip);
+    int r = start(sim, address, &transfer);
 
     sim->stats.writes++;
     transfer.size = r < 0 ? MIN(size, sim->fault.delivered) : size;
@@ -153,7 +159,7 @@ static int bus_read(struct i2c_bus *bus, uint8_t address, uint8_t *data, size_t 
     struct sim *sim = sim_of(bus);
     struct sim_transfer transfer = {.data = data, .size = size};
     uint8_t reply[SIM_READ_SIZE_MAX];
-    int r = start(sim, address, &transfer.chip);
+    int r = start(sim, address, &transfer);
 
     sim->stats.reads++;
     /* A write would reach nobody, or might take as long to fail. */
@@ -203,6 +209,10 @@ static uint64_t bus_now_usec(struct i2c_bus *bus) {
     return sim_clock_usec(sim_of(bus));
 }
 
+static void bus_wait(struct i2c_bus *bus, uint64_t until_usec) {
+    sim_advance(sim_of(bus), until_usec);
+}
+
 static int bus_reconnect(struct i2c_bus *bus, struct error *error) {
     return 0;
 }
@@ -221,4 +231,5 @@ const struct i2c_ops sim_bus_ops = {
     .reconnect = bus_reconnect,
     .release = bus_release,
     .free = bus_free,
+    .wait = bus_wait,
 };

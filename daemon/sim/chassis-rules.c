@@ -67,6 +67,29 @@ static bool driven(const struct sim *sim) {
     return sim_fitted(sim, SIM_S1D2512) && sim_s1d2512_told_to_drive(sim);
 }
 
+double sim_b_plus_rail(const struct sim *sim) {
+    const struct sim_chassis_state *self = &sim->chassis;
+    uint64_t passed_usec = sim_clock_usec(sim) - self->rail.since_usec;
+
+    if (self->rail.to >= self->rail.from || passed_usec >= self->fitted.b_plus_fall_usec)
+        return self->rail.to;
+    return self->rail.from - (self->rail.from - self->rail.to) * (double)passed_usec /
+                                 (double)self->fitted.b_plus_fall_usec;
+}
+
+/* The converter follows the B+ register while the drive runs. Only the load empties its rail. */
+static void move_rail(struct sim *sim) {
+    struct sim_chassis_state *self = &sim->chassis;
+    unsigned told = driven(sim) && sim_powered(sim) ? sim_s1d2512_told_b_plus(sim) : 0;
+    double to = MAX(told, self->fitted.b_plus_safe);
+
+    if (to == self->rail.to)
+        return;
+    self->rail.from = sim_b_plus_rail(sim);
+    self->rail.to = to;
+    self->rail.since_usec = sim_clock_usec(sim);
+}
+
 static void check_power(struct sim *sim, bool was_on) {
     struct sim_chassis_state *self = &sim->chassis;
     bool starts_drive = driven(sim) && !self->driven;
@@ -100,10 +123,9 @@ static void check_coil(struct sim *sim, bool was_on) {
 static void check_guarded(struct sim *sim, uint8_t address, uint8_t index, unsigned value) {
     struct sim_chassis_state *self = &sim->chassis;
     bool shown = self->fitted.mute.fitted && !self->muted;
-    bool live = !sim_fitted(sim, SIM_S1D2512)
-                    ? shown
-                    : driven(sim) && !self->drive_beyond_reach &&
-                          (shown || sim_s1d2512_told_b_plus(sim) > self->fitted.b_plus_safe);
+    bool in_view = shown && (!sim_fitted(sim, SIM_S1D2512) || driven(sim));
+    bool live = (in_view || sim_b_plus_rail(sim) > self->fitted.b_plus_safe) &&
+                !(sim_fitted(sim, SIM_S1D2512) && self->drive_beyond_reach);
 
     for (size_t i = 0; i < self->fitted.n_guarded; i++) {
         struct sim_wire wire = self->fitted.guarded[i];
@@ -126,6 +148,7 @@ void sim_chassis_told(struct sim *sim, uint8_t address, uint8_t index, unsigned 
     note_switch(&self->fitted.mute, address, index, value, &self->muted);
     note_switch(&self->fitted.power, address, index, value, &self->powered);
     note_switch(&self->fitted.coil, address, index, value, &self->degaussing);
+    move_rail(sim);
     check_guarded(sim, address, index, value);
     check_power(sim, powered);
     check_coil(sim, degaussing);

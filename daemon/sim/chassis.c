@@ -33,6 +33,8 @@ static int set(struct pins *pins, size_t output, unsigned code) {
     assert(output < OUTPUTS_MAX);
     if (sim->chassis.lost[output])
         return -ENODEV;
+    if (sim->chassis.jammed[output])
+        return -EIO;
     change_output(sim, output, code);
     sim->chassis.told_codes[output] = code;
     sim_chassis_told(sim, 0, (uint8_t)output, code);
@@ -77,6 +79,11 @@ void sim_lose_output(struct sim *sim, size_t output, bool lost) {
         change_output(sim, output, sim->chassis.fitted.pulled_codes[output]);
     if (lost && !coil->address && coil->index == output)
         sim->chassis.pulse_late_usec = USEC_NEVER;
+}
+
+void sim_jam_output(struct sim *sim, size_t output, bool jammed) {
+    assert(output < OUTPUTS_MAX);
+    sim->chassis.jammed[output] = jammed;
 }
 
 unsigned sim_told_code(const struct sim *sim, size_t output) {

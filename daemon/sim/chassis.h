@@ -31,7 +31,8 @@ struct sim_chassis {
     struct sim_wire guarded[SIM_GUARDED_MAX];
     size_t n_guarded;
     unsigned b_plus_safe;
-    bool lock_line_corrected; /* the master reads it the other way round */
+    uint64_t b_plus_fall_usec; /* the rail rises at once, and takes this long for any fall */
+    bool lock_line_corrected;  /* the master reads it the other way round */
 };
 
 enum sim_line {
@@ -46,6 +47,8 @@ void sim_fit_chassis(struct sim *sim, const struct sim_chassis *chassis);
 struct pins *sim_pins(struct sim *sim); /* borrowed; it has no edge_fd: see sim_h_lock_fell() */
 
 void sim_lose_output(struct sim *sim, size_t output, bool lost);
+void sim_jam_output(struct sim *sim, size_t output,
+                    bool jammed); /* it fails, and keeps its level */
 void sim_reset_plain_chip(struct sim *sim, uint8_t address);
 void sim_break_h_lock_line(struct sim *sim, enum sim_line how);
 
@@ -53,5 +56,6 @@ unsigned sim_wire_code(const struct sim *sim, struct sim_wire wire);
 unsigned sim_told_code(const struct sim *sim,
                        size_t output); /* the last, though it is lost since */
 bool sim_powered(const struct sim *sim);
+double sim_b_plus_rail(const struct sim *sim); /* in codes, down to the safe B+ */
 bool sim_degaussing(const struct sim *sim);
 bool sim_h_lock_fell(struct sim *sim); /* since the last sample */

@@ -130,6 +130,8 @@ struct sim_bus_fault {
     uint8_t address;     /* 0: every chip */
     size_t delivered;    /* data bytes of each failing write that still reach the chip */
     uint64_t delay_usec; /* how long each takes to fail */
+    bool one_register;   /* only the writes fail that begin ... */
+    uint8_t sub_address; /* ... at this one */
 };
 
 void sim_fail_bus(struct sim *sim, const struct sim_bus_fault *fault);

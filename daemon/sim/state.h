@@ -105,7 +105,7 @@ struct sim_chassis_state {
     struct pins pins;
     struct sim_chassis fitted;
     unsigned codes[OUTPUTS_MAX];
-    bool lost[OUTPUTS_MAX];
+    bool lost[OUTPUTS_MAX], jammed[OUTPUTS_MAX];
     uint8_t registers[SIM_PLAIN_CHIPS_MAX][UINT8_MAX + 1];
     uint64_t supply_usec; /* when the power last changed */
     enum sim_line line;
@@ -116,6 +116,10 @@ struct sim_chassis_state {
     bool drive_beyond_reach; /* the bus has failed since the drive's last write */
     unsigned told_codes[OUTPUTS_MAX], guarded_codes[SIM_GUARDED_MAX];
     uint64_t settled_usec, pulse_late_usec, rested_usec;
+    struct {
+        double from, to; /* in codes of B+ */
+        uint64_t since_usec;
+    } rail;
 };
 
 struct sim {

@@ -31,6 +31,7 @@ void fitting_apply(const struct board *board, struct sim *sim) {
         .pulse_usec = board->pulse_usec,
         .rest_usec = board->rest_usec,
         .b_plus_safe = (unsigned)board->b_plus_safe,
+        .b_plus_fall_usec = board->b_plus_fall_usec,
         .lock_line_corrected = board_lock_line_inverted(board, board->variants),
     };
 

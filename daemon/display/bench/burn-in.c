@@ -87,6 +87,8 @@ void burn_in_begin(struct display *d, unsigned multiple, uint64_t duration_usec)
     if (mode)
         route_park(d, d->input, mode);
     d->bench.multiple = multiple;
+    /* With no input to lock to, nothing shows a reset. It can only be undone, like any other. */
+    d->bench.force_again = !mode;
     d->bench.code = free_run_code(d);
     d->bench.since_usec = d->now_usec;
     d->timeout_usec = d->now_usec + duration_usec;
@@ -110,9 +112,4 @@ void burn_in_watch(struct display *d) {
         gate_forget(&d->gate);
         sequence_restart(d, "the deflection follows its input again, so it was reset");
     }
-
-    /* With no input to lock to, nothing shows a reset. It can only be undone, like any other. */
-    if (d->state == STATE_BURN_IN && written(d) && d->now_usec >= d->deflection.rewrite_usec &&
-        !mode_that_shows_a_reset(d))
-        deflection_forget_forced(&d->gate.deflection);
 }

@@ -18,7 +18,6 @@
 
 static enum measured next_phase(struct display *d) {
     d->verify.measurement.phase++;
-    d->write_usec = 0;
     plan_write_when_due(d);
     d->verify.since_usec = gate_now(&d->gate);
     return MEASURED_NOT_YET;

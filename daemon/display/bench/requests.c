@@ -47,8 +47,8 @@ void display_end_calibration(struct display *d, int code, const char *failure) {
     }
     request_end(d, NULL);
     if (failure)
-        status_tell(d, NEWS_CALIBRATED, -1, 0, "Calibration failed: %s. The old value is back.",
-                    failure);
+        news_tell(&d->news, NEWS_CALIBRATED, -1, 0,
+                  "Calibration failed: %s. The old value is back.", failure);
 }
 
 int display_burn_in(struct display *d, unsigned multiple, uint64_t duration_usec,

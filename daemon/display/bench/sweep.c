@@ -57,8 +57,7 @@ static int margin_codes(const struct display *d) {
 static void try_code(struct display *d, int code, uint64_t dwell_usec) {
     d->bench.code = code;
     d->timeout_usec = d->now_usec + dwell_usec * quirks_patience(d->gate.quirks);
-    d->write_usec = 0;
-    status_tell(d, NEWS_PROGRESS, code, last_code(d), "Trying h_free_run = %d.", code);
+    news_tell(&d->news, NEWS_PROGRESS, code, last_code(d), "Trying h_free_run = %d.", code);
 }
 
 void sweep_begin(struct display *d) {
@@ -91,8 +90,8 @@ static void seek_edge(struct display *d, int code, bool locked) {
 
 static void store(struct display *d) {
     sequence_raise(d, EVENT_CODE_FOUND);
-    status_tell(d, NEWS_CODE_FOUND, MIN(d->bench.code, last_code(d)), 0,
-                "H locked at h_free_run = %d.", d->bench.edge);
+    news_tell(&d->news, NEWS_CODE_FOUND, MIN(d->bench.code, last_code(d)), 0,
+              "H locked at h_free_run = %d.", d->bench.edge);
 }
 
 static void recount(struct display *d) {

@@ -108,7 +108,6 @@ static void rest(struct display *d) {
     values_clear(&self->trial);
     self->upset = false;
     sequence_raise(d, EVENT_VERIFY);
-    d->write_usec = 0;
 }
 
 static bool begin_point(struct display *d) {
@@ -165,7 +164,6 @@ static bool begin_step(struct display *d) {
     }
     point_step_values(d->board, point_of(d), self->step, self->variants, &self->trial);
     sequence_raise(d, self->step->drive ? EVENT_VERIFY_DRIVE : EVENT_VERIFY);
-    d->write_usec = 0;
     self->stage = STAGE_SETTLING;
     self->since_usec = d->now_usec;
     return true;

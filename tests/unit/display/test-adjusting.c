@@ -107,8 +107,10 @@ static void a_live_change_mutes_only_if_it_switches_the_circuit(void **state) {
 
     rig->on_transfer = expect_dac_switched_safely;
     assert_int_equal(rig_set(rig, "sync_dac1", 1), 0);
-    assert_null(rig->on_transfer);
+    rig_run(rig, rig->board.b_plus_fall_usec - MSEC(2));
+    assert_non_null(rig->on_transfer);
     rig_await_picture(rig, "480p");
+    assert_null(rig->on_transfer);
     assert_int_equal(rig_b_plus(rig), 70);
 }
 

@@ -29,6 +29,7 @@ static void the_s_capacitors_follow_the_line_rate(void **state) {
     }
     rig_show(rig, "480i");
     assert_int_equal(DO(burn_in_job, .number = 2, .usec = SEC(1)), 0);
+    rig_run(rig, rig->board.b_plus_fall_usec + MSEC(1));
     assert_int_equal(code_of(rig, "s_caps"), s_caps_for(23e3));
     rig_await_picture(rig, "480i");
     assert_int_equal(code_of(rig, "s_caps"), 3);
@@ -49,8 +50,9 @@ static void only_a_control_that_needs_the_mute_takes_the_picture_away(void **sta
             const char *name = round ? "tap" : "clamp";
 
             assert_int_equal(rig_set(rig, name, 1), 0);
-            assert_true(rig_muted(rig) && code_of(rig, name) == 1);
+            assert_true(rig_muted(rig));
             rig_await_picture(rig, "480p");
+            assert_int_equal(code_of(rig, name), 1);
         }
         assert_int_equal(code_of(rig, "brightness"), 31);
         assert_true(rig_set(rig, "blank", 1) < 0);

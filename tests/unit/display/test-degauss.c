@@ -80,7 +80,7 @@ static void a_power_on_gets_one_pulse_if_the_coil_has_rested(void **state) {
     for (size_t i = 0; i < COUNT_OF(rested); i++) {
         rig_run(rig, MSEC(1900));
         assert_false(sim_degaussing(rig->sim));
-        rig_run(rig, MSEC(200));
+        rig_run(rig, MSEC(300));
         assert_int_equal(sim_degaussing(rig->sim), rested[i]);
         rig_show(rig, "480p");
         rig_run(rig, i ? REST_USEC + SEC(10) : SEC(10));

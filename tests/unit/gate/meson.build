@@ -1,1 +1,3 @@
-test('gate', executable('test-gate', 'test-gate.c', dependencies: rig_dep), suite: 'unit')
+foreach name : ['gate', 'safe-steps']
+  test(name, executable('test-' + name, 'test-' + name + '.c', dependencies: rig_dep), suite: 'unit')
+endforeach

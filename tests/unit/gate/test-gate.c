@@ -1,7 +1,7 @@
 /* The limits that no write gets past: the bands, and the controls that the state machine owns. */
 #include <stdio.h>
 
-#include "display/gate.h"
+#include "display/gate/gate.h"
 #include "rig.h"
 
 #define BANDS                                                          \
@@ -92,7 +92,7 @@ static void the_gate_holds_whatever_it_is_asked_for(void **state) {
     struct gate gate;
 
     gate_init(&gate, &rig->board, sim_bus(rig->sim), NULL);
-    gate.limits = board_limits_for(&rig->board, formats_find(formats_built_in(), "480p"));
+    gate_set_rate(&gate, (struct line_rate){.format_hz = 31469});
     values_clear(&plan.values);
     plan.values.code[rig->board.b_plus] = 127;
     plan.values.code[board_control_id(&rig->board, "v_position")] = 0;
@@ -103,7 +103,10 @@ static void the_gate_holds_whatever_it_is_asked_for(void **state) {
     assert_int_equal(rig_register(rig, SIM_S1D2512, 0x06), 20);
     assert_int_equal(rig_register(rig, SIM_TA1318, 0x01), 0x88);
 
+    /* The switch that was withheld under B+ waits for the rail. */
     plan.b_plus = false;
+    assert_int_equal(gate_write(&gate, &plan), 1);
+    sim_advance(rig->sim, gate_due(&gate, &plan));
     assert_int_equal(gate_write(&gate, &plan), 0);
     assert_int_equal(rig_b_plus(rig), B_PLUS_SAFE);
     assert_int_equal(rig_register(rig, SIM_TA1318, 0x01), 0x08);

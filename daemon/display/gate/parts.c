@@ -1,4 +1,4 @@
-#include "display/parts.h"
+#include "display/gate/parts.h"
 
 #include "i2c/transfer.h"
 
