@@ -25,6 +25,17 @@ members of *rasterd-admin* also get the service page. Anyone else can only look.
 	fault calls it up. Wayland needs a compositor with a layer shell. On KMS it
 	takes the whole screen, and is black while hidden.
 
+*--keys-only*
+	Draw nothing, and leave the screen to the program that has it. Keys move and
+	size that program's picture: see KEYS WITH NO SCREEN.
+
+*--menu-key* _NAME_
+	A further Menu key, by the name that *evtest*(1) prints, such as *KEY_9*.
+
+*--rotate* _DEGREES_
+	Turn all that is drawn, and the arrows of *--keys-only*, clockwise by *90*,
+	*180* or *270*: for an upright tube.
+
 *--timeout* _SECONDS_
 	Hide the overlay's menu this long after the last key. The default is 20, and
 	0 means never.
@@ -112,6 +123,27 @@ members of *rasterd-admin* also get the service page. Anyone else can only look.
 
 *1* to *9*, *0*
 	With *--preview*, plug in a simulated source, or unplug it.
+
+A remote or a front panel sends these codes:
+
+- Menu: KEY_MENU, KEY_ROOT_MENU, KEY_SETUP, KEY_MEDIA
+- OK: KEY_OK, KEY_SELECT, KEY_ENTER
+- Back: KEY_BACK, KEY_EXIT, KEY_ESC
+- Power: KEY_POWER, KEY_POWER2, KEY_SLEEP
+- Input: KEY_VIDEO, KEY_VIDEO_NEXT, KEY_SWITCHVIDEOMODE
+
+# KEYS WITH NO SCREEN
+
+With *--keys-only*, Menu takes the keys from the game, and the arrows move the
+picture. After OK, Up and Right make it larger, and Down and Left smaller. A
+second OK saves. Back, or Menu again, drops the changes. After *--timeout*, or
+when the source changes, the game has its keys back and the changes stay unsaved.
+
+With one pair of arrows, each OK goes on to the next of four steps: up or down,
+sideways, height and width. A step that the board has no control for is left out.
+
+A game pad's stick counts as the arrows, and its first two buttons as OK and
+Back. So do Left Ctrl and Left Alt, which keyboard encoders send.
 
 # ENVIRONMENT
 

@@ -11,8 +11,9 @@ from harness import BUILD, cannot_run, wait_for
 # From linux/input-event-codes.h.
 CODES = {"A": 30, "Q": 16, "UP": 103, "LEFT": 105, "RIGHT": 106, "DOWN": 108, "VOLUMEDOWN": 114,
          "VOLUMEUP": 115, "POWER": 116, "MENU": 139, "BACK": 158, "EXIT": 174, "OK": 352,
-         "VIDEO": 393, "SLEEP": 142, "MEDIA": 226}
-EV_SYN, EV_KEY = 0, 1
+         "VIDEO": 393, "SLEEP": 142, "MEDIA": 226, "9": 10, "LEFTCTRL": 29, "LEFTALT": 56,
+         "TRIGGER": 288, "THUMB": 289}
+EV_SYN, EV_KEY, EV_ABS = 0, 1, 3
 
 
 def bits(names):
@@ -64,14 +65,22 @@ class Remote:
         with (self.state / "down").open("r+b") as file:
             file.write(bits([key] if down else []))
         if self.is_heard(key):
-            os.write(self.fd, struct.pack("llHHi", 0, 0, EV_KEY, CODES[key], down) +
-                     struct.pack("llHHi", 0, 0, EV_SYN, 0, 0))
+            self.send(EV_KEY, CODES[key], down)
+
+    def send(self, kind, code, value):
+        os.write(self.fd, struct.pack("llHHi", 0, 0, kind, code, value) +
+                 struct.pack("llHHi", 0, 0, EV_SYN, 0, 0))
+
+    def push_stick(self, axis, *positions):
+        """From 0 to 255, and back to the middle."""
+        for position in (*positions, 128):
+            self.send(EV_ABS, "xy".index(axis), position)
 
     def press(self, keys):
         for key in keys.split():
             self.set(key, True)
             self.set(key, False)
 
-    def open_menu(self):
-        self.press("MENU")
+    def open_menu(self, key="MENU"):
+        self.press(key)
         wait_for(self.is_grabbed, "the menu to take the remote")

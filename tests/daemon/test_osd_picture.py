@@ -272,3 +272,14 @@ def test_session_picks_the_session_bus(daemon, bus, tmp_path):
     env = {"DBUS_SYSTEM_BUS_ADDRESS": f"unix:path={tmp_path}/no-bus"}
     bus.run(*command, env=env, status=1)
     bus.run(*command, "--session", env=env)
+
+
+@pytest.mark.parametrize("what", [["--pattern", "bars"], ["--overlay", "--page", "position"]])
+def test_rotate_turns_the_whole_picture_clockwise(tube, shoot, what):
+    upright = shoot("--size", "256x320", *what)
+    rows = [list(upright.row(y)) for y in range(320)]
+    turned = shoot("--size", "320x256", "--rotate", "90", *what)
+    assert [list(turned.column(319 - y)) for y in range(320)] == rows
+    turned = shoot("--size", "320x256", "--rotate", "270", *what)
+    assert [list(turned.column(y))[::-1] for y in range(320)] == rows
+    assert shoot("--size", "256x320", "--rotate", "180", *what).pixels == upright.pixels[::-1]

@@ -43,7 +43,12 @@ static int answer(const struct stat *fifo, unsigned long request, void *argument
         return 0;
     memset(argument, 0, size);
     if (request == EVIOCGBIT(0, size))
-        *(unsigned long *)argument = 1u << EV_SYN | 1u << EV_KEY;
+        *(unsigned long *)argument = 1u << EV_SYN | 1u << EV_KEY | 1u << EV_ABS;
+    /* Each has a stick, which counts only beside a game pad's buttons. */
+    if (request == EVIOCGBIT(EV_ABS, size))
+        *(unsigned long *)argument = 1u << ABS_X | 1u << ABS_Y;
+    if (request == EVIOCGABS(ABS_X) || request == EVIOCGABS(ABS_Y))
+        *(struct input_absinfo *)argument = (struct input_absinfo){.value = 128, .maximum = 255};
     if (request == EVIOCGBIT(EV_KEY, size))
         return transfer(fifo, "keys", false, argument, size);
     return request == EVIOCGKEY(size) ? transfer(fifo, "down", false, argument, size) : 0;

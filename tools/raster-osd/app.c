@@ -20,6 +20,7 @@ int app_open(struct app *app, const struct options *options) {
     sender_init(&app->sender, &app->link);
     probe_init(&app->probe, &app->link);
     menu_init(&app->menu, &app->sender, options);
+    app->trim = (struct trim){&app->sender, options->rotation};
     if (r < 0)
         return report(r, "cannot make a client");
     if (options->page && equal(options->page, "main"))
@@ -33,6 +34,10 @@ void app_close(struct app *app) {
     sender_release(&app->sender);
     menu_release(&app->menu);
     model_release(&app->model);
+}
+
+bool app_is_open(const struct app *app) {
+    return app->menu.depth > 0 || app->trim.active;
 }
 
 static int64_t timeout_msec(const struct app *app) {
@@ -79,9 +84,10 @@ static void time_news(struct app *app) {
 static void time_menu(struct app *app) {
     if (now_msec() >= app->menu_until_msec) {
         menu_close(&app->menu);
+        app->trim.active = false;
         app->model.changes++;
     }
-    if (app->menu.depth == 0 || timeout_msec(app) == 0)
+    if (!app_is_open(app) || timeout_msec(app) == 0)
         app->menu_until_msec = NEVER;
     else if (app->menu_until_msec == NEVER)
         app->menu_until_msec = now_msec() + timeout_msec(app);
@@ -103,10 +109,17 @@ int app_update(struct app *app) {
 
     if (r < 0)
         return report(r, "cannot talk to rasterd");
+    /* With nothing to see, a Save must not take a technician's unsaved B+ along. */
+    app->model.may_service &= !app->options->keys_only;
     sender_update(&app->sender);
     if (app->options->preview)
         probe_update(&app->probe);
     time_news(app);
+    trim_update(&app->trim);
+    /* With no screen, the log is the only place for a refusal. */
+    if (app->options->keys_only && app->seen_failures != app->sender.failures)
+        warnx("%s", app->sender.notice.text);
+    app->seen_failures = app->sender.failures;
 
     app->menu.facts.source_h_hz = app->probe.tube.h_hz;
     app->menu.facts.source_v_hz = app->probe.tube.v_hz;
@@ -151,7 +164,9 @@ static int obey(struct app *app, struct press press) {
         /* A dark tube shows no menu, and a panel of four buttons has no Power key. */
         if (press.button == BUTTON_MENU && standby && app->menu.depth == 0)
             sender_command(&app->sender, COMMAND_WAKE, NULL);
-        return menu_press(&app->menu, press);
+        if (!app->options->keys_only)
+            return menu_press(&app->menu, press);
+        trim_press(&app->trim, press);
     }
     return 0;
 }
@@ -159,7 +174,7 @@ static int obey(struct app *app, struct press press) {
 int app_press(struct app *app, struct press press) {
     int r;
 
-    if (app->options->overlay && app->menu.depth == 0 && !button_is_hot(press.button))
+    if (app->options->overlay && !app_is_open(app) && !button_is_hot(press.button))
         return 0;
     r = obey(app, press);
     app->model.changes++;

@@ -34,6 +34,7 @@ int backend_new(const struct options *options, struct keypad *keypad, struct bac
         [BACKEND_WAYLAND] = &wayland_backend,
         [BACKEND_X11] = &x11_backend,
         [BACKEND_KMS] = &kms_backend,
+        [BACKEND_NO_SCREEN] = &no_screen_backend,
     };
     const struct backend_ops *ops = kinds[options->backend];
     struct backend *backend = calloc(1, ops->size);

@@ -44,7 +44,7 @@ struct backend_ops {
     int (*show)(struct backend *backend, cairo_surface_t *frame); /* ARGB32, of its size */
 };
 
-extern const struct backend_ops wayland_backend, x11_backend, kms_backend;
+extern const struct backend_ops wayland_backend, x11_backend, kms_backend, no_screen_backend;
 
 enum backend_kind backend_called(const char *name); /* BACKEND_ANY if none is */
 enum backend_kind backend_found(void);              /* by the environment */

@@ -15,6 +15,28 @@ bool image_resize(cairo_surface_t **image, cairo_format_t format, int width, int
     return true;
 }
 
+void image_resize_upright(cairo_surface_t **upright, cairo_surface_t *frame, int rotation) {
+    int sides[] = {cairo_image_surface_get_width(frame), cairo_image_surface_get_height(frame)};
+    bool swapped = rotation % 180;
+
+    image_resize(upright, cairo_image_surface_get_format(frame), sides[swapped], sides[!swapped]);
+}
+
+void image_turn(cairo_surface_t *upright, cairo_surface_t *frame, int rotation) {
+    cairo_t *cr = cairo_create(frame);
+
+    cairo_translate(cr, cairo_image_surface_get_width(frame) / 2.0,
+                    cairo_image_surface_get_height(frame) / 2.0);
+    cairo_rotate(cr, rotation * M_PI / 180);
+    cairo_set_source_surface(cr, upright, cairo_image_surface_get_width(upright) / -2.0,
+                             cairo_image_surface_get_height(upright) / -2.0);
+    cairo_pattern_set_filter(cairo_get_source(cr), CAIRO_FILTER_NEAREST);
+    cairo_set_operator(cr, CAIRO_OPERATOR_SOURCE);
+    cairo_paint(cr);
+    cairo_destroy(cr);
+    cairo_surface_flush(frame);
+}
+
 void draw_color(cairo_t *cr, uint32_t rgb) {
     cairo_set_source_rgb(cr, (rgb >> 16) / 255.0, (rgb >> 8 & 0xff) / 255.0, (rgb & 0xff) / 255.0);
 }

@@ -35,6 +35,11 @@ enum align {
 /* Returns whether the image had to be made anew. */
 bool image_resize(cairo_surface_t **image, cairo_format_t format, int width, int height);
 
+/* Makes `upright` the image to draw on for a frame that is turned by so many degrees, clockwise;
+ * and then copies it to that frame. */
+void image_resize_upright(cairo_surface_t **upright, cairo_surface_t *frame, int rotation);
+void image_turn(cairo_surface_t *upright, cairo_surface_t *frame, int rotation);
+
 void draw_color(cairo_t *cr, uint32_t rgb);
 void draw_snap(cairo_t *cr, double *x, double *y); /* to the nearest corner of a pixel */
 void draw_outline(cairo_t *cr, struct box box, double radius); /* only makes the path */

@@ -57,6 +57,21 @@ enum button button_for_key(unsigned code, uint32_t symbol) {
     return BUTTON_NONE;
 }
 
+enum button button_for_cabinet(unsigned code) {
+    /* Keyboard encoders send Ctrl and Alt for the first player's first two buttons. */
+    static const unsigned codes[][2] = {
+        {KEY_LEFTCTRL, BUTTON_OK},      {KEY_LEFTALT, BUTTON_BACK},   {BTN_TRIGGER, BUTTON_OK},
+        {BTN_THUMB, BUTTON_BACK},       {BTN_SOUTH, BUTTON_OK},       {BTN_EAST, BUTTON_BACK},
+        {BTN_DPAD_UP, BUTTON_UP},       {BTN_DPAD_DOWN, BUTTON_DOWN}, {BTN_DPAD_LEFT, BUTTON_LEFT},
+        {BTN_DPAD_RIGHT, BUTTON_RIGHT},
+    };
+
+    for (size_t i = 0; i < COUNT_OF(codes); i++)
+        if (codes[i][0] == code)
+            return codes[i][1];
+    return button_for_key(code, 0);
+}
+
 bool button_is_hot(enum button button) {
     return button == BUTTON_MENU || button == BUTTON_POWER || button == BUTTON_INPUT;
 }

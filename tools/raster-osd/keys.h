@@ -27,6 +27,9 @@ enum button {
 /* `code` is the kernel's. `symbol` is the keysym that a window system gives it, or 0. */
 enum button button_for_key(unsigned code, uint32_t symbol);
 
+/* The same for a cabinet's buttons, which come as a keyboard's keys or a game pad's. */
+enum button button_for_cabinet(unsigned code);
+
 /* Whether it acts while the overlay is hidden. */
 bool button_is_hot(enum button button);
 

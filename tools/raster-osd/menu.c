@@ -2,8 +2,6 @@
 
 #include <errno.h>
 
-#define REPEATS_PER_RANGE 127 /* about five seconds of a held key */
-
 static struct place *here(struct menu *menu) {
     return &menu->path[menu->depth - 1];
 }
@@ -140,20 +138,12 @@ static void move(struct menu *menu, int delta, bool repeat) {
         select_row(menu, to);
 }
 
-/* A PWM output may have thousands of codes. */
-static int stride_of(const struct control *control) {
-    int64_t range = (int64_t)rasterd_control_get_max(control->listed) -
-                    rasterd_control_get_min(control->listed);
-
-    return (int)MAX(range / REPEATS_PER_RANGE, 1);
-}
-
 /* A held key only ever adjusts. Otherwise it would run on into the page that it opened. */
 static int go_sideways(struct menu *menu, const struct row *row, int delta, bool repeat) {
     if (row->kind == ROW_CONTROL) {
         if (row->enabled && (!repeat || menu->adjusting))
             sender_step(menu->sender, row->control,
-                        repeat ? delta * stride_of(row->control) : delta);
+                        repeat ? delta * model_stride(row->control) : delta);
         menu->adjusting |= !repeat;
     } else if (repeat) {
         return 0;

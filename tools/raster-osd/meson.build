@@ -17,7 +17,8 @@ subdir('protocols')
 backends_dep = declare_dependency(
   link_with: static_library(
     'backends',
-    files('backend.c', 'keys.c', 'kms-mode.c', 'kms.c', 'wayland-seat.c', 'wayland.c', 'x11.c'),
+    files('backend.c', 'keys.c', 'kms-mode.c', 'kms.c', 'no-screen.c',
+          'wayland-seat.c', 'wayland.c', 'x11.c'),
     dependencies: [osd_deps, protocols_dep],
   ),
   dependencies: osd_deps,
@@ -49,6 +50,7 @@ raster_osd = executable(
     'sender.c',
     'snapshot.c',
     'source.c',
+    'trim.c',
     'tube.c',
   ),
   include_directories: top_include,

@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#define REPEATS_PER_RANGE 127 /* about five seconds of a held key */
+
 void model_release(struct model *model) {
     rasterd_status_unref(model->status);
     rasterd_status_unref(model->board);
@@ -52,6 +54,13 @@ void model_note_code(struct model *model, const char *name, int code) {
         if (equal(model->controls[i].name, name))
             model->controls[i].code = code;
     model->changes++;
+}
+
+int model_stride(const struct control *control) {
+    int64_t range = (int64_t)rasterd_control_get_max(control->listed) -
+                    rasterd_control_get_min(control->listed);
+
+    return (int)MAX(range / REPEATS_PER_RANGE, 1);
 }
 
 enum rasterd_state model_state(const struct model *model) {

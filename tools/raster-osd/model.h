@@ -39,6 +39,9 @@ void model_set_controls(struct model *model, const rasterd_control_list *list);
 void model_set_profiles(struct model *model, const rasterd_profile_list *list);
 void model_note_code(struct model *model, const char *name, int code);
 
+/* The codes that one repeat of a held key covers. A PWM output may have thousands. */
+int model_stride(const struct control *control);
+
 enum rasterd_state model_state(const struct model *model);
 
 /* How many profiles suit this source. */

@@ -3,6 +3,7 @@
 #include <err.h>
 #include <errno.h>
 #include <getopt.h>
+#include <libevdev/libevdev.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -19,6 +20,9 @@ static const char help[] =
     "The on-screen menu and test patterns of rasterd.\n"
     "\n"
     "  --overlay            for viewers: draw over the picture, and only when called up\n"
+    "  --keys-only          draw nothing: keys move and size the picture of another program\n"
+    "  --menu-key NAME      a further Menu key, such as KEY_9 or BTN_MODE\n"
+    "  --rotate DEGREES     90, 180 or 270, clockwise: for an upright tube\n"
     "  --timeout SECONDS    hide the overlay this long after the last key (20; 0 for never)\n"
     "  --pattern NAME       crosshatch (the default), dots, moire, bars, white or black\n"
     "  --page NAME          start at a page (main, shape, input, service, ...), at one\n"
@@ -36,6 +40,7 @@ static const char help[] =
     "\n"
     "Keys: the arrows, Enter and Escape do everything. P changes the pattern and Q quits.\n"
     "The Menu key, or SIGUSR1, calls up the overlay.\n"
+    "With --keys-only: Menu, arrows for the position, OK, arrows for the size, OK to save.\n"
     "With --preview, 1 to 9 plug in a simulated source and 0 unplugs it.\n";
 
 static int parse_size(const char *text, struct options *options) {
@@ -78,6 +83,29 @@ static int parse_timeout(const char *text, struct options *options) {
     return 1;
 }
 
+static int parse_rotation(const char *text, struct options *options) {
+    static const char *const angles[] = {"0", "90", "180", "270"};
+
+    for (size_t i = 0; i < COUNT_OF(angles); i++)
+        if (equal(text, angles[i])) {
+            options->rotation = 90 * (int)i;
+            return 1;
+        }
+    warnx("--rotate takes 90, 180 or 270, not \"%s\"", text);
+    return -EINVAL;
+}
+
+static int parse_menu_key(const char *name, struct options *options) {
+    int code = libevdev_event_code_from_name(EV_KEY, name);
+
+    options->menu_key = (unsigned)code;
+    if (code > 0)
+        return 1;
+    warnx("--menu-key takes a name as evtest prints it, such as KEY_9 or BTN_MODE, not \"%s\"",
+          name);
+    return -EINVAL;
+}
+
 static int parse_backend(const char *name, struct options *options) {
     options->backend = backend_called(name);
     if (options->backend != BACKEND_ANY)
@@ -112,6 +140,13 @@ static int parse_option(int option, struct options *options) {
     case 'm':
         options->output = optarg;
         return 1;
+    case 'k':
+        options->keys_only = options->overlay = true;
+        return 1;
+    case 'K':
+        return parse_menu_key(optarg, options);
+    case 'r':
+        return parse_rotation(optarg, options);
     case 'B':
         return parse_backend(optarg, options);
     case 'T':
@@ -133,6 +168,10 @@ static int parse_option(int option, struct options *options) {
 }
 
 static const char *find_conflict(const struct options *options) {
+    if (options->keys_only && (options->snapshot || options->preview || options->page ||
+                               options->width > 0 || options->pattern != PATTERN_NONE))
+        return "--keys-only draws nothing, so it cannot go with --page, --pattern, --preview, "
+               "--size or --snapshot";
     if (options->beside && !options->snapshot)
         return "--beside needs --snapshot";
     if (options->timeout_sec >= 0 && !options->overlay)
@@ -145,7 +184,9 @@ static const char *find_conflict(const struct options *options) {
 }
 
 static void fill_defaults(struct options *options) {
-    if (options->backend == BACKEND_ANY)
+    if (options->keys_only)
+        options->backend = BACKEND_NO_SCREEN;
+    else if (options->backend == BACKEND_ANY)
         options->backend = backend_found();
     if (options->timeout_sec < 0)
         options->timeout_sec = options->overlay ? TIMEOUT_SEC : 0;
@@ -165,21 +206,15 @@ static void fill_defaults(struct options *options) {
 
 int options_parse(int argc, char **argv, struct options *ret) {
     static const struct option known[] = {
-        {"beside", required_argument, NULL, 'b'},
-        {"help", no_argument, NULL, 'h'},
-        {"page", required_argument, NULL, 'a'},
-        {"pattern", required_argument, NULL, 't'},
-        {"preview", no_argument, NULL, 'p'},
-        {"session", no_argument, NULL, 'u'},
-        {"size", required_argument, NULL, 's'},
-        {"snapshot", required_argument, NULL, 'o'},
-        {"version", no_argument, NULL, 'v'},
-        {"overlay", no_argument, NULL, 'O'},
-        {"timeout", required_argument, NULL, 'T'},
-        {"backend", required_argument, NULL, 'B'},
-        {"output", required_argument, NULL, 'm'},
-        {"input", required_argument, NULL, 'i'},
-        {0},
+        {"beside", required_argument, NULL, 'b'},  {"help", no_argument, NULL, 'h'},
+        {"page", required_argument, NULL, 'a'},    {"pattern", required_argument, NULL, 't'},
+        {"preview", no_argument, NULL, 'p'},       {"session", no_argument, NULL, 'u'},
+        {"size", required_argument, NULL, 's'},    {"snapshot", required_argument, NULL, 'o'},
+        {"version", no_argument, NULL, 'v'},       {"overlay", no_argument, NULL, 'O'},
+        {"timeout", required_argument, NULL, 'T'}, {"backend", required_argument, NULL, 'B'},
+        {"output", required_argument, NULL, 'm'},  {"input", required_argument, NULL, 'i'},
+        {"keys-only", no_argument, NULL, 'k'},     {"menu-key", required_argument, NULL, 'K'},
+        {"rotate", required_argument, NULL, 'r'},  {0},
     };
     int option;
 

@@ -13,10 +13,14 @@ enum backend_kind {
     BACKEND_WAYLAND,
     BACKEND_X11,
     BACKEND_KMS,
+    BACKEND_NO_SCREEN,
 };
 
 struct options {
     bool session_bus, preview, overlay;
+    bool keys_only;             /* an overlay that draws nothing */
+    unsigned menu_key;          /* the kernel's code of a further Menu key, or 0 */
+    int rotation;               /* 0, 90, 180 or 270 degrees, clockwise */
     enum backend_kind backend;  /* never BACKEND_ANY, once parsed */
     const char *output, *input; /* a screen's name and a folder of devices, or NULL */
     int timeout_sec;            /* 0: the menu stays open */

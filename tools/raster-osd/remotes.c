@@ -7,6 +7,7 @@
 #include <libevdev/libevdev.h>
 #include <libgen.h>
 #include <limits.h>
+#include <math.h>
 #include <stdlib.h>
 #include <sys/epoll.h>
 #include <sys/inotify.h>
@@ -24,16 +25,25 @@ struct device {
     ino_t inode;
     uint32_t buttons;
     bool taken;
+    bool has_stick;
+    enum button pushed[2]; /* where the stick is, across and along */
 };
 
 struct remotes {
     const char *folder;
+    const struct options *options;
     struct keypad *keypad;
     struct device *devices;
     int epoll_fd, inotify_fd;
     int parent_watch; /* while the folder is missing; else -1 */
     bool take;
 };
+
+static enum button button_of(const struct remotes *remotes, unsigned code) {
+    if (code && code == remotes->options->menu_key)
+        return BUTTON_MENU;
+    return remotes->options->keys_only ? button_for_cabinet(code) : button_for_key(code, 0);
+}
 
 struct bits {
     unsigned long words[KEY_CNT / LONG_BIT];
@@ -50,12 +60,14 @@ static void set_mask(const struct device *device, unsigned type, const struct bi
 }
 
 /* The kernel drops the rest, so typing and pointing neither wake us nor show here. */
-static void listen_to(const struct device *device, bool all_keys) {
+static void listen_to(const struct remotes *remotes, const struct device *device, bool all_keys) {
     struct bits types = {0}, keys = {0};
 
     set_bit(&types, EV_KEY);
+    if (all_keys && device->has_stick)
+        set_bit(&types, EV_ABS);
     for (unsigned code = 0; code < KEY_CNT; code++)
-        if (all_keys || button_is_hot(button_for_key(code, 0)))
+        if (all_keys || button_is_hot(button_of(remotes, code)))
             set_bit(&keys, code);
     set_mask(device, EV_SYN, &types); /* which stands for the mask of types */
     set_mask(device, EV_KEY, &keys);
@@ -72,12 +84,13 @@ static bool is_any_key_down(const struct device *device) {
 static void hand_over(struct remotes *remotes, struct device *device) {
     if (device->taken == remotes->take)
         return;
-    listen_to(device, true);
+    listen_to(remotes, device, true);
     if (libevdev_has_event_pending(device->evdev) > 0 || is_any_key_down(device))
         return;
     keypad_up(remotes->keypad, device);
     device->taken = remotes->take;
-    listen_to(device, device->taken);
+    device->pushed[0] = device->pushed[1] = BUTTON_NONE;
+    listen_to(remotes, device, device->taken);
     /* The machine's own power button and volume keys stay with the system. */
     if (device->buttons & (BUTTON_BIT(BUTTON_MENU) | BUTTON_BIT(BUTTON_OK)))
         libevdev_grab(device->evdev, device->taken ? LIBEVDEV_GRAB : LIBEVDEV_UNGRAB);
@@ -99,13 +112,19 @@ static void forget(struct remotes *remotes, struct device *device) {
     device_free(device);
 }
 
-static uint32_t buttons_of(const struct libevdev *evdev) {
-    uint32_t buttons = 0;
+static void find_buttons(const struct remotes *remotes, struct device *device) {
+    const struct libevdev *evdev = device->evdev;
 
     for (unsigned code = 0; code < KEY_CNT; code++)
         if (libevdev_has_event_code(evdev, EV_KEY, code))
-            buttons |= BUTTON_BIT(button_for_key(code, 0));
-    return buttons & ~BUTTON_BIT(BUTTON_NONE);
+            device->buttons |= BUTTON_BIT(button_of(remotes, code));
+    device->buttons &= ~BUTTON_BIT(BUTTON_NONE);
+    /* A touch screen has the same axes, but not these buttons. */
+    device->has_stick = remotes->options->keys_only && libevdev_has_event_type(evdev, EV_ABS) &&
+                        (libevdev_has_event_code(evdev, EV_KEY, BTN_TRIGGER) ||
+                         libevdev_has_event_code(evdev, EV_KEY, BTN_SOUTH));
+    if (device->has_stick)
+        device->buttons |= BUTTON_BIT(BUTTON_UP) | BUTTON_BIT(BUTTON_LEFT);
 }
 
 static int try_device(struct remotes *remotes, int folder_fd, const char *name) {
@@ -127,13 +146,13 @@ static int try_device(struct remotes *remotes, int folder_fd, const char *name) 
     }
     *device = (struct device){remotes->devices, .fd = fd, .inode = file.st_ino};
     if (libevdev_new_from_fd(fd, &device->evdev) >= 0)
-        device->buttons = buttons_of(device->evdev);
+        find_buttons(remotes, device);
     if (!device->buttons || epoll_ctl(remotes->epoll_fd, EPOLL_CTL_ADD, fd,
                                       &(struct epoll_event){EPOLLIN, {device}}) < 0) {
         device_free(device);
         return 0;
     }
-    listen_to(device, false);
+    listen_to(remotes, device, false);
     remotes->devices = device;
     return 0;
 }
@@ -170,6 +189,29 @@ static bool scan(struct remotes *remotes) {
     return denied;
 }
 
+/* A stick counts as an arrow key while it is over half way to an end. */
+static void move_stick(struct remotes *remotes, struct device *device,
+                       const struct input_event *event) {
+    static const enum button arrows[2][2] = {{BUTTON_LEFT, BUTTON_RIGHT}, {BUTTON_UP, BUTTON_DOWN}};
+    bool along = event->code == ABS_Y || event->code == ABS_HAT0Y;
+
+    if (!along && event->code != ABS_X && event->code != ABS_HAT0X)
+        return;
+
+    double low = libevdev_get_abs_minimum(device->evdev, event->code);
+    double high = libevdev_get_abs_maximum(device->evdev, event->code);
+    double off = event->value - (low + high) / 2;
+    enum button now = fabs(off) > (high - low) / 4 ? arrows[along][off > 0] : BUTTON_NONE;
+
+    if (now == device->pushed[along])
+        return;
+    device->pushed[along] = now;
+    if (now == BUTTON_NONE)
+        keypad_up(remotes->keypad, device);
+    else
+        keypad_down(remotes->keypad, device, device->buttons, now);
+}
+
 static void read_device(struct remotes *remotes, struct device *device) {
     struct input_event event;
     int r;
@@ -179,7 +221,9 @@ static void read_device(struct remotes *remotes, struct device *device) {
         if (r == LIBEVDEV_READ_STATUS_SYNC || (event.type == EV_KEY && event.value == 0))
             keypad_up(remotes->keypad, device);
         else if (event.type == EV_KEY && event.value == 1)
-            keypad_down(remotes->keypad, device, device->buttons, button_for_key(event.code, 0));
+            keypad_down(remotes->keypad, device, device->buttons, button_of(remotes, event.code));
+        else if (event.type == EV_ABS && device->has_stick)
+            move_stick(remotes, device, &event);
     }
     if (r != -EAGAIN)
         forget(remotes, device);
@@ -211,11 +255,15 @@ int remotes_fd(const struct remotes *remotes) {
     return remotes ? remotes->epoll_fd : -1;
 }
 
-int remotes_new(const char *folder, struct keypad *keypad, struct remotes **ret) {
+int remotes_new(const char *folder, const struct options *options, struct keypad *keypad,
+                struct remotes **ret) {
     struct remotes *remotes = malloc(sizeof(*remotes));
 
     if (remotes)
-        *remotes = (struct remotes){folder, keypad, .epoll_fd = epoll_create1(EPOLL_CLOEXEC),
+        *remotes = (struct remotes){folder,
+                                    options,
+                                    keypad,
+                                    .epoll_fd = epoll_create1(EPOLL_CLOEXEC),
                                     .inotify_fd = inotify_init1(IN_NONBLOCK | IN_CLOEXEC),
                                     .parent_watch = -1};
     if (!remotes || remotes->epoll_fd < 0 || remotes->inotify_fd < 0 ||

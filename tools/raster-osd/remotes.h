@@ -5,11 +5,13 @@
 #pragma once
 
 #include "keys.h"
+#include "options.h"
 
 struct remotes;
 
 /* Failures are reported on standard error. `folder` need not exist yet. */
-int remotes_new(const char *folder, struct keypad *keypad, struct remotes **ret);
+int remotes_new(const char *folder, const struct options *options, struct keypad *keypad,
+                struct remotes **ret);
 void remotes_free(struct remotes *remotes);
 
 int remotes_fd(const struct remotes *remotes); /* readable when there is work; -1 for NULL */

@@ -70,7 +70,7 @@ static int open_remotes(struct loop *loop, const struct options *options) {
     if (!folder || equal(folder, "none"))
         return 0;
     loop->power_key_fd = power_key_claim();
-    return remotes_new(folder, &loop->keypad, &loop->remotes);
+    return remotes_new(folder, options, &loop->keypad, &loop->remotes);
 }
 
 static void loop_close(struct loop *loop) {
@@ -86,7 +86,7 @@ static void loop_close(struct loop *loop) {
 }
 
 static enum presence presence_of(const struct app *app) {
-    if (!app->options->overlay || app->menu.depth > 0)
+    if (!app->options->overlay || app_is_open(app))
         return PRESENCE_FOCUSED;
     return app_banner(app).title[0] ? PRESENCE_SHOWN : PRESENCE_HIDDEN;
 }

@@ -116,7 +116,7 @@ static void draw_background(cairo_t *cr, struct scene *scene, const struct app *
     cairo_restore(cr);
 }
 
-int scene_draw(struct scene *scene, const struct app *app, cairo_surface_t *frame) {
+static int draw_upright(struct scene *scene, const struct app *app, cairo_surface_t *frame) {
     int width = cairo_image_surface_get_width(frame),
         height = cairo_image_surface_get_height(frame);
     struct layout layout = lay_out(app, width, height);
@@ -138,8 +138,20 @@ int scene_draw(struct scene *scene, const struct app *app, cairo_surface_t *fram
     return -EIO;
 }
 
+int scene_draw(struct scene *scene, const struct app *app, cairo_surface_t *frame) {
+    int rotation = app->options->rotation, r;
+
+    if (rotation == 0)
+        return draw_upright(scene, app, frame);
+    image_resize_upright(&scene->upright_image, frame, rotation);
+    r = draw_upright(scene, app, scene->upright_image);
+    image_turn(scene->upright_image, frame, rotation);
+    return r;
+}
+
 void scene_release(struct scene *scene) {
     cairo_surface_destroy(scene->pattern_image);
     cairo_surface_destroy(scene->tube_image);
+    cairo_surface_destroy(scene->upright_image);
     *scene = (struct scene){0};
 }

@@ -5,7 +5,7 @@
 
 /* What was last drawn behind the menu, which seldom changes. Starts as zero. */
 struct scene {
-    cairo_surface_t *pattern_image, *tube_image;
+    cairo_surface_t *upright_image, *pattern_image, *tube_image;
     enum pattern pattern;
     unsigned tube_changes;
     struct box face;

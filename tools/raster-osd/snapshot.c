@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <stdio.h>
 
+#include "draw.h"
 #include "scene.h"
 
 /* A source that never settles is drawn as it is by then. */
@@ -59,13 +60,17 @@ static int draw_app(const struct options *options, cairo_surface_t *frame) {
 
 /* A bare pattern needs no daemon. */
 static int draw_frame(const struct options *options, cairo_surface_t *frame) {
+    CLEANUP(release_image) cairo_surface_t *upright = NULL;
     cairo_t *cr;
 
     if (options->preview || options->page || options->overlay)
         return draw_app(options, frame);
-    cr = cairo_create(frame);
-    pattern_draw(cr, options->pattern, options->width, options->height);
+    image_resize_upright(&upright, frame, options->rotation);
+    cr = cairo_create(upright);
+    pattern_draw(cr, options->pattern, cairo_image_surface_get_width(upright),
+                 cairo_image_surface_get_height(upright));
     cairo_destroy(cr);
+    image_turn(upright, frame, options->rotation);
     return 0;
 }
 
