@@ -71,7 +71,7 @@ static void check_storage(struct server *server, const char *folder) {
     if (r == 0)
         return;
     snprintf(server->storage_warning, sizeof(server->storage_warning),
-             "Nothing can be saved, and an X-ray lockout would not outlast a restart: cannot write "
+             "Nothing can be saved, and an X-ray lockout would not outlast a reboot: cannot write "
              "to %s (%s). Make it writable, and restart rasterd.",
              TEXT_ESCAPED(folder), strerror(-r));
     record(server, LOG_WARNING, "warning", "%s", server->storage_warning);
@@ -101,11 +101,11 @@ static void lock_code(struct server *server) {
 static int start(struct server *server, const struct options *options, struct error *error) {
     /* The name comes before the settings, since loading them may roll a bundle back. Calls wait
      * in the socket until the loop runs. */
-    int r = connection_open(server, options->session, error);
+    int r = connection_open(server, error);
 
     if (r < 0)
         return r;
-    r = options->session ? 0 : sleep_watch(server);
+    r = sleep_watch(server);
     if (r < 0)
         return error_set_errno(error, ERROR_FAILED, r, "Cannot watch for suspend: %m");
     r = settings_new(server->board, &options->paths, &server->core.settings, error);
@@ -129,7 +129,9 @@ static int serve(struct server *server, struct error *error) {
     struct watchdog watchdog = {
         server->log,
         {{"The I2C bus", seam_progress(server->seam, ON_DISPLAY), TRANSFER_MAX_USEC},
-         {"Work on the disk", seam_progress(server->seam, ON_WORKER), DISK_CALL_MAX_USEC}},
+         {"Work on the disk", seam_progress(server->seam, ON_WORKER), DISK_CALL_MAX_USEC},
+         {"Storing the X-ray lockout", seam_progress(server->seam, ON_RECORDER),
+          DISK_CALL_MAX_USEC}},
     };
     int r = watchdog_start(&watchdog, server->event);
 
@@ -179,7 +181,8 @@ int run_daemon(const struct options *options, const struct board *board, struct 
         .board = board,
         .hardware = hardware,
         .log = log,
-        .core = {board, options->paths.state_dir},
+        .session = options->session,
+        .core = {board, options->paths.state_dir, .runtime_dir = options->runtime_dir},
         .logind.lock_fd = -1,
     };
     int r;

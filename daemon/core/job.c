@@ -19,6 +19,17 @@ void job_clear(struct job *job) {
     error_clear(&job->warning);
 }
 
+/* The seam looks for it. */
+int step_await_turn(struct job *job) {
+    return 0;
+}
+
+int step_refuse_after_standby(struct job *job) {
+    if (job->arrival >= job->core->standby_arrival)
+        return 0;
+    return error_set(&job->error, ERROR_BUSY, "Standby was asked for while this call waited.");
+}
+
 int step_note_present_sources(struct job *job) {
     for (enum channel channel = 0; channel < CHANNELS; channel++)
         if (job->status.present[channel])

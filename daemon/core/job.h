@@ -2,6 +2,9 @@
  * A job is work that changes something: a short list of steps, each on the thread that owns what it
  * touches. Jobs run one at a time and in order, so the settings need no lock. Tests run the same
  * steps with no thread.
+ *
+ * A job that makes the tube safer need not wait its turn, so long as it touches no settings. If it
+ * must store something afterwards, it has the step AWAIT_TURN first.
  */
 #pragma once
 
@@ -18,6 +21,11 @@ struct core {
     struct display *display;   /* the display thread's */
     struct moment (*clock)(const struct core *core); /* NULL: the machine's */
 
+    const char *runtime_dir;  /* for the X-ray lockout's mark; may be NULL */
+    uint64_t standby_arrival; /* the `arrival` of the latest call for standby; the display's */
+
+    bool standby_unstored; /* the main thread's */
+
     /* The X-ray lockout's record; the main thread's. */
     bool lockout_stored;
     unsigned lockout_failures;  /* in a row, at storing it */
@@ -25,9 +33,10 @@ struct core {
 };
 
 enum place {
-    ON_MAIN,    /* D-Bus and systemd: it may not wait, or work for long */
-    ON_WORKER,  /* the disk, and work that grows with the number of profiles */
-    ON_DISPLAY, /* the chips: it waits for the bus and for nothing else */
+    ON_MAIN,     /* D-Bus and systemd: it may not wait, or work for long */
+    ON_WORKER,   /* the disk, and work that grows with the number of profiles */
+    ON_DISPLAY,  /* the chips: it waits for the bus and for nothing else */
+    ON_RECORDER, /* the X-ray lockout's record, and no other work that could hold that up */
     PLACES
 };
 
@@ -43,6 +52,8 @@ struct job {
     const struct step *step; /* the next */
     struct core *core;
     struct display_status status; /* the latest, as the step begins */
+    uint64_t arrival; /* orders the clients' calls as they came, whichever waited longer */
+    bool began;
 
     /* The request. Each kind of job uses those that it needs. */
     enum scope scope;
@@ -75,6 +86,15 @@ void job_step(struct job *job);
 /* Call it on the main thread once the job is over, and before the next begins. */
 void job_finish(struct job *job);
 void job_clear(struct job *job);
+
+/* For a job that began ahead of its turn: its later steps wait for the jobs in the queue. */
+int step_await_turn(struct job *job);
+/* clang-format off */
+#define AWAIT_TURN {ON_MAIN, step_await_turn}
+/* clang-format on */
+
+/* On the display's thread: fails if a standby was asked for later, and has overtaken the job. */
+int step_refuse_after_standby(struct job *job);
 
 /* Leaves in `sources` those that are on an input now. */
 int step_note_present_sources(struct job *job);

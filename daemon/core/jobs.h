@@ -29,13 +29,16 @@ extern const struct step factory_reset_job[];
 /* operate.c */
 
 extern const struct step select_input_job[]; /* name */
-extern const struct step set_standby_job[];  /* number: true or false */
+extern const struct step set_standby_job[];  /* number: true, which need not wait, or false */
 extern const struct step announce_job[];     /* need not wait; announcement */
 extern const struct step calibrate_job[];
 extern const struct step store_calibration_job[]; /* number: the code that NEWS_CODE_FOUND gave */
 extern const struct step burn_in_job[];           /* number: the multiple; usec: how long */
 extern const struct step cancel_job[];            /* need not wait */
 extern const struct step abandon_job[]; /* need not wait; cancels a calibration or verify */
+
+/* NULL unless the last change of standby could not be stored. */
+const char *standby_warning(const struct core *core);
 
 /* verify.c. The `data` of each is one of these, and it leaves the report there. */
 

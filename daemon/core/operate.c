@@ -11,16 +11,32 @@ const struct step select_input_job[] = {
 
 /* The display keeps the wish even if the bus fails, so it is stored too: `id` has the result. */
 static int set_standby(struct job *job) {
-    job->id = display_set_standby(job->core->display, job->number, &job->error);
+    struct core *core = job->core;
+
+    if (job->number)
+        core->standby_arrival = MAX(core->standby_arrival, job->arrival);
+    /* A "standby off" that waited in the queue must not undo a later "standby on". */
+    if (job->number || job->arrival >= core->standby_arrival)
+        job->id = display_set_standby(core->display, job->number, &job->error);
     return 0;
 }
 
-static int store_standby(struct job *job) {
-    step_store_standby(job);
+static int note_standby_stored(struct job *job) {
+    job->core->standby_unstored = job->warning.text != NULL;
     return job->id;
 }
 
-const struct step set_standby_job[] = {{ON_DISPLAY, set_standby}, {ON_WORKER, store_standby}, {0}};
+const struct step set_standby_job[] = {{ON_DISPLAY, set_standby},
+                                       AWAIT_TURN,
+                                       {ON_WORKER, step_store_standby},
+                                       {ON_MAIN, note_standby_stored},
+                                       {0}};
+
+const char *standby_warning(const struct core *core) {
+    return core->standby_unstored ? "Standby could not be stored, so a restart would undo its last "
+                                    "change. Mend the state folder, and repeat the command."
+                                  : NULL;
+}
 
 static int announce(struct job *job) {
     return display_announce(job->core->display, &job->announcement, &job->error);
@@ -54,7 +70,8 @@ static int burn_in(struct job *job) {
     return display_burn_in(job->core->display, job->number, job->usec, &job->error);
 }
 
-const struct step burn_in_job[] = {{ON_DISPLAY, burn_in}, {0}};
+const struct step burn_in_job[] = {
+    {ON_DISPLAY, step_refuse_after_standby}, {ON_DISPLAY, burn_in}, {0}};
 
 static int cancel(struct job *job) {
     return display_cancel(job->core->display, &job->error);

@@ -4,8 +4,9 @@ static int store(struct job *job, struct panel panel, const char *what) {
     AUTO_ERROR struct error error = {0};
 
     if (settings_store_panel(job->core->settings, panel, &error) < 0)
-        error_set(&job->warning, ERROR_STORAGE, "The change of %s will not outlive a restart: %s",
-                  what, error_text(&error));
+        error_set(&job->warning, ERROR_STORAGE,
+                  "The change of %s is in force, but will not outlive a restart: %s", what,
+                  error_text(&error));
     return 0;
 }
 

@@ -13,7 +13,7 @@ static bool locked_out(const struct job *job) {
     return job->status.fault == FAULT_X_RAY;
 }
 
-/* The steps on the worker leave in `number` whether there is a record now. */
+/* The steps on the recorder leave in `number` whether there is a record now. */
 static int note_record(struct job *job) {
     job->core->lockout_stored = job->number;
     job->core->lockout_failures = 0;
@@ -21,19 +21,21 @@ static int note_record(struct job *job) {
     return 0;
 }
 
+/* `id` says whether there is a lockout, which the mark alone may tell. */
 static int read_record(struct job *job) {
     job->number = lockout_read(job->core->state_dir);
+    job->id = job->number || lockout_read(job->core->runtime_dir);
     return 0;
 }
 
 static int start(struct job *job) {
-    display_start(job->core->display, snapshot_lookup(job->snapshot), job->number);
+    display_start(job->core->display, snapshot_lookup(job->snapshot), job->id);
     job->snapshot_in_use = true;
     return 0;
 }
 
 /* No poll comes between the display's steps, so a stored standby never sees the drive on. */
-const struct step start_job[] = {{ON_WORKER, read_record},
+const struct step start_job[] = {{ON_RECORDER, read_record},
                                  {ON_WORKER, step_read_pulse},
                                  {ON_WORKER, step_take_snapshot},
                                  {ON_DISPLAY, step_recall_pulse},
@@ -67,7 +69,7 @@ static int begin_writing(struct job *job) {
 }
 
 const struct step store_lockout_job[] = {
-    {ON_MAIN, begin_writing}, {ON_WORKER, write_record}, {ON_MAIN, note_writing}, {0}};
+    {ON_MAIN, begin_writing}, {ON_RECORDER, write_record}, {ON_MAIN, note_writing}, {0}};
 
 uint64_t lockout_due(const struct core *core, const struct display_status *status) {
     return status->fault == FAULT_X_RAY && !core->lockout_stored ? core->lockout_next_usec
@@ -118,7 +120,7 @@ static int remove_record(struct job *job) {
 }
 
 const struct step clear_fault_job[] = {{ON_MAIN, drop_if_tripped}, {ON_DISPLAY, show_drop},
-                                       {ON_DISPLAY, clear_fault},  {ON_WORKER, remove_record},
+                                       {ON_DISPLAY, clear_fault},  {ON_RECORDER, remove_record},
                                        {ON_MAIN, note_record},     {0}};
 
 static int halt(struct job *job) {
@@ -127,7 +129,7 @@ static int halt(struct job *job) {
 }
 
 const struct step halt_job[] = {
-    {ON_DISPLAY, halt}, {ON_WORKER, write_record}, {ON_MAIN, note_writing}, {0}};
+    {ON_DISPLAY, halt}, {ON_RECORDER, write_record}, {ON_MAIN, note_writing}, {0}};
 
 static int resume(struct job *job) {
     display_resume(job->core->display);

@@ -6,6 +6,7 @@
 #include <string.h>
 #include <sys/eventfd.h>
 
+#include "storage/lockout.h"
 #include "util/clock.h"
 #include "util/text.h"
 
@@ -35,7 +36,9 @@ struct seam {
         struct progress progress;
     } threads[PLACES];
 
-    struct job *on_display; /* the display thread's own: the job that it is running */
+    /* The display thread's own. */
+    struct job *on_display; /* the job that it is running */
+    bool lockout_marked;
 
     pthread_mutex_t lock; /* for all that follows */
     struct queue queues[PLACES];
@@ -87,8 +90,12 @@ static void pass_on(struct seam *seam, struct job *job) {
     unlock_and_wake(seam, place);
 }
 
+static bool awaits_turn(const struct seam *seam, const struct job *job) {
+    return !job_over(job) && job->step->run == step_await_turn && job != seam->current;
+}
+
 static void run_steps(struct seam *seam, struct job *job, enum place place) {
-    while (!job_over(job) && job->step->place == place) {
+    while (!job_over(job) && job->step->place == place && !awaits_turn(seam, job)) {
         lock(seam);
         job->status = seam->status;
         unlock(seam);
@@ -125,16 +132,22 @@ static bool await(struct seam *seam, enum place place, uint64_t deadline_usec, i
     return going;
 }
 
-static void *run_worker(void *userdata) {
-    struct seam *seam = userdata;
-
-    progress_attach(&seam->threads[ON_WORKER].progress);
-    for (struct waking by; await(seam, ON_WORKER, USEC_NEVER, -1, &by);)
+static void *run_jobs(struct seam *seam, enum place place) {
+    progress_attach(&seam->threads[place].progress);
+    for (struct waking by; await(seam, place, USEC_NEVER, -1, &by);)
         if (by.job) {
-            run_steps(seam, by.job, ON_WORKER);
+            run_steps(seam, by.job, place);
             pass_on(seam, by.job);
         }
     return NULL;
+}
+
+static void *run_worker(void *seam) {
+    return run_jobs(seam, ON_WORKER);
+}
+
+static void *run_recorder(void *seam) {
+    return run_jobs(seam, ON_RECORDER);
 }
 
 /* The display's thread */
@@ -155,6 +168,26 @@ static void add_news(struct seam *seam, struct dated_news news) {
         seam->first_news = (seam->first_news + 1) % NEWS_MAX;
 }
 
+/* A lockout may cut the chip's supply, and its latch with it. So the mark is made here, before any
+ * other thread has heard of the trip. */
+static void mark_lockout(struct seam *seam, const struct display_status *status) {
+    bool locked_out = status->fault == FAULT_X_RAY;
+    struct news news = {NEWS_WARNING};
+    int r;
+
+    if (locked_out == seam->lockout_marked)
+        return;
+    seam->lockout_marked = locked_out;
+    r = lockout_mark(seam->core->runtime_dir, locked_out);
+    if (r == 0)
+        return;
+    snprintf(news.message, sizeof(news.message), "Cannot %s the X-ray lockout's mark in %s: %s.",
+             locked_out ? "make" : "remove", seam->core->runtime_dir, strerror(-r));
+    lock(seam);
+    add_news(seam, date_news(&news, status));
+    unlock_and_wake(seam, ON_MAIN);
+}
+
 /* Copies the status, with any news. At rest only the diagnosis changes, which wakes nobody. */
 static void publish(void *userdata, const struct news *news) {
     struct seam *seam = userdata;
@@ -162,6 +195,7 @@ static void publish(void *userdata, const struct news *news) {
     const struct job *job = seam->on_display;
     struct diagnosis diagnosis;
 
+    mark_lockout(seam, status);
     display_diagnose(seam->core->display, &diagnosis);
     lock(seam);
     /* It is changed in place, field by field, so its padding stays as it is. */
@@ -255,6 +289,8 @@ int seam_new(struct core *core, struct i2c_bus *bus, struct pins *pins, struct s
     if (r >= 0)
         r = start_thread(seam, ON_WORKER, run_worker, "worker");
     if (r >= 0)
+        r = start_thread(seam, ON_RECORDER, run_recorder, "recorder");
+    if (r >= 0)
         *ret = TAKE(seam);
     return r;
 }
@@ -290,6 +326,7 @@ void seam_wait(struct seam *seam) {
 static void begin(struct seam *seam, struct job *job) {
     assert(job->step && !job_over(job));
     job->core = seam->core;
+    job->began = true;
     run_steps(seam, job, ON_MAIN);
     pass_on(seam, job);
 }
@@ -331,7 +368,12 @@ struct job *seam_take_finished(struct seam *seam) {
         run_steps(seam, job, ON_MAIN);
         if (job_over(job))
             break;
-        pass_on(seam, job);
+        if (awaits_turn(seam, job)) {
+            push(&seam->waiting, job);
+            begin_next(seam);
+        } else {
+            pass_on(seam, job);
+        }
     }
     assert(job == seam->current || !job->snapshot); /* one that jumps the queue has no settings */
     job_finish(job);
@@ -351,8 +393,17 @@ bool seam_idle(const struct seam *seam) {
 }
 
 struct job *seam_withdraw(struct seam *seam) {
-    seam->n_jobs -= seam->waiting.first != NULL;
-    return pop(&seam->waiting);
+    struct job *withdrawn = NULL;
+    struct queue rest = {0};
+
+    for (struct job *job; (job = pop(&seam->waiting));)
+        if (withdrawn || job->began)
+            push(&rest, job);
+        else
+            withdrawn = job;
+    seam->waiting = rest;
+    seam->n_jobs -= withdrawn != NULL;
+    return withdrawn;
 }
 
 bool seam_take_news(struct seam *seam, struct dated_news *ret) {

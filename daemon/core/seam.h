@@ -1,5 +1,5 @@
 /*
- * The seam between the three threads, and the only lock that they share. It is held just to move a
+ * The seam between the threads, and the only lock that they share. It is held just to move a
  * job between queues or to copy a report, so the display's thread waits for nothing but its bus.
  *
  * Every function here is the main thread's.
@@ -22,7 +22,7 @@ struct dated_news date_news(const struct news *news, const struct display_status
 
 struct seam;
 
-/* Makes `core->display` on the bus, and starts its thread and the worker. */
+/* Makes `core->display` on the bus, and starts the other threads. */
 int seam_new(struct core *core, struct i2c_bus *bus, struct pins *pins, struct seam **ret);
 /* Ends the threads, and frees the display. No job may be left. */
 void seam_free(struct seam *seam);

@@ -20,7 +20,8 @@ static int begin(struct job *job) {
     return display_verify(job->core->display, request->points, &job->error);
 }
 
-const struct step verify_job[] = {{ON_DISPLAY, begin}, {ON_DISPLAY, report}, {0}};
+const struct step verify_job[] = {
+    {ON_DISPLAY, step_refuse_after_standby}, {ON_DISPLAY, begin}, {ON_DISPLAY, report}, {0}};
 
 static int answer(struct job *job) {
     const struct verify_request *request = job->data;

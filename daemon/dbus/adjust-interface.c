@@ -78,8 +78,9 @@ int method_set_standby(sd_bus_message *message, void *userdata, sd_bus_error *un
     struct job job = {set_standby_job};
     int r = message_read(message, &error, "b", &job.number);
 
-    return r < 0 ? reply_at_once(userdata, message, r, &error)
-                 : call_start(userdata, message, &job, NULL);
+    if (r < 0)
+        return reply_at_once(userdata, message, r, &error);
+    return (job.number ? call_start_now : call_start)(userdata, message, &job, NULL);
 }
 
 int method_degauss(sd_bus_message *message, void *userdata, sd_bus_error *unused) {

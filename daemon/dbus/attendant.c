@@ -13,6 +13,11 @@ static void abandon(struct server *server) {
     loop_check(server, call_start_now(server, NULL, &(struct job){abandon_job}, NULL));
 }
 
+void attendant_lose(struct server *server) {
+    if (server->attendant)
+        abandon(server);
+}
+
 static int on_gone(sd_bus_track *track, void *userdata) {
     struct server *server = userdata;
 

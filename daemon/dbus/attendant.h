@@ -10,5 +10,7 @@ int attendant_check(struct server *server, sd_bus_message *message, struct error
 void attendant_take(struct call *call);
 /* For work that is over, so that its caller's leaving does not cancel another's. */
 void attendant_dismiss(struct server *server);
+/* Cancels the work of an attendant who can no longer be watched. */
+void attendant_lose(struct server *server);
 
 bool attendant_is(const struct server *server, sd_bus_message *message);

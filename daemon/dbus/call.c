@@ -7,10 +7,12 @@
 static int start(struct server *server, sd_bus_message *message, const struct job *request,
                  call_done done, void (*submit)(struct seam *, struct job *)) {
     AUTO_FREE struct call *call = malloc(sizeof(*call));
+    int r = !call ? -ENOMEM : message ? order_open(&server->order, message) : 0;
 
-    if (!call || (message && !order_open(&server->order, message)))
-        return -ENOMEM;
+    if (r < 0)
+        return r;
     *call = (struct call){*request, server, sd_bus_message_ref(message), done ? done : call_reply};
+    call->job.arrival = server->order.arrival;
     submit(server->seam, &TAKE(call)->job);
     return 1;
 }

@@ -5,16 +5,14 @@
 #include "dbus/attendant.h"
 #include "dbus/interfaces.h"
 #include "dbus/loop.h"
+#include "dbus/record.h"
 #include "dbus/signals.h"
+#include "dbus/sleep.h"
 
-/* sd-bus reads a call whenever it could write only part of a large reply. Answering each of those
- * with another large one would never let the backlog shrink. */
-static int refuse_when_congested(sd_bus_message *message, void *userdata, sd_bus_error *ret_error) {
-    if (!loop_congested(userdata) || sd_bus_message_is_method_call(message, NULL, NULL) <= 0)
-        return 0;
-    return sd_bus_error_set_const(ret_error, SD_BUS_ERROR_LIMITS_EXCEEDED,
-                                  "Too many replies are waiting for the bus. Try again.");
-}
+/* In a row. sd-bus cannot skip a message that it has no memory for, and fails on it for ever. */
+#define FAILURES_MAX 3
+
+static int reconnect(struct server *server, int cause);
 
 /* One message a turn of the loop, so that a report from the display can come between any two. */
 static int process(struct server *server) {
@@ -22,6 +20,9 @@ static int process(struct server *server) {
 
     if (sd_bus_is_open(server->bus) <= 0)
         return loop_check(server, -ECONNRESET);
+    server->bus_failures = r < 0 ? server->bus_failures + 1 : 0;
+    if (server->bus_failures == FAILURES_MAX)
+        return loop_check(server, reconnect(server, r));
     if (r < 0)
         log_print(server->log, LOG_WARNING, "A D-Bus message was not handled: %s", strerror(-r));
     if (server->told.behind)
@@ -40,16 +41,12 @@ static int on_timer(sd_event_source *source, uint64_t usec, void *userdata) {
 static int before_waiting(sd_event_source *source, void *userdata) {
     struct server *server = userdata;
     uint64_t usec = USEC_NEVER;
-    uint32_t events;
+    uint32_t events = EPOLLIN | (loop_backlog(server) > 0 ? EPOLLOUT : 0);
 
     if (sd_bus_is_open(server->bus) <= 0)
         return loop_check(server, -ECONNRESET);
     loop_check(server, order_release(&server->order));
-    events = order_full(&server->order) ? 0 : EPOLLIN;
-    if (loop_backlog(server) > 0)
-        events = EPOLLOUT;
-    else
-        loop_check(server, sd_bus_get_timeout(server->bus, &usec));
+    loop_check(server, sd_bus_get_timeout(server->bus, &usec));
     loop_set_timer(server, server->bus_timer, usec);
     return loop_check(server, sd_event_source_set_io_events(source, events));
 }
@@ -64,8 +61,6 @@ static int attach(struct server *server) {
         r = sd_event_source_set_prepare(server->bus_io, before_waiting);
     if (r >= 0)
         r = loop_add_timer(server, PRIORITY_BUS, on_timer, &server->bus_timer);
-    if (r >= 0)
-        r = sd_bus_add_filter(server->bus, NULL, refuse_when_congested, server);
     return r < 0 ? r : order_attach(&server->order, server->bus, server->event);
 }
 
@@ -91,16 +86,50 @@ static int add_objects(struct server *server) {
     return r;
 }
 
-int connection_open(struct server *server, bool session, struct error *error) {
-    const char *which = session ? "session" : "system";
-    int r = session ? sd_bus_open_user(&server->bus) : sd_bus_open_system(&server->bus);
+static int connect_to_bus(struct server *server) {
+    return server->session ? sd_bus_open_user(&server->bus) : sd_bus_open_system(&server->bus);
+}
+
+static int serve_objects(struct server *server) {
+    int r = add_objects(server);
+
+    return r < 0 ? r : attach(server);
+}
+
+static void detach(struct server *server) {
+    server->bus_io = sd_event_source_disable_unref(server->bus_io);
+    server->bus_timer = sd_event_source_disable_unref(server->bus_timer);
+    order_clear(&server->order);
+}
+
+/* The new connection queues for the name before the old one closes, so the name always has an
+ * owner. The bus sends an error for each call that the old one leaves unanswered. */
+static int reconnect(struct server *server, int cause) {
+    CLEANUP(sd_bus_close_unrefp) __attribute__((unused)) sd_bus *old = TAKE(server->bus);
+    int r;
+
+    record(server, LOG_WARNING, "warning",
+           "A D-Bus message cannot be read (%s), so rasterd connects to the bus afresh.",
+           strerror(-cause));
+    server->bus_failures = 0;
+    attendant_lose(server);
+    detach(server);
+    r = connect_to_bus(server);
+    if (r >= 0)
+        r = serve_objects(server);
+    if (r >= 0)
+        r = sleep_watch(server);
+    return r < 0 ? r : sd_bus_request_name(server->bus, BUS_NAME, SD_BUS_NAME_QUEUE);
+}
+
+int connection_open(struct server *server, struct error *error) {
+    const char *which = server->session ? "session" : "system";
+    int r = connect_to_bus(server);
 
     if (r < 0)
         return error_set_errno(error, ERROR_FAILED, r,
                                "Cannot connect to the %s bus: %m. Is D-Bus running?", which);
-    r = add_objects(server);
-    if (r >= 0)
-        r = attach(server);
+    r = serve_objects(server);
     if (r < 0)
         return error_set_errno(error, ERROR_FAILED, r, "Cannot set up the D-Bus objects: %m");
 
@@ -122,10 +151,8 @@ int connection_open(struct server *server, bool session, struct error *error) {
 }
 
 void connection_close(struct server *server) {
-    sd_event_source_unref(server->bus_io);
-    sd_event_source_unref(server->bus_timer);
     attendant_dismiss(server);
-    order_clear(&server->order);
+    detach(server);
     /* No flush: it would wait for ever on a bus that has stopped reading. */
     sd_bus_close_unref(server->bus);
 }

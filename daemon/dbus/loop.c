@@ -3,8 +3,6 @@
 /* sd-event's default is 250 ms. */
 #define TIMER_ACCURACY_USEC 1
 
-#define BACKLOG_MAX 32
-
 int loop_check(struct server *server, int result) {
     if (result < 0 && server->failure == 0) {
         server->failure = result;

@@ -18,6 +18,8 @@ int loop_add_timer(struct server *server, enum priority priority, sd_event_time_
                    sd_event_source **ret);
 void loop_set_timer(struct server *server, sd_event_source *timer, uint64_t usec);
 
+#define BACKLOG_MAX 32
+
 /* How many messages wait for the bus to take them, and whether that is too many to add more. */
 uint64_t loop_backlog(const struct server *server);
 bool loop_congested(const struct server *server);

@@ -7,6 +7,12 @@
 #include "util/text.h"
 
 #define ERROR_PREFIX "io.rasterd1.Error."
+#define ERROR_TEXT_MAX (1 << 20)
+
+/* What sd-bus keeps beside a message's text. */
+#define MESSAGE_BYTES 1024
+/* More than any value but a string takes, so that counting millions of tiny ones ends early. */
+#define VALUE_BYTES 256
 
 /* A switch, so that the compiler reports a kind that has no name. */
 static const char *error_name(enum error_kind kind) {
@@ -52,8 +58,47 @@ int message_reply_error(sd_bus_message *message, const struct error *error) {
 
     if (!text)
         return -ENOMEM;
+    if (strlen(text) > ERROR_TEXT_MAX) {
+        char *end = text + ERROR_TEXT_MAX - sizeof("...");
+
+        /* Not within a character. */
+        while ((*end & 0xc0) == 0x80)
+            end--;
+        memcpy(end, "...", sizeof("..."));
+    }
     return sd_bus_reply_method_error(message,
                                      &SD_BUS_ERROR_MAKE_CONST(error_name(error->kind), text));
+}
+
+size_t message_size(sd_bus_message *message, size_t max) {
+    size_t size = MESSAGE_BYTES + strlen(sd_bus_message_get_path(message)), depth = 0;
+    int r = sd_bus_message_rewind(message, true);
+
+    while (r >= 0 && size <= max) {
+        union {
+            const char *text;
+            uint64_t number;
+        } value = {""};
+        const char *contents;
+        char type;
+
+        r = sd_bus_message_peek_type(message, &type, &contents);
+        if (r < 0 || (r == 0 && depth == 0))
+            break;
+        if (r == 0) {
+            r = sd_bus_message_exit_container(message);
+            depth--;
+        } else if (contents) {
+            r = sd_bus_message_enter_container(message, type, contents);
+            depth++;
+        } else {
+            r = sd_bus_message_read_basic(message, type, &value);
+            size += r > 0 && strchr("sog", type) ? strlen(value.text) : 0;
+        }
+        size += VALUE_BYTES;
+    }
+    sd_bus_message_rewind(message, true);
+    return r < 0 ? max + 1 : size;
 }
 
 const char *message_sender(sd_bus_message *message) {

@@ -9,6 +9,10 @@
 #define ARGUMENT_NAME_MAX 255
 #define ARGUMENT_PATH_MAX 4095
 
+/* About the memory that a call takes; any figure above `max` if it is more, or cannot be read.
+ * Reading starts over afterwards. */
+size_t message_size(sd_bus_message *message, size_t max);
+
 const char *message_sender(sd_bus_message *message); /* never NULL */
 
 /* sd_bus_message_read(), with an error for people. */

@@ -29,17 +29,17 @@ static void reader_free(struct reader *reader) {
 DEFINE_CLEANUP(struct reader *, reader_free)
 
 static struct reader **find(const struct readers *readers, const char *name) {
-    ARRAY_FOREACH(reader, &readers->in_doubt)
+    ARRAY_FOREACH(reader, &readers->watched)
         if (strcmp((*reader)->name, name) == 0)
             return reader;
     return NULL;
 }
 
-static int end_doubt(struct reader *reader) {
+static int stop_watching(struct reader *reader) {
     struct reader **place = find(reader->readers, reader->name);
 
     assert(place);
-    ARRAY_REMOVE(&reader->readers->in_doubt, place);
+    ARRAY_REMOVE(&reader->readers->watched, place);
     reader_free(reader);
     return 0;
 }
@@ -71,7 +71,7 @@ static int ask(struct reader *reader) {
 }
 
 static int ask_again(sd_event_source *source, uint64_t usec, void *userdata) {
-    return ask(userdata) < 0 ? end_doubt(userdata) : 0;
+    return ask(userdata) < 0 ? stop_watching(userdata) : 0;
 }
 
 static int on_answer(sd_bus_message *answer, void *userdata, sd_bus_error *unused) {
@@ -81,25 +81,25 @@ static int on_answer(sd_bus_message *answer, void *userdata, sd_bus_error *unuse
                                SD_BUS_ERROR_UNKNOWN_INTERFACE, SD_BUS_ERROR_UNKNOWN_METHOD))
         reader->readers->bus_cannot_tell = true;
     if (unread_bytes(answer) <= UNREAD_BYTES_MAX)
-        return end_doubt(reader);
+        return stop_watching(reader);
 
     reader->standing = READER_BEHIND;
     reader->timer = sd_event_source_disable_unref(reader->timer);
     if (sd_event_add_time_relative(reader->readers->event, &reader->timer, CLOCK_MONOTONIC,
                                    ASK_AGAIN_USEC, ASK_AGAIN_USEC, ask_again, reader) < 0)
-        return end_doubt(reader);
+        return stop_watching(reader);
     return 0;
 }
 
 /* If this fails, the sender is trusted until it next comes up. */
-static void begin_doubt(struct readers *readers, const char *name) {
+static void begwatched(struct readers *readers, const char *name) {
     CLEANUP(reader_freep) struct reader *reader = calloc(1, sizeof(*reader));
 
     if (!reader)
         return;
     *reader =
-        (struct reader){.readers = readers, .name = strdup(name), .standing = READER_IN_DOUBT};
-    if (reader->name && ask(reader) >= 0 && ARRAY_APPEND(&readers->in_doubt, reader))
+        (struct reader){.readers = readers, .name = strdup(name), .standing = READER_ASKED_ABOUT};
+    if (reader->name && ask(reader) >= 0 && ARRAY_APPEND(&readers->watched, reader))
         reader = NULL;
 }
 
@@ -118,7 +118,7 @@ static int on_message(sd_bus_message *call, void *userdata, sd_bus_error *unused
     if (sender && !readers->bus_cannot_tell &&
         sd_bus_message_is_method_call(call, NULL, NULL) > 0 && !find(readers, sender) &&
         (has_long_reply(call) || ++readers->calls % CALLS_PER_QUESTION == 0))
-        begin_doubt(readers, sender);
+        begwatched(readers, sender);
     return 0;
 }
 
@@ -136,9 +136,9 @@ int readers_attach(struct readers *readers, sd_bus *bus, sd_event *event) {
 }
 
 void readers_clear(struct readers *readers) {
-    ARRAY_FOREACH(reader, &readers->in_doubt)
+    ARRAY_FOREACH(reader, &readers->watched)
         reader_free(*reader);
-    free(readers->in_doubt.items);
+    free(readers->watched.items);
     sd_bus_slot_unref(readers->filter);
     *readers = (struct readers){0};
 }

@@ -3,8 +3,8 @@
  *
  * dbus-daemon charges an undelivered message to its sender, and stops reading from a sender that
  * has too many. One such client would stall all the others, so now and then we ask the bus how
- * much a caller has left unread. dbus-broker charges a reply to its receiver, and needs none of
- * this.
+ * much a caller has left unread. dbus-broker charges a reply to the user that receives it, and
+ * disconnects a caller that has no room for one, so it needs none of this.
  */
 #pragma once
 
@@ -16,8 +16,8 @@
 
 enum standing {
     READER_TRUSTED,
-    READER_IN_DOUBT, /* the bus has been asked */
-    READER_BEHIND,   /* it has left much unread; the bus is asked again until it has caught up */
+    READER_ASKED_ABOUT, /* the bus has been asked */
+    READER_BEHIND,      /* it has left much unread; the bus is asked again until it has caught up */
 };
 
 struct reader;
@@ -26,7 +26,7 @@ struct readers {
     sd_bus *bus;
     sd_event *event;
     sd_bus_slot *filter;
-    ARRAY(struct reader *) in_doubt;
+    ARRAY(struct reader *) watched;
     unsigned calls;
     bool bus_cannot_tell;
 };

@@ -53,7 +53,9 @@ struct server {
     uint64_t confirm_usec; /* when an unconfirmed bundle is rolled back */
     bool reload_waiting;   /* for a SIGHUP */
 
+    bool session; /* the session bus, not the system's */
     sd_bus *bus;
+    unsigned bus_failures; /* in a row, at handling a message */
     sd_event_source *bus_io, *bus_timer;
     struct order order;
     sd_bus_track *attendant;

@@ -31,13 +31,34 @@ static void warn_unlocked(struct server *server, const char *why) {
               "The machine may suspend before the deflection is off: no delay lock (%s).", why);
 }
 
+static void halted(struct call *call) {
+    record(call->server, LOG_INFO, "notice", "Halted for suspend.");
+    if (call->server->logind.asleep)
+        sleep_release(call->server);
+}
+
+static void set_asleep(struct server *server, bool asleep) {
+    if (server->logind.asleep == asleep)
+        return;
+    server->logind.asleep = asleep;
+    if (asleep) {
+        loop_check(server, call_start_now(server, NULL, &(struct job){halt_job}, halted));
+    } else {
+        record(server, LOG_INFO, "notice", "Resuming after suspend.");
+        loop_check(server, call_start_now(server, NULL, &(struct job){resume_job}, NULL));
+    }
+}
+
 static int on_lock(sd_bus_message *reply, void *userdata, sd_bus_error *unused) {
     struct server *server = userdata;
     const sd_bus_error *refusal = sd_bus_message_get_error(reply);
     int fd;
 
     sleep_release(server);
-    if (refusal)
+    /* We started after PrepareForSleep. logind signals the end of this suspend as of any other. */
+    if (sd_bus_error_has_name(refusal, LOGIND_NAME ".OperationInProgress"))
+        set_asleep(server, true);
+    else if (refusal)
         warn_unlocked(server, refusal->message ? refusal->message : refusal->name);
     else if (sd_bus_message_read(reply, "h", &fd) <= 0 ||
              (server->logind.lock_fd = fcntl(fd, F_DUPFD_CLOEXEC, 3)) < 0)
@@ -60,24 +81,6 @@ static void take_lock(struct server *server) {
         r = sd_bus_call_async(server->bus, &server->logind.request, message, on_lock, server, 0);
     if (r < 0)
         warn_unlocked(server, strerror(-r));
-}
-
-static void halted(struct call *call) {
-    record(call->server, LOG_INFO, "notice", "Halted for suspend.");
-    if (call->server->logind.asleep)
-        sleep_release(call->server);
-}
-
-static void set_asleep(struct server *server, bool asleep) {
-    if (server->logind.asleep == asleep)
-        return;
-    server->logind.asleep = asleep;
-    if (asleep) {
-        loop_check(server, call_start_now(server, NULL, &(struct job){halt_job}, halted));
-    } else {
-        record(server, LOG_INFO, "notice", "Resuming after suspend.");
-        loop_check(server, call_start_now(server, NULL, &(struct job){resume_job}, NULL));
-    }
 }
 
 static int on_prepare_for_sleep(sd_bus_message *signal, void *userdata, sd_bus_error *unused) {
@@ -133,6 +136,9 @@ static int on_match_added(sd_bus_message *reply, void *userdata, sd_bus_error *u
 }
 
 int sleep_watch(struct server *server) {
+    if (server->session)
+        return 0;
+
     int r = sd_bus_add_match_async(server->bus, NULL,
                                    "type='signal',sender='" DRIVER_NAME "',path='" DRIVER_PATH
                                    "',interface='" DRIVER_NAME
@@ -146,5 +152,8 @@ int sleep_watch(struct server *server) {
     if (r >= 0)
         r = sd_bus_call_method_async(server->bus, NULL, DRIVER_NAME, DRIVER_PATH, DRIVER_NAME,
                                      "GetNameOwner", on_owner, server, "s", LOGIND_NAME);
+    /* After a reconnection, the answer tells whether a suspend began meanwhile. */
+    if (r >= 0 && server->logind.owner[0])
+        take_lock(server);
     return r;
 }

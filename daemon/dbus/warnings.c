@@ -10,15 +10,16 @@ static const char *from_settings(const struct server *server, size_t index) {
 }
 
 static const char *from_all(const struct server *server, size_t index) {
-    const char *lockout = lockout_warning(&server->core, &server->status);
+    const char *const unstored[] = {server->storage_warning,
+                                    lockout_warning(&server->core, &server->status),
+                                    standby_warning(&server->core)};
 
     if (index < server->settings_warnings.count)
         return server->settings_warnings.all[index];
     index -= server->settings_warnings.count;
-    if (*server->storage_warning && index-- == 0)
-        return server->storage_warning;
-    if (lockout && index-- == 0)
-        return lockout;
+    for (size_t i = 0; i < COUNT_OF(unstored); i++)
+        if (unstored[i] && *unstored[i] && index-- == 0)
+            return unstored[i];
     return *server->status.warnings[index] ? server->status.warnings[index] : NULL;
 }
 

@@ -9,6 +9,8 @@
 struct writer {
     sd_bus_message *message;
     int result;
+    sd_bus_message *call; /* that it answers, if any; borrowed */
+    size_t size;          /* about the bytes so far */
 };
 
 struct writer writer_for_reply(sd_bus_message *message);
@@ -29,5 +31,6 @@ void writer_text_entry(struct writer *writer, const char *key, const char *text)
 void writer_open_entry(struct writer *writer, const char *key, const char *type);
 void writer_close_entry(struct writer *writer);
 
-/* Sends and frees the message. */
+/* Sends and frees the message. A reply that is too large for the bus, or could not be made, is
+ * replaced by an error. */
 int writer_send(struct writer *writer);

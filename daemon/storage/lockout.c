@@ -3,6 +3,8 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
+#include <stdio.h>
 #include <sys/stat.h>
 
 #include "util/file.h"
@@ -26,8 +28,8 @@ static int find_record(const char *state_dir) {
     return errno == ENOENT || errno == ENOTDIR ? 0 : -errno;
 }
 
-bool lockout_read(const char *state_dir) {
-    return state_dir && find_record(state_dir) != 0;
+bool lockout_read(const char *folder) {
+    return folder && find_record(folder) != 0;
 }
 
 /* Made in place: even a disk too full for its text usually has room for its name. */
@@ -66,6 +68,20 @@ int lockout_store(const char *state_dir, bool locked_out, struct error *error) {
         return 0;
     return error_set_errno(error, ERROR_STORAGE, r, "cannot %s %s/" LOCKOUT_FILE ": %m; %s",
                            locked_out ? "write" : "remove", TEXT_ESCAPED(state_dir),
-                           locked_out ? "the lockout will not outlast a restart"
+                           locked_out ? "the lockout will not outlast a reboot"
                                       : "the lockout will return at the next start");
+}
+
+int lockout_mark(const char *runtime_dir, bool locked_out) {
+    char path[PATH_MAX];
+
+    if (!runtime_dir)
+        return 0;
+    snprintf(path, sizeof(path), "%s/" LOCKOUT_FILE, runtime_dir);
+    if (!locked_out)
+        return unlink(path) < 0 && errno != ENOENT ? -errno : 0;
+
+    AUTO_CLOSE int fd = open(path, O_RDONLY | O_CREAT | O_CLOEXEC | O_NONBLOCK, 0644);
+
+    return fd < 0 ? -errno : 0;
 }

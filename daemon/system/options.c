@@ -4,6 +4,10 @@
 
 #include "build-config.h"
 
+/* As rasterd.service has them. */
+#define SERVICE_STATE_DIR "/var/lib/rasterd"
+#define SERVICE_RUNTIME_DIR "/run/rasterd"
+
 const char options_help[] =
     "Usage: rasterd [OPTION]...\n"
     "Keeps a display's sync, deflection and decoder chips in step with its source.\n"
@@ -96,6 +100,9 @@ static void fill_defaults(struct options *options) {
     /* As with the defaults, so that a broken site file still leaves profiles to run on. */
     if (options->paths.n_profile_dirs > 1)
         options->paths.stock_dir = options->paths.profile_dirs[0];
+    options->runtime_dir = getenv("RUNTIME_DIRECTORY");
+    if (options->runtime_dir && !*options->runtime_dir)
+        options->runtime_dir = NULL;
 
     /* A simulation must never reach a real unit's board file or state unasked. */
     if (options->simulate)
@@ -104,6 +111,9 @@ static void fill_defaults(struct options *options) {
         options->board_file = RASTERD_BOARD_FILE;
     if (!options->paths.state_dir)
         options->paths.state_dir = RASTERD_STATE_DIR;
+    /* Run by hand on the service's state, it must see the service's lockout too. */
+    if (!options->runtime_dir && strcmp(options->paths.state_dir, SERVICE_STATE_DIR) == 0)
+        options->runtime_dir = SERVICE_RUNTIME_DIR;
 }
 
 int options_parse(int argc, char **argv, const struct backend *backend, struct options *ret,

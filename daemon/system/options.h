@@ -8,6 +8,7 @@ struct options {
     const struct backend *backend;
     const char *board_file; /* NULL: the simulator's own board */
     struct settings_paths paths;
+    const char *runtime_dir; /* may be NULL */
     const char **given_dirs; /* owned: from --profiles */
     bool simulate, session, wait_for_bus, safe_state, help, version;
 };

@@ -103,11 +103,3 @@ int process_may_write(const char *folder) {
     }
     return 0;
 }
-
-size_t process_large_blocks_size(void) {
-#ifdef __GLIBC__
-    return mallinfo2().hblkhd;
-#else
-    return 0;
-#endif
-}

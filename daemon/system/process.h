@@ -28,6 +28,3 @@ int process_may_write(const char *folder);
 /* Keeps a second daemon out of the folder for as long as `*ret_fd` is open. A folder that is NULL
  * or cannot be opened is not locked, and is no reason to leave a display dark. */
 int process_lock_folder(const char *path, int *ret_fd, struct error *error);
-
-/* The memory in blocks of 128 KiB or more; 0 where that cannot be told. */
-size_t process_large_blocks_size(void);

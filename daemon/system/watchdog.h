@@ -20,7 +20,7 @@ struct watched {
 /* Start from {.log, .threads}. */
 struct watchdog {
     struct log *log;
-    struct watched threads[2];
+    struct watched threads[3];
     sd_event_source *timer;
     uint64_t period_usec;
 };

@@ -68,6 +68,12 @@ what to do about an X-ray trip, a lost lock or a failing bus.
 *-h*, *--help*
 	Print a summary of the options.
 
+# ENVIRONMENT
+
+_RUNTIME_DIRECTORY_
+	A folder in memory, where an X-ray trip is marked at once. The service has
+	_/run/rasterd_.
+
 # SIGNALS
 
 *SIGTERM*, *SIGINT*, *SIGQUIT*

@@ -45,9 +45,14 @@ RATES = {
 SANITIZER_MARKS = ("ERROR: AddressSanitizer", "ERROR: LeakSanitizer", "runtime error:",
                    "ThreadSanitizer")
 
+# The limits are dbus-daemon's own defaults, which a system bus keeps. Only the replies are a
+# session bus's: dbus-broker lets a caller await thousands too.
 BUS_CONFIG = """<busconfig>
   <listen>unix:path={socket}</listen>
   <auth>EXTERNAL</auth>
+  <limit name="max_message_size">33554432</limit>
+  <limit name="max_incoming_bytes">133169152</limit>
+  <limit name="max_outgoing_bytes">133169152</limit>
   <limit name="max_replies_per_connection">50000</limit>
   <policy context="default">
     <allow user="*"/>
@@ -240,7 +245,7 @@ class Client:
 
 def isolated_environment(address):
     """The environment for a child that can reach no bus but this one, and no service manager."""
-    dropped = ("DBUS_", "NOTIFY_SOCKET", "WATCHDOG_", "JOURNAL_STREAM")
+    dropped = ("DBUS_", "NOTIFY_SOCKET", "WATCHDOG_", "JOURNAL_STREAM", "RUNTIME_DIRECTORY")
     env = {key: value for key, value in os.environ.items() if not key.startswith(dropped)}
     return {**env, "DBUS_SYSTEM_BUS_ADDRESS": address, "DBUS_SESSION_BUS_ADDRESS": address}
 

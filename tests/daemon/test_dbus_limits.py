@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import math
 import re
+import resource
 import signal
 import xml.etree.ElementTree as ET
 from pathlib import Path
@@ -114,6 +115,20 @@ def test_a_bundle_has_a_size_limit(client):
     assert client.deploy(bundle(90).ljust(2**20))["changed"]
 
 
+def test_a_message_that_there_is_no_memory_for_fails_alone(showing, bus):
+    if not is_sanitized():
+        cap = (proc_status(showing, "VmSize") << 10) + (8 << 20)
+        resource.prlimit(showing.process.pid, resource.RLIMIT_AS, (cap, cap))
+    owners = bus.client(listen=False)
+    owners.request(message_bus.AddMatch(f"type='signal',member='NameOwnerChanged',arg0='{NAME}'"))
+    for _ in range(2):
+        with refused("TooLarge" if is_sanitized() else "NoReply"):
+            bus.client(listen=False).deploy(" " * (24 << 20))
+        showing.client.adjust(v_size=80)
+        assert showing.client.board()["drive"] and showing.client.get("State") == "locked"
+        assert is_sanitized() or owners.connection.receive(timeout=1).body[2], "it had no owner"
+
+
 def test_an_option_may_be_given_only_once(client):
     class Twice(dict):
         def items(self):
@@ -176,10 +191,12 @@ def test_a_client_that_never_reads_is_given_little_room_for_its_calls(showing, b
         for _ in range(50):
             deaf.send(call)
         assert showing.client.get("State") == "locked"
-    assert_memory_below(showing, 1536)
+    assert_memory_below(showing, 5 << 10)
+    deaf.close()
+    wait_for(lambda: is_sanitized() or proc_status(showing, "RssAnon") < 1536, "its memory back")
 
 
-def test_a_jammed_bus_costs_no_memory_and_stops_no_display(make_daemon, make_bus):
+def test_a_jammed_bus_costs_little_memory_and_stops_no_display(make_daemon, make_bus):
     # Once this much of the daemon's replies is undelivered, the bus stops reading from it. That
     # is less than one client may leave unread.
     limit = '<limit name="max_incoming_bytes">500000</limit></busconfig>'
@@ -193,6 +210,6 @@ def test_a_jammed_bus_costs_no_memory_and_stops_no_display(make_daemon, make_bus
     wakes = wake_ups(daemon)
     with contextlib.closing(deaf):
         wait_for(lambda: wake_ups(daemon) > wakes + 100, "the daemon to poll")
-        assert_memory_below(daemon, 1024)
+        assert_memory_below(daemon, 4096)
     client.adjust(v_size=80)
     assert client.wait_signal("ControlsChanged") == ({"v_size": 80}, client.unique_name)

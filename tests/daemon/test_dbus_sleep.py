@@ -124,6 +124,15 @@ def test_it_runs_and_halts_with_a_logind_that(make_daemon, bus, answer):
     wait_for(lambda: not daemon.client.board()["drive"], "the drive to stop")
 
 
+def test_a_start_during_a_suspend_waits_for_its_end(showing, bus):
+    logind = Logind(bus)
+    logind.client.send(new_error(logind.inhibit_call(), f"{LOGIND.bus_name}.OperationInProgress"))
+    wait_for(lambda: not showing.client.board()["drive"], "the drive to stop")
+    logind.prepare_for_sleep(False)
+    logind.grant_lock()
+    assert_picture_returns(showing.client)
+
+
 def test_only_loginds_own_signal_counts(showing, bus):
     client = showing.client
     Logind(bus).inhibit_call()

@@ -136,6 +136,8 @@ class SystemBus(Bus):
 
     def publish(self, program):
         """A copy for the other users, to whom the build folder may be closed."""
+        if program == RASTERD:
+            self.publish(RASTERD.with_name("rasterd-sim"))
         return shutil.copy(need(program), self.folder)
 
     def rasterctl_as(self, name, *args, **options):

@@ -1,4 +1,5 @@
 /* The commands that are one call to the daemon. */
+#include <string.h>
 #include <strings.h>
 
 #include "commands.h"
@@ -39,7 +40,19 @@ int run_standby(struct ctl *ctl) {
 
     if (!on && strcasecmp(ctl->args[0], "off") != 0)
         return fail_usage(ctl, "standby takes on or off, not \"%s\".", ctl->args[0]);
-    return called(ctl, rasterd_set_standby(ctl->client, on));
+    if (called(ctl, rasterd_set_standby(ctl->client, on)))
+        return EXIT_FAILURE;
+
+    /* The display obeys even if the disk fails, and the status then warns of that. */
+    rasterd_status_read(ctl->client, &ctl->status);
+    for (size_t i = 0; i < rasterd_status_get_num_warnings(ctl->status); i++) {
+        const char *warning = rasterd_status_get_warning(ctl->status, i);
+
+        if (strncmp(warning, "Standby ", strlen("Standby ")) == 0)
+            append(put(ctl->result, "warnings", new_array()), new_string(warning));
+    }
+    print_warnings(ctl);
+    return EXIT_SUCCESS;
 }
 
 int run_degauss(struct ctl *ctl) {
