@@ -6,9 +6,10 @@
 #include <sysexits.h>
 
 #include "build-config.h"
-#include "display/display.h"
+#include "core/jobs.h"
 #include "run.h"
 #include "storage/last-board.h"
+#include "storage/lockout.h"
 #include "system/options.h"
 #include "system/process.h"
 #include "util/clock.h"
@@ -58,16 +59,16 @@ static bool load_last_board(const struct options *options, struct log *log, stru
 }
 
 /* The outputs do not wait for an adapter, and nothing is held between tries. */
-static int try_to_make_safe(const struct options *options, const struct board *board,
-                            bool *ret_no_adapter, struct error *error) {
+static int try_to_make_safe(const struct options *options, struct core *core, bool *ret_no_adapter,
+                            struct error *error) {
     CLEANUP(hardware_close) struct hardware hardware = {options->backend};
-    int r = options->backend->open_for_safety(board, &hardware, error);
+    int r = options->backend->open_for_safety(core->board, &hardware, error);
 
     *ret_no_adapter = r == -ENODEV;
     if (r >= 0)
-        return display_make_safe(board, hardware.bus, hardware.pins, error);
+        return core_make_safe(core, hardware.bus, hardware.pins, error);
     if (hardware.bus && hardware.pins)
-        display_make_safe(board, hardware.bus, hardware.pins, NULL);
+        core_make_safe(core, hardware.bus, hardware.pins, NULL);
     return r;
 }
 
@@ -82,16 +83,27 @@ static bool wait_for_next_try(const struct board *board, bool no_adapter) {
     return true;
 }
 
+static void store_lockout(const char *state_dir, struct log *log) {
+    AUTO_ERROR struct error error = {0};
+
+    log_print(log, LOG_CRIT, "The X-ray protection has tripped.");
+    if (lockout_store(state_dir, true, &error) < 0)
+        log_lines(log, LOG_ERR, error_text(&error));
+}
+
 static int make_safe(const struct options *options, const struct board *board, struct log *log) {
     AUTO_ERROR struct error error = {0};
     uint64_t end_usec = monotonic_usec() + (options->wait_for_bus ? LOOK_FOR_USEC : 0);
+    struct core core = {board, options->paths.state_dir, .runtime_dir = options->runtime_dir};
     bool no_adapter;
     int r;
 
     do
-        r = try_to_make_safe(options, board, &no_adapter, &error);
+        r = try_to_make_safe(options, &core, &no_adapter, &error);
     while (r == -ENODEV && monotonic_usec() < end_usec && wait_for_next_try(board, no_adapter));
 
+    if (core.found_tripped)
+        store_lockout(core.state_dir, log);
     if (r == -EBUSY && error.kind == ERROR_BUSY) {
         log_print(log, LOG_NOTICE, "Another process holds the bus, so the chips are left to it.");
         return EXIT_SUCCESS;

@@ -188,7 +188,7 @@ int run_daemon(const struct options *options, const struct board *board, struct 
     int r;
 
     /* A failure shows as the bus fault. */
-    display_make_safe(board, hardware->bus, hardware->pins, NULL);
+    core_make_safe(&server.core, hardware->bus, hardware->pins, NULL);
     r = seam_new(&server.core, hardware->bus, hardware->pins, &server.seam);
     if (r < 0)
         return error_set_errno(error, ERROR_FAILED, r, "Cannot set up the display: %m");

@@ -26,6 +26,8 @@ struct core {
 
     bool standby_unstored; /* the main thread's */
 
+    bool found_tripped; /* by core_make_safe(), before there were threads */
+
     /* The X-ray lockout's record; the main thread's. */
     bool lockout_stored;
     unsigned lockout_failures;  /* in a row, at storing it */

@@ -54,6 +54,10 @@ extern const struct step verification_job[]; /* need not wait */
 
 /* protect.c */
 
+/* display_make_safe(), for when no display runs. A trip that came meanwhile is marked first, since
+ * switching the supply off may erase the chip's latch. */
+int core_make_safe(struct core *core, struct i2c_bus *bus, struct pins *pins, struct error *error);
+
 extern const struct step start_job[];
 extern const struct step trip_job[]; /* at the news of an X-ray fault */
 extern const struct step clear_fault_job[];

@@ -9,6 +9,16 @@
 
 #define STORE_RETRY_USEC (10 * USEC_PER_SEC)
 
+int core_make_safe(struct core *core, struct i2c_bus *bus, struct pins *pins, struct error *error) {
+    const struct board *board = core->board;
+
+    if (board->power.fitted && board->feeds_chips != FEED_NO && display_x_ray_latched(board, bus)) {
+        core->found_tripped = true;
+        lockout_mark(core->runtime_dir, true);
+    }
+    return display_make_safe(board, bus, pins, error);
+}
+
 static bool locked_out(const struct job *job) {
     return job->status.fault == FAULT_X_RAY;
 }
@@ -24,7 +34,7 @@ static int note_record(struct job *job) {
 /* `id` says whether there is a lockout, which the mark alone may tell. */
 static int read_record(struct job *job) {
     job->number = lockout_read(job->core->state_dir);
-    job->id = job->number || lockout_read(job->core->runtime_dir);
+    job->id = job->number || job->core->found_tripped || lockout_read(job->core->runtime_dir);
     return 0;
 }
 

@@ -233,3 +233,18 @@ def test_the_early_unit_rests_while_it_waits(rasterd, chassis, machine, late):
         finally:
             early.kill()
     assert chassis.levels() == SAFE and not chassis.board.drive_running()
+
+
+@pytest.mark.parametrize("safe_state", [True, False], ids=["--safe-state", "a start"])
+def test_a_trip_with_no_daemon_is_read_before_the_supply_goes_off(rasterd, chassis, safe_state):
+    board = BOARD.replace("feeds_chips = false", "feeds_chips = true")
+    assert board != BOARD
+    daemon = showing(rasterd(board))
+    daemon.kill()
+    chassis.board.trip_xray()
+    if safe_state:
+        assert "X-ray" in run_once(daemon, "--safe-state").stderr
+        chassis.board.reset("s1d2512")
+    since_usec = chassis.sets()[-1][0]
+    daemon.start().client.wait_until(Fault="x-ray")
+    assert not any(levels.get("POWER") for usec, levels in chassis.sets() if usec > since_usec)
