@@ -3,6 +3,7 @@ Checks the shape of the source. Usage: structure.py BUILD_DIR, in the top folder
 
 - Within daemon/, only the drivers and the simulator name a chip.
 - No source files of daemon/ or lib/ use each other's symbols in a circle.
+- None of them includes the header of a file that uses it.
 - clang-format knows every loop macro.
 """
 
@@ -53,6 +54,11 @@ def circles(build: Path, folder: str) -> Iterator[str]:
              for symbol in symbols(path, "--defined-only")}
     uses = {name: {homes[symbol]: symbol for symbol in symbols(path, "--undefined-only")
                    if symbol in homes} for name, path in objects.items()}
+    for user, used in uses.items():
+        header = str(Path(user).relative_to(folder).with_suffix(".h"))
+        for home, symbol in used.items():
+            if f'#include "{header}"' in Path(home).read_text():
+                yield f"{user}: a circle: it uses {symbol} of {home}, which includes {header}"
     while True:
         try:
             graphlib.TopologicalSorter(uses).prepare()

@@ -10,7 +10,6 @@
 #define NESTING_MAX 8
 #define GROUP_KEYS_MAX 128
 #define KEY_LENGTH_MAX 63
-#define STRING_LENGTH_MAX 1023
 
 struct rewritten {
     char *text;    /* the caller frees it */

@@ -6,7 +6,6 @@
 #include <locale.h>
 #include <math.h>
 
-#include "config/lexer.h"
 #include "util/text.h"
 
 #define DIGITS "0123456789"

@@ -5,6 +5,8 @@
 
 #include "config/diagnostics.h"
 
+#define STRING_LENGTH_MAX 1023
+
 /* A place in text that ends with its only NUL. */
 struct cursor {
     const char *name, *at;

@@ -1,6 +1,5 @@
 #include "deploy/export-heading.h"
 
-#include "deploy/export.h"
 #include "settings/internal.h"
 #include "util/text.h"
 

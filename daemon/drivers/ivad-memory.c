@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "drivers/ivad.h"
+#include "drivers/ivad-memory.h"
 
 #define BLOCKS 3
 #define BLOCK_SIZE 6

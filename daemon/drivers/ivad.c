@@ -3,7 +3,7 @@
  * sequences and waits are those in public recordings of Apple's firmware. docs/imac.md credits
  * them, and says what is only inferred.
  */
-#include "drivers/ivad.h"
+#include "drivers/ivad-memory.h"
 
 #include "chips/deflection.h"
 

@@ -91,6 +91,10 @@ const struct profile *catalog_find(const struct catalog *catalog, const char *na
                    name_against_profile);
 }
 
+const struct format *catalog_find_format(const struct catalog *catalog, const char *name) {
+    return format_table_find(&catalog->formats, name);
+}
+
 static void link_parent(const struct catalog *catalog, struct profile *profile,
                         struct diagnostics *faults) {
     const struct definition *merged = &profile->merged;
@@ -296,7 +300,7 @@ static void check_band(const struct catalog *catalog, const struct definition *d
 
 static bool build(struct catalog *catalog, const struct layers *const *parts, size_t n_parts,
                   struct diagnostics *faults) {
-    if (!catalog_merge_formats(catalog, parts, n_parts, faults) ||
+    if (!format_table_merge(&catalog->formats, parts, n_parts, faults) ||
         !merge_profiles(catalog, parts, n_parts, faults))
         return false;
     ARRAY_FOREACH(profile, &catalog->profiles) {
@@ -367,7 +371,6 @@ void catalog_unref(struct catalog *catalog) {
     free(catalog->profiles.items);
     free(catalog->automatic.items);
     free(catalog->by_traits);
-    free(catalog->formats.items);
-    free(catalog->additions.items);
+    format_table_clear(&catalog->formats);
     free(catalog);
 }

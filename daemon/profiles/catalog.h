@@ -4,7 +4,7 @@
 #include <stdatomic.h>
 #include <strings.h>
 
-#include "profiles/layers.h"
+#include "profiles/format-table.h"
 
 #define INHERITANCE_MAX 16
 
@@ -50,8 +50,7 @@ struct catalog {
     ARRAY(struct profile) profiles;            /* in name order */
     ARRAY(const struct profile *) automatic;   /* by their match's format, and then best first */
     struct keyed_profile *by_traits;           /* the same, by format, then key, then best first */
-    ARRAY(struct format) formats;              /* built-in ones, then added ones in name order */
-    ARRAY(struct format_definition) additions; /* those of them that files define */
+    struct format_table formats;
     struct profile unit; /* only its values count: those of the files' `unit` groups */
     bool uses_polarity;
     unsigned traits_of_any_format; /* those that matches with no format ask for */
@@ -86,10 +85,3 @@ static inline bool profile_is_for(const struct profile *profile, const struct fo
 static inline bool profile_serves_one_format(const struct profile *profile) {
     return profile->format && (!profile_is_automatic(profile) || *profile->merged.match.format);
 }
-
-/* For catalog_new(). False without memory. */
-bool catalog_merge_formats(struct catalog *catalog, const struct layers *const *parts,
-                           size_t n_parts, struct diagnostics *faults);
-
-#define place_fault(faults, place, ...) \
-    diagnostics_add(faults, (place).file, (place).line, __VA_ARGS__)

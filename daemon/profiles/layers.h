@@ -68,3 +68,6 @@ void layers_read_file(struct layers *layers, const struct board *board, const ch
                       bool named_by_person, struct diagnostics *faults);
 void layers_read_folder(struct layers *layers, const struct board *board, const char *path,
                         int layer, bool may_be_missing, struct diagnostics *faults);
+
+#define place_fault(faults, place, ...) \
+    diagnostics_add(faults, (place).file, (place).line, __VA_ARGS__)

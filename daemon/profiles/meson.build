@@ -3,9 +3,9 @@ profiles_lib = static_library(
   'profiles',
   files(
     'catalog.c',
-    'catalog-formats.c',
     'check.c',
     'choose.c',
+    'format-table.c',
     'layers.c',
     'match.c',
     'profile-file.c',

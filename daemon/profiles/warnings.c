@@ -105,7 +105,7 @@ static void warn_of_profile(const struct catalog *catalog, const struct profile 
 }
 
 void catalog_warn(const struct catalog *catalog, struct diagnostics *warnings) {
-    ARRAY_FOREACH(definition, &catalog->additions)
+    ARRAY_FOREACH(definition, &catalog->formats.definitions)
         if (definition->place.layer != LAYER_STOCK && !diagnostics_full(warnings))
             warn_of_format(catalog, definition, warnings);
     ARRAY_FOREACH(profile, &catalog->profiles)

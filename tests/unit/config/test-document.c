@@ -1,6 +1,7 @@
 /* Files as people save them, and the traps in libconfig. */
 #include "config/digest.h"
 #include "config/lexer.h"
+#include "config/literal.h"
 #include "unit.h"
 #include "util/text.h"
 

@@ -1,4 +1,4 @@
-/* What the two files of the iMac's driver share. */
+/* The iMac's registers, and the factory memory that holds their values. */
 #pragma once
 
 #include "chips/memory.h"

@@ -1,5 +1,4 @@
-/* The catalog's formats. */
-#include "profiles/catalog.h"
+#include "profiles/format-table.h"
 
 static const struct format unmeasured = {FORMAT_UNMEASURED};
 
@@ -27,12 +26,12 @@ static bool may_define(const struct format_definition *definition, struct diagno
 }
 
 /* Of the definitions of one name, the last stays. */
-static void drop_overridden(struct catalog *catalog, struct diagnostics *faults) {
-    struct format_definition *items = catalog->additions.items, *last = NULL;
+static void drop_overridden(struct format_table *table, struct diagnostics *faults) {
+    struct format_definition *items = table->definitions.items, *last = NULL;
     size_t count = 0;
 
-    qsort(items, catalog->additions.count, sizeof(*items), by_name_then_place);
-    ARRAY_FOREACH(definition, &catalog->additions) {
+    qsort(items, table->definitions.count, sizeof(*items), by_name_then_place);
+    ARRAY_FOREACH(definition, &table->definitions) {
         if (!last || strcasecmp(last->format.name, definition->format.name) != 0)
             last = &items[count++];
         else if (last->place.file == definition->place.file)
@@ -40,33 +39,33 @@ static void drop_overridden(struct catalog *catalog, struct diagnostics *faults)
                         definition->format.name, last->place.line);
         *last = *definition;
     }
-    catalog->additions.count = count;
+    table->definitions.count = count;
 }
 
-bool catalog_merge_formats(struct catalog *catalog, const struct layers *const *parts,
+bool format_table_merge(struct format_table *table, const struct layers *const *parts,
                            size_t n_parts, struct diagnostics *faults) {
     struct format_list built_in = formats_built_in();
 
-    if (!ARRAY_RESERVE(&catalog->additions, 1))
+    if (!ARRAY_RESERVE(&table->definitions, 1))
         return false;
     for (size_t i = 0; i < n_parts; i++)
         ARRAY_FOREACH(definition, &parts[i]->formats)
-            if (may_define(definition, faults) && !ARRAY_APPEND(&catalog->additions, *definition))
+            if (may_define(definition, faults) && !ARRAY_APPEND(&table->definitions, *definition))
                 return false;
-    drop_overridden(catalog, faults);
-    if (!ARRAY_RESERVE(&catalog->formats, built_in.count + catalog->additions.count))
+    drop_overridden(table, faults);
+    if (!ARRAY_RESERVE(table, built_in.count + table->definitions.count))
         return false;
 
-    struct format *formats = catalog->formats.items;
+    struct format *formats = table->items;
 
     memcpy(formats, built_in.items, built_in.count * sizeof(*formats));
-    catalog->formats.count = built_in.count;
-    ARRAY_FOREACH(definition, &catalog->additions) {
+    table->count = built_in.count;
+    ARRAY_FOREACH(definition, &table->definitions) {
         const struct format *old = formats_find(built_in, definition->format.name);
 
         if (old)
             name_copy(definition->format.name, old->name);
-        formats[old ? (size_t)(old - built_in.items) : catalog->formats.count++] =
+        formats[old ? (size_t)(old - built_in.items) : table->count++] =
             definition->format;
     }
     return true;
@@ -76,14 +75,20 @@ static int name_against_format(const void *name, const void *format) {
     return strcasecmp(name, ((const struct format *)format)->name);
 }
 
-const struct format *catalog_find_format(const struct catalog *catalog, const char *name) {
-    const struct format *formats = catalog->formats.items;
+const struct format *format_table_find(const struct format_table *table, const char *name) {
+    const struct format *formats = table->items;
     size_t n_built_in = formats_built_in().count;
     const struct format *format = formats_find((struct format_list){formats, n_built_in}, name);
 
     if (strcasecmp(name, unmeasured.name) == 0)
         return &unmeasured;
     return format ? format
-                  : bsearch(name, formats + n_built_in, catalog->formats.count - n_built_in,
+                  : bsearch(name, formats + n_built_in, table->count - n_built_in,
                             sizeof(*formats), name_against_format);
+}
+
+void format_table_clear(struct format_table *table) {
+    free(table->items);
+    free(table->definitions.items);
+    *table = (struct format_table){0};
 }
