@@ -152,7 +152,7 @@ static void read_host(struct document *document, struct board *board) {
     const config_setting_t *host = node_member(document->root, "host"), *node;
     int input = INPUT_HD3;
 
-    if (!document_group(document, host, KEYS("input")))
+    if (!document_group(document, host, KEYS("input", "fit")))
         return;
     node = board->n_inputs ? document_require(document, host, "input") : node_member(host, "input");
     if (document_choice(document, node, input_names, INPUTS, &input) && board->n_inputs &&
@@ -160,6 +160,7 @@ static void read_host(struct document *document, struct board *board) {
         document_fault(document, node, "the host's input \"%s\" is not among sync.inputs",
                        input_names[input]);
     board->host_input = input;
+    document_bool(document, node_member(host, "fit"), &board->fit);
 }
 
 static bool in_order(struct document *document, const config_setting_t *node, double low,
@@ -331,7 +332,7 @@ static void read_board(struct document *document, bool with_mute, struct board *
     document_group(document, root,
                    KEYS("version", "bus", "adapter", "sync", "deflection", "decoder", "mute",
                         "limits", "bands", "standby_after_sec", "host", "chips", "outputs", "power",
-                        "degauss", "corrections"));
+                        "degauss", "corrections", "span_percent"));
     read_bus(document, board);
     read_sync(document, board);
     read_host(document, board);
@@ -342,6 +343,7 @@ static void read_board(struct document *document, bool with_mute, struct board *
         document_fault(document, root, "the board has no chip; add sync, deflection or decoder");
     board_list_controls(board);
     parts_read(document, board);
+    parts_read_spans(document, board);
     read_limits(document, board, node_member(root, "limits"), &board->limits);
     read_safe_b_plus(document, board);
     if (with_mute)

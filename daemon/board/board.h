@@ -19,6 +19,7 @@ struct board_chip {
 struct board_control {
     const struct control *control;
     const struct chip_type *chip;
+    double span_percent; /* the board file's, in place of the control's; or 0 */
 };
 
 /* An ambiguity, as it bears on this board. */
@@ -82,6 +83,7 @@ struct board {
     enum input idle_input;         /* where the PLL parks */
     bool auto_input;
     enum input host_input; /* the one that this machine feeds, or INPUT_NONE */
+    bool fit;              /* a mode that it announces is a source of its own */
 
     double h_min_hz, h_max_hz, v_min_hz, v_max_hz;
     double f0_hz; /* 0: not stated, so no burn-in */
@@ -176,6 +178,12 @@ static inline const struct control *board_control(const struct board *board, int
 static inline const struct chip_type *board_control_chip(const struct board *board, int id) {
     assert(id >= 0 && id < board->n_controls);
     return board->controls[id].chip;
+}
+
+static inline double board_span_percent(const struct board *board, int id) {
+    double stated = board->controls[id].span_percent;
+
+    return stated != 0 ? stated : board_control(board, id)->span_percent;
 }
 
 static inline enum channel board_control_channel(const struct board *board, int id) {

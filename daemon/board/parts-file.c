@@ -16,7 +16,11 @@
 
 #define PWM_MAX_USUAL 255
 
-#define CONTROL_KEYS "name", "label", "group", "class", "default", "max", "choices", "needs_mute"
+/* At 200, a size would shrink to nothing. */
+#define SPAN_PERCENT_MAX 190
+
+#define CONTROL_KEYS \
+    "name", "label", "group", "class", "default", "max", "choices", "needs_mute", "span_percent"
 
 /* It must do as a key in a profile, and as a word in a shell. */
 static bool read_name(struct document *document, const config_setting_t *node,
@@ -104,6 +108,38 @@ static int read_new_name(struct document *document, const config_setting_t *grou
     return -EEXIST;
 }
 
+static void read_span(struct document *document, const config_setting_t *node, struct board *board,
+                      int id) {
+    const char *name = board_control(board, id)->name;
+    bool size = strcmp(name, "h_size") == 0 || strcmp(name, "v_size") == 0;
+    double span = 0;
+
+    if (!document_number(document, node, -SPAN_PERCENT_MAX, SPAN_PERCENT_MAX, &span))
+        return;
+    if (!size && strcmp(name, "h_position") != 0 && strcmp(name, "v_position") != 0)
+        document_fault(
+            document, node,
+            "%s is never fitted; span_percent is for h_size, v_size, h_position and v_position",
+            name);
+    else if (span > -1 && span < 1)
+        document_fault(document, node,
+                       "the span of %s is %g %%; give its whole range in percent, such as 40", name,
+                       span);
+    else
+        board->controls[id].span_percent = span;
+}
+
+void parts_read_spans(struct document *document, struct board *board) {
+    const config_setting_t *group = node_member(document->root, "span_percent");
+
+    NODE_FOREACH(node, document_group(document, group, NULL) ? group : NULL) {
+        int id = control_read_name(document, board, node, node_key(node));
+
+        if (id >= 0)
+            read_span(document, node, board, id);
+    }
+}
+
 /* Adds a control of the last part, with `field` for its place and its top. Returns its id. */
 static int read_control(struct document *document, const config_setting_t *group,
                         struct board *board, struct control field, int top_max) {
@@ -144,6 +180,7 @@ static int read_control(struct document *document, const config_setting_t *group
     board->limits.max.code[id] = (int16_t)control_max(control);
     control_read_code(document, board, node_member(group, "default"), id, &initial);
     control->initial = (uint16_t)initial;
+    read_span(document, node_member(group, "span_percent"), board, id);
     return id;
 }
 

@@ -10,9 +10,13 @@ bool sources_equal(const struct source *a, const struct source *b) {
 
 const char *origin_name(enum origin origin) {
     static const char *const names[] = {
-        [ORIGIN_DEFAULT] = "default",     [ORIGIN_BOARD] = "board", [ORIGIN_BAND] = "band",
-        [ORIGIN_INHERITED] = "inherited", [ORIGIN_STOCK] = "stock", [ORIGIN_SITE] = "site",
-        [ORIGIN_BUNDLE] = "bundle",       [ORIGIN_SAVED] = "saved", [ORIGIN_UNSAVED] = "unsaved",
+        [ORIGIN_DEFAULT] = "default", [ORIGIN_BOARD] = "board",
+        [ORIGIN_BAND] = "band",       [ORIGIN_INHERITED] = "inherited",
+        [ORIGIN_STOCK] = "stock",     [ORIGIN_SITE] = "site",
+        [ORIGIN_BUNDLE] = "bundle",   [ORIGIN_SAVED] = "saved",
+        [ORIGIN_UNSAVED] = "unsaved", [ORIGIN_FACTORY] = "factory",
+        [ORIGIN_FIT] = "fit",         [ORIGIN_FIT_LIMIT] = "fit-limit",
+        [ORIGIN_OFFSET] = "offset",
     };
 
     return names[origin];

@@ -42,6 +42,10 @@ enum origin {
     ORIGIN_BUNDLE,
     ORIGIN_SAVED,
     ORIGIN_UNSAVED,
+    ORIGIN_FACTORY,
+    ORIGIN_FIT,
+    ORIGIN_FIT_LIMIT, /* fit wanted more than the control's range */
+    ORIGIN_OFFSET,
 };
 
 const char *origin_name(enum origin origin);

@@ -39,6 +39,9 @@ struct control {
     uint8_t least; /* the lowest code that may be set */
     bool reversed; /* the register holds the highest code less this one */
     uint8_t fixed_bits; /* of its register, which are always set */
+    /* For a size or a position: by how much its whole range changes the picture, in % of the scan's
+     * size at the middle code. Positive for larger, right and down; 0 if it is not known. */
+    double span_percent;
 };
 
 /* Bits of a register that are no control, by the name that a trace gives them. */

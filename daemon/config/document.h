@@ -43,6 +43,11 @@ const config_setting_t *document_require(struct document *document, const config
 const char *node_key(const config_setting_t *node);
 unsigned node_line(const config_setting_t *node);
 
+/* Whether it is a whole number that was written with a plus sign. The lexer makes those long. */
+static inline bool node_has_plus(const config_setting_t *node) {
+    return config_setting_type(node) == CONFIG_TYPE_INT64;
+}
+
 /* `parent` may be NULL. */
 // NOLINTBEGIN(bugprone-macro-parentheses): a name that is being declared cannot have them.
 #define NODE_FOREACH(child, parent)                                                   \

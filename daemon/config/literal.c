@@ -193,7 +193,7 @@ static void copy_number(struct cursor *cursor, const char *word) {
     else if (fabs(value) > INT_MAX)
         refuse(cursor, "the number %s is too large", word);
     else if (base)
-        fprintf(cursor->out, "%d", (int)value);
+        fprintf(cursor->out, *word == '+' ? "%dL" : "%d", (int)value); /* see node_has_plus() */
     else
         fputs(word, cursor->out);
 }

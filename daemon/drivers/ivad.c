@@ -17,9 +17,9 @@
  * inferred: one unit's sizes differ between its modes as those modes' active shares do. */
 /* clang-format off */
 static const struct control controls[] = {
-    {"h_size", "H size", "position", IVAD_WIDTH, 0x7f, 64, .reversed = true},
+    {"h_size", "H size", "position", IVAD_WIDTH, 0x7f, 64, .reversed = true, .span_percent = 31},
     {"h_position", "H position", "position", IVAD_H_POSITION, 0x7f, 64, UPPER_HALF},
-    {"v_size", "V size", "position", IVAD_HEIGHT, 0x7f, 64, UPPER_HALF},
+    {"v_size", "V size", "position", IVAD_HEIGHT, 0x7f, 64, UPPER_HALF, .span_percent = 59},
     {"v_position", "V position", "position", IVAD_V_POSITION, 0x7f, 64},
     {"pincushion", "Pincushion", "shape", IVAD_PINCUSHION, 0x7f, 64, UPPER_HALF},
     {"keystone", "Keystone", "shape", IVAD_KEYSTONE, 0x7f, 64, UPPER_HALF},

@@ -16,9 +16,9 @@ static const char *const off_on[] = {"off", "on"};
 
 /* clang-format off */
 static const struct control controls[] = {
-    {"h_position", "H position", "position", 0x01, 0x7f, 64, 0, "% of a line", -10, 10},
-    {"v_size", "V size", "position", 0x05, 0x7f, 64, 0, "V", 2.25, 3.75},
-    {"v_position", "V position", "position", 0x06, 0x7f, 64, 0, "V", 3.2, 3.8},
+    {"h_position", "H position", "position", 0x01, 0x7f, 64, 0, "% of a line", -10, 10, .span_percent = -20},
+    {"v_size", "V size", "position", 0x05, 0x7f, 64, 0, "V", 2.25, 3.75, .span_percent = 50},
+    {"v_position", "V position", "position", 0x06, 0x7f, 64, 0, "V", 3.2, 3.8, .span_percent = 20},
     {"pincushion", "Pincushion", "shape", 0x0a, 0x7f, 64, 0, "V", 0, 1.7,
      .enable = "pincushion_enable"},
     {"keystone", "Keystone", "shape", 0x09, 0x3f, 32, 0, "V", -0.65, 0.65,

@@ -47,9 +47,9 @@ static inline uint32_t traits_key(const uint8_t traits[TRAITS]) {
 struct catalog {
     atomic_uint refs;
     const struct board *board;
-    ARRAY(struct profile) profiles;            /* in name order */
-    ARRAY(const struct profile *) automatic;   /* by their match's format, and then best first */
-    struct keyed_profile *by_traits;           /* the same, by format, then key, then best first */
+    ARRAY(struct profile) profiles;          /* in name order */
+    ARRAY(const struct profile *) automatic; /* by their match's format, and then best first */
+    struct keyed_profile *by_traits;         /* the same, by format, then key, then best first */
     struct format_table formats;
     struct profile unit; /* only its values count: those of the files' `unit` groups */
     bool uses_polarity;

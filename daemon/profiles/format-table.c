@@ -43,7 +43,7 @@ static void drop_overridden(struct format_table *table, struct diagnostics *faul
 }
 
 bool format_table_merge(struct format_table *table, const struct layers *const *parts,
-                           size_t n_parts, struct diagnostics *faults) {
+                        size_t n_parts, struct diagnostics *faults) {
     struct format_list built_in = formats_built_in();
 
     if (!ARRAY_RESERVE(&table->definitions, 1))
@@ -65,8 +65,7 @@ bool format_table_merge(struct format_table *table, const struct layers *const *
 
         if (old)
             name_copy(definition->format.name, old->name);
-        formats[old ? (size_t)(old - built_in.items) : table->count++] =
-            definition->format;
+        formats[old ? (size_t)(old - built_in.items) : table->count++] = definition->format;
     }
     return true;
 }
@@ -83,8 +82,8 @@ const struct format *format_table_find(const struct format_table *table, const c
     if (strcasecmp(name, unmeasured.name) == 0)
         return &unmeasured;
     return format ? format
-                  : bsearch(name, formats + n_built_in, table->count - n_built_in,
-                            sizeof(*formats), name_against_format);
+                  : bsearch(name, formats + n_built_in, table->count - n_built_in, sizeof(*formats),
+                            name_against_format);
 }
 
 void format_table_clear(struct format_table *table) {

@@ -11,8 +11,8 @@ struct format_table {
 };
 
 /* Start from {0}. False without memory. */
-bool format_table_merge(struct format_table *table, const struct layers *const *parts, size_t n_parts,
-                        struct diagnostics *faults);
+bool format_table_merge(struct format_table *table, const struct layers *const *parts,
+                        size_t n_parts, struct diagnostics *faults);
 void format_table_clear(struct format_table *table);
 
 /* By name or alias, in any letter case; NULL if there is none. */
