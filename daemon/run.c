@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <systemd/sd-daemon.h>
 
+#include "backup/restore.h"
 #include "build-config.h"
 #include "core/jobs.h"
 #include "dbus/call.h"
@@ -111,9 +112,15 @@ static int start(struct server *server, const struct options *options, struct er
     r = settings_new(server->board, &options->paths, &server->core.settings, error);
     if (r < 0)
         return r;
+    r = unit_init(&server->core.unit, server->core.settings, options->board_file,
+                  options->backend->board_text);
+    if (r < 0)
+        return error_set_errno(error, ERROR_FAILED, r, "Cannot read the board file: %m");
 
     record(server, LOG_INFO, "notice", "Version " RASTERD_VERSION " started%s.",
            options->simulate ? ", with a simulated board" : "");
+    if (restore_resume(&server->core.unit))
+        record(server, LOG_NOTICE, "settings", "Restored a backup.");
     check_storage(server, options->paths.state_dir);
     keep_board(server, options);
     lock_code(server);
@@ -169,6 +176,7 @@ static void server_clear(struct server *server) {
     sd_event_source_unref(server->confirm_timer);
     sd_event_unref(server->event);
     snapshot_unref(server->core.snapshot);
+    unit_clear(&server->core.unit);
     settings_freep(&server->core.settings);
     warnings_clear(&server->settings_warnings);
     warnings_clear(&server->warnings);

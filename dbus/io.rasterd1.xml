@@ -322,6 +322,30 @@
     <method name="Confirm"/>
     <!-- Returns to the bundle before. -->
     <method name="Rollback"/>
+    <!--
+      The whole unit as one text: the board file, the site's files, the bundles and all that is
+      saved. Option: before_restore (b: instead, the unit as it was before the last Restore).
+      Result: text (s); warnings (as: what it lacks).
+    -->
+    <method name="Backup">
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!--
+      Makes the unit what a backup says, or refuses it whole. Standby and an X-ray lockout stay.
+      Options: dry_run (b); replace_board or keep_board (b: one is needed if the board file differs);
+      name (s: for messages). Result: as Deploy's, with -1 in `from` for a control that is new; and
+      what the daemon cannot do itself, which `rasterctl restore` does:
+        board_file (s)     unless empty, write the backup's board file here
+        site_folders (as)  make these hold the backup's site files, then Reload; until then the
+                           daemon runs on the backup's
+        needs_restart (b)  nothing changes until a start with that board file; do not Reload
+    -->
+    <method name="Restore">
+      <arg name="text" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
     <!-- Ends an X-ray lockout, or gives a format that did not lock another try. -->
     <method name="ClearFault"/>
     <!--

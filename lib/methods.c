@@ -328,15 +328,32 @@ int rasterd_burn_in(rasterd_client *client, uint32_t multiple, uint32_t seconds)
     return request_call(client, WAIT(NULL), SERVICE, "BurnIn", "uu", multiple, seconds);
 }
 
-int rasterd_deploy(rasterd_client *client, const char *text, const rasterd_value *options,
-                   rasterd_value **ret) {
+static int call_with_text(rasterd_client *client, const char *method, const char *text,
+                          const rasterd_value *options, rasterd_value **ret) {
     struct request request = {client, WAIT(ret), SERVICE};
-    int r = request_begin(&request, "Deploy");
+    int r = request_begin(&request, method);
 
     if (r < 0)
         return r;
     r = text ? sd_bus_message_append(request.message, "s", text) : -EINVAL;
     return request_send(&request, r < 0 ? r : wire_append_options(request.message, options));
+}
+
+int rasterd_deploy(rasterd_client *client, const char *text, const rasterd_value *options,
+                   rasterd_value **ret) {
+    return call_with_text(client, "Deploy", text, options, ret);
+}
+
+int rasterd_restore(rasterd_client *client, const char *text, const rasterd_value *options,
+                    rasterd_value **ret) {
+    return call_with_text(client, "Restore", text, options, ret);
+}
+
+int rasterd_backup(rasterd_client *client, const rasterd_value *options, rasterd_value **ret) {
+    struct request request = {client, WAIT(ret), SERVICE};
+    int r = request_begin(&request, "Backup");
+
+    return r < 0 ? r : request_send(&request, wire_append_options(request.message, options));
 }
 
 static int append_timing(sd_bus_message *message, const struct rasterd_mode *mode) {

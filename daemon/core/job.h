@@ -8,6 +8,7 @@
  */
 #pragma once
 
+#include "backup/backup.h"
 #include "display/display.h"
 #include "settings/snapshot.h"
 #include "storage/pulse.h"
@@ -17,6 +18,7 @@ struct core {
     const struct board *board;
     const char *state_dir;     /* NULL keeps everything in memory */
     struct settings *settings; /* the running job's, and the main thread's between jobs */
+    struct unit unit;          /* the settings with their files, for backups; likewise */
     struct snapshot *snapshot; /* the main thread's hold on what the display uses */
     struct display *display;   /* the display thread's */
     struct moment (*clock)(const struct core *core); /* NULL: the machine's */

@@ -1,4 +1,4 @@
-core_needs = [display_dep, deploy_dep, dependency('threads')]
+core_needs = [display_dep, backup_dep, dependency('threads')]
 core_lib = static_library(
   'core',
   files(

@@ -50,39 +50,43 @@ static void write_effects(struct writer *writer, const struct board *board, stru
     writer_close_entry(writer);
 }
 
+void deploy_report_write(struct writer *writer, const struct board *board,
+                         struct deploy_report *report) {
+    writer_entry(writer, "changed", "b", report->changed);
+    writer_entry(writer, "id", "s", report->id);
+    writer_entry(writer, "previous_id", "s", report->previous_id);
+
+    writer_open_entry(writer, "warnings", "as");
+    write_lines(writer, report->warnings);
+    writer_close_entry(writer);
+
+    writer_open_entry(writer, "changes", "aa{sv}");
+    writer_open(writer, 'a', "a{sv}");
+    for (size_t i = 0; i < report->n_changes; i++)
+        write_change(writer, board, &report->changes[i]);
+    writer_close(writer);
+    writer_close_entry(writer);
+
+    write_effects(writer, board, (struct effect_keys){"effects", "from", "to"}, report->effects,
+                  report->n_effects);
+    write_effects(writer, board, (struct effect_keys){"hidden", "shown", "stated"}, report->hidden,
+                  report->n_hidden);
+
+    if (report->changes_omitted + report->effects_omitted + report->hidden_omitted > 0) {
+        writer_open_entry(writer, "omitted", "a{st}");
+        writer_append(writer, "a{st}", 3, "changes", (uint64_t)report->changes_omitted, "effects",
+                      (uint64_t)report->effects_omitted, "hidden",
+                      (uint64_t)report->hidden_omitted);
+        writer_close_entry(writer);
+    }
+}
+
 int deploy_report_reply(sd_bus_message *message, const struct board *board,
                         struct deploy_report *report) {
     struct writer writer = writer_for_reply(message);
 
     writer_open(&writer, 'a', "{sv}");
-    writer_entry(&writer, "changed", "b", report->changed);
-    writer_entry(&writer, "id", "s", report->id);
-    writer_entry(&writer, "previous_id", "s", report->previous_id);
-
-    writer_open_entry(&writer, "warnings", "as");
-    write_lines(&writer, report->warnings);
-    writer_close_entry(&writer);
-
-    writer_open_entry(&writer, "changes", "aa{sv}");
-    writer_open(&writer, 'a', "a{sv}");
-    for (size_t i = 0; i < report->n_changes; i++)
-        write_change(&writer, board, &report->changes[i]);
-    writer_close(&writer);
-    writer_close_entry(&writer);
-
-    write_effects(&writer, board, (struct effect_keys){"effects", "from", "to"}, report->effects,
-                  report->n_effects);
-    write_effects(&writer, board, (struct effect_keys){"hidden", "shown", "stated"}, report->hidden,
-                  report->n_hidden);
-
-    if (report->changes_omitted + report->effects_omitted + report->hidden_omitted > 0) {
-        writer_open_entry(&writer, "omitted", "a{st}");
-        writer_append(&writer, "a{st}", 3, "changes", (uint64_t)report->changes_omitted, "effects",
-                      (uint64_t)report->effects_omitted, "hidden",
-                      (uint64_t)report->hidden_omitted);
-        writer_close_entry(&writer);
-    }
-
+    deploy_report_write(&writer, board, report);
     writer_close(&writer);
     return writer_send(&writer);
 }

@@ -4,6 +4,7 @@
 #include <inttypes.h>
 #include <systemd/sd-daemon.h>
 
+#include "backup/restore.h"
 #include "dbus/call.h"
 #include "dbus/deploy-report.h"
 #include "dbus/loop.h"
@@ -34,7 +35,7 @@ static int begin_reload(struct job *job) {
 }
 
 static int reload(struct job *job) {
-    return settings_reload(job->core->settings, &job->error);
+    return restore_reload(&job->core->unit, &job->error);
 }
 
 static const struct step reload_job[] = {

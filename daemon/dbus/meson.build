@@ -12,6 +12,7 @@ dbus_lib = static_library(
   files(
     'adjust-interface.c',
     'attendant.c',
+    'backup.c',
     'call.c',
     'connection.c',
     'deploy-report.c',

@@ -16,6 +16,7 @@ struct comparison {
     const struct snapshot *current, *next;
     struct effects effects, hidden;
     bool out_of_memory;
+    int old_ids[CONTROLS_MAX]; /* a restore may bring another board; negative for a new control */
 };
 
 /* `excess` is by how much B+ rises, or stays above what is stated; for another control, 0. */
@@ -98,7 +99,9 @@ static void compare_source(struct comparison *comparison, enum channel channel,
     name_copy(name.profile, to.profile);
     name.unseen = traits & traits_seen(board, channel, after);
     FOREACH_CONTROL(id, board) {
-        int was = from.values.code[id], shown = to.values.code[id], meant = stated.code[id];
+        int old_id = comparison->old_ids[id];
+        int was = old_id < 0 ? VALUE_UNSET : from.values.code[old_id], shown = to.values.code[id],
+            meant = stated.code[id];
         bool is_b_plus = id == board->b_plus;
 
         add(comparison, &comparison->effects, &name, id, was, shown, is_b_plus ? shown - was : 0);
@@ -161,9 +164,13 @@ static bool is_covered(const struct comparison *comparison, const struct format 
 
 int report_effects(const struct snapshot *current, const struct snapshot *next,
                    const struct source *sources, struct deploy_report *report) {
+    const struct board *board = next->ledger->catalog->board;
     struct comparison comparison = {current, next};
     const char *present = sources ? sources[CHANNEL_MAIN].format.name : "", *last = "";
 
+    FOREACH_CONTROL(id, board)
+        comparison.old_ids[id] =
+            board_control_id(current->ledger->catalog->board, board_control(board, id)->name);
     ARRAY_FOREACH(format, &current->ledger->formats)
         compare_format(&comparison, format);
     ARRAY_FOREACH(format, &next->ledger->formats)

@@ -63,7 +63,7 @@ char *export_heading(const struct snapshot *snapshot, bool whole_unit) {
           heading.out);
     if (!whole_unit && h_free_run >= 0 &&
         records_unit_wide(ledger->saved).code[h_free_run] != VALUE_UNSET)
-        leave_out(&heading, "h_free_run, which was measured on this unit");
+        leave_out(&heading, "the free-running frequency, which was measured on this unit");
     if (snapshot_has_unsaved(snapshot))
         leave_out(&heading, "the adjustments that are not saved");
     ARRAY_FOREACH(record, &ledger->saved)

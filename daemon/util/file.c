@@ -12,6 +12,19 @@
 
 #define READ_STEP 4096
 
+int bytes_copy(const char *data, size_t size, struct bytes *ret) {
+    char *copy = calloc(1, size + 1);
+
+    if (!copy)
+        return -ENOMEM;
+    *ret = (struct bytes){memcpy(copy, data, size), size};
+    return 0;
+}
+
+bool bytes_equal(const struct bytes *a, const struct bytes *b) {
+    return a->size == b->size && memcmp(a->data, b->data, a->size) == 0;
+}
+
 void bytes_clear(struct bytes *bytes) {
     free(bytes->data);
     *bytes = (struct bytes){0};

@@ -1,6 +1,7 @@
 /* Whole files: read within a limit, and replaced so that a power cut leaves the old or the new. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 
 /* `data` is owned, and has a NUL after its `size` bytes. */
@@ -9,6 +10,9 @@ struct bytes {
     size_t size;
 };
 
+/* Fails only for want of memory. */
+int bytes_copy(const char *data, size_t size, struct bytes *ret);
+bool bytes_equal(const struct bytes *a, const struct bytes *b);
 void bytes_clear(struct bytes *bytes);
 
 /* To the end of anything that can be read, such as a pipe. -EFBIG beyond `size_max`. */

@@ -159,8 +159,18 @@ rasterd-admin. A _file_ of - is standard input.
 
 *export* [*--unit*]
 	Print the effective profiles as a bundle, with saved adjustments and learnt
-	formats. *--unit* adds the calibrated h_free_run: for a backup of this unit, not
-	for others.
+	formats. *--unit* adds the calibrated h_free_run, which suits no other unit. It
+	warns of what it leaves out.
+
+*backup* _file_
+	Write the board file, the site's files, the bundle and all that is saved to one
+	file, or with - to standard output.
+
+*restore* [*--dry-run*] [*--replace-board*|*--keep-board*] _file_|*--undo*
+	Make this unit what a backup says, or what it was before the last restore: all
+	or nothing. A board file that differs needs one of the two options. A new card
+	needs no daemon. *--config*, *--profiles*, *--state-dir* and *--stock* name the
+	daemon's files, if they are not in the usual places. _backup.md_ has the rules.
 
 *reload*
 	Read the profile folders again. A broken file leaves the running set in
@@ -289,8 +299,12 @@ D-Bus API, io.rasterd1.xml.
 	to, hidden, note; effects: source, profile, control, from, to; and hidden:
 	source, profile, control, stated, shown.
 
-*export*
-	text.
+*export*, *backup*
+	warnings, and text or file.
+
+*restore*
+	As *deploy*, with needs_restart, board_file, site_folders, and files: path,
+	action.
 
 *undo*
 	undone: save, copy, reset, forget, clear, factory-reset or upgrade.

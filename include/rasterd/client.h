@@ -310,6 +310,13 @@ int rasterd_deploy(rasterd_client *client, const char *text, const rasterd_value
                    rasterd_value **ret);
 int rasterd_confirm(rasterd_client *client);
 int rasterd_rollback(rasterd_client *client);
+/* `options` is a dictionary or NULL: before_restore (bool). The result has text and warnings. */
+int rasterd_backup(rasterd_client *client, const rasterd_value *options, rasterd_value **ret);
+/* `options`: dry_run, replace_board, keep_board (bool), name (string). The result is a
+ * deployment's, with board_file, site_folders and needs_restart, which say what is left for the
+ * caller to do. */
+int rasterd_restore(rasterd_client *client, const char *text, const rasterd_value *options,
+                    rasterd_value **ret);
 int rasterd_clear_fault(rasterd_client *client);
 /* Only starts it: subscribe first. It is cancelled if the client is freed. */
 int rasterd_calibrate(rasterd_client *client);

@@ -62,6 +62,10 @@ def measure_unit(site, state, bundle):
         for method in ("Adjust.Save", "Service.Reload", "Display.Export", "Display.ListProfiles",
                        "Display.ListAdjustments"):
             measure(daemon, method.split(".")[1], lambda: client.call(method))
+        measure(daemon, "Backup", lambda: client.call("Service.Backup", "a{sv}", {}))
+        text = client.call("Service.Backup", "a{sv}", {})["text"][1]
+        client.call("Service.Rollback")
+        measure(daemon, "Restore", lambda: client.call("Service.Restore", "sa{sv}", text, {}))
 
 
 def limits():

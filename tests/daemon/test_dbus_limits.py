@@ -43,6 +43,7 @@ SOUND = {
     "Source.Announce": [31469, 60, {}],
     "Service.StepControl": ["b_plus", 1],
     "Service.Deploy": [bundle(90), {}],
+    "Service.Restore": [(ROOT / "tests/daemon/backup-v1.backup").read_text(), {}],
     "Service.BurnIn": [2, 1],
     "Service.Verify": [True, []],
     "Service.Answer": [1, "yes"],

@@ -8,7 +8,7 @@ import pytest
 from harness import RASTERCTL, ROOT, STOCK_PROFILES, TIMEOUT, need
 from test_rasterctl import BOARD, PROFILES, error_of
 
-PLAYBOOK = ROOT / "conf/ansible/deploy.yml"
+PLAYBOOKS = ROOT / "conf/ansible"
 ANSIBLE = "/usr/bin/ansible-playbook"
 
 
@@ -99,10 +99,10 @@ class Fleet:
                     "ANSIBLE_REMOTE_TEMP": str(folder / "ansible"), "ANSIBLE_NOCOLOR": "1",
                     "LC_ALL": "C.UTF-8"}
 
-    def play(self, bundle, *args, status=0):
+    def play(self, bundle, *args, playbook="deploy.yml", status=0):
         """Returns the output, the hosts that changed and those that failed."""
         text = self.daemons[0].bus.run(
-            need(ANSIBLE), "-i", self.folder / "inventory.ini", PLAYBOOK, "-e",
+            need(ANSIBLE), "-i", self.folder / "inventory.ini", PLAYBOOKS / playbook, "-e",
             f"rasterd_bundle={bundle}", *args, env=self.env, status=status,
             timeout=10 * TIMEOUT).stdout
         recap = re.findall(r"^(d\d) +: ok=\d+ +changed=(\d+) .* failed=(\d+)", text, re.MULTILINE)

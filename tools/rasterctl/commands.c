@@ -22,7 +22,10 @@ const struct option_spec option_specs[OPTIONS] = {
     [OPTION_CONFIRM_WITHIN] = {"confirm-within", "SECONDS",
                                "Roll back unless confirmed in time"},
     [OPTION_CLEAR_TRIM] = {"clear-trim", NULL, "Also forget this unit's adjustments"},
-    [OPTION_UNIT] = {"unit", NULL, "Include what was measured on this unit, for a backup"},
+    [OPTION_UNIT] = {"unit", NULL, "Include what was measured on this unit"},
+    [OPTION_UNDO] = {"undo", NULL, "Return to what was there before the last restore"},
+    [OPTION_REPLACE_BOARD] = {"replace-board", NULL, "Write the backup's board file, if it differs"},
+    [OPTION_KEEP_BOARD] = {"keep-board", NULL, "Keep this unit's board file, if it differs"},
     [OPTION_B_PLUS] = {"b-plus", NULL, "Copy B+ too (group rasterd-admin)"},
     [OPTION_INTERLACED] = {"interlaced", NULL, "The mode is interlaced"},
     [OPTION_MODELINE] = {"modeline", "TEXT", "The mode, as xrandr, cvt or switchres prints it"},
@@ -136,6 +139,15 @@ static const struct command deploying[] = {
      run_export, show_export,
      "Saved adjustments and learnt formats are part of it. The calibrated h_free_run\n"
      "suits this unit alone, so it is left out without --unit."},
+    {"backup", "FILE", "Write the whole unit to one file", 1, 1, 0, run_backup, show_backup,
+     "That is the board file, the site's files, the bundle and all that is saved. FILE\n"
+     "may be - for standard output.", "@files"},
+    {"restore", "FILE | --undo", "Make this unit what a backup says", 0, 1,
+     WITH(DRY_RUN) | WITH(UNDO) | WITH(REPLACE_BOARD) | WITH(KEEP_BOARD) | WITH(CONFIG) |
+     WITH(PROFILES) | WITH(STATE_DIR) | WITH(STOCK), run_restore, show_restore,
+     "All or nothing; changing files needs root. Standby and an X-ray lockout stay.\n"
+     "A new card, with no board file and no state, needs no daemon. The options with\n"
+     "a path are for a daemon whose files are not in the usual places.", "@files"},
     {"reload", "", "Read the profile folders again", 0, 0, 0, run_reload, NULL,
      "A broken file leaves the running profiles in place."},
     {"clear-trim", "", "Forget this unit's adjustments, for all sources", 0, 0, 0, run_clear_trim,
@@ -161,7 +173,7 @@ static const struct command servicing[] = {
      run_factory_reset, show_factory_reset,
      "Forgets all adjustments, the calibrated h_free_run too, and the selections,\n"
      "learnt formats and selected input. The site's files, the bundle, standby and an\n"
-     "X-ray lockout stay. `rasterctl export --unit` makes a backup first."},
+     "X-ray lockout stay. Make a `rasterctl backup` first."},
     {"trace", "", "Print the latest I2C transfers, decoded", 0, 0, WITH(FAULT),
      run_trace, show_trace,
      "The last 512, which is a few seconds. MS is how long one took, and COUNT how\n"

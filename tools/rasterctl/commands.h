@@ -61,8 +61,17 @@ void show_check(const struct ctl *ctl, json_object *result);
 /* deploy.c */
 int run_deploy(struct ctl *ctl);
 void show_deploy(const struct ctl *ctl, json_object *result);
+void show_report(json_object *result); /* its lists, which a restore has too */
 int run_export(struct ctl *ctl);
 void show_export(const struct ctl *ctl, json_object *result);
+
+/* backup.c */
+int run_backup(struct ctl *ctl);
+void show_backup(const struct ctl *ctl, json_object *result);
+
+/* restore.c */
+int run_restore(struct ctl *ctl);
+void show_restore(const struct ctl *ctl, json_object *result);
 
 /* doctor.c */
 int run_doctor(struct ctl *ctl);

@@ -154,7 +154,7 @@ static void show_effects(json_object *effects) {
     TABLE_ROW(&table, "SOURCE", "CONTROL", "FROM", "TO", "");
     FOR_EACH(effect, effects)
         TABLE_ROW(&table, text_of(effect, "source"), text_of(effect, "control"),
-                  text_of(effect, "from"), text_of(effect, "to"),
+                  code_text(effect, "from"), code_text(effect, "to"),
                   is_higher_b_plus(effect, "to", "from") ? "B+ RISES" : "");
     table_print(&table, "  ");
 }
@@ -179,9 +179,7 @@ static void show_omitted(json_object *result, const char *list, const char *rema
         print_line("  and %s more.%s", text_of(member(result, "omitted"), list), remark);
 }
 
-void show_deploy(const struct ctl *ctl, json_object *result) {
-    const char *id = text_of(result, "id"), *within = ctl->option[OPTION_CONFIRM_WITHIN];
-
+void show_report(json_object *result) {
     show_changes(member(result, "changes"));
     show_omitted(result, "changes", "");
     /* An older daemon does not say, which is not the same as "nothing". */
@@ -190,6 +188,12 @@ void show_deploy(const struct ctl *ctl, json_object *result) {
     show_omitted(result, "effects", " Each format on which B+ rises is listed.");
     show_hidden(member(result, "hidden"));
     show_omitted(result, "hidden", " Each format on which B+ stays higher is listed.");
+}
+
+void show_deploy(const struct ctl *ctl, json_object *result) {
+    const char *id = text_of(result, "id"), *within = ctl->option[OPTION_CONFIRM_WITHIN];
+
+    show_report(result);
     if (!bool_of(result, "changed"))
         print_line("No change: bundle %s is already in place.", id);
     else if (bool_of(result, "dry_run"))
@@ -217,6 +221,8 @@ int run_export(struct ctl *ctl) {
             append(warnings, must(json_object_new_string_len(line + 2, (int)length - 2)));
     }
     print_warnings(ctl);
+    if (length(warnings) == 0)
+        json_object_object_del(ctl->result, "warnings");
     return EXIT_SUCCESS;
 }
 

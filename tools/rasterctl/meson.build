@@ -12,6 +12,7 @@ rasterctl = executable(
     'adjustments.c',
     'announce.c',
     'arguments.c',
+    'backup.c',
     'check.c',
     'commands.c',
     'complete.c',
@@ -30,8 +31,10 @@ rasterctl = executable(
     'modeline-text.c',
     'modeline.c',
     'numbers.c',
+    'restore.c',
     'result.c',
     'sim.c',
+    'staging.c',
     'status.c',
     'text.c',
     'trace.c',
@@ -39,7 +42,7 @@ rasterctl = executable(
     'watch.c',
   ),
   # The settings layer reads files; only the library reaches the daemon.
-  dependencies: [client_dep, deploy_dep, pins_dep, json_c, libdrm],
+  dependencies: [client_dep, backup_dep, pins_dep, json_c, libdrm, libsystemd],
   install: true,
   install_rpath: client_rpath,
 )

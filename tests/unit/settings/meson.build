@@ -10,17 +10,18 @@ settings_rig = declare_dependency(
     'rig.c',
     c_args: '-DSOURCE_ROOT="@0@"'.format(meson.project_source_root()),
     include_directories: tests_include,
-    dependencies: [deploy_dep, sim_dep, cmocka],
+    dependencies: [backup_dep, sim_dep, cmocka],
   ),
   compile_args: '-DSOURCE_ROOT="@0@"'.format(meson.project_source_root()),
   link_args: settings_rig_args,
   include_directories: tests_include,
-  dependencies: [deploy_dep, sim_dep, cmocka],
+  dependencies: [backup_dep, sim_dep, cmocka],
 )
 
 settings_tests = {
   'adjust': [],
   'b-plus': [],
+  'backup': [],
   'board': [],
   'deploy': [],
   'export': [],

@@ -271,7 +271,7 @@ static void an_export_says_what_it_leaves_out(void **state) {
     assert_ok(rig, export_bundle(rig->settings, false, &text, &rig->error));
     assert_contains(text, EXPORT_LEFT_OUT "what is saved for 480p/hd3/as=wide");
     assert_contains(text, EXPORT_LEFT_OUT "the selection of \"480i\" for odd");
-    assert_contains(text, EXPORT_LEFT_OUT "h_free_run");
+    assert_contains(text, EXPORT_LEFT_OUT "the free-running");
     assert_contains(text, EXPORT_LEFT_OUT "the adjustments that are not saved");
 }
 
