@@ -11,6 +11,7 @@
 #include "dbus/call.h"
 #include "dbus/connection.h"
 #include "dbus/deployment.h"
+#include "dbus/health.h"
 #include "dbus/loop.h"
 #include "dbus/record.h"
 #include "dbus/reports.h"
@@ -123,6 +124,7 @@ static int start(struct server *server, const struct options *options, struct er
         record(server, LOG_NOTICE, "settings", "Restored a backup.");
     check_storage(server, options->paths.state_dir);
     keep_board(server, options);
+    health_load(server);
     lock_code(server);
     r = call_start(server, NULL, &(struct job){start_job}, NULL);
     if (r < 0)
@@ -163,6 +165,8 @@ static void stop(struct server *server) {
         job->result = error_set(&job->error, ERROR_BUSY, "The daemon is stopping.");
         call_end(call_of(job));
     }
+    finish_jobs(server);
+    health_store_at_stop(server);
     finish_jobs(server);
 }
 

@@ -155,6 +155,15 @@
     <method name="GetCounters">
       <arg name="counters" type="a{st}" direction="out"/>
     </method>
+    <!--
+      healthy (b: no fault and no warning); state, fault, detail (s) and warnings (as), as the
+      properties. The rest (t) outlasts restarts: since_usec, when counting began; drive_on_sec;
+      x_ray_trips, with first_x_ray_trip_usec and last_x_ray_trip_usec; and bus_faults and
+      no_lock_faults likewise. Dates are microseconds since the epoch, or 0 for never.
+    -->
+    <method name="GetHealth">
+      <arg name="health" type="a{sv}" direction="out"/>
+    </method>
     <!-- The latest events, oldest first: microseconds since the epoch, kind, message. -->
     <method name="GetEvents">
       <arg name="events" type="a(tss)" direction="out"/>

@@ -94,6 +94,10 @@ int rasterd_list_outputs(rasterd_client *client, rasterd_value **ret) {
     return request_call(client, WAIT(ret), DISPLAY, "ListOutputs", "");
 }
 
+int rasterd_get_health(rasterd_client *client, rasterd_value **ret) {
+    return request_call(client, WAIT(ret), DISPLAY, "GetHealth", "");
+}
+
 int rasterd_get_events(rasterd_client *client, rasterd_value **ret) {
     return request_call(client, WAIT(ret), DISPLAY, "GetEvents", "");
 }

@@ -1,4 +1,5 @@
-# Lists each display's bundle and adjustments, and changes nothing. See docs/deployment.md.
+# Lists each display's bundle, adjustments and past faults, and fails on a sick one. It changes
+# nothing. See docs/deployment.md.
 #
 #   ansible-playbook -i inventory.ini audit.yml
 ---

@@ -4,6 +4,7 @@ core_lib = static_library(
   files(
     'adjust.c',
     'degauss.c',
+    'health.c',
     'job.c',
     'manage.c',
     'operate.c',

@@ -18,6 +18,7 @@ dbus_lib = static_library(
     'deploy-report.c',
     'deployment.c',
     'display-interface.c',
+    'health.c',
     'lists.c',
     'log-interface.c',
     'loop.c',

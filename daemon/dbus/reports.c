@@ -3,6 +3,7 @@
 #include "core/jobs.h"
 #include "dbus/attendant.h"
 #include "dbus/call.h"
+#include "dbus/health.h"
 #include "dbus/loop.h"
 #include "dbus/message.h"
 #include "dbus/properties.h"
@@ -29,6 +30,7 @@ static void take_news(struct server *server, const struct dated_news *news) {
     struct job request = {job_for(news), .number = news->news.value};
 
     record_news(server, news);
+    health_take_news(server, news);
     signals_keep_news(server, news);
     /* A start may fail before there are settings. */
     if (!request.step || !server->core.settings)
@@ -48,22 +50,24 @@ static void catch_up(struct server *server, struct job *job) {
     while (seam_take_news(server->seam, &news))
         take_news(server, &news);
     polled = seam_take_status(server->seam, &server->status);
+    health_take_status(server);
     if (server->status.activity == ACTIVITY_NONE)
         attendant_dismiss(server);
     signals_send(server, message && !polled ? message_sender(message) : "");
 }
 
-/* What must be tried again until it works: the lockout's record, and a stalled journal. */
+/* What has its own time: the lockout's record, the health counts, and a stalled journal. */
 static void keep_up(struct server *server) {
     uint64_t now_usec = monotonic_usec();
     uint64_t log_usec = log_flush(server->log) ? now_usec + LOG_RETRY_USEC : USEC_NEVER;
+    uint64_t health_usec = health_keep_up(server);
 
     if (now_usec >= lockout_due(&server->core, &server->status))
         loop_check(
             server,
             call_start_now(server, NULL, &(struct job){store_lockout_job, .usec = now_usec}, NULL));
     loop_set_timer(server, server->upkeep_timer,
-                   MIN(log_usec, lockout_due(&server->core, &server->status)));
+                   MIN(MIN(log_usec, health_usec), lockout_due(&server->core, &server->status)));
 }
 
 void reports_take(struct server *server) {

@@ -4,6 +4,7 @@
 #include <systemd/sd-bus.h>
 #include <systemd/sd-event.h>
 
+#include "core/health.h"
 #include "core/seam.h"
 #include "dbus/api.h"
 #include "dbus/order.h"
@@ -65,6 +66,8 @@ struct server {
     struct warnings settings_warnings, warnings;
     char storage_warning[2 * MESSAGE_SIZE]; /* empty if the state folder can be written */
     struct history history;
+    struct health health;
+    bool may_store_health; /* it has been read, and its file is no newer release's */
     struct logind logind;
     size_t breaches_logged;
 };

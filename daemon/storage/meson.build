@@ -9,6 +9,7 @@ storage_lib = static_library(
     'pulse.c',
     'started.c',
     'store.c',
+    'tally.c',
   ),
   include_directories: daemon_include,
   dependencies: storage_needs,

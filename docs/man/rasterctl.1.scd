@@ -51,6 +51,12 @@ Anyone may use these.
 	List every source's saved and unsaved values, the selections and the learnt
 	formats. Values that no source reaches any more are listed with the reason.
 
+*health* [*--prometheus* [_file_]]
+	Show the fault and the warnings, the lasting counts of faults with their
+	dates, and the hours with the drive on. It fails if there is a fault, a
+	warning or no daemon. With *--prometheus* it prints the same for
+	node_exporter's textfile collector, or replaces _file_ with that.
+
 *events*
 	Print the daemon's latest events.
 

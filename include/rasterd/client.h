@@ -201,6 +201,7 @@ int rasterd_list_adjustments(rasterd_client *client, rasterd_value **ret);
 int rasterd_list_chips(rasterd_client *client, rasterd_value **ret);
 int rasterd_list_outputs(rasterd_client *client, rasterd_value **ret);
 int rasterd_get_events(rasterd_client *client, rasterd_value **ret);
+int rasterd_get_health(rasterd_client *client, rasterd_value **ret);
 
 int rasterd_get_status_async(rasterd_client *client, rasterd_reply_fn callback, void *userdata);
 int rasterd_get_controls_async(rasterd_client *client, rasterd_reply_fn callback, void *userdata);

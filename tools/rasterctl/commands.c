@@ -16,6 +16,7 @@ const struct option_spec option_specs[OPTIONS] = {
     [OPTION_STATE_DIR] = {"state-dir", "DIR", "The daemon's state, in place of the usual folder"},
     [OPTION_ROOT] = {"root", "DIR", "With no daemon, look at the system under DIR"},
     [OPTION_FAULT] = {"fault", NULL, "Show what led to the last fault"},
+    [OPTION_PROMETHEUS] = {"prometheus", NULL, "Print Prometheus text, or write it to FILE"},
     [OPTION_HV_DISCONNECTED] = {"hv-disconnected", NULL,
                                 "The high-voltage stage is disconnected: do not ask"},
     [OPTION_DRY_RUN] = {"dry-run", NULL, "Show what would change, and change nothing"},
@@ -58,6 +59,10 @@ static const struct command looking[] = {
      run_adjustments, show_adjustments,
      "Also lists selections, learnt formats, and values that no source reaches any\n"
      "more. `unit` has the unit-wide values."},
+    {"health", "[FILE]", "Say whether all is well, with lasting counts of faults", 0, 1,
+     WITH(PROMETHEUS), run_health, show_health,
+     "Exits with 1 if there is a fault or a warning, or no daemon.\n\n"
+     "  rasterctl health --prometheus /var/lib/prometheus/node-exporter/rasterd.prom", "@files"},
     {"events", "", "Print the daemon's latest events", 0, 0, 0, run_events, show_events},
     {"monitor", "", "Print changes as they happen", 0, 0, 0, run_monitor, NULL,
      "Runs until Ctrl-C, across restarts of the daemon. With --json, one object a\n"

@@ -77,6 +77,10 @@ void show_restore(const struct ctl *ctl, json_object *result);
 int run_doctor(struct ctl *ctl);
 void show_doctor(const struct ctl *ctl, json_object *result);
 
+/* health.c */
+int run_health(struct ctl *ctl);
+void show_health(const struct ctl *ctl, json_object *result);
+
 /* trace.c */
 int run_trace(struct ctl *ctl);
 void show_trace(const struct ctl *ctl, json_object *result);

@@ -26,7 +26,7 @@ static int run(struct ctl *ctl) {
     }
 
     /* Starting the daemon would have it write to the chips, which looking for a fault must not. */
-    if (command->run == run_doctor)
+    if (command->run == run_doctor || command->run == run_health)
         flags |= RASTERD_CLIENT_NO_START;
     /* With no board file systemd skips the service, and dbus-daemon waits for it in vain. */
     if (!ctl->option[OPTION_SESSION] && access(RASTERD_BOARD_FILE, F_OK) < 0 && errno == ENOENT)

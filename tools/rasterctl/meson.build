@@ -24,6 +24,7 @@ rasterctl = executable(
     'doctor.c',
     'findings.c',
     'follow.c',
+    'health.c',
     'help.c',
     'main.c',
     'mode.c',

@@ -4,3 +4,9 @@ test(
              dependencies: [system_dep, sim_dep, cmocka]),
   suite: 'unit',
 )
+test(
+  'health',
+  executable('test-health', 'test-health.c', include_directories: tests_include,
+             dependencies: [core_dep, cmocka]),
+  suite: 'unit',
+)

@@ -16,5 +16,8 @@ rasterd_verify_command: ""
 # Whether to deploy to a display whose saved B+ stays above what the bundle states.
 rasterd_allow_hidden_b_plus: false
 
+# Whether a display with a fault or a warning passes.
+rasterd_allow_sick: false
+
 rasterd_ctl: rasterctl
 rasterd_environment: {}

@@ -1,4 +1,10 @@
 ---
+# A bundle may be the cure for a warning, so those count only after it.
+- name: Refuse a display that has a fault
+  ansible.builtin.import_tasks: health.yml
+  vars:
+    rasterd_faults_only: true
+
 - name: Ask the display what the bundle would change
   ansible.builtin.shell:
     cmd: "{{ rasterd_deploy_command }} --dry-run"

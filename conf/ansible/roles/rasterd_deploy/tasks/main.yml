@@ -45,3 +45,6 @@
   ansible.builtin.fail:
     msg: "{{ rasterd_failure }}"
   when: rasterd_failure is defined
+
+- name: Stop the rollout if a display is still sick
+  ansible.builtin.import_tasks: health.yml
