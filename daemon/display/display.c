@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <string.h>
 
+#include "display/bench/bench.h"
 #include "display/internal.h"
 #include "i2c/transfer.h"
 #include "util/text.h"
@@ -10,38 +11,19 @@
 #define PROBE_USEC (200 * USEC_PER_MSEC)
 #define PROBE_DEFLECTION_USEC (30 * USEC_PER_MSEC)
 
-int display_make_safe(const struct board *board, struct i2c_bus *bus, struct pins *pins,
-                      struct error *error) {
-    const struct device *failing;
-    char text[MESSAGE_SIZE];
-    struct gate gate;
-    int r;
+static int add_parts(struct display *d, struct pins *pins) {
+    const struct board *board = d->board;
 
-    gate_init(&gate, board, bus, pins);
-    r = gate_shut_down(&gate);
-    if (r >= 0)
-        return 0;
-    failing = gate_find(&gate, device_failing);
-    if (!failing || failing->address)
-        return error_set_errno(error, ERROR_BUS, r, "Could not make the board safe: %s.",
-                               i2c_strerror(r));
-    gate_explain(&gate, failing, text);
-    return error_set_errno(error, ERROR_BUS, r, "Could not make the board safe. %s", text);
-}
-
-bool display_x_ray_latched(const struct board *board, struct i2c_bus *bus) {
-    const struct board_chip *fitted = &board->chips[ROLE_DEFLECTION];
-    struct deflection_status status = {0};
-    struct deflection chip;
-
-    if (!fitted->type || !fitted->type->deflection->decode)
-        return false;
-    deflection_init(&chip, fitted->type, bus, fitted->address);
-    chip.device.correction = board_correction(board, board->variants, ROLE_DEFLECTION);
-    /* A trip is read twice, as in a poll, so that one garbled byte starts no lockout. */
-    if (deflection_read(&chip, &status) >= 0 && status.x_ray)
-        deflection_read(&chip, &status);
-    return status.x_ray;
+    gate_init(&d->gate, board, i2c_trace_bus(d->trace), pins);
+    deflection_poll_init(&d->deflection, &d->gate);
+    decoder_poll_init(&d->decoder, &d->gate, &d->news);
+    d->lock_line = (struct lock_line){board_has_lock_line(board) ? pins : NULL, &d->news};
+    if (d->finder == FINDER_COUNTER &&
+        !(d->detection = detection_new(board, &d->gate.sync, &d->matcher, events_listener(d))))
+        return -ENOMEM;
+    d->host = host_new(board, &d->news);
+    d->bench = bench_new(d);
+    return d->host && d->bench ? 0 : -ENOMEM;
 }
 
 int display_new(const struct board *board, struct i2c_bus *bus, struct pins *pins,
@@ -56,23 +38,23 @@ int display_new(const struct board *board, struct i2c_bus *bus, struct pins *pin
     }
     *d = (struct display){
         .board = board,
-        .news = {observer, userdata},
-        .state = STATE_STARTING,
-        .timeout_usec = USEC_NEVER,
-        .input = board_has(board, ROLE_SYNC) ? board->inputs[0] : INPUT_NONE,
-        .auto_input = board->auto_input,
         .matcher.edges = &board_sync_driver(board)->scale,
         .matcher.naming = &board_sync_driver(board)->power_on_mode->scale,
-        .park_input = board->idle_input,
+        .news = {observer, userdata},
+        .finder = board_finder(board),
+        .state = STATE_STARTING,
+        .timeout_usec = USEC_NEVER,
+        .tools = bench_tools,
         .trace = trace,
         .status.summary = state_info(STATE_STARTING)->summary,
     };
-    memcpy(d->verify.report.variants, board->variants, sizeof(board->variants));
-    gate_init(&d->gate, board, i2c_trace_bus(trace), pins);
-    if (has(d, ROLE_SYNC))
-        counter_init(&d->counter, &d->gate.sync);
+    memcpy(d->variants, board->variants, sizeof(board->variants));
     for (enum channel channel = 0; channel < CHANNELS; channel++)
         values_clear(&d->resolutions[channel].values);
+    if (add_parts(d, pins) < 0) {
+        display_free(d);
+        return -ENOMEM;
+    }
     status_update(d);
     *ret = d;
     return 0;
@@ -83,6 +65,9 @@ void display_free(struct display *d) {
         return;
     gate_await_rail(&d->gate);
     i2c_bus_free(i2c_trace_bus(d->trace));
+    free(d->bench);
+    free(d->host);
+    free(d->detection);
     free(d);
 }
 
@@ -90,12 +75,8 @@ const struct i2c_trace *display_trace(const struct display *d) {
     return d->trace;
 }
 
-const struct display_status *display_status(const struct display *d) {
-    return &d->status;
-}
-
 /* A chip that the picture needs, and that has failed for too long; NULL if there is none. */
-const struct device *dead_device(const struct display *d) {
+static const struct device *dead_device(const struct display *d) {
     return gate_find(&d->gate, device_dead);
 }
 
@@ -104,7 +85,7 @@ static void judge_bus(struct display *d) {
     const struct device *dead = dead_device(d);
 
     gate_check_sda(&d->gate);
-    if (dead && machine_next(d->state, EVENT_BUS_DOWN) != d->state) {
+    if (dead && takes(d, EVENT_BUS_DOWN)) {
         gate_explain(&d->gate, dead, d->bus_trouble);
         d->totals.bus_faults++;
         gate_forget(&d->gate);
@@ -112,7 +93,7 @@ static void judge_bus(struct display *d) {
         /* The writes that follow may be as slow to fail. */
         if (dead->stalled)
             status_update(d);
-    } else if (d->state == STATE_BUS_FAULT && !gate_find(&d->gate, device_failing)) {
+    } else if (takes(d, EVENT_BUS_UP) && !gate_find(&d->gate, device_failing)) {
         gate_recover(&d->gate);
         sequence_raise(d, EVENT_BUS_UP);
         news_notice(&d->news, "The bus works again.");
@@ -129,48 +110,52 @@ static void find_adapter(struct display *d) {
         gate_explain(&d->gate, dead, d->bus_trouble);
 }
 
-void request_begin(struct display *d) {
-    d->now_usec = gate_now(&d->gate);
-    gate_retry_stalled(&d->gate);
+static uint64_t timer_deadline(const struct display *d) {
+    return d->timeout_usec;
 }
 
-int request_end(struct display *d, struct error *error) {
-    int r = halted(d) ? 0 : plan_write(d);
-
-    status_update(d);
-    return r < 0 ? gate_error(&d->gate, r, error) : 0;
-}
-
-uint64_t display_deadline(const struct display *d) {
-    uint64_t deadline = MIN(MIN(plan_due(d), d->timeout_usec), ramp_deadline(d));
-
-    if (halted(d))
-        return d->probe_usec ? d->probe_usec : USEC_NEVER;
-    if (d->probe_usec)
-        return d->probe_usec;
-    deadline = MIN(deadline, chassis_deadline(d));
-    if (!gate_supplied(&d->gate))
-        return deadline;
-
-    /* Where there is a deflection, slower work rides on its polls. */
-    if (has(d, ROLE_DEFLECTION))
-        deadline = MIN(deadline, d->deflection.poll_usec);
-    else if (has(d, ROLE_DECODER) && d->lookup)
-        deadline = MIN(deadline, d->decoder.poll_usec);
-    if (has(d, ROLE_SYNC) && d->lookup)
-        deadline = MIN(deadline, poll_sync_deadline(d));
-    return deadline;
-}
-
+/* In a state that does not end by its time, the timer is its bench tool's. */
 static void run_timer(struct display *d) {
     if (d->now_usec < d->timeout_usec)
         return;
-    if (sweeping(d) || d->state == STATE_RECOUNTING)
-        sweep_step(d);
-    else if (verifying(d))
-        verify_step(d);
+    if (tool_at_work(d) && !takes(d, EVENT_TIMEOUT))
+        tool_at_work(d)->step(d->bench);
     else
         sequence_timeout(d);
+}
+
+static void watch_bench(struct display *d) {
+    if (tool_at_work(d) && tool_at_work(d)->watch)
+        tool_at_work(d)->watch(d->bench);
+}
+
+static void rewrite_deflection(struct display *d) {
+    if (d->deflection.gate && gate_supplied(&d->gate))
+        gate_rewrite_deflection(&d->gate, d->now_usec);
+}
+
+/* Most urgent first. What each decides is written before the next one reads. */
+static const struct work *const works[] = {
+    &deflection_work,
+    &chassis_work,
+    &counter_work,
+    &decoder_work,
+    &(const struct work){run_timer, timer_deadline},
+    &(const struct work){watch_bench},
+    &(const struct work){rewrite_deflection},
+    &ramp_work,
+};
+
+uint64_t display_deadline(const struct display *d) {
+    uint64_t deadline;
+
+    if (d->probe_usec || halted(d))
+        return d->probe_usec ? d->probe_usec : USEC_NEVER;
+    deadline = plan_due(d);
+    for (size_t i = 0; i < COUNT_OF(works); i++)
+        if (works[i]->deadline)
+            deadline = MIN(deadline, works[i]->deadline(d));
+    return deadline;
 }
 
 /* Where that fails, it is tried again at a slow pace, for as long as the daemon runs. */
@@ -181,8 +166,7 @@ static int turn_off(struct display *d) {
     if (r >= 0 && gate_chips_due(&d->gate))
         r = i2c_check_sda(bus);
     /* A trip since the last poll must not be lost with the power. */
-    if (has(d, ROLE_DEFLECTION) && gate_supplied(&d->gate))
-        poll_deflection_now(d);
+    events_read_deflection(d);
     /* The kernel cannot remove an adapter that is open, which some need for a suspend. */
     bus->ops->release(bus);
     d->probe_usec = r < 0 || d->gate.coil_on ? gate_now(&d->gate) + PROBE_USEC : 0;
@@ -200,22 +184,6 @@ static void turn_off_again(struct display *d) {
 }
 
 void display_step(struct display *d) {
-    /* Most urgent first. What each decides is written before the next one reads. */
-    static const struct {
-        enum chip_role role; /* ROLES: on any board */
-        void (*run)(struct display *d);
-    } work[] = {
-        {ROLE_DEFLECTION, poll_deflection},
-        {ROLE_DEFLECTION, lock_line_compare},
-        {ROLES, chassis_step},
-        {ROLE_SYNC, poll_sync},
-        {ROLE_DECODER, poll_decoder},
-        {ROLES, run_timer},
-        {ROLE_DEFLECTION, burn_in_watch},
-        {ROLE_DEFLECTION, undo_unseen_reset},
-        {ROLE_DEFLECTION, ramp_step},
-    };
-
     if (halted(d)) {
         turn_off_again(d);
         return;
@@ -224,24 +192,19 @@ void display_step(struct display *d) {
     if (dead_device(d))
         find_adapter(d);
     plan_write_when_due(d);
-    for (size_t i = 0; i < COUNT_OF(work); i++) {
-        enum chip_role role = work[i].role;
-
-        if (role != ROLES &&
-            (!has(d, role) || !gate_supplied(&d->gate) || (!d->lookup && role != ROLE_DEFLECTION)))
-            continue;
-        work[i].run(d);
+    for (size_t i = 0; i < COUNT_OF(works); i++) {
+        works[i]->run(d);
         judge_bus(d);
         plan_write_when_due(d);
     }
-    d->probe_usec = dead_device(d) ? d->now_usec + (has(d, ROLE_DEFLECTION) ? PROBE_DEFLECTION_USEC
-                                                                            : PROBE_USEC)
-                                   : 0;
+    d->probe_usec = dead_device(d)
+                        ? d->now_usec + (d->deflection.gate ? PROBE_DEFLECTION_USEC : PROBE_USEC)
+                        : 0;
     status_update(d);
 }
 
 int display_edge_fd(const struct display *d) {
-    return display_awaits_edge(d) ? d->gate.parts.pins->edge_fd : -1;
+    return display_awaits_edge(d) ? d->lock_line.pins->edge_fd : -1;
 }
 
 bool display_awaits_edge(const struct display *d) {
@@ -252,7 +215,7 @@ void display_take_edge(struct display *d) {
     if (!display_awaits_edge(d))
         return;
     request_begin(d);
-    lock_line_take_edge(d);
+    events_take_edge(d);
     request_end(d, NULL);
 }
 
@@ -273,9 +236,9 @@ void display_halt(struct display *d) {
     if (halted(d))
         return;
     request_begin(d);
-    chassis_before_power_off(d);
+    events_before_power_off(d);
     sequence_raise(d, EVENT_HALT);
-    host_look_away(d); /* the clock stands still in a suspend */
+    host_look_away(d->host, host_scene(d)); /* the clock stands still in a suspend */
     if (gate_find(&d->gate, device_failing))
         find_adapter(d);
     gate_forget(&d->gate);

@@ -23,6 +23,7 @@ struct display_status {
     enum activity activity;
     char detail[MESSAGE_SIZE]; /* the reason for the state, and what to do; may be empty */
     char format[NAME_SIZE], profile[NAME_SIZE];
+    char title[TITLE_SIZE]; /* what is playing, or empty */
     enum input input;
     bool auto_input, standby; /* as they were asked for */
     double h_hz, v_hz;        /* as measured, rounded to what the counter resolves; 0 if unknown */
@@ -97,6 +98,9 @@ void display_use(struct display *display, const struct lookup *lookup);
 int display_try(struct display *display, const struct lookup *lookup,
                 const struct source sources[CHANNELS], const struct values *changes,
                 enum scope scope, struct error *error);
+
+/* Like display_use(), for a new title; "" is none. It may come before display_start(). */
+void display_set_title(struct display *display, const char *title);
 
 /* `name` is a wired input or "auto". */
 int display_select_input(struct display *display, const char *name, struct error *error);

@@ -34,7 +34,8 @@ static const struct state_info states[STATES] = {
         .meaning = "The supply has been switched on, and must settle"),
 
     ROW(ASLEEP,         "asleep",         OFF,  SAFE, MUTED, SEARCH, 0,     STANDBY,
-        .power = POWER_IDLE, .meaning = "The input has long been empty"),
+        .power = POWER_IDLE, .meaning = "The input has long been empty",
+        .detail = "There has been no signal; one will wake the display."),
     ROW(NO_SIGNAL,      "no_signal",      OFF,  SAFE, MUTED, SEARCH, TIMEOUT_STANDBY, NO_SIGNAL,
         .meaning = "The input is empty"),
     ROW(COASTING,       "coasting",       ON,   SAFE, MUTED, SEARCH, TIMEOUT_STANDBY, NO_SIGNAL,
@@ -44,11 +45,11 @@ static const struct state_info states[STATES] = {
     ROW(CHANGING,       "changing",       ON,   SAFE, MUTED, SEARCH, 3000,  DETECTING,
         .meaning = "The same, with the drive running on from the last source"),
     ROW(AWAITING,       "awaiting",       OFF,  SAFE, MUTED, SEARCH, ANNOUNCEMENT_WAIT_MSEC, DETECTING,
-        .meaning = "Only the source that the host announced is taken"),
+        .awaits = true, .meaning = "Only the source that the host announced is taken"),
     ROW(EXPECTING,      "expecting",      ON,   SAFE, MUTED, SEARCH, ANNOUNCEMENT_WAIT_MSEC, DETECTING,
-        .meaning = "The same, with the drive running on from the last source"),
+        .awaits = true, .meaning = "The same, with the drive running on from the last source"),
     ROW(UNSTABLE,       "unstable",       OFF,  SAFE, MUTED, SEARCH, 0,     DETECTING,
-        .meaning = "The readings do not hold still"),
+        .unsteady = true, .meaning = "The readings do not hold still"),
     ROW(OUT_OF_RANGE,   "out_of_range",   OFF,  SAFE, MUTED, WATCH,  0,     OUT_OF_RANGE,
         .meaning = "The rates are beyond the board, the counter or the input"),
 
@@ -72,8 +73,6 @@ static const struct state_info states[STATES] = {
 
     ROW(CALIBRATING,    "calibrating",    OFF,  SAFE, MUTED, TUNED,  0,     SERVICE,
         .activity = ACTIVITY_CALIBRATE, .meaning = "Each `h_free_run` is tried in turn"),
-    ROW(CONFIRMING,     "confirming",     OFF,  SAFE, MUTED, TUNED,  0,     SERVICE,
-        .activity = ACTIVITY_CALIBRATE, .meaning = "The last few are tried again"),
     ROW(RECOUNTING,     "recounting",     OFF,  SAFE, MUTED, NONE,   0,     SERVICE,
         .activity = ACTIVITY_CALIBRATE, .meaning = "The source is measured again"),
     ROW(STORING,        "storing",        OFF,  SAFE, MUTED, NONE,   60000, SERVICE,
@@ -97,9 +96,8 @@ static const struct state_info states[STATES] = {
 #define DRIVEN    (IN(COASTING) | IN(CHANGING) | IN(EXPECTING) | IN(LOCKING) | POWERED)
 #define NO_LOCKS  (IN(NO_LOCK) | IN(RESTING))
 #define LOADED    (IN(LOCKING) | POWERED | NO_LOCKS | IN(RETRYING))
-#define SWEEPING  (IN(CALIBRATING) | IN(CONFIRMING))
 #define CHECKING  (IN(VERIFYING) | IN(VERIFYING_ON))
-#define AT_BENCH  (SWEEPING | IN(RECOUNTING) | IN(STORING) | IN(BURN_IN) | CHECKING)
+#define AT_BENCH  (IN(CALIBRATING) | IN(RECOUNTING) | IN(STORING) | IN(BURN_IN) | CHECKING)
 
 /* The first row that fits counts. */
 static const struct {
@@ -118,9 +116,12 @@ static const struct {
     {EVENT_BUS_UP,       IN(BUS_FAULT),                   STATE_SEARCHING},
     {EVENT_START,        IN(STARTING),                    STATE_SEARCHING},
     {EVENT_STANDBY,      RUNNING,                         STATE_STANDBY},
+    {EVENT_STAY_OFF,     SEARCHES,                        STATE_STANDBY},
+    {EVENT_WAKE,         IN(STANDBY) | IN(ASLEEP),        STATE_SEARCHING},
     {EVENT_UNPOWERED,    RUNNING & ~IN(STANDBY) & ~IN(ASLEEP) & ~IN(VERIFYING),
                                                           STATE_POWERING},
     {EVENT_SETTLED,      IN(POWERING),                    STATE_SEARCHING},
+    {EVENT_RESTART,      CHECKING,                        STATE_STANDBY},
     {EVENT_RESTART,      DRIVEN,                          STATE_CHANGING},
     {EVENT_RESTART,      RUNNING,                         STATE_SEARCHING},
 
@@ -150,7 +151,7 @@ static const struct {
     {EVENT_REWIRE,       POWERED | IN(EARLY_PICTURE),     STATE_LOCKING},
     {EVENT_TIMEOUT,      IN(LOCKING),                     STATE_CHANGING},
     {EVENT_LOST,         IN(LOCKING) | POWERED,           STATE_CHANGING},
-    {EVENT_LOST,         IN(EARLY_PICTURE) | IN(OUT_OF_RANGE) | NO_LOCKS | SWEEPING,
+    {EVENT_LOST,         IN(EARLY_PICTURE) | IN(OUT_OF_RANGE) | NO_LOCKS | IN(CALIBRATING),
                                                           STATE_SEARCHING},
 
     {EVENT_TIMEOUT,      NO_LOCKS,                        STATE_RETRYING},
@@ -159,8 +160,7 @@ static const struct {
     {EVENT_LOST,         IN(RETRYING),                    STATE_NO_LOCK},
 
     {EVENT_CALIBRATE,    LOADED,                          STATE_CALIBRATING},
-    {EVENT_CODE_FOUND,   IN(CALIBRATING),                 STATE_CONFIRMING},
-    {EVENT_CODE_FOUND,   IN(CONFIRMING),                  STATE_RECOUNTING},
+    {EVENT_CODE_FOUND,   IN(CALIBRATING),                 STATE_RECOUNTING},
     {EVENT_CODE_FOUND,   IN(RECOUNTING),                  STATE_STORING},
     {EVENT_BURN_IN,      RUNNING & ~AT_BENCH,             STATE_BURN_IN},
     {EVENT_VERIFY,       (RUNNING & ~AT_BENCH) | CHECKING, STATE_VERIFYING},
@@ -175,6 +175,15 @@ enum state machine_next(enum state state, enum event event) {
         if (transitions[i].event == event && transitions[i].from >> state & 1)
             return transitions[i].to;
     return state;
+}
+
+enum state machine_run(enum state state, enum event event, struct standing_events standing) {
+    state = machine_next(state, event);
+    if (standing.stay_off)
+        state = machine_next(state, EVENT_STAY_OFF);
+    if (standing.unpowered)
+        state = machine_next(state, EVENT_UNPOWERED);
+    return standing.unsafe_rate ? machine_next(state, EVENT_UNSAFE_RATE) : state;
 }
 
 const struct state_info *state_info(enum state state) {
@@ -193,6 +202,8 @@ const char *event_name(enum event event) {
         [EVENT_BUS_DOWN] = "bus_down",
         [EVENT_BUS_UP] = "bus_up",
         [EVENT_STANDBY] = "standby",
+        [EVENT_STAY_OFF] = "stay_off",
+        [EVENT_WAKE] = "wake",
         [EVENT_UNPOWERED] = "unpowered",
         [EVENT_SETTLED] = "settled",
         [EVENT_ANNOUNCE] = "announce",

@@ -30,7 +30,6 @@ enum state {
     STATE_RETRYING,
     STATE_RESTING,
     STATE_CALIBRATING,
-    STATE_CONFIRMING,
     STATE_RECOUNTING,
     STATE_STORING,
     STATE_BURN_IN,
@@ -49,6 +48,8 @@ enum event {
     EVENT_BUS_DOWN,     /* a chip that the picture needs has stopped answering */
     EVENT_BUS_UP,       /* they all answer again */
     EVENT_STANDBY,      /* it is asked for */
+    EVENT_STAY_OFF,     /* ... and has not been ended since */
+    EVENT_WAKE,         /* now it has */
     EVENT_UNPOWERED,    /* the supply is needed, and has not settled */
     EVENT_SETTLED,      /* now it has */
     EVENT_ANNOUNCE,     /* the host is about to set a mode on this input */
@@ -131,11 +132,27 @@ struct state_info {
     enum fault fault;
     enum activity activity;
     enum power power;
+    bool awaits;        /* only the source that the host announced is taken */
+    bool unsteady;      /* the search has gone on for too long */
+    const char *detail; /* for users, or NULL */
     const char *meaning;
 };
 
 /* The state itself, if the event means nothing there. */
 enum state machine_next(enum state state, enum event event);
+
+static inline bool machine_takes(enum state state, enum event event) {
+    return machine_next(state, event) != state;
+}
+
+/* Events that go on being true. */
+struct standing_events {
+    bool stay_off, unpowered, unsafe_rate;
+};
+
+/* The state after the event, and then after each one that stands, in the order above. */
+enum state machine_run(enum state state, enum event event, struct standing_events standing);
+
 const struct state_info *state_info(enum state state);
 
 const char *event_name(enum event event);

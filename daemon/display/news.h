@@ -27,6 +27,8 @@ struct news {
 /* It may read the display, but neither change it nor wait. */
 typedef void (*display_observer)(void *userdata, const struct news *news);
 
+#define NEWS_CHIP_RESET "The %s was reset, and is being programmed again."
+
 struct news_sink {
     display_observer observer;
     void *userdata;

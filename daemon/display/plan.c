@@ -5,8 +5,7 @@
 
 /* A chip that the supply may feed could never answer again without it. */
 static bool only_power_stops_drive(const struct display *d) {
-    return has(d, ROLE_DEFLECTION) && d->board->feeds_chips == FEED_NO &&
-           device_dead(&d->gate.deflection.device);
+    return d->board->feeds_chips == FEED_NO && device_dead(&d->gate.deflection.device);
 }
 
 static bool wants_power(const struct display *d) {
@@ -16,69 +15,78 @@ static bool wants_power(const struct display *d) {
     case POWER_IDLE:
         return d->gate.feeds_chips;
     case POWER_KEPT:
-        return d->gate.plan.power && !d->standby && !only_power_stops_drive(d);
+        return d->gate.plan.power && !d->standby_asked && !only_power_stops_drive(d);
     default:
         return false;
     }
 }
 
-static struct plan make_plan(const struct display *d) {
+static void make_plan(const struct display *d, struct plan *plan) {
     const struct state_info *state = now_in(d);
-    struct plan plan = {
+    const struct bench_tool *tool = tool_at_work(d);
+
+    *plan = (struct plan){
         .only_safety = !d->lookup,
         .drive = state->drive,
         .unmuted = state->unmuted,
         .power = wants_power(d),
-        .coil =
-            d->chassis.coil_usec && gate_now(&d->gate) < d->chassis.coil_usec && bears_degauss(d),
+        .coil = d->degauss.end_usec && gate_now(&d->gate) < d->degauss.end_usec && bears_degauss(d),
         .b_plus = state->b_plus,
         .tuned = state->task == TASK_TUNED,
         .composite = d->deflection.composite,
-        .forced = d->state == STATE_BURN_IN ? d->bench.multiple : 0,
-        .force_again = d->state == STATE_BURN_IN && d->bench.force_again,
         .values = d->resolutions[CHANNEL_MAIN].values,
     };
-
-    memcpy(plan.variants, d->verify.report.variants, POINTS_MAX);
-    values_overlay(&plan.values, &d->resolutions[CHANNEL_DECODER].values);
-    plan.values.code[d->board->b_plus] = (int16_t)d->b_plus;
-    if (sweeping(d))
-        plan.values.code[d->board->h_free_run] = (int16_t)d->bench.code;
-    if (verifying(d)) {
-        memcpy(plan.variants, d->verify.variants, POINTS_MAX);
-        plan.on_trial = true;
-        plan.trial = d->verify.trial;
-        /* The parked PLL gives separate sync. */
-        plan.composite = (plan.composite && !has(d, ROLE_SYNC)) != d->verify.upset;
-        plan.forced = d->verify.upset ? 2 : 0;
-    }
-    return plan;
+    memcpy(plan->variants, d->variants, sizeof(d->variants));
+    if (d->decoder.gate)
+        values_overlay(&plan->values, &d->resolutions[CHANNEL_DECODER].values);
+    plan->values.code[d->board->b_plus] = (int16_t)d->ramp.code;
+    if (tool)
+        tool->edit_plan(d->bench, plan);
 }
 
 int plan_write(struct display *d) {
-    struct plan plan = make_plan(d);
+    struct plan plan;
+    int r;
 
+    make_plan(d, &plan);
+    r = gate_write(&d->gate, &plan);
     /* A pulse that was cut short does not go on. */
     if (!plan.coil)
-        d->chassis.coil_usec = 0;
-    return gate_write(&d->gate, &plan);
+        d->degauss.end_usec = 0;
+    if (!plan.coil && d->gate.coil_on)
+        degauss_overrun(&d->degauss, d->board, gate_now(&d->gate));
+    return r;
 }
 
-bool written(const struct display *d) {
-    struct plan plan = make_plan(d);
+bool plan_written(const struct display *d) {
+    struct plan plan;
 
+    make_plan(d, &plan);
     return gate_holds(&d->gate, &plan);
 }
 
 uint64_t plan_due(const struct display *d) {
-    struct plan plan = make_plan(d);
+    struct plan plan;
 
+    make_plan(d, &plan);
     return gate_due(&d->gate, &plan);
 }
 
 void plan_write_when_due(struct display *d) {
-    uint64_t due_usec = plan_due(d);
+    bool waits = d->gate.due_usec != USEC_NEVER;
 
-    if (due_usec == USEC_NEVER ? !written(d) : d->now_usec >= due_usec)
+    if (waits ? d->now_usec >= plan_due(d) : !plan_written(d))
         plan_write(d);
+}
+
+void request_begin(struct display *d) {
+    d->now_usec = gate_now(&d->gate);
+    gate_retry_stalled(&d->gate);
+}
+
+int request_end(struct display *d, struct error *error) {
+    int r = halted(d) ? 0 : plan_write(d);
+
+    status_update(d);
+    return r < 0 ? gate_error(&d->gate, r, error) : 0;
 }

@@ -10,9 +10,6 @@
     "The X-ray protection tripped, and the drive stays off. Service the chassis, then run " \
     "`rasterctl clear-fault`."
 
-/* How long a calibration's outcome waits for a picture. */
-#define OUTCOME_WAIT_USEC (10 * USEC_PER_SEC)
-
 struct values status_values(const struct display_status *status) {
     struct values values = status->resolutions[CHANNEL_MAIN].values;
 
@@ -20,8 +17,20 @@ struct values status_values(const struct display_status *status) {
     return values;
 }
 
+const struct display_status *display_status(const struct display *d) {
+    return &d->status;
+}
+
+void display_diagnose(const struct display *d, struct diagnosis *ret) {
+    struct totals totals = d->totals;
+
+    totals.readings = detection_status(d->detection).readings;
+    totals.odd_readings = detection_status(d->detection).odd_readings;
+    diagnose(&d->gate, &totals, ret);
+}
+
 int status_refusal(const struct display_status *status, struct error *error) {
-    if (status->state == STATE_HALTED || status->state == STATE_LOCKOUT_HALTED)
+    if (machine_takes(status->state, EVENT_RESUME))
         return error_set(error, ERROR_BUSY, "The machine is going to sleep or shutting down.");
     if (status->fault == FAULT_BUS)
         return error_set(error, ERROR_BUS, "%s", status->detail);
@@ -35,6 +44,15 @@ int status_refusal(const struct display_status *status, struct error *error) {
                          : status->activity == ACTIVITY_VERIFY ? "A run of verify"
                                                                : "A calibration");
     return 0;
+}
+
+int status_power_refusal(const struct display *d, struct error *error) {
+    if (gate_powered(&d->gate))
+        return 0;
+    return error_set(error, ERROR_BUSY,
+                     takes(d, EVENT_SETTLED)
+                         ? "The supply is still settling. Try again."
+                         : "The supply is off. Run `rasterctl standby off` first.");
 }
 
 static const char *detail_of(const struct display *d) {
@@ -51,26 +69,23 @@ static const char *detail_of(const struct display *d) {
         return "The board does not lock to this source, so the drive is off. Check the source and "
                "the sync wiring, or run `rasterctl calibrate`.";
     default:
-        if (now_in(d)->summary == SUMMARY_NO_SIGNAL && d->input == INPUT_HD3 &&
+        if (now_in(d)->summary == SUMMARY_NO_SIGNAL && selected_input(d) == INPUT_HD3 &&
             d->gate.quirks & QUIRK_COMPOSITE_UNCOUNTED)
             return "This board cannot count composite sync on hd3: it needs separate V sync there.";
-        return d->state == STATE_ASLEEP ? "There has been no signal; one will wake the display."
-                                        : d->detail;
+        return now_in(d)->detail ? now_in(d)->detail : d->detail;
     }
 }
 
 static void fill_rates(const struct display *d, struct display_status *status) {
-    const struct tally *counts = &d->candidate.counts;
-
     status->h_hz = status->v_hz = 0;
-    if (counts->n == 0)
+    if (d->candidate.counts.n == 0)
         return;
 
-    const struct scale *scale = &d->candidate.mode->scale;
+    struct format rates = candidate_counted_rates(&d->candidate);
 
-    if (counts->h.high < d->gate.sync.driver->h_count_top)
-        status->h_hz = round(scale_h_hz(scale, span_middle(counts->h)) / 100) * 100;
-    status->v_hz = round(scale_v_hz(scale, span_middle(counts->v)));
+    if (claim_is_measured(d->board, &d->candidate))
+        status->h_hz = round(rates.h_hz / 100) * 100;
+    status->v_hz = round(rates.v_hz);
 }
 
 /* The first control that its band holds back, with B+ before any other; or -1. */
@@ -106,8 +121,9 @@ static void fill_warnings(const struct display *d, char (*next)[MESSAGE_SIZE]) {
     if (held >= 0)
         snprintf(*next++, MESSAGE_SIZE,
                  "%s is held at %d, the limit of this line rate's band in the board file.",
-                 board_control(d->board, held)->name, main_value(d, held));
-    if (d->decoder.dead && d->state != STATE_BUS_FAULT)
+                 board_control(d->board, held)->name,
+                 d->resolutions[CHANNEL_MAIN].values.code[held]);
+    if (d->decoder.dead && now_in(d)->fault != FAULT_BUS)
         snprintf(*next++, MESSAGE_SIZE,
                  "The %s does not answer. Check its power, the wiring, and the address in the "
                  "board file.%s",
@@ -115,7 +131,7 @@ static void fill_warnings(const struct display *d, char (*next)[MESSAGE_SIZE]) {
                  d->gate.decoder.stalled && now_in(d)->drive
                      ? " It holds up the bus, so it is tried only while the drive is off."
                      : "");
-    if (d->park_input != d->board->idle_input)
+    if (detection_status(d->detection).idle_moved)
         text_copy(*next++, MESSAGE_SIZE,
                   "The board file's idle_input carried a signal, so the PLL parks on another "
                   "input.");
@@ -123,9 +139,9 @@ static void fill_warnings(const struct display *d, char (*next)[MESSAGE_SIZE]) {
         next++;
     if (d->lock_line.trouble)
         text_copy(*next++, MESSAGE_SIZE, d->lock_line.trouble);
-    if (d->host.trouble[0])
-        text_copy(*next++, MESSAGE_SIZE, d->host.trouble);
-    if (memcmp(d->verify.report.variants, d->board->variants, d->board->n_points) != 0)
+    if (*host_trouble(d->host))
+        text_copy(*next++, MESSAGE_SIZE, host_trouble(d->host));
+    if (memcmp(d->variants, d->board->variants, d->board->n_points) != 0)
         text_copy(*next++, MESSAGE_SIZE,
                   "verify found corrections that the board file lacks. Add its lines, and restart "
                   "rasterd.");
@@ -134,8 +150,8 @@ static void fill_warnings(const struct display *d, char (*next)[MESSAGE_SIZE]) {
 
 /* The last source is tried again on a single reading, which is too little to report. */
 static bool only_guessed(const struct display *d) {
-    return d->state == STATE_LOCKING && d->candidate.counts.n == 1 &&
-           d->candidate.claim.h_hz == 0 && !d->watch.same;
+    return now_in(d)->drive && takes(d, EVENT_LOCKED) && d->candidate.counts.n == 1 &&
+           !candidate_announced(&d->candidate) && !detection_status(d->detection).seen_again;
 }
 
 static void fill(const struct display *d, struct display_status *status) {
@@ -150,15 +166,15 @@ static void fill(const struct display *d, struct display_status *status) {
     TEXT_COPY(status->detail, detail_of(d));
     TEXT_COPY(status->format, only_guessed(d) ? "" : d->candidate.format.name);
     TEXT_COPY(status->profile, loaded(d) ? d->resolutions[lead].profile : "");
-    status->input = d->input;
-    status->auto_input = d->auto_input;
-    status->standby = d->standby;
+    status->input = selected_input(d);
+    status->auto_input = detection_status(d->detection).auto_input;
+    status->standby = d->standby_asked;
     status->powered = gate_powered(&d->gate);
-    status->degaussing = d->chassis.coil_usec != 0 || d->gate.coil_on;
+    status->degaussing = d->degauss.end_usec != 0 || d->gate.coil_on;
     fill_rates(d, status);
-    status->announcement = d->host.said;
-    status->announced = d->candidate.claim.h_hz > 0;
-    status->scan = scan_of(&d->candidate.claim);
+    status->announcement = *host_mode(d->host);
+    status->announced = candidate_announced(&d->candidate);
+    status->scan = candidate_scan(&d->candidate);
     status->unsaved =
         d->resolutions[CHANNEL_MAIN].unsaved || d->resolutions[CHANNEL_DECODER].unsaved;
 
@@ -190,23 +206,22 @@ static void tell_picture(struct display *d) {
               status->profile[0] ? "profile " : "no profile", status->profile);
 }
 
-/* Whoever waits for it can then adjust the picture at once. */
-static void tell_calibration(struct display *d) {
-    struct news *outcome = &d->bench.outcome;
+static void tell_held_news(struct display *d) {
+    struct news *held = &d->told.held;
 
-    if (!outcome->message[0] || (d->status.summary == SUMMARY_DETECTING &&
-                                 d->now_usec < d->bench.since_usec + OUTCOME_WAIT_USEC))
+    if (!held->message[0] ||
+        (d->status.summary == SUMMARY_DETECTING && d->now_usec < d->told.held_usec))
         return;
-    d->news.observer(d->news.userdata, outcome);
-    outcome->message[0] = '\0';
+    d->news.observer(d->news.userdata, held);
+    held->message[0] = '\0';
 }
 
 static void tell_clock(struct display *d) {
     char warning[MESSAGE_SIZE];
 
-    if (!d->lookup || d->clock_hz == d->gate.bus->clock_hz)
+    if (!d->lookup || d->told.clock_hz == d->gate.bus->clock_hz)
         return;
-    d->clock_hz = d->gate.bus->clock_hz;
+    d->told.clock_hz = d->gate.bus->clock_hz;
     if (clock_too_fast(d, warning))
         news_warn(&d->news, "%s", warning);
 }
@@ -216,11 +231,11 @@ static void keep_trace(struct display *d, enum fault old_fault) {
     enum fault fault = d->status.fault;
 
     if (d->status.summary == SUMMARY_LOCKED)
-        d->traced_fault = FAULT_NONE;
+        d->told.traced_fault = FAULT_NONE;
     if (fault == FAULT_NONE || fault == old_fault ||
-        (fault == FAULT_BUS && d->traced_fault == FAULT_BUS))
+        (fault == FAULT_BUS && d->told.traced_fault == FAULT_BUS))
         return;
-    d->traced_fault = fault;
+    d->told.traced_fault = fault;
     i2c_trace_keep(d->trace, fault);
 }
 
@@ -238,7 +253,7 @@ void status_update(struct display *d) {
         news_tell(&d->news, NEWS_STATE, 0, 0, "State: %s.%s%s", summary_name(status->summary),
                   status->detail[0] ? " " : "", status->detail);
     tell_picture(d);
-    tell_calibration(d);
+    tell_held_news(d);
     tell_clock(d);
 }
 
@@ -252,7 +267,7 @@ void display_tell_dropped(struct display *d, const struct values *dropped) {
                      board_control(d->board, id)->name);
             comma = ",";
         }
-    if (d->state == STATE_LOCKOUT) {
+    if (takes(d, EVENT_CLEAR)) {
         snprintf(d->detail, sizeof(d->detail), X_RAY_DETAIL " %.*s.",
                  (int)(sizeof(d->detail) - sizeof(X_RAY_DETAIL " .")), text);
         status_update(d);

@@ -89,14 +89,6 @@ uint64_t sim_now(const struct sim *sim) {
     return sim_clock_usec(sim);
 }
 
-void sim_advance(struct sim *sim, uint64_t to_usec) {
-    sim_update(sim); /* parameters that were just changed count from now */
-    if (sim->clock || to_usec <= sim->virtual_usec)
-        return;
-    sim->virtual_usec = to_usec;
-    sim_update(sim);
-}
-
 /* Sources */
 
 static double usable_rate(double hz) {

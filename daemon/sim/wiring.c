@@ -39,3 +39,11 @@ void sim_update(struct sim *sim) {
         update_chips(sim, pll_usec);
     update_chips(sim, now_usec);
 }
+
+void sim_advance(struct sim *sim, uint64_t to_usec) {
+    sim_update(sim); /* parameters that were just changed count from now */
+    if (sim->clock || to_usec <= sim->virtual_usec)
+        return;
+    sim->virtual_usec = to_usec;
+    sim_update(sim);
+}

@@ -1,7 +1,7 @@
 /* How soon the counter is read again, for readings that a script dictates. */
 #include <errno.h>
 
-#include "display/counter.h"
+#include "display/detection/counter.h"
 #include "rig.h"
 
 extern const struct chip_type ta1318_type;

@@ -118,6 +118,22 @@ static void every_event_means_something(void **state) {
     }
 }
 
+static void what_stands_outlasts_any_event(void **state) {
+    for (enum state from = 0; from < STATES; from++)
+        for (enum event event = 0; event < EVENTS; event++) {
+            const struct state_info *asked_off =
+                state_info(machine_run(from, event, (struct standing_events){.stay_off = true}));
+            const struct state_info *unpowered =
+                state_info(machine_run(from, event, (struct standing_events){.unpowered = true}));
+            const struct state_info *unsafe =
+                state_info(machine_run(from, event, (struct standing_events){.unsafe_rate = true}));
+
+            assert_int_not_equal(asked_off->task, TASK_SEARCH);
+            assert_true(dark(unpowered));
+            assert_false(unsafe->task == TASK_SEARCH && unsafe->drive);
+        }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_trip_locks_out_from_anywhere),
@@ -136,6 +152,7 @@ int main(void) {
         cmocka_unit_test(a_state_with_a_time_limit_is_left_when_it_is_up),
         cmocka_unit_test(every_state_is_reached_and_leads_to_a_picture),
         cmocka_unit_test(every_event_means_something),
+        cmocka_unit_test(what_stands_outlasts_any_event),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

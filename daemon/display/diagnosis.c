@@ -1,7 +1,8 @@
-/* Figures for diagnosis, from what the display has already seen. */
+#include "display/diagnosis.h"
+
 #include <string.h>
 
-#include "display/internal.h"
+#include "board/points.h"
 
 /* Fills a list of facts, and ends it. */
 #define SET_FACTS(list, ...)                                     \
@@ -10,26 +11,27 @@
         memcpy(list, facts_, sizeof(facts_));                    \
     } while (0)
 
-static void count(const struct display *d, struct fact ret[FACTS_MAX + 1]) {
+static void count(const struct gate *gate, const struct totals *totals,
+                  struct fact ret[FACTS_MAX + 1]) {
     uint64_t transfers = 0, errors = 0, resets = 0;
 
     for (int role = 0; role < ROLES; role++) {
-        const struct device *device = d->gate.devices[role];
+        const struct device *device = gate->devices[role];
 
         transfers += device ? device->transfers : 0;
         errors += device ? device->errors : 0;
         resets += device ? device->resets : 0;
     }
-    for (size_t i = 0; i < d->gate.parts.n_devices; i++) {
-        const struct device *device = &d->gate.parts.devices[i];
+    for (size_t i = 0; i < gate->parts.n_devices; i++) {
+        const struct device *device = &gate->parts.devices[i];
 
         transfers += device->address ? device->transfers : 0;
         errors += device->address ? device->errors : 0;
     }
-    SET_FACTS(ret, {"format_changes", d->totals.pictures}, {"lock_losses", d->totals.lock_losses},
-              {"x_ray_trips", d->totals.x_ray_trips}, {"bus_faults", d->totals.bus_faults},
+    SET_FACTS(ret, {"format_changes", totals->pictures}, {"lock_losses", totals->lock_losses},
+              {"x_ray_trips", totals->x_ray_trips}, {"bus_faults", totals->bus_faults},
               {"transfers", transfers}, {"transfer_errors", errors}, {"chip_resets", resets},
-              {"readings", d->counter.readings}, {"odd_readings", d->counter.odd_readings});
+              {"readings", totals->readings}, {"odd_readings", totals->odd_readings});
 }
 
 /* Adds to a list that has room for it. */
@@ -72,8 +74,8 @@ static void (*const status_fields[ROLES])(const struct device *, struct fact *) 
     [ROLE_DECODER] = decoder_fields,
 };
 
-static void report_chip(const struct display *d, enum chip_role role, struct chip_report *ret) {
-    const struct device *device = d->gate.devices[role];
+static void report_chip(const struct gate *gate, enum chip_role role, struct chip_report *ret) {
+    const struct device *device = gate->devices[role];
 
     *ret = (struct chip_report){
         .answers = device->transfers > device->errors && !device_failing(device),
@@ -92,27 +94,27 @@ static void report_chip(const struct display *d, enum chip_role role, struct chi
         return;
     status_fields[role](device, ret->fields);
     if (role == ROLE_SYNC) {
-        add(ret->fields, "parked", sync_parked(&d->gate.sync));
-        add(ret->fields, "pass_through", d->gate.sync.route.pass_through);
+        add(ret->fields, "parked", sync_parked(&gate->sync));
+        add(ret->fields, "pass_through", gate->sync.route.pass_through);
     } else if (role == ROLE_DEFLECTION) {
-        add(ret->fields, "drive", now_in(d)->drive);
+        add(ret->fields, "drive", gate->plan.drive);
     }
 }
 
-void display_diagnose(const struct display *d, struct diagnosis *ret) {
-    count(d, ret->counters);
+void diagnose(const struct gate *gate, const struct totals *totals, struct diagnosis *ret) {
+    count(gate, totals, ret->counters);
     for (enum chip_role role = 0; role < ROLES; role++)
-        if (has(d, role))
-            report_chip(d, role, &ret->chips[role]);
-    for (size_t i = 0; i < d->gate.parts.n_devices; i++) {
-        const struct device *device = &d->gate.parts.devices[i];
+        if (gate->devices[role])
+            report_chip(gate, role, &ret->chips[role]);
+    for (size_t i = 0; i < gate->parts.n_devices; i++) {
+        const struct device *device = &gate->parts.devices[i];
 
         ret->parts[i] =
             (struct part_report){device->transfers > device->errors && !device_failing(device),
                                  device->last_error, device->transfers, device->errors};
     }
-    for (size_t i = 0; i < d->gate.parts.n_slots; i++) {
-        const struct slot *slot = &d->gate.parts.slots[i];
+    for (size_t i = 0; i < gate->parts.n_slots; i++) {
+        const struct slot *slot = &gate->parts.slots[i];
 
         ret->parts[slot->part].code = ret->parts[slot->part].answers ? slot->have : VALUE_UNSET;
     }

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "display/counter.h"
+#include "display/detection/counter.h"
 #include "formats/trend.h"
 
 enum watch_result {

@@ -1,4 +1,4 @@
-#include "display/counter.h"
+#include "display/detection/counter.h"
 
 #include <limits.h>
 

@@ -1,4 +1,4 @@
-#include "display/watch.h"
+#include "display/detection/watch.h"
 
 /* Each threshold is the smallest at which chance does not mute a steady picture in years, even
  * with one reading in fifty bad. */
@@ -34,7 +34,7 @@
 /* A locked PLL gives one H count, and one that is dragged may give the next. */
 #define PROOF_H_TOLERANCE 0.1
 
-/* Lines that were counted are in doubt by as much again. */
+/* Lines that were counted are uncertain by as much again. */
 #define COUNTED_TOLERANCE 1.0
 
 /* Readings this far outside the spans still count towards the trend; others are junk. */
