@@ -1,14 +1,11 @@
-# The manual pages point to these for the rules.
-install_data(
-  'board-file.md',
-  'chassis.md',
-  'faults.md',
-  'files.md',
-  'formats.md',
-  'host.md',
-  'install.md',
-  'profiles.md',
+# The whole manual, so that its links and those of the manual pages lead somewhere.
+install_subdir(
+  meson.current_source_dir(),
+  strip_directory: true,
+  exclude_directories: 'man',
+  exclude_files: 'meson.build',
   install_dir: get_option('datadir') / 'doc' / 'rasterd',
+  install_tag: 'doc',
 )
 
 scdoc = find_program('scdoc', required: get_option('man'), native: true)

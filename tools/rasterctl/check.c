@@ -75,7 +75,7 @@ int run_check(struct ctl *ctl) {
     AUTO_ERROR struct error error = {0};
     AUTO_BOARD struct board board = {0};
     struct check_options options = {
-        .board = &board,
+        .board = board_file ? &board : NULL,
         .stock_dir = ctl->option[OPTION_STOCK],
         .paths = (const char *const *)ctl->args,
         .n_paths = (size_t)ctl->n_args,

@@ -8,36 +8,32 @@
 static const char introduction[] =
     "# Controls\n\n"
     "<!-- Generated: build/tools/rasterctl/controls-page >docs/controls.md -->\n\n"
-    "A value is the register code that service manuals use. A control with choices also takes a\n"
-    "choice's name. `rasterctl controls` lists those of your board, within its limits.\n\n"
-    "| Term | Meaning |\n"
-    "|---|---|\n"
-    "| viewer | The groups `rasterd-osd` and `rasterd-admin` may change it |\n"
-    "| service | Only the group `rasterd-admin` may change it |\n"
-    "| Effect | The datasheet's typical figure at code 0 and at the top code, or the choices from "
-    "code 0 |\n"
-    "| Register | Sub-address and mask, in hex. [hardware.md](hardware.md) tells which are "
-    "unverified |\n"
-    "| unit-wide | An adjustment holds for every format, and needs no signal |\n"
-    "| sequenced | A mode change sets it or depends on it, so it cannot be the mute |\n"
-    "| mutes | The picture is muted while it changes |\n\n"
-    "Setting a correction that is off by default turns it on, unless its `_enable` says "
-    "otherwise.\n";
+    "A value is the register code that service manuals use, or the name of a choice. Effects are\n"
+    "the datasheet's typical figures at code 0 and at the top code. `rasterctl controls` lists\n"
+    "those of your board, within its limits.\n\n"
+    "A *viewer* may change those so marked; the others are service controls. A *unit-wide* one\n"
+    "holds for every format. A *sequenced* one takes part in a mode change, so it cannot be the\n"
+    "mute. One that *mutes* blanks the picture while it changes. Setting a correction that is off\n"
+    "by default turns it on, unless its `_enable` says otherwise.\n";
 
 static void print_control(const struct control *control) {
-    printf("| `%s` | %s | %s%s%s%s | %d to %d | %d | ", control->name, control->label,
-           control->flags & CONTROL_SERVICE ? "service" : "viewer",
+    printf("| `%s`%s%s%s%s | ", control->name, control->flags & CONTROL_SERVICE ? "" : ", viewer",
            control->flags & CONTROL_UNIT_WIDE ? ", unit-wide" : "",
            control->flags & CONTROL_SEQUENCED ? ", sequenced" : "",
-           control->flags & CONTROL_NEEDS_MUTE ? ", mutes" : "", control->least,
-           control_max(control), control->initial);
+           control->flags & CONTROL_NEEDS_MUTE ? ", mutes" : "");
+    if (!control->choices)
+        printf("%d–%d%s", control->least, control_max(control), control->unit ? ": " : "");
     for (int code = 0; control->choices && code <= control_max(control); code++)
         printf("%s`%s`", code ? ", " : "", control->choices[code]);
     if (!control->choices && control->unit)
         printf("%g to %g %s", control->low, control->high, control->unit);
     if (control->zero)
         printf("; %d is 0 %s", control->zero, control->unit);
-    printf(" | %02X, %02X%s |\n", control->reg, control->mask,
+    if (control->choices)
+        printf(" | `%s`", control->choices[control->initial]);
+    else
+        printf(" | %d", control->initial);
+    printf(" | %02X/%02X%s |\n", control->reg, control->mask,
            control->reversed ? ", reversed" : "");
 }
 
@@ -50,8 +46,7 @@ int main(void) {
         for (const char *at = chip->name; *at; at++)
             putchar(toupper((unsigned char)*at));
         printf(" (%s)\n\n", chip_role_name(chip->role));
-        puts("| Control | Label | Class | Codes | Default | Effect | Register |\n"
-             "|---|---|---|---|---|---|---|");
+        puts("| Control | Codes and effect | Default | Register/mask |\n|---|---|---|---|");
         for (size_t j = 0; j < chip->n_controls; j++)
             print_control(&chip->controls[j]);
     }
