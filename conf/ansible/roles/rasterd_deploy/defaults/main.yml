@@ -1,7 +1,8 @@
 ---
 # rasterd_bundle, the path of the bundle on the control machine, has no default.
 
-# A display that hears no confirmation for this many seconds rolls back by itself.
+# A display that hears no confirmation for this many seconds rolls back by itself. A whole batch
+# must fit in them.
 rasterd_confirm_within: 300
 
 # How long a new bundle runs before the display is judged.
@@ -19,5 +20,6 @@ rasterd_allow_hidden_b_plus: false
 # Whether a display with a fault or a warning passes.
 rasterd_allow_sick: false
 
+# The program's path on the display, and its environment.
 rasterd_ctl: rasterctl
 rasterd_environment: {}
