@@ -258,6 +258,23 @@ static void write_raster(struct writer *writer, const struct sim_raster *raster)
     writer_close_entry(writer);
 }
 
+/* The simulator's source has rates only. Its picture lies where the host said. Without a modeline
+ * it has its format's lines, and a television picture's place in the line. */
+static void write_active_area(struct writer *writer, const struct source *source) {
+    struct mode mode = source->mode, television;
+
+    mode_of_format(formats_find(formats_built_in(), "480i"), false, &television);
+    if (!mode_has_timing(&mode)) {
+        if (!mode_of_format(&source->format, source->scan == SCAN_PROGRESSIVE, &mode))
+            mode = television;
+        mode.h = television.h;
+    }
+    writer_entry(writer, "h_share", "d", timing_size(mode.h));
+    writer_entry(writer, "h_middle", "d", timing_middle(mode.h));
+    writer_entry(writer, "v_share", "d", timing_size(mode.v));
+    writer_entry(writer, "v_middle", "d", timing_middle(mode.v));
+}
+
 int method_get_board(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
     const struct server *server = userdata;
     HOLD_SIM(server->hardware);
@@ -277,6 +294,7 @@ int method_get_board(sd_bus_message *message, void *userdata, sd_bus_error *unus
     writer_entry(&writer, "in_sync", "b", sim_picture_in_sync(sim_of(server->hardware)));
     writer_entry(&writer, "h_hz", "d", source ? source->h_hz : 0.0);
     writer_entry(&writer, "v_hz", "d", source ? source->v_hz : 0.0);
+    write_active_area(&writer, &server->status.sources[CHANNEL_MAIN]);
     writer_entry(&writer, "reads", "t", stats.reads);
     writer_entry(&writer, "writes", "t", stats.writes);
     writer_entry(&writer, "bytes", "t", stats.bytes);

@@ -3,6 +3,7 @@
 import pytest
 
 from harness import RASTER_OSD, need
+from samples import DEFLECTION, SYNC, board_file
 from screen import DEMO_PROFILES, ERROR, WARNING, Outline, Picture, lit_runs, snapshot
 
 WIDTH, HEIGHT = 800, 600
@@ -105,7 +106,7 @@ def test_parallelogram_leans_both_sides_alike(tube, outline):
 def test_pin_balance_bows_both_sides_alike(tube, outline):
     tube.adjust(pin_balance=0)
     shape = outline()
-    assert bow(shape.centre) > 5
+    assert bow(shape.centre) > 3
     assert max(shape.width) - min(shape.width) <= 4
 
 
@@ -283,3 +284,22 @@ def test_rotate_turns_the_whole_picture_clockwise(tube, shoot, what):
     turned = shoot("--size", "320x256", "--rotate", "270", *what)
     assert [list(turned.column(y))[::-1] for y in range(320)] == rows
     assert shoot("--size", "256x320", "--rotate", "180", *what).pixels == upright.pixels[::-1]
+
+
+def test_the_picture_takes_the_share_of_the_raster_that_its_modeline_gives(make_daemon, bus,
+                                                                           outline):
+    client = make_daemon(board=board_file(SYNC, DEFLECTION, 'host = { input = "hd3"; };'),
+                         profiles=DEMO_PROFILES).client
+    client.plug((15734, 60.05))
+
+    def show(timing):
+        bus.rasterctl("announce", "--modeline", f"13.5 {timing}")
+        client.wait_until(State="locked", Announced=True)
+        return outline()
+
+    full = show("720 739 801 858 240 244 247 262")
+    small = show("540 559 621 858 120 124 127 262")  # with the same front porches
+    assert small.height / full.height == pytest.approx(0.5, abs=0.02)
+    assert at(small.width, 0.5) / at(full.width, 0.5) == pytest.approx(0.75, abs=0.01)
+    assert small.bottom == pytest.approx(full.bottom, abs=2)
+    assert at(small.right, 0.5) == pytest.approx(at(full.right, 0.5), abs=2)

@@ -271,6 +271,12 @@ static void on_board(rasterd_client *client, const rasterd_error *error, const r
     tube->fitted |= tube->has_raster;
     tube->h_hz = rasterd_dict_double(board, "h_hz");
     tube->v_hz = rasterd_dict_double(board, "v_hz");
+    if (rasterd_dict_get(board, "v_share"))
+        tube->area = (struct active_area){
+            rasterd_dict_double(board, "h_share"), rasterd_dict_double(board, "h_middle"),
+            rasterd_dict_double(board, "v_share"), rasterd_dict_double(board, "v_middle")};
+    else
+        tube->area = television_area; /* a daemon before 1.2.0 does not say */
     tube->lit = tube->fitted && tube->h_hz > 0 && rasterd_dict_bool(board, "drive") &&
                 !rasterd_dict_bool(board, "muted");
     on_reply(client, error, NULL, userdata);

@@ -1,5 +1,6 @@
 /* The figures here are invented. They vary smoothly with the rates, as a real yoke's faults do, so
- * that each format needs its own profile and the nearest one is nearly right. */
+ * that each format needs its own profile and the nearest one is nearly right. Only the vertical
+ * ones ignore the field rate, since the chip holds its ramp's amplitude at any rate. */
 #include "tube.h"
 
 #include <math.h>
@@ -7,13 +8,14 @@
 #include "util.h"
 
 #define WIDTH_PER_EW_V 0.17
-#define HALF_WIDTHS_PER_LINE 2.5 /* the picture takes 80 % of a line */
 
 /* Over each knob's whole range. */
 #define WIDTH_SPAN 0.4
 #define TILT_SPAN 0.1
 #define LIFT_SPAN 0.8
 #define GAIN_SPAN 1.2
+
+const struct active_area television_area = {720.0 / 858, 479.0 / 858, 480.0 / 525, 277.0 / 525};
 
 struct faults {
     double b_plus;                       /* the reference that gives the right width */
@@ -29,10 +31,10 @@ static struct faults faults_at(double h_hz, double v_hz) {
 
     return (struct faults){
         .b_plus = 0.925 + 0.07 * line,
-        .height = 0.90 + 0.035 * line - 0.30 * field,
-        .v_offset_v = 0.07 - 0.09 * line + 0.25 * field,
+        .height = 0.98 + 0.035 * line,
+        .v_offset_v = 0.15 - 0.09 * line,
         .stretch = 0.10 - 0.015 * line,
-        .sag = 0.03 - 0.02 * line + 0.08 * field,
+        .sag = 0.03 - 0.02 * line,
         .pincushion = 1.35 + 0.15 * line + 0.3 * field,
         .keystone = -0.20 + 0.30 * line + 0.3 * field - 0.03 * line * line,
         .corner = 0.35 - 0.10 * line,
@@ -47,6 +49,11 @@ static bool knobs_equal(const struct knobs *a, const struct knobs *b) {
            a->contrast == b->contrast;
 }
 
+static bool areas_equal(const struct active_area *a, const struct active_area *b) {
+    return a->h_share == b->h_share && a->h_middle == b->h_middle && a->v_share == b->v_share &&
+           a->v_middle == b->v_middle;
+}
+
 static bool rasters_equal(const struct raster *a, const struct raster *b) {
     for (int gun = 0; gun < GUNS; gun++)
         if (a->gain[gun] != b->gain[gun] || a->lift[gun] != b->lift[gun])
@@ -59,7 +66,8 @@ static bool rasters_equal(const struct raster *a, const struct raster *b) {
 
 bool tube_equal(const struct tube *a, const struct tube *b) {
     return a->fitted == b->fitted && a->lit == b->lit && a->h_hz == b->h_hz && a->v_hz == b->v_hz &&
-           knobs_equal(&a->knobs, &b->knobs) && rasters_equal(&a->raster, &b->raster) &&
+           areas_equal(&a->area, &b->area) && knobs_equal(&a->knobs, &b->knobs) &&
+           rasters_equal(&a->raster, &b->raster) &&
            memcmp(&a->registers, &b->registers, sizeof(a->registers)) == 0;
 }
 
@@ -81,18 +89,21 @@ struct scan_line tube_scan_line(const struct tube *tube, double phase) {
         return raster_line(&tube->raster, phase);
 
     struct faults f = faults_at(tube->h_hz, tube->v_hz);
-    struct deflection chip = deflection_at(&tube->registers, phase);
+    const struct active_area *area = &tube->area, *usual = &television_area;
+    struct deflection chip =
+        deflection_at(&tube->registers, 2 * area->v_middle - 1 + phase * area->v_share);
     double angle = (chip.ramp_v - f.v_offset_v) / RAMP_TYPICAL_V;
     double x = chip.ramp_v / RAMP_FULL_V;
     double needed_v = f.keystone * x + f.pincushion * x * x + f.corner * x * x * x * x;
     double width =
         deflection_b_plus(&tube->registers) / f.b_plus * (1 + WIDTH_SPAN * tube->knobs.h_size);
     double delay = chip.delay + f.delay + f.bow * x * x + f.lean * x;
+    double half_line = TUBE_FILL * width / usual->h_share; /* on the face */
 
     return (struct scan_line){
         .y = TUBE_FILL * f.height * angle * (1 + f.sag * angle + f.stretch * angle * angle),
-        .centre = TUBE_FILL * width * -delay * HALF_WIDTHS_PER_LINE,
-        .half_width = TUBE_FILL * width * (1 + WIDTH_PER_EW_V * (needed_v - chip.ew_v)),
+        .centre = 2 * half_line * (area->h_middle - usual->h_middle - delay),
+        .half_width = half_line * area->h_share * (1 + WIDTH_PER_EW_V * (needed_v - chip.ew_v)),
     };
 }
 
