@@ -183,6 +183,14 @@
     <method name="ListOutputs">
       <arg name="outputs" type="aa{sv}" direction="out"/>
     </method>
+    <!--
+      What this machine may send: h_min_hz, h_max_hz, v_min_hz, v_max_hz (d). A chassis that was
+      built for a few modes lists those, the best first, each with the options of Announce as well.
+      Empty with no deflection.
+    -->
+    <method name="ListRanges">
+      <arg name="ranges" type="aa{sv}" direction="out"/>
+    </method>
 
     <!-- A picture is up with another format or profile, or is back after none. -->
     <signal name="FormatChanged">
@@ -465,7 +473,8 @@
       drive, muted, in_sync, powered, degaussing (b); h_hz, v_hz (d: the main picture's source, or
       0); reads, writes, bytes, bus_usec (t: totals); described (a{si}: what each described control
       really holds); raster (a{sd}, only for a board that comes with its tube: how the picture
-      departs from a true one).
+      departs from a true one); h_share, h_middle, v_share, v_middle (d: the picture's share of the
+      line and the field, and its middle from the start of each sync).
     -->
     <method name="GetBoard">
       <arg name="board" type="a{sv}" direction="out"/>

@@ -98,6 +98,10 @@ int rasterd_get_health(rasterd_client *client, rasterd_value **ret) {
     return request_call(client, WAIT(ret), DISPLAY, "GetHealth", "");
 }
 
+int rasterd_list_ranges(rasterd_client *client, rasterd_value **ret) {
+    return request_call(client, WAIT(ret), DISPLAY, "ListRanges", "");
+}
+
 int rasterd_get_events(rasterd_client *client, rasterd_value **ret) {
     return request_call(client, WAIT(ret), DISPLAY, "GetEvents", "");
 }

@@ -11,7 +11,7 @@ build_packages=(gcc libc6-dev meson ninja-build pkgconf libsystemd-dev libi2c-de
 test_packages=(libcmocka-dev python3 python3-pytest python3-pytest-xdist python3-jeepney systemd
     i2c-tools strace g++ git scdoc bash-completion ansible-core
     xvfb xdotool xterm x11-xserver-utils sway grim wtype foot weston
-    python3-cairo abigail-tools binutils util-linux mount)
+    edid-decode python3-cairo abigail-tools binutils util-linux mount)
 
 # need_packages PACKAGE...: installs those that are missing, and says which.
 need_packages() {

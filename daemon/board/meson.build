@@ -12,6 +12,7 @@ board_lib = static_library(
     'parts-file.c',
     'points.c',
     'rates.c',
+    'reach.c',
     'sequences-file.c',
     'source.c',
     'wiring-ambiguities.c',

@@ -1,4 +1,5 @@
 /* The Display interface's lists: controls, formats, profiles and chips, each as an aa{sv}. */
+#include "board/reach.h"
 #include "dbus/server.h"
 #include "dbus/writer.h"
 #include "i2c/transfer.h"
@@ -206,5 +207,39 @@ int method_list_outputs(sd_bus_message *message, void *userdata, sd_bus_error *u
         if (board_control_is_output(server->board, id))
             write_output(&writer, server->board, id,
                          &diagnosis.parts[board_described(server->board, id)->part]);
+    return send_list(&writer);
+}
+
+/* `mode` may be NULL. */
+static void write_range(struct writer *writer, struct rate_ranges rates, const struct mode *mode) {
+    writer_open(writer, 'a', "{sv}");
+    writer_entry(writer, "h_min_hz", "d", rates.h_min_hz);
+    writer_entry(writer, "h_max_hz", "d", rates.h_max_hz);
+    writer_entry(writer, "v_min_hz", "d", rates.v_min_hz);
+    writer_entry(writer, "v_max_hz", "d", rates.v_max_hz);
+    if (mode) {
+        writer_entry(writer, "interlaced", "b", mode->interlaced);
+        writer_entry(writer, "h_active", "u", mode->h.active);
+        writer_entry(writer, "h_sync_start", "u", mode->h.sync_start);
+        writer_entry(writer, "h_sync_end", "u", mode->h.sync_end);
+        writer_entry(writer, "h_total", "u", mode->h.total);
+        writer_entry(writer, "v_active", "u", mode->v.active);
+        writer_entry(writer, "v_sync_start", "u", mode->v.sync_start);
+        writer_entry(writer, "v_sync_end", "u", mode->v.sync_end);
+        writer_entry(writer, "v_total", "u", mode->v.total);
+    }
+    writer_close(writer);
+}
+
+int method_list_ranges(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    const struct server *server = userdata;
+    struct writer writer = begin_list(message);
+    struct reach reach = board_reach(server->board);
+
+    for (size_t i = 0; i < reach.n_ranges; i++)
+        write_range(&writer, reach.ranges[i], NULL);
+    for (const struct mode *mode = reach.modes; mode < reach.modes + reach.n_modes; mode++)
+        write_range(&writer, (struct rate_ranges){mode->h_hz, mode->h_hz, mode->v_hz, mode->v_hz},
+                    mode);
     return send_list(&writer);
 }

@@ -57,6 +57,10 @@ Anyone may use these.
 	warning or no daemon. With *--prometheus* it prints the same for
 	node_exporter's textfile collector, or replaces _file_ with that.
 
+*describe* *edid*|*switchres* [*--config* _board_]
+	Print what the board can show from this machine: as an EDID for the kernel, or
+	as the lines for switchres.ini. It asks the daemon, or else reads the board file.
+
 *events*
 	Print the daemon's latest events.
 
@@ -126,7 +130,10 @@ board file. _host.md_ has the rules.
 	once the tube is safe for the change.
 
 *announce* *--modeline* _text_
-	The same from an X11 modeline, as xrandr, cvt or switchres prints it.
+	The same with the whole timing, which fit needs. _text_ holds one mode, among
+	any other lines: an X11 modeline, as from xrandr, cvt or switchres; a Pi's
+	hdmi_timings or dpi_timings; a MiSTer's video_mode; a line of modetest,
+	kmsprint or the kernel; or a mode's object from drm_info -j.
 
 *announce* *--follow* [_connector_]
 	Read the mode of a video output, such as VGA-1, and announce each change until
@@ -293,8 +300,11 @@ D-Bus API, io.rasterd1.xml.
 	or calibration_finished (success, value, message).
 
 *announce*
-	h_hz, v_hz, interlaced. With *--follow*, an object a line, which also has
-	connector and refusal.
+	h_hz, v_hz, interlaced, and a modeline's h_timing and v_timing. With
+	*--follow*, an object a line, which also has connector and refusal.
+
+*describe*
+	edid, in hexadecimal; or crt_ranges.
 
 *check*
 	ok, warnings, and profiles: name, inherits, file, automatic, match, controls,

@@ -200,6 +200,7 @@ int rasterd_list_profiles(rasterd_client *client, rasterd_value **ret);
 int rasterd_list_adjustments(rasterd_client *client, rasterd_value **ret);
 int rasterd_list_chips(rasterd_client *client, rasterd_value **ret);
 int rasterd_list_outputs(rasterd_client *client, rasterd_value **ret);
+int rasterd_list_ranges(rasterd_client *client, rasterd_value **ret);
 int rasterd_get_events(rasterd_client *client, rasterd_value **ret);
 int rasterd_get_health(rasterd_client *client, rasterd_value **ret);
 

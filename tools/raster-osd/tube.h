@@ -23,8 +23,8 @@ struct raster {
     double gain[GUNS], lift[GUNS];
 };
 
-/* Where the source's picture lies: its share of the line and of the field, and how far its middle is
- * from the start of each sync. */
+/* Where the source's picture lies: its share of the line and of the field, and how far its middle
+ * is from the start of each sync. */
 struct active_area {
     double h_share, h_middle, v_share, v_middle;
 };
@@ -38,7 +38,7 @@ struct tube {
     struct knobs knobs;
     double h_hz, v_hz; /* the source's */
     struct active_area area;
-    bool fitted, lit;  /* the board has a deflection processor; it shows a picture */
+    bool fitted, lit; /* the board has a deflection processor; it shows a picture */
 };
 
 bool tube_equal(const struct tube *a, const struct tube *b);
@@ -48,7 +48,8 @@ struct scan_line {
     double y, centre, half_width;
 };
 
-/* Where the picture's line at `phase` (-1 to 1, from the top) lands. `y` never falls as `phase` rises. */
+/* Where the picture's line at `phase` (-1 to 1, from the top) lands. `y` never falls as `phase`
+ * rises. */
 struct scan_line tube_scan_line(const struct tube *tube, double phase);
 
 /* Of the whole raster, in radians, clockwise. */

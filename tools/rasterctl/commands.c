@@ -29,7 +29,7 @@ const struct option_spec option_specs[OPTIONS] = {
     [OPTION_KEEP_BOARD] = {"keep-board", NULL, "Keep this unit's board file, if it differs"},
     [OPTION_B_PLUS] = {"b-plus", NULL, "Copy B+ too (group rasterd-admin)"},
     [OPTION_INTERLACED] = {"interlaced", NULL, "The mode is interlaced"},
-    [OPTION_MODELINE] = {"modeline", "TEXT", "The mode, as xrandr, cvt or switchres prints it"},
+    [OPTION_MODELINE] = {"modeline", "TEXT", "The mode, as X11, DRM, a Pi or a MiSTer has it"},
     [OPTION_FOLLOW] = {"follow", NULL, "Announce each mode of a video output, until Ctrl-C"},
     [OPTION_INPUT] = {"input", "INPUT", "hd3, sync1, sync2 or decoder (default: the main picture's)"},
     [OPTION_COLOR] = {"color", "SYSTEM", "monochrome, ntsc, ntsc-4.43, pal, pal-m, pal-n or secam"},
@@ -63,6 +63,11 @@ static const struct command looking[] = {
      WITH(PROMETHEUS), run_health, show_health,
      "Exits with 1 if there is a fault or a warning, or no daemon.\n\n"
      "  rasterctl health --prometheus /var/lib/prometheus/node-exporter/rasterd.prom", "@files"},
+    {"describe", "edid|switchres", "Print what the board can show, for the host", 1, 1,
+     WITH(CONFIG), run_describe, show_describe,
+     "As an EDID for the kernel, or as the lines for switchres.ini. With --config it\n"
+     "needs no daemon.\n\n"
+     "  rasterctl describe edid > rasterd.bin", "edid switchres"},
     {"events", "", "Print the daemon's latest events", 0, 0, 0, run_events, show_events},
     {"monitor", "", "Print changes as they happen", 0, 0, 0, run_monitor, NULL,
      "Runs until Ctrl-C, across restarts of the daemon. With --json, one object a\n"

@@ -87,6 +87,10 @@ void show_trace(const struct ctl *ctl, json_object *result);
 /* announce.c */
 int run_announce(struct ctl *ctl);
 
+/* describe.c */
+int run_describe(struct ctl *ctl);
+void show_describe(const struct ctl *ctl, json_object *result);
+
 /* verify.c */
 int run_verify(struct ctl *ctl);
 void show_verify(const struct ctl *ctl, json_object *result);
