@@ -143,6 +143,7 @@ INSTALLED = {
     ("name", {"sys/class/i2c-dev/i2c-3/name": "other\n"}, "no-adapter"),
     ("board.conf", {"board.conf": BOARD}, "no-adapter"),
     ("-nothing-", {"sys/class/i2c-dev/i2c-4/name": "tiny\n"}, "adapter-ambiguous"),
+    ("-nothing-", {"sys/class/i2c-dev/i2c-4/name": "tiny on hidraw2\n"}, "adapter-ambiguous"),
 ])
 def test_doctor_says_why_there_is_no_daemon(bus, tmp_path, without, files, wanted):
     def findings(root, contents):

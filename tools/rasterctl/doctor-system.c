@@ -8,12 +8,13 @@
 #include "board/board.h"
 #include "build-config.h"
 #include "findings.h"
+#include "i2c/adapter.h"
 #include "pins/linux.h"
 #include "profiles/check.h"
 
 #define UNIT_FOLDERS "/{etc,lib,usr/lib,usr/local/lib}/systemd/system/"
 #define POLICY_FOLDERS "/{etc,usr/share}/dbus-1/system.d/"
-#define ADAPTERS "/sys/class/i2c-dev"
+#define ADAPTERS I2C_ADAPTER_CLASS
 
 static const char *root_of(const struct ctl *ctl) {
     return ctl->option[OPTION_ROOT] ? ctl->option[OPTION_ROOT] : "";
@@ -127,23 +128,21 @@ static void examine_node(struct ctl *ctl, const char *node, json_object *adapter
 
 static void examine_adapter(struct ctl *ctl, const struct board *board) {
     AUTO_JSON json_object *adapters = list_adapters(ctl);
-    const char *node = board->bus;
-    int matches = 0;
+    AUTO_FREE char *folder = under_root(ctl, ADAPTERS);
+    AUTO_FREE char *node = NULL;
+    struct i2c_adapter found;
+    int r = *board->adapter ? i2c_adapter_find(folder, board->adapter, &found, NULL) : 0;
 
-    json_object_object_foreach(adapters, candidate, name) {
-        if (*board->adapter && strcmp(json_object_get_string(name), board->adapter) == 0) {
-            node = candidate;
-            matches++;
-        }
-    }
-    if (matches > 1)
+    if (r == -ENOTUNIQ) {
         finding(ctl, SEVERITY_ERROR, "adapter-ambiguous",
-                "%d adapters are called \"%s\". Name one by its path, with `bus`.", matches,
+                "Several adapters are called \"%s\". Name one by its path, with `bus`.",
                 board->adapter);
-    else if (*node)
-        examine_node(ctl, node, adapters);
-    else
+    } else if (r < 0) {
         report_missing(ctl, board->adapter, adapters);
+    } else {
+        node = *board->adapter ? text_format("/dev/i2c-%u", found.number) : NULL;
+        examine_node(ctl, node ? node : board->bus, adapters);
+    }
 }
 
 /* It takes each line and channel as the daemon would, for a moment, and drives none. */

@@ -46,7 +46,7 @@ rasterctl = executable(
     'watch.c',
   ),
   # The settings layer reads files; only the library reaches the daemon.
-  dependencies: [client_dep, backup_dep, pins_dep, json_c, libdrm, libsystemd],
+  dependencies: [client_dep, backup_dep, i2c_dep, pins_dep, json_c, libdrm, libsystemd],
   install: true,
   install_rpath: client_rpath,
 )
