@@ -6,3 +6,4 @@ install_data(
   'boards/whole-chassis.conf',
   install_dir: get_option('datadir') / 'doc' / 'rasterd' / 'examples',
 )
+install_subdir('front-ends', install_dir: data_dir)
