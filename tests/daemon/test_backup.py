@@ -125,8 +125,8 @@ def test_a_new_card_is_restored_before_its_first_start(make_daemon, rasterctl, b
               "--state-dir", unit.state_dir, "--stock", unit.stock_dir]
     assert "not running" in rasterctl("restore", backup, *places, status=1).stderr
     unit.board_file.unlink()
-    rasterctl("restore", "--dry-run", backup, *places)
-    assert files_of(unit) == {}
+    text = rasterctl("restore", "--dry-run", backup, *places).stdout
+    assert re.search(r"480p +b_plus +16 +71 +B\+ RISES", text) and files_of(unit) == {}
     rasterctl("restore", backup, *places)
     assert_calibrated(unit.start())
 

@@ -308,3 +308,16 @@ def test_rasterctl_sets_what_is_allowed_or_names_the_missing_group(bus, daemon, 
     result = bus.rasterctl_as(name, "set", f"{control}={before + 1}", status=1 if lacks else 0)
     assert daemon.client.controls()[control] == (before if lacks else before + 1)
     assert not lacks or lacks in result.stderr
+
+
+def test_a_restore_writes_only_where_the_caller_may_and_means_to(bus, daemon):
+    site_file, backup = daemon.profile_dir / "site.conf", bus.folder / "unit.backup"
+    site_file.write_text("version = 1;")
+    bus.rasterctl_as("root", "backup", backup)
+    site_file.unlink()
+    folder = ["--profiles", daemon.profile_dir]
+    assert "--profiles" in bus.rasterctl_as("root", "restore", backup, status=1).stderr
+    assert "as root" in bus.rasterctl_as("admin", "restore", backup, *folder, status=1).stderr
+    assert not site_file.exists()
+    bus.rasterctl_as("root", "restore", backup, *folder)
+    assert site_file.read_text() == "version = 1;"

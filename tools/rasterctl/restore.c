@@ -7,6 +7,7 @@
 #include "backup/pending.h"
 #include "build-config.h"
 #include "commands.h"
+#include "deploy/report.h"
 #include "staging.h"
 #include "util/text.h"
 
@@ -184,6 +185,39 @@ static int restore_running(struct restore *restore, const char *text) {
     return called(ctl, rasterd_reload(ctl->client));
 }
 
+/* NULL without memory. */
+static struct snapshot *snapshot_of(struct catalog *catalog, const struct calibration *saved) {
+    AUTO_LEDGER struct ledger *ledger = catalog ? ledger_new(catalog, saved) : NULL;
+
+    return ledger ? snapshot_new(ledger, (struct records){0}) : NULL;
+}
+
+/* What a daemon would report, were it running on that board with the stock profiles alone. */
+static void put_effects(json_object *result, const struct board *board, const struct layers *stock,
+                        const struct contents *contents) {
+    AUTO_DIAGNOSTICS struct diagnostics unused = {0};
+    AUTO_CATALOG struct catalog *blank = catalog_new(board, stock, NULL, NULL, &unused);
+    CLEANUP(snapshot_unrefp) struct snapshot *from = snapshot_of(blank, &(struct calibration){0});
+    CLEANUP(snapshot_unrefp)
+    struct snapshot *to = snapshot_of(contents->catalog, &contents->state.calibration);
+    CLEANUP(deploy_report_clear) struct deploy_report report = {0};
+    json_object *effects = put(result, "effects", new_array());
+
+    must(report_effects(must(from), must(to), NULL, &report) < 0 ? NULL : effects);
+    for (size_t i = 0; i < report.n_effects; i++) {
+        const struct deploy_effect *effect = &report.effects[i];
+        json_object *entry = append(effects, new_object());
+
+        put_string(entry, "source", effect->name.text);
+        put_string(entry, "profile", effect->name.profile);
+        put_string(entry, "control", board_control(board, effect->control)->name);
+        put_int(entry, "from", effect->from);
+        put_int(entry, "to", effect->to);
+    }
+    if (report.effects_omitted > 0)
+        put_int(put(result, "omitted", new_object()), "effects", (int64_t)report.effects_omitted);
+}
+
 /* As the daemon will, when it starts. */
 static int check_contents(const struct restore *restore, const char *site, struct error *error) {
     const struct bytes *text = archive_find(&restore->archive, MEMBER_BOARD);
@@ -199,8 +233,11 @@ static int check_contents(const struct restore *restore, const char *site, struc
     layers_read_folder(&stock, &board, stock_dir, LAYER_STOCK, true, &faults);
     if (faults.count > 0)
         return diagnostics_to_error(&faults, error);
-    return contents_read(&restore->archive, &board, &stock, &(struct folders){&site, 1}, &contents,
-                         error);
+    r = contents_read(&restore->archive, &board, &stock, &(struct folders){&site, 1}, &contents,
+                      error);
+    if (r == 0)
+        put_effects(restore->ctl->result, &board, &stock, &contents);
+    return r;
 }
 
 /* With no board file, no daemon can run. A unit that has a state needs one, to keep an undo. */
@@ -290,10 +327,7 @@ void show_restore(const struct ctl *ctl, json_object *result) {
     if (!bool_of(result, "changed"))
         puts("No change: this unit already is as the backup says.");
     else if (bool_of(result, "dry_run"))
-        puts(member(result, "effects")
-                 ? "Would restore the backup. Nothing was changed."
-                 : "Would restore the backup to this blank unit, where B+ RISES from none to what "
-                   "the backup says. Nothing was changed.");
+        puts("Would restore the backup. Nothing was changed.");
     else if (bool_of(result, "needs_restart"))
         puts("The backup takes effect at the next start: run `systemctl restart rasterd` now.");
     else
