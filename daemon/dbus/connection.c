@@ -4,6 +4,7 @@
 
 #include "dbus/attendant.h"
 #include "dbus/interfaces.h"
+#include "dbus/long-list.h"
 #include "dbus/loop.h"
 #include "dbus/record.h"
 #include "dbus/signals.h"
@@ -27,6 +28,7 @@ static int process(struct server *server) {
         log_print(server->log, LOG_WARNING, "A D-Bus message was not handled: %s", strerror(-r));
     if (server->told.behind)
         signals_send(server, "");
+    long_lists_write(server);
     return 0;
 }
 
@@ -47,7 +49,7 @@ static int before_waiting(sd_event_source *source, void *userdata) {
         return loop_check(server, -ECONNRESET);
     loop_check(server, order_release(&server->order));
     loop_check(server, sd_bus_get_timeout(server->bus, &usec));
-    loop_set_timer(server, server->bus_timer, usec);
+    loop_set_timer(server, server->bus_timer, long_lists_due(server) ? 0 : usec);
     return loop_check(server, sd_event_source_set_io_events(source, events));
 }
 
@@ -99,6 +101,7 @@ static int serve_objects(struct server *server) {
 static void detach(struct server *server) {
     server->bus_io = sd_event_source_disable_unref(server->bus_io);
     server->bus_timer = sd_event_source_disable_unref(server->bus_timer);
+    long_lists_clear(server);
     order_clear(&server->order);
 }
 

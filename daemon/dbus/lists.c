@@ -1,5 +1,6 @@
 /* The Display interface's lists: controls, formats, profiles and chips, each as an aa{sv}. */
 #include "board/reach.h"
+#include "dbus/long-list.h"
 #include "dbus/server.h"
 #include "dbus/writer.h"
 #include "i2c/transfer.h"
@@ -62,25 +63,28 @@ int method_list_controls(sd_bus_message *message, void *userdata, sd_bus_error *
     return send_list(&writer);
 }
 
+static bool write_format_at(struct writer *writer, const struct list_moment *moment, size_t index) {
+    struct format_list formats = snapshot_lookup(moment->snapshot)->formats;
+
+    if (index >= formats.count)
+        return false;
+
+    const struct format *format = &formats.items[index];
+
+    writer_open(writer, 'a', "{sv}");
+    writer_text_entry(writer, "name", format->name);
+    writer_entry(writer, "alias", "s", format->alias ? format->alias : "");
+    writer_entry(writer, "h_hz", "d", format->h_hz);
+    writer_entry(writer, "v_hz", "d", format->v_hz);
+    writer_entry(writer, "origin", "s", format_origin_name(format->origin));
+    writer_entry(writer, "pll", "b", board_uses_pll(moment->board, format));
+    writer_entry(writer, "displayable", "b", board_bears(moment->board, format));
+    writer_close(writer);
+    return true;
+}
+
 int method_list_formats(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
-    const struct server *server = userdata;
-    struct format_list formats = snapshot_lookup(server->core.snapshot)->formats;
-    struct writer writer = begin_list(message);
-
-    for (size_t i = 0; i < formats.count; i++) {
-        const struct format *format = &formats.items[i];
-
-        writer_open(&writer, 'a', "{sv}");
-        writer_text_entry(&writer, "name", format->name);
-        writer_entry(&writer, "alias", "s", format->alias ? format->alias : "");
-        writer_entry(&writer, "h_hz", "d", format->h_hz);
-        writer_entry(&writer, "v_hz", "d", format->v_hz);
-        writer_entry(&writer, "origin", "s", format_origin_name(format->origin));
-        writer_entry(&writer, "pll", "b", board_uses_pll(server->board, format));
-        writer_entry(&writer, "displayable", "b", board_bears(server->board, format));
-        writer_close(&writer);
-    }
-    return send_list(&writer);
+    return long_list_start(userdata, message, write_format_at);
 }
 
 static void write_match(struct writer *writer, const struct profile_info *profile) {
@@ -115,16 +119,18 @@ static void write_profile(struct writer *writer, const struct board *board,
     writer_close(writer);
 }
 
-int method_list_profiles(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
-    const struct server *server = userdata;
-    const struct source *source = &server->status.sources[CHANNEL_MAIN];
-    const char *active = server->status.profile;
-    struct writer writer = begin_list(message);
+static bool write_profile_at(struct writer *writer, const struct list_moment *moment,
+                             size_t index) {
     struct profile_info profile;
 
-    for (size_t i = 0; snapshot_profile(server->core.snapshot, i, source, &profile); i++)
-        write_profile(&writer, server->board, &profile, strcmp(profile.name, active) == 0);
-    return send_list(&writer);
+    if (!snapshot_profile(moment->snapshot, index, &moment->source, &profile))
+        return false;
+    write_profile(writer, moment->board, &profile, strcmp(profile.name, moment->profile) == 0);
+    return true;
+}
+
+int method_list_profiles(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    return long_list_start(userdata, message, write_profile_at);
 }
 
 static void write_chip(struct writer *writer, const struct board_chip *chip,

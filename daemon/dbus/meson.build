@@ -21,6 +21,7 @@ dbus_lib = static_library(
     'health.c',
     'lists.c',
     'log-interface.c',
+    'long-list.c',
     'loop.c',
     'manage.c',
     'message.c',

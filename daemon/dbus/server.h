@@ -59,6 +59,7 @@ struct server {
     unsigned bus_failures; /* in a row, at handling a message */
     sd_event_source *bus_io, *bus_timer;
     struct order order;
+    struct long_list *long_lists; /* that wait to be written, oldest first */
     sd_bus_track *attendant;
 
     struct properties properties;

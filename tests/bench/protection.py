@@ -81,6 +81,31 @@ def unread(daemon, stalls):
         yield
 
 
+@contextlib.contextmanager
+def listing(daemon, stalls):
+    with contextlib.ExitStack() as stack:
+        for _ in range(10):
+            client = stack.enter_context(contextlib.closing(daemon.bus.client(listen=False)))
+            client.send(client.message("Display.ListProfiles"))
+        yield
+
+
+@contextlib.contextmanager
+def queue_full(daemon, stalls):
+    with stalls.holding("fsync") as gate, contextlib.closing(daemon.bus.client()) as client:
+        client.send(client.message("Service.Deploy", "sa{sv}", changed_profiles(), {}))
+        gate.wait()
+        for _ in range(4000):
+            client.send(client.message("Adjust.CheckAccess"))
+        yield
+
+
+def many_profiles(daemon):
+    for name in "abcd":
+        (daemon.profile_dir / f"{name}.conf").write_text(
+            profile_file([profile(f"{name}{i}", 1) for i in range(1000)]))
+
+
 def time_reactions(label, hindered, prepare=lambda daemon: None):
     chance = random.Random(1)
 
@@ -97,15 +122,21 @@ def time_reactions(label, hindered, prepare=lambda daemon: None):
     with stallable() as (daemon, board, stalls):
         prepare(daemon)
         daemon.start()
-        mutes, stops = [], []
+        mutes, stops, standbys = [], [], []
+        viewer = daemon.bus.client(listen=False)
+        standby = viewer.message("Adjust.SetStandby", "b", True)
         for _ in range(ROUNDS):
             mutes.append(provoke(lambda: board.request("drop-lock", 60_000_000),
                                  "ta1318", 1, lambda byte: byte & MUTED))
             board.request("drop-lock", 0)
+            standbys.append(provoke(lambda: viewer.send(standby), "s1d2512", 0,
+                                    lambda byte: not byte & DRIVE_ON))
+            viewer.call("Adjust.SetStandby", "b", False)
             stops.append(provoke(board.trip_xray, "s1d2512", 0, lambda byte: not byte & DRIVE_ON))
             daemon.client.wait_until(Fault="x-ray")
             daemon.client.call("Service.ClearFault")
-    print(f"{label}:\n  lock loss to mute: {spread(mutes)}\n  X-ray to drive off: {spread(stops)}")
+    print(f"{label}:\n  lock loss to mute: {spread(mutes)}\n  X-ray to drive off: {spread(stops)}"
+          f"\n  standby to drive off: {spread(standbys)}")
 
 
 def time_starts_in_lockout():
@@ -151,5 +182,7 @@ def protection():
     time_reactions("Exports of 1,000 formats and 256 learnt ones", exporting, crowd)
     time_reactions("50 clients flooding", flooded)
     time_reactions("A client that never reads", unread)
+    time_reactions("Ten lists of 4,000 profiles", listing, many_profiles)
+    time_reactions("A hung disk, and 4,000 calls", queue_full)
     time_starts_in_lockout()
     time_slow_adapter()

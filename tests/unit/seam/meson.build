@@ -10,3 +10,9 @@ test(
              dependencies: [core_dep, cmocka]),
   suite: 'unit',
 )
+test(
+  'writer',
+  executable('test-writer', 'test-writer.c', include_directories: tests_include,
+             dependencies: [dbus_dep, cmocka]),
+  suite: 'unit',
+)
