@@ -13,7 +13,8 @@ if not scdoc.found()
   subdir_done()
 endif
 
-foreach page : ['rasterd.8', 'rasterd.conf.5', 'rasterd-profiles.5', 'rasterctl.1', 'raster-osd.1']
+foreach page : ['rasterd.8', 'rasterd.conf.5', 'rasterd-profiles.5', 'rasterctl.1', 'raster-osd.1',
+                'raster-align.1']
   custom_target(
     page,
     input: 'man' / page + '.scd',

@@ -7,11 +7,12 @@ build=${RASTERD_BUILD:-$top/build}
 build_packages=(gcc libc6-dev meson ninja-build pkgconf libsystemd-dev libi2c-dev libconfig-dev
     libjson-c-dev dbus-daemon dbus-bin
     libcairo2-dev fonts-dejavu-core libdrm-dev libevdev-dev libudev-dev libwayland-dev
-    wayland-protocols libxkbcommon-dev libxcb-{icccm4,keysyms1,randr0,shape0,util}-dev)
+    wayland-protocols libxkbcommon-dev libxcb-{icccm4,keysyms1,randr0,shape0,util}-dev
+    libcminpack-dev libexif-dev libjpeg-dev libpng-dev libv4l-dev)
 test_packages=(libcmocka-dev python3 python3-pytest python3-pytest-xdist python3-jeepney systemd
     i2c-tools strace g++ git scdoc bash-completion ansible-core
     xvfb xdotool xterm x11-xserver-utils sway grim wtype foot weston
-    edid-decode python3-cairo abigail-tools binutils util-linux mount)
+    edid-decode python3-cairo python3-numpy python3-pil abigail-tools binutils util-linux mount)
 
 # need_packages PACKAGE...: installs those that are missing, and says which.
 need_packages() {

@@ -1,2 +1,3 @@
 subdir('rasterctl')
 subdir('raster-osd')
+subdir('raster-align')
