@@ -1,0 +1,195 @@
+"""raster-align against the real daemon, with the tubes and the camera of tube.py."""
+
+import contextlib
+import functools
+import signal
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from aligner import RASTER_ALIGN, Aligner
+from harness import BUILD, ROOT, need, plain, wait_for
+from screen import Screen
+from tube import CONTROLS, Camera, Tube
+
+CHASSIS = (ROOT / "conf/boards/whole-chassis.conf").read_text()
+TARGET = 0.003
+SMALL = (640, 480)
+
+
+@pytest.fixture
+def make_aligner(make_daemon, tmp_path):
+    def make(seed=7, board=CHASSIS, tube=(), **camera):
+        daemon = make_daemon(board=board)
+        daemon.client.show("480p")
+        return Aligner(daemon, tmp_path, Tube(seed, daemon.client.controls(), **dict(tube)),
+                       Camera(seed, SMALL, **camera))
+
+    return make
+
+
+@pytest.fixture
+def aligner(make_aligner):
+    return make_aligner()
+
+
+def settings_of(aligner):
+    """Each control's code, and where it comes from."""
+    return {control["name"]: (control["value"], control["origin"])
+            for control in plain(aligner.daemon.client.call("Display.ListControls"))}
+
+
+def at_photo(number, action):
+    return lambda now: action() if now == number else None
+
+
+def test_it_straightens_a_tube_in_modest_steps_and_a_further_mode_in_few_photos(aligner, tmp_path):
+    client = aligner.daemon.client
+    codes, start = client.controls(), aligner.worst()
+    client.forget_signals()
+    result = aligner.run("--json", "--report", tmp_path / "report.png").json
+
+    assert start > 0.05 and aligner.worst() < TARGET
+    assert result["photos"] == len(aligner.history) <= 30
+    assert result["before"]["worst_percent"] == pytest.approx(100 * start, rel=0.15)
+    assert result["after"]["worst_percent"] == pytest.approx(100 * aligner.worst(), abs=0.05)
+    assert result["after"]["controls"].items() <= client.controls().items()
+    assert client.get("Unsaved") and not result["saved"]
+    assert Image.open(tmp_path / "report.png").width > 1000
+    for values, _ in client.heard("ControlsChanged"):
+        for name in values.keys() - {"s_correction_enable", "c_correction_enable"}:
+            assert abs(values[name] - codes[name]) <= (CONTROLS[name][0] + 1) / 16
+        codes.update(values)
+
+    client.show("576p")
+    aligner.tube = Tube(7, client.controls(), mode=1)
+    result = aligner.run("--save")
+    assert aligner.worst() < TARGET and len(aligner.history) <= 8
+    assert "Saved." in result.stdout and not client.get("Unsaved")
+
+
+def test_what_it_learnt_on_another_tube_does_not_mislead_it(aligner, tmp_path):
+    cache = tmp_path / "cache/raster-align/effects.json"
+    cache.parent.mkdir(parents=True)
+    cache.write_text((ROOT / "tests/daemon/effects-v1.json").read_text())
+    assert "does not move as the last one did" in aligner.run().stderr
+    assert aligner.worst() < TARGET
+
+
+def test_an_overscanned_grid_in_a_dark_room_is_centred_by_its_hidden_outer_lines(make_aligner):
+    aligner = make_aligner(11, tube={"fill": 1.06}, bezel=0, glass=0, glow=0, bulge=0, lens=0,
+                           cells=(20, 14), dots=True, red_border=True)
+    before = settings_of(aligner)
+    assert "--corners" in aligner.run(status=1).stderr
+    assert settings_of(aligner) == before
+
+    corners = ",".join(f"{at.real:.1f},{at.imag:.1f}" for at in aligner.camera.corners())
+    aligner.run("--corners", corners)
+    assert aligner.worst() < TARGET
+
+
+def test_it_names_controls_at_their_limits_and_spares_one_that_needs_the_mute(make_aligner):
+    board = CHASSIS.replace("h_size = [ 32, 224 ]", "h_size = [ 120, 136 ]").replace(
+        '{ name = "red_drive";',
+        '{ name = "yoke_tap"; register = 6; default = 9; group = "shape"; needs_mute = true; },'
+        '{ name = "unwired"; register = 7; default = 9; group = "shape"; }, { name = "red_drive";')
+    aligner = make_aligner(board=board)
+    aligner.tube.right["h_size"] = 0.25
+    result = aligner.run("--json").json
+
+    assert result["out_of_range"] == ["h_size"] and result["no_effect"] == ["unwired"]
+    assert {codes["yoke_tap"] for codes in aligner.history} == {9}
+    assert aligner.daemon.client.controls()["unwired"] == 9
+    errors = aligner.tube.errors(aligner.daemon.client.controls()).reshape(13, 17)
+    assert np.ptp(errors[:, 0].real) < 0.006, "the sides were bent to make up for the width"
+
+
+def test_a_webcam_gives_fresh_frames_at_a_fixed_exposure_and_is_left_as_it_was(aligner, tmp_path):
+    @functools.cache
+    def frame(codes):
+        return aligner.camera.image(lambda s, t: aligner.tube.place(dict(codes), s, t)).tobytes()
+
+    aligner.on_photo = lambda number: frame(tuple(aligner.history[-1].items()))
+    aligner.env.update(LD_PRELOAD=str(BUILD / "tests/v4l2/libfake-v4l2.so"),
+                       ASAN_OPTIONS="verify_asan_link_order=0")
+    aligner.run(camera=["--camera", tmp_path])
+    assert aligner.worst() < TARGET
+    assert (tmp_path / "controls").read_text().split() == [
+        "auto=1", "focus=0", "exposure=333", "exposure=400", "focus=1", "auto=3"]
+
+
+def test_without_grid_it_shows_an_even_crosshatch_until_escape(aligner, tmp_path):
+    def look():
+        picture = wait_for(lambda: (shown := screen.picture()).has(0xffffff) and shown)
+        for pixels, cells in ((picture.row(10), 16), (picture.column(10), 12)):
+            light = (np.array(pixels) % 256 / 255) ** 2.2
+            pitch, places = (len(light) - 2) / cells, np.arange(len(light)) - 0.5
+            lines = np.round(places / pitch).astype(int)
+            middles = np.bincount(lines, light * places) / np.bincount(lines, light)
+            assert middles == pytest.approx(np.arange(cells + 1) * pitch, abs=0.02)
+        screen.focus()
+        screen.press("Escape")
+        aligner.process.wait()
+
+    with contextlib.closing(Screen(tmp_path, "320x240")) as screen:
+        aligner.env.update(screen.env)
+        aligner.on_photo = at_photo(3, look)
+        assert "Interrupted. Every value is back" in aligner.run(grid=False, status=1).stderr
+
+
+TROUBLES = {
+    "ctrl-c": (lambda a: a.process.send_signal(signal.SIGINT), "Interrupted"),
+    "hang-up": (lambda a: a.process.send_signal(signal.SIGHUP), "Interrupted"),
+    "bumped": (lambda a: a.camera.move(shift=a.camera.shift + 0.004), "The camera moved"),
+    "damaged": (lambda a: a.photo()[:9000], "photo is damaged"),
+    "covered": (lambda a: setattr(a, "photo", lambda: a.camera.photo(None)), "no grid"),
+    "frozen": (lambda a: setattr(a, "photo", functools.cache(a.photo)), "No control moves"),
+    "menu": (lambda a: a.daemon.client.adjust(v_size=20), "Something else changed v_size"),
+}
+
+
+@pytest.mark.parametrize("trouble", TROUBLES)
+def test_trouble_puts_every_value_back_and_saves_nothing(aligner, trouble):
+    action, reason = TROUBLES[trouble]
+    before = settings_of(aligner)
+    aligner.on_photo = at_photo(1 if trouble == "frozen" else 5, lambda: action(aligner))
+    result = aligner.run("--save", "--json", status=1)
+    assert reason in result.json["error"] and "Every value is back" in result.stderr
+    assert settings_of(aligner) == before
+
+
+def test_unsaved_values_from_before_are_put_back_too(aligner):
+    client = aligner.daemon.client
+    client.service_set(b_plus=20, v_size=66)
+    before = client.controls()
+    aligner.on_photo = at_photo(5, lambda: b"not a photo")
+    aligner.run(status=1)
+    assert client.controls() == before
+
+
+@pytest.mark.parametrize("args, reason", [
+    (["--grid", "12x9"], "not 12x9"),
+    (["--grid", "32x24"], "--grid"),
+    (["--report", "/nowhere/report.png"], "cannot be written"),
+    (["--camera-command", "exit 3"], "status 3"),
+    (["--camera-command", "true"], "printed nothing"),
+])
+def test_a_wrong_start_is_refused_before_anything_moves(aligner, args, reason):
+    aligner.daemon.client.forget_signals()
+    assert reason in aligner.run(*args, status=1).stderr
+    assert not aligner.daemon.client.heard("ControlsChanged")
+
+
+def test_it_explains_a_missing_daemon_picture_and_camera(make_daemon, bus, tmp_path):
+    def complaint(device):
+        return bus.run(need(RASTER_ALIGN), "--grid", "16x12", "--camera", device, "--json",
+                       status=1).stderr
+
+    (tmp_path / "file").touch()
+    assert "rasterd" in complaint(tmp_path / "file")
+    daemon = make_daemon()
+    assert "There is no picture" in complaint(tmp_path / "file")
+    daemon.client.show("480p")
+    assert "is not a webcam" in complaint(tmp_path / "file")
+    assert "--camera-command" in complaint(tmp_path / "video9")
