@@ -37,6 +37,6 @@ build_debs() {
     mkdir -p "$debs"
     cp "$tree"/obj-*/tests/system/{adapter/usb-adapter,remote/uinput-remote} \
         "$tree"/obj-*/tests/drm/set-mode \
-        "$work"/debs/*rasterd*_* "$work"/debs/raster-osd*_* "$debs"
+        "$work"/debs/*rasterd*_* "$work"/debs/raster-{osd,align}*_* "$debs"
     echo "$sum" >"$debs/source.sha256"
 }
