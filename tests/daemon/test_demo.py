@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from aligner import RASTER_ALIGN
 from harness import BUILD, RASTER_OSD, RASTERCTL, RASTERD, ROOT, TIMEOUT, need, wait_for
 from screen import GOOD, Picture, Program, Screen
 
@@ -26,9 +27,10 @@ class Checkout:
         self.demo.parent.mkdir()
         for name in ("demo", "common.sh"):
             shutil.copy(ROOT / "tools" / name, self.demo.parent)
-        for program in (RASTERD, RASTERCTL, RASTER_OSD):
+        for program in (RASTERD, RASTERCTL, RASTER_OSD, RASTER_ALIGN,
+                        RASTER_ALIGN.with_name("demo-camera")):
             link = self.top / "build" / program.relative_to(BUILD)
-            link.parent.mkdir(parents=True)
+            link.parent.mkdir(parents=True, exist_ok=True)
             link.symlink_to(need(program))
         dropped = ("RASTERD_BUILD", "DISPLAY", "WAYLAND_DISPLAY")
         self.env = {key: value for key, value in os.environ.items() if key not in dropped}
@@ -63,13 +65,15 @@ def test_the_tour_shows_each_source_an_adjustment_and_two_pictures(checkout):
     assert result.stderr == ""
     for line in (r"kHz.* 480i +demo-480i +b_plus=40", r"kHz.* 720p60 +demo-720p60 +b_plus=74",
                  r"out of range +drive off", r"no signal", r"Unlisted arcade +1\d\.\d kHz",
-                 r"After a restart: +480p has v_size=70", r"my clone/build/demo/before\.png"):
+                 r"After a restart: +480p has v_size=70", r"my clone/build/demo/before-after\.png",
+                 r"crossing was [3-9]\.\d+ % of the width out, and is 0\.[0-2]\d %"):
         assert re.search(line, result.stdout), result.stdout
     assert max(len(line) for line in result.stdout.splitlines() if "clone/" not in line) <= 80
 
     before, after, both = (Picture.read(checkout.top / f"build/demo/{name}.png")
                            for name in ("before", "after", "before-after"))
     assert before != after
+    assert Picture.read(checkout.top / "build/demo/aligned.png").width > 1000
     assert both.row(200) == before.row(200) + after.row(200)
 
 

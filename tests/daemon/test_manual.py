@@ -9,9 +9,9 @@ from harness import RASTER_OSD, RASTERCTL, ROOT, STOCK_PROFILES
 
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
 
-# These build or install, or need another machine. tests/system and test_demo.py do the like.
+# These build or install, or need another machine or a camera. Other tests do the like.
 NOT_HERE = re.compile(r"(sudo )?(apt-get|dpkg-buildpackage|meson|systemctl|usermod|mkdir) "
-                      r"|sudoedit |tools/demo|tests/|~/rasterd/|.*\| ssh ")
+                      r"|(sudo )?raster-align |sudoedit |tools/demo|tests/|~/rasterd/|.*\| ssh ")
 
 
 def blocks(page, *languages):
