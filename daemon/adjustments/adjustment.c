@@ -110,7 +110,8 @@ int calibration_copy(const struct calibration *calibration, struct calibration *
     ARRAY_FOREACH(format, &calibration->learnt)
         if (!ARRAY_APPEND(&ret->learnt, *format))
             return -ENOMEM;
-    if (adjustments_append(&ret->saved, &calibration->saved) < 0)
+    if (adjustments_append(&ret->saved, &calibration->saved) < 0 ||
+        entries_copy(&calibration->entries, &ret->entries) < 0)
         return -ENOMEM;
     return adjustments_append(&ret->selections, &calibration->selections);
 }
@@ -119,5 +120,6 @@ void calibration_clear(struct calibration *calibration) {
     free(calibration->saved.items);
     free(calibration->selections.items);
     free(calibration->learnt.items);
+    entries_clear(&calibration->entries);
     *calibration = (struct calibration){0};
 }

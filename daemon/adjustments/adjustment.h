@@ -2,7 +2,7 @@
 #pragma once
 
 #include "adjustments/source-name.h"
-#include "profiles/match.h"
+#include "profiles/entries.h"
 #include "util/array.h"
 
 #define ADJUSTMENTS_MAX 4096
@@ -26,6 +26,7 @@ struct adjustment {
     bool unit_wide;          /* for every source; then only the values count */
     struct values values;
     const struct foreign *foreign; /* a list, or NULL */
+    uint64_t saved_usec;           /* by the wall clock; 0 if unknown */
 };
 
 /* The oldest first. */
@@ -39,6 +40,7 @@ struct calibration {
     struct adjustments saved;
     struct adjustments selections; /* these have no values */
     ARRAY(struct format) learnt;
+    struct entries entries; /* modes and offsets */
 };
 
 static inline bool adjustment_is_empty(const struct adjustment *adjustment) {

@@ -256,6 +256,15 @@ struct values ledger_saved_in(const struct ledger *ledger, const struct profile 
     return values;
 }
 
+struct numbers ledger_numbers(const struct ledger *ledger, const struct entry_key *key) {
+    const struct catalog *catalog = ledger->catalog;
+    struct numbers numbers =
+        entry_numbers(entries_find_alike(&catalog->entries, catalog->board, key));
+
+    entry_overlay(entries_find_alike(&ledger->entries, catalog->board, key), &numbers);
+    return numbers;
+}
+
 static void find_home(const struct ledger *ledger, struct record *record) {
     const struct adjustment *adjustment = &record->adjustment;
     const struct profile *selected = catalog_find(ledger->catalog, adjustment->profile);
@@ -358,6 +367,7 @@ static enum standing b_plus_standing_of(const struct ledger *ledger, const struc
 /* A learnt format borrows from those that were there before it, as it did while it was unlisted. */
 static void rank_lenders(const struct ledger *ledger, struct lender *lenders,
                          enum standing (*standing)(const struct ledger *, const struct format *)) {
+    assert(ledger->formats.items);
     for (size_t i = 0; i < ledger->formats.count; i++) {
         const struct format *format = &ledger->formats.items[i];
         struct lender *lender = &lenders[i];
@@ -379,6 +389,7 @@ struct ledger *ledger_new(struct catalog *catalog, const struct calibration *cal
     if (!list_formats(ledger, calibration) ||
         !(ledger->lenders = calloc(ledger->formats.count + 1, sizeof(struct lender))) ||
         !(ledger->b_plus_lenders = calloc(ledger->formats.count + 1, sizeof(struct lender))) ||
+        entries_copy(&calibration->entries, &ledger->entries) < 0 ||
         !enter(ledger, &calibration->saved, &ledger->saved) ||
         !enter(ledger, &calibration->selections, &ledger->selections))
         return NULL;
@@ -406,5 +417,6 @@ void ledger_unref(struct ledger *ledger) {
     free(ledger->b_plus_lenders);
     free(ledger->saved.items);
     free(ledger->selections.items);
+    entries_clear(&ledger->entries);
     free(ledger);
 }

@@ -45,6 +45,7 @@ struct ledger {
     ARRAY(size_t) learnt;                    /* the places of those, in name order */
     struct lender *lenders, *b_plus_lenders; /* one of each for each format */
     struct records saved, selections;
+    struct entries entries; /* the saved modes and offsets */
 };
 
 /* NULL without memory. */
@@ -86,6 +87,9 @@ unsigned ledger_traits(const struct ledger *ledger, const struct format *format)
 /* What is saved in a profile for a format, on both channels, as its heirs see it. */
 struct values ledger_saved_in(const struct ledger *ledger, const struct profile *profile,
                               const struct format *format);
+
+/* What the files state for a key, with what is saved for it on top. */
+struct numbers ledger_numbers(const struct ledger *ledger, const struct entry_key *key);
 
 /* Gives each record its format and its home of today, and puts them in order. */
 void ledger_place(const struct ledger *ledger, struct records records);

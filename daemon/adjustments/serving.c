@@ -73,6 +73,8 @@ struct adjustment serving_adjustment(const struct serving *serving, const struct
     struct adjustment adjustment = {serving->channel, serving->source,
                                     .selected = serving->selection, .values = *values};
 
+    adjustment.source.mode = (struct mode){0};
+    adjustment.source.title = NULL;
     if (serving->selection)
         name_copy(adjustment.profile, serving->selection);
     else if (serving->profile)

@@ -23,6 +23,10 @@ static const char *word_for(enum trait trait, int value) {
 
 void source_name_print(struct source_name *name) {
     const char *format = name->source.format.name;
+
+    if (name->whole)
+        return;
+
     int used = snprintf(name->text, SOURCE_TEXT_SIZE, "%s", *format ? format : SOURCE_NONE);
 
     for (enum trait trait = 0; trait < TRAITS; trait++)
@@ -82,4 +86,29 @@ int source_name_parse(const char *words, struct source_name *name, struct error 
         text_escape_into(name->profile, NAME_SIZE, words + strlen(SELECTED));
     source_name_print(name);
     return 0;
+}
+
+struct source_name entry_name(const struct entry_key *key) {
+    const struct mode *mode = &key->mode;
+    const char *scan = mode->interlaced ? "i" : "";
+    struct source_name name = {SOURCE_UNIT,
+                               .whole = key->kind != ENTRY_SOURCE_OFFSETS || key->unit_wide};
+
+    if (key->kind == ENTRY_SOURCE_OFFSETS) {
+        name.channel = key->decoder ? CHANNEL_DECODER : CHANNEL_MAIN;
+        name.source = key_source(key);
+        source_name_print(&name);
+    } else if (key->kind == ENTRY_TITLE) {
+        snprintf(name.text, sizeof(name.text), TITLE_PREFIX "%s", key->name);
+    } else {
+        name.source.mode = *mode;
+        name.source.scan = mode->interlaced ? SCAN_INTERLACED : SCAN_PROGRESSIVE;
+        if (mode_has_timing(mode))
+            snprintf(name.text, sizeof(name.text), "%ux%u%s@%.2f", mode->h.active, mode->v.active,
+                     scan, mode->v_hz);
+        else
+            snprintf(name.text, sizeof(name.text), "%.0fHz%s@%.2f", mode->h_hz,
+                     mode->interlaced ? "-i" : "", mode->v_hz);
+    }
+    return name;
 }

@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "board/control-values.h"
+#include "profiles/entry-file.h"
 #include "profiles/profile-file.h"
 #include "storage/store.h"
 #include "util/text.h"
@@ -52,6 +53,7 @@ static void write_adjustments(FILE *out, const struct board *board, const char *
                 fprintf(out, " %s = %d;", value->name, value->code);
             fputs(" };", out);
         }
+        date_write(out, "saved", adjustment->saved_usec);
         fputs(" }", out);
     }
     fputs("\n);\n", out);
@@ -79,6 +81,7 @@ static void write_deployment(FILE *out, const struct board *board,
         string_write(out, i ? ",\n{ " : "\n{ ", "bundle", deployment->back[i].bundle);
         write_flag(out, "forgotten", deployment->back[i].forgotten);
         write_adjustments(out, board, " cleared", &deployment->back[i].cleared);
+        entries_write(out, board, &deployment->back[i].cleared_entries, (struct entry_filter){0});
         fputs("}", out);
     }
     fputs(" );\n", out);
@@ -95,17 +98,25 @@ char *state_format(const struct board *board, const struct state *state) {
     store_write_heading(out, "This unit's adjustments, oldest first, and what else it remembers",
                         STATE_VERSION);
     write_calibration(out, board, &state->calibration);
+    /* An undo differs in few of the entries, so it holds only those, and the others are marked. */
+    entries_write(out, board, &state->calibration.entries,
+                  (struct entry_filter){state->undo.step ? &state->undo.before.entries : NULL});
     write_deployment(out, board, &state->deployment);
     fputs("panel = {", out);
     write_unless_empty(out, "input", input_names[state->panel.input]);
     write_flag(out, "auto_input", state->panel.auto_input);
     write_flag(out, "standby", state->panel.standby);
     string_write(out, " };\n", "migrated", state->migrated);
+    write_unless_empty(out, "migrated_v2", state->migrated_v2);
+    date_write(out, "sealed", state->sealed_usec);
     if (state->undo.step) {
         string_write(out, "\nundo = { ", "step", step_names[state->undo.step]);
         write_flag(out, "service", state->undo.service);
+        write_flag(out, "offsets_only", state->undo.offsets_only);
         fputc('\n', out);
         write_calibration(out, board, &state->undo.before);
+        entries_write(out, board, &state->undo.before.entries,
+                      (struct entry_filter){&state->calibration.entries, true});
         fputs("};", out);
     }
     fputc('\n', out);
@@ -184,9 +195,10 @@ void state_read_adjustments(const struct state_reader *reader, const config_sett
         if (!document_group(document, group,
                             KEYS("unit_wide", "channel", "format", "h_khz", "v_hz", "input",
                                  "color_system", "h_polarity", "v_polarity", "scan", "profile",
-                                 "selected", "narrow", "except", "controls")))
+                                 "selected", "narrow", "except", "controls", "saved")))
             continue;
         document_bool(document, node_member(group, "unit_wide"), &adjustment.unit_wide);
+        adjustment.saved_usec = date_read(document, node_member(group, "saved"));
         if (!adjustment.unit_wide)
             read_source(document, group, &adjustment);
         if (!read_values(reader, node_member(group, "controls"), &adjustment) ||
@@ -244,12 +256,15 @@ static void read_deployment(const struct state_reader *reader, struct deployment
     NODE_FOREACH(group, document_list(document, list) ? list : NULL) {
         if (ret->n_back > ret->unconfirmed) {
             document_fault(document, group, "there are too many rollbacks");
-        } else if (document_group(document, group, KEYS("bundle", "forgotten", "cleared"))) {
+        } else if (document_group(document, group,
+                                  KEYS("bundle", "forgotten", "cleared", ENTRY_LISTS))) {
             struct way_back *back = &ret->back[ret->n_back++];
 
             state_read_id(document, node_member(group, "bundle"), back->bundle);
             document_bool(document, node_member(group, "forgotten"), &back->forgotten);
             state_read_adjustments(reader, node_member(group, "cleared"), &back->cleared);
+            entries_read(&(struct entry_reader){document, reader->board, ORIGIN_SAVED}, group,
+                         &back->cleared_entries);
         }
     }
     if (ret->unconfirmed && ret->n_back == 0)
@@ -260,12 +275,14 @@ void state_read(const struct state_reader *reader, struct state *ret) {
     struct document *document = reader->document;
     const config_setting_t *panel =
         group_of(document, "panel", KEYS("input", "auto_input", "standby"));
-    const config_setting_t *undo = group_of(
-        document, "undo", KEYS("step", "service", "adjustments", "selections", "learnt_formats"));
+    const config_setting_t *undo = group_of(document, "undo",
+                                            KEYS("step", "service", "offsets_only", "adjustments",
+                                                 "selections", "learnt_formats", ENTRY_LISTS));
 
     document_group(document, document->root,
                    KEYS("version", "adjustments", "selections", "learnt_formats", "bundle",
-                        "rollbacks", "panel", "migrated", "undo", DIGEST_KEY));
+                        "rollbacks", "panel", "migrated", "migrated_v2", "sealed", "undo",
+                        ENTRY_LISTS, DIGEST_KEY));
     state_read_calibration(reader, document->root, &ret->calibration);
     read_deployment(reader, &ret->deployment);
     ret->panel.input = read_choice(document, node_member(panel, "input"), input_names, INPUTS);
@@ -274,7 +291,15 @@ void state_read(const struct state_reader *reader, struct state *ret) {
     state_read_id(document, node_member(document->root, "migrated"), ret->migrated);
     ret->undo.step = read_choice(document, node_member(undo, "step"), step_names, STEPS);
     document_bool(document, node_member(undo, "service"), &ret->undo.service);
+    document_bool(document, node_member(undo, "offsets_only"), &ret->undo.offsets_only);
     state_read_calibration(reader, undo, &ret->undo.before);
+    entries_read(&(struct entry_reader){document, reader->board, ORIGIN_SAVED,
+                                        undo ? &ret->undo.before.entries : NULL},
+                 document->root, &ret->calibration.entries);
+    entries_read(&(struct entry_reader){document, reader->board, ORIGIN_SAVED}, undo,
+                 &ret->undo.before.entries);
+    state_read_id(document, node_member(document->root, "migrated_v2"), ret->migrated_v2);
+    ret->sealed_usec = date_read(document, node_member(document->root, "sealed"));
 }
 
 void foreign_pool_clear(struct foreign_pool *pool) {

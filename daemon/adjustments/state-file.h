@@ -19,6 +19,7 @@ struct state_reader {
     struct foreign_pool *foreign;
 };
 
+/* Reads version 2 too, which is a part of version 3. */
 void state_read(const struct state_reader *reader, struct state *ret);
 
 /* Without the checksum; NULL without memory. */

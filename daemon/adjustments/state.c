@@ -4,18 +4,32 @@
 
 #include "util/text.h"
 
-const char *const step_names[STEPS] = {"",       "save",  "copy",          "reset",
-                                       "forget", "clear", "factory-reset", "upgrade"};
+const char *const step_names[STEPS] = {"",      "save",          "copy",    "reset",  "forget",
+                                       "clear", "factory-reset", "upgrade", "restore"};
+
+static void drop_cleared(struct way_back *back) {
+    adjustments_clear(&back->cleared);
+    entries_clear(&back->cleared_entries);
+}
+
+int deployment_copy(const struct deployment *deployment, struct deployment *ret) {
+    *ret = *deployment;
+    for (size_t i = 0; i < COUNT_OF(ret->back); i++) {
+        ret->back[i].cleared = (struct adjustments){0};
+        ret->back[i].cleared_entries = (struct entries){0};
+    }
+    for (size_t i = 0; i < ret->n_back; i++)
+        if (adjustments_append(&ret->back[i].cleared, &deployment->back[i].cleared) < 0 ||
+            entries_copy(&deployment->back[i].cleared_entries, &ret->back[i].cleared_entries) < 0)
+            return -ENOMEM;
+    return 0;
+}
 
 int state_copy(const struct state *state, struct state *ret) {
     *ret = *state;
     ret->calibration = ret->undo.before = (struct calibration){0};
-    for (size_t i = 0; i < COUNT_OF(ret->deployment.back); i++)
-        ret->deployment.back[i].cleared = (struct adjustments){0};
-    for (size_t i = 0; i < ret->deployment.n_back; i++)
-        if (adjustments_append(&ret->deployment.back[i].cleared,
-                               &state->deployment.back[i].cleared) < 0)
-            return -ENOMEM;
+    if (deployment_copy(&state->deployment, &ret->deployment) < 0)
+        return -ENOMEM;
     if (calibration_copy(&state->calibration, &ret->calibration) < 0)
         return -ENOMEM;
     return calibration_copy(&state->undo.before, &ret->undo.before);
@@ -25,7 +39,7 @@ int state_copy(const struct state *state, struct state *ret) {
 static void forget_undo(struct state *state, const struct state *old) {
     for (size_t i = 0; i < old->deployment.n_back; i++)
         if (old->deployment.back[i].forgotten) {
-            adjustments_clear(&state->deployment.back[i].cleared);
+            drop_cleared(&state->deployment.back[i]);
             state->deployment.back[i].forgotten = false;
         }
     calibration_clear(&state->undo.before);
@@ -52,7 +66,7 @@ void state_confirm(struct state *state) {
     deployment->unconfirmed = false;
     if (deployment->n_back < 2)
         return;
-    adjustments_clear(&deployment->back[0].cleared);
+    drop_cleared(&deployment->back[0]);
     deployment->back[0] = deployment->back[1];
     deployment->back[--deployment->n_back] = (struct way_back){0};
 }
@@ -79,15 +93,25 @@ int state_deploy(struct state *state, const char *bundle, bool needs_confirm, bo
             !ARRAY_APPEND(&deployment->back[deployment->n_back - 1].cleared, *adjustment))
             return -ENOMEM;
     ARRAY_KEEP(adjustment, saved, adjustment->unit_wide);
+    if (entries_overlay(&deployment->back[deployment->n_back - 1].cleared_entries,
+                        &state->calibration.entries) < 0)
+        return -ENOMEM;
+    entries_clear(&state->calibration.entries);
     return 0;
 }
 
 /* What was cleared returns as the older adjustments, also for an undo. */
-static int restore(const struct adjustments *cleared, struct adjustments *saved) {
-    CLEANUP(adjustments_clear) struct adjustments newer = *saved;
+static int restore(const struct way_back *back, struct calibration *calibration) {
+    CLEANUP(adjustments_clear) struct adjustments newer = calibration->saved;
+    AUTO_ENTRIES struct entries newer_entries = calibration->entries;
 
-    *saved = (struct adjustments){0};
-    return adjustments_append(saved, cleared) < 0 ? -ENOMEM : adjustments_append(saved, &newer);
+    calibration->saved = (struct adjustments){0};
+    calibration->entries = (struct entries){0};
+    if (adjustments_append(&calibration->saved, &back->cleared) < 0 ||
+        adjustments_append(&calibration->saved, &newer) < 0 ||
+        entries_copy(&back->cleared_entries, &calibration->entries) < 0)
+        return -ENOMEM;
+    return entries_overlay(&calibration->entries, &newer_entries);
 }
 
 int state_roll_back(struct state *state, bool expired) {
@@ -97,12 +121,12 @@ int state_roll_back(struct state *state, bool expired) {
 
     struct way_back *back = &deployment->back[deployment->n_back - 1];
 
-    if ((!back->forgotten && restore(&back->cleared, &state->calibration.saved) < 0) ||
-        (state->undo.step && restore(&back->cleared, &state->undo.before.saved) < 0))
+    if ((!back->forgotten && restore(back, &state->calibration) < 0) ||
+        (state->undo.step && restore(back, &state->undo.before) < 0))
         return -ENOMEM;
     TEXT_COPY(deployment->expired, expired ? deployment->active : "");
     TEXT_COPY(deployment->active, back->bundle);
-    adjustments_clear(&back->cleared);
+    drop_cleared(back);
     *back = (struct way_back){0};
     deployment->n_back--;
     deployment->unconfirmed = false;
@@ -118,7 +142,7 @@ bool deployment_names(const struct deployment *deployment, const char *bundle) {
 
 void deployment_clear(struct deployment *deployment) {
     for (size_t i = 0; i < COUNT_OF(deployment->back); i++)
-        free(deployment->back[i].cleared.items);
+        drop_cleared(&deployment->back[i]);
     *deployment = (struct deployment){0};
 }
 

@@ -5,7 +5,7 @@
 #include "adjustments/panel.h"
 #include "config/digest.h"
 
-#define STATE_VERSION 2
+#define STATE_VERSION 3
 
 /* What can be undone. */
 enum step {
@@ -17,6 +17,7 @@ enum step {
     STEP_CLEAR,
     STEP_FACTORY_RESET,
     STEP_UPGRADE,
+    STEP_RESTORE,
     STEPS,
 };
 
@@ -24,7 +25,8 @@ extern const char *const step_names[STEPS];
 
 struct undo {
     enum step step;
-    bool service; /* it changed what a viewer cannot */
+    bool service;      /* it changed what a viewer cannot */
+    bool offsets_only; /* it left the calibration alone */
     struct calibration before;
 };
 
@@ -32,6 +34,7 @@ struct undo {
 struct way_back {
     char bundle[DIGEST_SIZE]; /* "" for none */
     struct adjustments cleared;
+    struct entries cleared_entries;
     bool forgotten; /* by the step that can be undone, so they are kept only for that */
 };
 
@@ -50,7 +53,9 @@ struct state {
     struct undo undo;
     struct deployment deployment;
     struct panel panel;
-    char migrated[DIGEST_SIZE]; /* of the version 1 file, as it was taken over */
+    uint64_t sealed_usec; /* by the wall clock; 0 if it is not sealed */
+    /* Of the files of versions 1 and 2, as they were taken over. */
+    char migrated[DIGEST_SIZE], migrated_v2[DIGEST_SIZE];
 };
 
 #define AUTO_STATE CLEANUP(state_clear)
@@ -67,5 +72,6 @@ int state_mark_step(struct state *state, const struct state *old, enum step step
 void state_confirm(struct state *state);
 void state_undo(struct state *state);
 bool deployment_names(const struct deployment *deployment, const char *bundle);
+int deployment_copy(const struct deployment *deployment, struct deployment *ret);
 void deployment_clear(struct deployment *deployment);
 void state_clear(struct state *state);

@@ -117,6 +117,7 @@ int contents_adopt(struct contents *contents, const struct archive *archive,
         contents->state = (struct state){0};
         change.catalog = catalog_ref(contents->catalog);
         change.snapshot->unsaved.count = 0;
+        entries_clear(&change.snapshot->unsaved_entries);
         r = change_apply(&change, error);
     }
     if (r < 0) {

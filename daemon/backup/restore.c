@@ -9,8 +9,9 @@
 static void keep_own(const struct state *own, struct state *restored) {
     restored->panel.standby = own->panel.standby;
     TEXT_COPY(restored->migrated, own->migrated);
+    TEXT_COPY(restored->migrated_v2, own->migrated_v2);
     calibration_clear(&restored->undo.before);
-    restored->undo = (struct undo){STEP_NONE, .service = true};
+    restored->undo = (struct undo){STEP_RESTORE, .service = true};
 }
 
 /* The backup's board becomes the unit's if that is kept. */
@@ -90,6 +91,8 @@ static int describe(const struct settings *settings, const struct contents *cont
     struct snapshot *next = ledger ? snapshot_new(ledger, (struct records){0}) : NULL;
     int r = !next ? -ENOMEM : ret->needs_restart ? 1 : differs(settings, contents);
 
+    if (next && !ret->needs_restart)
+        next->factory = current->factory;
     report->changed = r > 0 || ret->replaces_board;
     TEXT_COPY(report->previous_id, deploy_active_id(settings));
     TEXT_COPY(report->id, contents->bundle_faults.count ? "" : contents->state.deployment.active);

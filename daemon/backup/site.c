@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <limits.h>
 
+#include "profiles/entry-file.h"
 #include "profiles/profile-file.h"
 #include "util/text.h"
 
@@ -37,7 +38,7 @@ static int layers_of_file(const struct layers *layers, const char *file) {
     ARRAY_FOREACH(format, &layers->formats)
         if (format->place.file == file)
             return format->place.layer;
-    return -1;
+    return layers->entries_place.file == file ? layers->entries_place.layer : -1;
 }
 
 static void layers_write_file(FILE *out, const struct board *board, const struct layers *layers,
@@ -53,6 +54,8 @@ static void layers_write_file(FILE *out, const struct board *board, const struct
         if (format->place.file == file && n_formats++ == 0)
             formats = format;
     profile_file_write(out, board, profiles, n_profiles, formats, n_formats);
+    if (layers->entries_place.file == file)
+        entries_write(out, board, &layers->entries, (struct entry_filter){0});
 }
 
 bool site_member(const struct member *member, size_t *ret_folder, const char **ret_name) {

@@ -99,8 +99,23 @@ static void compare_formats(struct comparison *comparison) {
             add_note(comparison, old->name, "format removed");
 }
 
+static bool same_entries(const struct entries *a, const struct entries *b, enum entry_kind kind) {
+    struct entry_range range = entries_of_kind(a, kind);
+
+    ARRAY_FOREACH(entry, &range) {
+        struct numbers one = entry_numbers(*entry),
+                       other = entry_numbers(entries_find(b, &(*entry)->key));
+
+        if (memcmp(&one, &other, sizeof(one)) != 0)
+            return false;
+    }
+    return range.count == entries_of_kind(b, kind).count;
+}
+
 int report_changes(const struct catalog *current, const struct ledger *next, bool clears,
                    struct deploy_report *report) {
+    static const char *const entry_notes[ENTRY_KINDS] = {
+        "modes changed", "mode_offsets changed", "source_offsets changed", "titles changed"};
     struct comparison comparison = {current, next->catalog, next};
 
     ARRAY_FOREACH(new, &next->catalog->profiles)
@@ -112,6 +127,9 @@ int report_changes(const struct catalog *current, const struct ledger *next, boo
     if (memcmp(&current->unit.merged.values, &next->catalog->unit.merged.values,
                sizeof(struct values)) != 0)
         add_note(&comparison, "", "unit changed");
+    for (enum entry_kind kind = 0; kind < ENTRY_KINDS; kind++)
+        if (!same_entries(&current->entries, &next->catalog->entries, kind))
+            add_note(&comparison, "", entry_notes[kind]);
     if (clears)
         add_note(&comparison, "", "adjustments cleared");
     report->changes = comparison.changes.items;

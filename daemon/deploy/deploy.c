@@ -80,6 +80,7 @@ static int read_bundle(struct change *change, const char *text, size_t size, con
     if (!change->catalog)
         return diagnostics_to_error(&faults, error);
     document_digest(&document, report->id);
+    layers_warn(&bundle, &settings->board, &warnings);
     catalog_warn(change->catalog, &warnings);
     report->warnings = diagnostics_join(&warnings);
     return 0;
@@ -96,7 +97,8 @@ static int plan(struct change *change, const struct deploy_options *options,
                 struct deploy_report *report, struct error *error) {
     const struct snapshot *current = change->settings->snapshot;
     bool clears = options->clear_adjustments &&
-                  (has_sources(current->ledger->saved) || has_sources(current->unsaved));
+                  (has_sources(current->ledger->saved) || has_sources(current->unsaved) ||
+                   current->ledger->entries.count + current->unsaved_entries.count > 0);
 
     TEXT_COPY(report->previous_id, deploy_active_id(change->settings));
     report->changed = clears || strcmp(report->id, report->previous_id) != 0;
@@ -104,8 +106,10 @@ static int plan(struct change *change, const struct deploy_options *options,
     if (report->changed)
         change_check(change,
                      state_deploy(&change->state, report->id, options->needs_confirm, clears));
-    if (clears)
+    if (clears) {
         ARRAY_KEEP(record, &change->snapshot->unsaved, record->adjustment.unit_wide);
+        entries_clear(&change->snapshot->unsaved_entries);
+    }
 
     int r = change_preview(change, error);
 

@@ -1,6 +1,7 @@
 /* What a deployment does on the tube, by source and control. */
 #include <errno.h>
 
+#include "adjustments/fit.h"
 #include "board/control-values.h"
 #include "deploy/report.h"
 
@@ -76,6 +77,19 @@ static struct values bundled(const struct serving *serving) {
     return stated.values;
 }
 
+/* Fit and a mode's own values take the place of its format's, without hiding them. */
+static void bundled_for_mode(const struct serving *serving, struct values *values) {
+    const struct catalog *catalog = serving->ledger->catalog;
+    struct entry_key key = key_of_mode(ENTRY_MODE, &serving->source.mode);
+    const struct value_entry *entry = entries_find(&catalog->entries, &key);
+    struct numbers stated =
+        entry_numbers(entry && entry->notes.origin == ORIGIN_BUNDLE ? entry : NULL);
+
+    FOREACH_CONTROL(id, catalog->board)
+        if (stated.of[id] != NUMBER_UNSET || control_is_fitted(catalog->board, id))
+            values->code[id] = (int16_t)MAX(stated.of[id], VALUE_UNSET);
+}
+
 /* Those of a source's traits that are sometimes known and sometimes not. */
 static unsigned traits_seen(const struct board *board, enum channel channel,
                             const struct source *source) {
@@ -94,6 +108,10 @@ static void compare_source(struct comparison *comparison, enum channel channel,
     struct values stated = bundled(&new);
     struct resolution from, to;
 
+    if (serving_is_mode(&new)) {
+        name = entry_name(&(struct entry_key){ENTRY_MODE, "", after->mode});
+        bundled_for_mode(&new, &stated);
+    }
     snapshot_show(comparison->current, &old, &from);
     snapshot_show(comparison->next, &new, &to);
     name_copy(name.profile, to.profile);
@@ -104,6 +122,9 @@ static void compare_source(struct comparison *comparison, enum channel channel,
             meant = stated.code[id];
         bool is_b_plus = id == board->b_plus;
 
+        /* A mode has its format's B+, which is listed there. */
+        if (name.whole && !control_is_per_mode(board, id))
+            continue;
         add(comparison, &comparison->effects, &name, id, was, shown, is_b_plus ? shown - was : 0);
         if (shown != VALUE_UNSET && meant != VALUE_UNSET && to.origin[id] != ORIGIN_BOARD)
             add(comparison, &comparison->hidden, &name, id, shown, meant,
@@ -155,6 +176,94 @@ static void compare_format(struct comparison *comparison, const struct format *f
     add_worst(comparison, &comparison->hidden);
 }
 
+static int offset_of(const struct numbers *offsets, int id) {
+    return offsets->of[id] == NUMBER_UNSET ? 0 : offsets->of[id];
+}
+
+static struct numbers offsets_in(const struct snapshot *snapshot, const struct entry_key *key) {
+    struct numbers offsets = ledger_numbers(snapshot->ledger, key);
+
+    entry_overlay(entries_find(&snapshot->unsaved_entries, key), &offsets);
+    return offsets;
+}
+
+/* A title may play on any source, so its effects are changes of its offsets. */
+static void compare_title(struct comparison *comparison, const struct entry_key *key) {
+    const struct catalog *catalog = comparison->next->ledger->catalog;
+    const struct value_entry *entry = entries_find(&catalog->entries, key);
+    struct numbers from = offsets_in(comparison->current, key),
+                   to = offsets_in(comparison->next, key);
+    struct numbers stated =
+        entry_numbers(entry && entry->notes.origin == ORIGIN_BUNDLE ? entry : NULL);
+    struct source_name name = entry_name(key);
+
+    FOREACH_CONTROL(id, catalog->board) {
+        if (!board_has_control(catalog->board, id))
+            continue;
+        add(comparison, &comparison->effects, &name, id, offset_of(&from, id), offset_of(&to, id),
+            0);
+        if (stated.of[id] != NUMBER_UNSET)
+            add(comparison, &comparison->hidden, &name, id, offset_of(&to, id), stated.of[id], 0);
+    }
+}
+
+static void compare_mode(struct comparison *comparison, const struct mode *mode) {
+    struct source before = source_of_mode(comparison->current->ledger, mode);
+    struct source after = source_of_mode(comparison->next->ledger, mode);
+
+    if (comparison->next->ledger->catalog->board->fit)
+        compare_source(comparison, CHANNEL_MAIN, &before, &after, 0);
+}
+
+/* For a source whose offsets change, which may differ from its format's other sources in any trait.
+ */
+static void compare_offset_source(struct comparison *comparison, const struct entry_key *key) {
+    struct numbers from = offsets_in(comparison->current, key),
+                   to = offsets_in(comparison->next, key);
+    struct source before = key_source(key), after = before;
+
+    before.format = taken_for(comparison->current->ledger, &before.format).format;
+    after.format = taken_for(comparison->next->ledger, &after.format).format;
+    if (memcmp(&from, &to, sizeof(from)) != 0)
+        compare_source(comparison, key->decoder ? CHANNEL_DECODER : CHANNEL_MAIN, &before, &after,
+                       0);
+}
+
+/* Whether one of the first `count` tables has the key. */
+static bool is_in(const struct entries *const *tables, size_t count, struct entry_key key) {
+    for (size_t i = 0; i < count; i++)
+        if (entries_find(tables[i], &key))
+            return true;
+    return false;
+}
+
+/* `present` is the mode that is playing, which may have no entry; or NULL. */
+static void compare_entries(struct comparison *comparison, const struct mode *present) {
+    const struct snapshot *current = comparison->current, *next = comparison->next;
+    const struct entries *const tables[] = {
+        &current->ledger->entries, &current->unsaved_entries, &current->ledger->catalog->entries,
+        &next->ledger->entries, &next->ledger->catalog->entries};
+    const size_t n_tables = COUNT_OF(tables);
+
+    if (present && !is_in(tables, n_tables, key_of_mode(ENTRY_MODE, present)) &&
+        !is_in(tables, n_tables, key_of_mode(ENTRY_MODE_OFFSETS, present)))
+        compare_mode(comparison, present);
+    for (size_t i = 0; i < n_tables; i++)
+        ARRAY_FOREACH(entry, tables[i]) {
+            const struct entry_key *key = &(*entry)->key;
+
+            if (is_in(tables, i, *key))
+                continue;
+            if (key->kind == ENTRY_TITLE)
+                compare_title(comparison, key);
+            else if (key->kind == ENTRY_SOURCE_OFFSETS)
+                compare_offset_source(comparison, key);
+            else if (key->kind == ENTRY_MODE ||
+                     !is_in(tables, n_tables, key_of_mode(ENTRY_MODE, &key->mode)))
+                compare_mode(comparison, &key->mode);
+        }
+}
+
 /* Whether it is what one of the current formats becomes. */
 static bool is_covered(const struct comparison *comparison, const struct format *format) {
     const struct format *old = ledger_identify(comparison->current->ledger, format);
@@ -189,6 +298,10 @@ int report_effects(const struct snapshot *current, const struct snapshot *next,
             compare_format(&comparison, format);
         last = format->name;
     }
+
+    compare_entries(&comparison, sources && sources[CHANNEL_MAIN].mode.h_hz > 0
+                                     ? &sources[CHANNEL_MAIN].mode
+                                     : NULL);
 
     report->effects = comparison.effects.items;
     report->n_effects = comparison.effects.count;

@@ -68,6 +68,10 @@ char *export_heading(const struct snapshot *snapshot, bool whole_unit) {
         leave_out(&heading, "the adjustments that are not saved");
     ARRAY_FOREACH(record, &ledger->saved)
         check_saved(&heading, ledger, record);
+    ARRAY_FOREACH(entry, &ledger->entries)
+        if ((*entry)->notes.foreign)
+            leave_out(&heading, "values of %s, since the board file has no such controls",
+                      TEXT_ESCAPED(entry_name(&(*entry)->key).text));
     ARRAY_FOREACH(record, &ledger->selections)
         if (format_is_ad_hoc(&record->adjustment.source.format))
             leave_out(&heading,

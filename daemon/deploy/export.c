@@ -9,9 +9,11 @@
 
 #include "board/control-values.h"
 #include "deploy/deploy.h"
+#include "deploy/export-entries.h"
 #include "deploy/export-heading.h"
 #include "deploy/export-sources.h"
 #include "profiles/choose.h"
+#include "profiles/entry-file.h"
 #include "profiles/profile-file.h"
 #include "settings/internal.h"
 #include "util/memory.h"
@@ -197,6 +199,7 @@ static char *format_draft(const struct board *board, struct layers *draft) {
     fprintf(out.file, "version = %d;\n", PROFILE_FILE_VERSION);
     profile_file_write(out.file, board, draft->profiles.items, draft->profiles.count,
                        draft->formats.items, draft->formats.count);
+    entries_write(out.file, board, &draft->entries, (struct entry_filter){0});
     return text_stream_take(&out);
 }
 
@@ -277,7 +280,8 @@ int export_bundle(const struct settings *settings, bool whole_unit, char **ret,
 
     if (!drafted)
         return diagnostics_to_error(&faults, error);
-    if (!export_add_sources(export.ledger, drafted, export.highest + 1, &export.draft))
+    if (!export_add_sources(export.ledger, drafted, export.highest + 1, &export.draft) ||
+        !export_entries(settings->snapshot, &export.draft.entries))
         return settings_no_room(-ENOMEM, error);
     /* One of them may be the `unit` group. */
     if (export.draft.profiles.count > PROFILES_MAX + 1)

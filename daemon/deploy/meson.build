@@ -6,6 +6,7 @@ deploy_lib = static_library(
     'deploy.c',
     'effects.c',
     'export.c',
+    'export-entries.c',
     'export-heading.c',
     'export-sources.c',
   ),

@@ -5,13 +5,13 @@
 #include "board/control-values.h"
 #include "util/text.h"
 
-struct entry {
+struct ordered {
     const struct definition *definition;
     size_t order;
 };
 
 static int by_name_then_order(const void *left, const void *right) {
-    const struct entry *a = left, *b = right;
+    const struct ordered *a = left, *b = right;
     int r = strcasecmp(a->definition->name, b->definition->name);
 
     return r ? r : a->order < b->order ? -1 : 1;
@@ -51,14 +51,14 @@ static bool merge_profiles(struct catalog *catalog, const struct layers *const *
     for (size_t i = 0; i < n_parts; i++)
         count += parts[i]->profiles.count;
 
-    AUTO_FREE struct entry *entries = calloc(count + 1, sizeof(*entries));
+    AUTO_FREE struct ordered *entries = calloc(count + 1, sizeof(*entries));
     struct profile *profile = NULL;
 
     if (!entries || !ARRAY_RESERVE(&catalog->profiles, count + 1))
         return false;
     for (size_t i = 0, order = 0; i < n_parts; i++)
         ARRAY_FOREACH(definition, &parts[i]->profiles) {
-            entries[order] = (struct entry){definition, order};
+            entries[order] = (struct ordered){definition, order};
             order++;
         }
     qsort(entries, count, sizeof(*entries), by_name_then_order);
@@ -303,6 +303,9 @@ static bool build(struct catalog *catalog, const struct layers *const *parts, si
     if (!format_table_merge(&catalog->formats, parts, n_parts, faults) ||
         !merge_profiles(catalog, parts, n_parts, faults))
         return false;
+    for (size_t i = 0; i < n_parts; i++)
+        if (entries_overlay(&catalog->entries, &parts[i]->entries) < 0)
+            return false;
     ARRAY_FOREACH(profile, &catalog->profiles) {
         if (!(profile->file = strdup(profile->merged.place.file)))
             return false;
@@ -371,6 +374,7 @@ void catalog_unref(struct catalog *catalog) {
     free(catalog->profiles.items);
     free(catalog->automatic.items);
     free(catalog->by_traits);
+    entries_clear(&catalog->entries);
     format_table_clear(&catalog->formats);
     free(catalog);
 }

@@ -51,7 +51,8 @@ struct catalog {
     ARRAY(const struct profile *) automatic; /* by their match's format, and then best first */
     struct keyed_profile *by_traits;         /* the same, by format, then key, then best first */
     struct format_table formats;
-    struct profile unit; /* only its values count: those of the files' `unit` groups */
+    struct entries entries; /* modes and titles */
+    struct profile unit;    /* only its values count: those of the files' `unit` groups */
     bool uses_polarity;
     unsigned traits_of_any_format; /* those that matches with no format ask for */
     bool layer_missing;            /* one of its layers could not be used */

@@ -80,8 +80,10 @@ int check_run(const struct check_options *options, struct check **ret, struct er
     check->catalog = catalog_new(&check->board, &check->stock, &check->files, NULL, &check->errors);
     if (check->errors.out_of_memory)
         return diagnostics_to_error(&check->errors, error);
-    if (check->catalog)
+    if (check->catalog) {
+        layers_warn(&check->files, &check->board, &check->warnings);
         catalog_warn(check->catalog, &check->warnings);
+    }
     for (size_t i = 0; check->catalog && options->board && check_board_warning(options->board, i);
          i++)
         diagnostics_add(&check->warnings, NULL, 0, "%s", check_board_warning(options->board, i));

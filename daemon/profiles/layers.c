@@ -3,6 +3,7 @@
 #include <dirent.h>
 #include <errno.h>
 
+#include "profiles/entry-file.h"
 #include "profiles/profile-file.h"
 
 void layers_clear(struct layers *layers) {
@@ -11,6 +12,7 @@ void layers_clear(struct layers *layers) {
     free(layers->files.items);
     free(layers->profiles.items);
     free(layers->formats.items);
+    entries_clear(&layers->entries);
     *layers = (struct layers){0};
 }
 
@@ -30,7 +32,8 @@ void layers_read_document(struct layers *layers, const struct board *board,
         document_fault(document, document->root, "this is a board file, not a profile file");
         return;
     }
-    document_group(document, document->root, KEYS("version", "profiles", "formats", "unit"));
+    document_group(document, document->root,
+                   KEYS("version", "profiles", "formats", "unit", ENTRY_LISTS));
     profile_file_read(layers, board, document, document->root, document->name, layer);
 }
 

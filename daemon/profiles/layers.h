@@ -2,7 +2,7 @@
 #pragma once
 
 #include "config/document.h"
-#include "profiles/match.h"
+#include "profiles/entries.h"
 
 #define PROFILE_FILE_VERSION 1
 
@@ -37,6 +37,8 @@ struct definition {
     struct match match;
     struct place place, inherits_place, match_place;
     struct values values;
+    struct place plus_place; /* of the first code that has a plus sign, as if it were an offset */
+    int plus_control;
     bool keeps_b_plus; /* lend_b_plus = false: its B+ does not make its format a lender of B+ */
 };
 
@@ -49,7 +51,9 @@ struct format_definition {
 struct layers {
     ARRAY(struct definition) profiles;
     ARRAY(struct format_definition) formats;
-    ARRAY(char *) files; /* the names that places point to */
+    struct entries entries;     /* merged as they are read */
+    struct place entries_place; /* the last file that had any, which stands for all */
+    ARRAY(char *) files;        /* the names that places point to */
     size_t bytes;
     bool incomplete; /* something was not read, so names that it defines would seem unknown */
     bool missing;    /* it is empty only because its files could not be used */

@@ -5,6 +5,8 @@ profiles_lib = static_library(
     'catalog.c',
     'check.c',
     'choose.c',
+    'entries.c',
+    'entry-file.c',
     'format-table.c',
     'layers.c',
     'match.c',

@@ -5,6 +5,7 @@
 
 #include "board/control-values.h"
 #include "config/literal.h"
+#include "profiles/entry-file.h"
 #include "util/text.h"
 
 #define FILE_NAME_SIZE 512
@@ -55,7 +56,7 @@ static bool read_match(struct document *document, const config_setting_t *group,
 }
 
 static void read_controls(const struct reader *reader, const config_setting_t *group,
-                          struct values *values) {
+                          struct definition *definition) {
     const struct board *board = reader->board;
     struct document *document = reader->document;
 
@@ -75,7 +76,11 @@ static void read_controls(const struct reader *reader, const config_setting_t *g
         if (bound && board_check_value(board, &board->limits, id, code, &error) < 0)
             document_fault(document, node, "%s", error_text(&error));
         else
-            values->code[id] = (int16_t)code;
+            definition->values.code[id] = (int16_t)code;
+        if (node_has_plus(node) && !definition->plus_place.file) {
+            definition->plus_place = place_of(reader, node);
+            definition->plus_control = id;
+        }
     }
 }
 
@@ -103,7 +108,7 @@ static bool read_profile(const struct reader *reader, const config_setting_t *gr
         ret->inherits_place = place_of(reader, inherits);
     if (read_match(document, match, &ret->match))
         ret->match_place = place_of(reader, match);
-    read_controls(reader, node_member(group, "controls"), &ret->values);
+    read_controls(reader, node_member(group, "controls"), ret);
     if (document_bool(document, node_member(group, "lend_b_plus"), &lends))
         ret->keeps_b_plus = !lends;
     return named;
@@ -146,7 +151,7 @@ static bool read_unit(const struct reader *reader, const config_setting_t *group
 
     struct definition unit = {.place = place_of(reader, group), .values = values_none()};
 
-    read_controls(reader, group, &unit.values);
+    read_controls(reader, group, &unit);
     FOREACH_CONTROL(id, reader->board) {
         const struct control *control = board_control(reader->board, id);
 
@@ -172,6 +177,12 @@ static bool read_lists(const struct reader *reader, const config_setting_t *grou
             !ARRAY_APPEND(&layers->formats, format))
             return false;
     }
+    for (const char *const *key = KEYS(ENTRY_LISTS); *key; key++)
+        if (node_member(group, *key))
+            layers->entries_place = place_of(reader, group);
+    entries_read(
+        &(struct entry_reader){reader->document, reader->board, layer_origin(reader->layer)}, group,
+        &layers->entries);
     return read_unit(reader, node_member(group, "unit"));
 }
 

@@ -112,3 +112,19 @@ void catalog_warn(const struct catalog *catalog, struct diagnostics *warnings) {
         if (profile->merged.place.layer != LAYER_STOCK && !diagnostics_full(warnings))
             warn_of_profile(catalog, profile, warnings);
 }
+
+void layers_warn(const struct layers *layers, const struct board *board,
+                 struct diagnostics *warnings) {
+    ARRAY_FOREACH(definition, &layers->profiles) {
+        if (!definition->plus_place.file)
+            continue;
+
+        const char *name = board_control(board, definition->plus_control)->name;
+        int code = definition->values.code[definition->plus_control];
+
+        place_fault(warnings, definition->plus_place,
+                    "%s = +%d sets the code to %d, and adds nothing; drop the +, or give a title "
+                    "offsets: titles = ( { name = \"NAME\"; offsets = { %s = %d; }; } );",
+                    name, code, code, name, code);
+    }
+}

@@ -1,4 +1,4 @@
-/* What is done to the present sources: saving, reverting, resetting and selecting. */
+/* What is done to the present sources: reverting, resetting and selecting. */
 #include <errno.h>
 
 #include "board/control-values.h"
@@ -6,93 +6,44 @@
 #include "settings/internal.h"
 #include "util/text.h"
 
-struct values scope_controls(const struct board *board, enum scope scope) {
-    struct values controls = values_none();
-
-    FOREACH_CONTROL(id, board)
-        if (board_has_control(board, id) &&
-            (scope == SCOPE_SERVICE || !(board_control(board, id)->flags & CONTROL_SERVICE)))
-            controls.code[id] = 0;
-    return controls;
-}
-
-static void note_scope(struct change *change, struct values changed) {
-    struct values viewers = scope_controls(&change->settings->board, SCOPE_VIEWER);
-
-    values_take(&changed, &viewers);
-    change->service |= !values_empty(&changed);
-}
-
-/* Remembers an unlisted format: only a learnt one keeps its name when its source comes back. */
-static void learn(struct change *change, const struct format *format) {
-    if (format_is_ad_hoc(format) && !ledger_find_format(change->snapshot->ledger, format->name))
-        change_check(change, calibration_learn(&change->state.calibration, format));
-}
-
-void change_save(struct change *change, const struct serving *serving,
-                 const struct values *values) {
-    struct adjustment adjustment = serving
-                                       ? serving_adjustment(serving, values)
-                                       : (struct adjustment){.unit_wide = true, .values = *values};
-
-    note_scope(change, *values);
-    learn(change, &adjustment.source.format);
-    change_check(change, adjustments_put(&change->state.calibration.saved, &adjustment));
-}
-
-int settings_save(struct settings *settings, const struct source sources[CHANNELS],
-                  enum scope scope, struct error *error) {
-    AUTO_CHANGE struct change change = {.step = STEP_SAVE};
-    struct values which = scope_controls(&settings->board, scope), values;
-    const struct lookup *lookup = snapshot_lookup(settings->snapshot);
-    int r = change_begin(settings, &change, error);
-
-    if (r < 0)
-        return r;
-    for (enum channel channel = 0; channel < CHANNELS; channel++) {
-        struct serving serving = serving_for(change.snapshot->ledger, channel, &sources[channel]);
-        struct resolution resolution;
-
-        lookup->resolve(lookup, channel, &sources[channel], &resolution);
-        values = snapshot_take_unsaved(change.snapshot, &serving, &which);
-        if (!resolution.unsaved)
-            values_clear(&values);
-        change_save(&change, &serving, &values);
-    }
-    values = snapshot_take_unsaved(change.snapshot, NULL, &which);
-    change_save(&change, NULL, &values);
-    return change_apply(&change, error);
-}
-
-static void drop_unsaved(struct snapshot *snapshot, const struct source sources[CHANNELS],
-                         const struct values *which) {
+static int drop_unsaved(struct snapshot *snapshot, const struct source sources[CHANNELS],
+                        const struct values *which) {
     for (enum channel channel = 0; channel < CHANNELS; channel++) {
         struct serving serving = serving_for(snapshot->ledger, channel, &sources[channel]);
 
-        snapshot_take_unsaved(snapshot, &serving, which);
+        if (snapshot_take_unsaved(snapshot, &serving, which, NULL) < 0 ||
+            snapshot_take_title(snapshot, &serving, NULL) < 0)
+            return -ENOMEM;
     }
-    snapshot_take_unsaved(snapshot, NULL, which);
+    return snapshot_take_unsaved(snapshot, NULL, which, NULL);
 }
 
 int settings_revert(struct settings *settings, const struct source sources[CHANNELS],
                     enum scope scope, struct error *error) {
-    const struct snapshot *current = settings->snapshot;
-    CLEANUP(snapshot_unrefp)
-    struct snapshot *next = snapshot_new(current->ledger, current->unsaved);
+    CLEANUP(snapshot_unrefp) struct snapshot *next = snapshot_copy(settings->snapshot);
     struct values which = scope_controls(&settings->board, scope);
 
-    if (!next)
+    if (!next || drop_unsaved(next, sources, &which) < 0)
         return settings_no_room(-ENOMEM, error);
-    drop_unsaved(next, sources, &which);
     settings_accept(settings, next);
     return 0;
 }
 
+/* Takes `which` controls out of a mode's codes, and lays them over `taken`. */
+static int take_from_mode(struct entries *entries, const struct value_entry *entry,
+                          const struct values *which, struct values *taken) {
+    struct numbers numbers = entry_numbers(entry);
+    struct values left = numbers_as_values(&numbers), gone = values_take(&left, which);
+
+    values_overlay(taken, &gone);
+    numbers = numbers_from(&left);
+    return values_empty(&gone) ? 0 : entries_put(entries, &entry->key, &numbers, &entry->notes);
+}
+
 int settings_drop_unsaved_service(struct settings *settings, struct values *ret,
                                   struct error *error) {
-    const struct snapshot *current = settings->snapshot;
-    CLEANUP(snapshot_unrefp)
-    struct snapshot *next = snapshot_new(current->ledger, current->unsaved);
+    CLEANUP(snapshot_unrefp) struct snapshot *next = snapshot_copy(settings->snapshot);
+    struct entry_range modes = entries_of_kind(&settings->snapshot->unsaved_entries, ENTRY_MODE);
     struct values which = scope_controls(&settings->board, SCOPE_SERVICE);
     struct values viewers = scope_controls(&settings->board, SCOPE_VIEWER);
 
@@ -106,30 +57,84 @@ int settings_drop_unsaved_service(struct settings *settings, struct values *ret,
         values_overlay(ret, &taken);
     }
     ARRAY_KEEP(record, &next->unsaved, !adjustment_is_empty(&record->adjustment));
+    ARRAY_FOREACH(mode, &modes)
+        if (take_from_mode(&next->unsaved_entries, *mode, &which, ret) < 0)
+            return settings_no_room(-ENOMEM, error);
     settings_accept(settings, next);
     return 0;
+}
+
+/* A mode on which no service control was saved holds those only to keep its picture. */
+static void reset_mode(struct change *change, const struct serving *serving, struct values which) {
+    struct entries *entries = &change->state.calibration.entries;
+    struct entry_key key = key_of_mode(ENTRY_MODE, &serving->source.mode);
+    const struct value_entry *entry = entries_find(entries, &key);
+    struct values taken = values_none();
+
+    if (!entry)
+        return;
+
+    bool service = entry->notes.service;
+
+    if (!service)
+        which = scope_controls(&change->settings->board, SCOPE_SERVICE);
+    change_check(change, take_from_mode(entries, entry, &which, &taken));
+    change->calibrates |= !values_empty(&taken);
+    if (service)
+        change_note_scope(change, taken);
+}
+
+static void reset_format(struct change *change, const struct serving *serving,
+                         const struct values *which) {
+    struct records records = records_for(serving->ledger->saved, serving->source.format.name);
+    struct adjustments *saved = &change->state.calibration.saved;
+
+    ARRAY_FOREACH(record, &records) {
+        struct values taken =
+            serving_take(serving, record, which, &saved->items[record->age].values);
+
+        change->calibrates |= !values_empty(&taken);
+        change_note_scope(change, taken);
+    }
+}
+
+static void reset_title(struct change *change, const char *title) {
+    struct entry_key key = key_of_title(title);
+    struct numbers none = numbers_none();
+
+    change_check(change, entries_put(&change->state.calibration.entries, &key, &none,
+                                     &(struct entry_notes){0}));
 }
 
 int settings_reset(struct settings *settings, const struct source sources[CHANNELS],
                    enum scope scope, struct error *error) {
     AUTO_CHANGE struct change change = {.step = STEP_RESET};
     struct values which = scope_controls(&settings->board, scope);
-    struct adjustments *saved = &change.state.calibration.saved;
-    const struct ledger *ledger = settings->snapshot->ledger;
+    bool only_offsets = settings_check_seal(settings, scope, "", NULL) < 0;
     int r = change_begin(settings, &change, error);
 
     if (r < 0)
         return r;
     for (enum channel channel = 0; channel < CHANNELS; channel++) {
-        struct serving serving = serving_for(ledger, channel, &sources[channel]);
-        struct records records = records_for(ledger->saved, sources[channel].format.name);
+        struct serving serving =
+            serving_for(settings->snapshot->ledger, channel, &sources[channel]);
+        const char *title = serving_title(&serving);
 
-        ARRAY_FOREACH(record, &records)
-            note_scope(&change,
-                       serving_take(&serving, record, &which, &saved->items[record->age].values));
+        if (title)
+            reset_title(&change, title);
+        if (!title || only_offsets)
+            change_drop_offsets(&change, &serving, &which);
+        if (title || only_offsets)
+            continue;
+        if (serving_is_mode(&serving))
+            reset_mode(&change, &serving, which);
+        else
+            reset_format(&change, &serving, &which);
     }
-    adjustments_drop_empty(saved);
-    drop_unsaved(change.snapshot, sources, &which);
+    if (only_offsets)
+        change_drop_offsets(&change, NULL, &which);
+    adjustments_drop_empty(&change.state.calibration.saved);
+    change_check(&change, drop_unsaved(change.snapshot, sources, &which));
     return change_apply(&change, error);
 }
 
@@ -148,7 +153,7 @@ int settings_store_unit_value(struct settings *settings, int id, int code, struc
     if (r < 0)
         return r;
     values.code[id] = (int16_t)code;
-    snapshot_take_unsaved(change.snapshot, NULL, &values);
+    change_check(&change, snapshot_take_unsaved(change.snapshot, NULL, &values, NULL));
     change_save(&change, NULL, &values);
     return change_apply(&change, error);
 }
@@ -219,7 +224,7 @@ int settings_select_profile(struct settings *settings, enum channel channel,
         return r;
     name_copy(selection.profile, profile ? profile->merged.name : "");
     select_in(&change, &change.state.calibration, &selection);
-    learn(&change, &source->format);
+    change_learn(&change, &source->format);
     /* An undo takes back the step before, and leaves this. */
     if (change.state.undo.step)
         select_in(&change, &change.state.undo.before, &selection);

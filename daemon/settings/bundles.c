@@ -43,7 +43,8 @@ static int load(struct settings *settings, const char *id) {
 
 static bool must_keep(const struct settings *settings, const char *id) {
     return settings->state_frozen || deployment_names(&settings->state.deployment, id) ||
-           deployment_names(&settings->old_release, id);
+           deployment_names(&settings->old_releases[0], id) ||
+           deployment_names(&settings->old_releases[1], id);
 }
 
 /* A deployment that was killed leaves a bundle that the state never named, or names no more. */

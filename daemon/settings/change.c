@@ -2,6 +2,7 @@
 #include <errno.h>
 
 #include "settings/internal.h"
+#include "util/clock.h"
 #include "util/memory.h"
 #include "util/text.h"
 
@@ -17,6 +18,11 @@ int state_store(const struct settings *settings, const struct state *state, stru
     AUTO_FREE char *text = state_format(&settings->board, state);
     int r = store_write_text(settings->state_dir, STATE_FILE, text);
 
+    if (r == -EFBIG && text && strlen(text) > STORE_SIZE_MAX / 2)
+        return error_set(
+            error, ERROR_TOO_LARGE,
+            "this unit's state has reached its limit of %d MiB; `rasterctl forget` makes room",
+            STORE_SIZE_MAX >> 20);
     if (r < 0)
         return error_set_errno(error, ERROR_STORAGE, r,
                                "cannot write %s/" STATE_FILE ": %m; what was stored before is kept",
@@ -26,7 +32,9 @@ int state_store(const struct settings *settings, const struct state *state, stru
 
 int change_begin(struct settings *settings, struct change *ret, struct error *error) {
     ret->settings = settings;
-    ret->snapshot = snapshot_new(settings->snapshot->ledger, settings->snapshot->unsaved);
+    /* A save after the seal is dated after it, even if the clock has been set back. */
+    ret->usec = MAX(clock_usec(CLOCK_REALTIME), settings->state.sealed_usec + 1);
+    ret->snapshot = snapshot_copy(settings->snapshot);
     if (!ret->snapshot || state_copy(&settings->state, &ret->state) < 0)
         return settings_no_room(-ENOMEM, error);
     return 0;
@@ -61,9 +69,11 @@ int change_apply(struct change *change, struct error *error) {
     int changed = differ(&settings->board, &settings->state, &change->state);
 
     change_check(change, MIN(changed, 0));
-    if (changed && change->step)
+    if (changed && change->step) {
         change_check(change, state_mark_step(&change->state, &settings->state, change->step,
                                              change->service));
+        change->state.undo.offsets_only = !change->calibrates && !change->service;
+    }
 
     int r = change_preview(change, error);
 

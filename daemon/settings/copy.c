@@ -19,6 +19,19 @@ static int serve(const struct snapshot *snapshot, const struct source sources[CH
 
     if (r < 0)
         return r;
+    if (name->whole && name->source.mode.h_hz == 0)
+        return error_set(error, ERROR_INVALID_ARGUMENT,
+                         "a title has only offsets, which cannot be copied");
+    if (name->whole) {
+        struct source mode =
+            source_is_current(text) ? *sources : source_of_mode(ledger, &name->source.mode);
+
+        mode.title = NULL;
+        *ret = serving_for(ledger, CHANNEL_MAIN, &mode);
+        return serving_is_mode(ret) ? 0
+                                    : error_set(error, ERROR_NOT_SUPPORTED,
+                                                "%s is a mode, but host.fit is off", name->text);
+    }
 
     struct records records = records_for(ledger->saved, name->source.format.name);
     const struct profile *profile = catalog_find(ledger->catalog, name->profile);
@@ -36,6 +49,8 @@ static int serve(const struct snapshot *snapshot, const struct source sources[CH
         }
     if (strcmp(sources->format.name, source.format.name) == 0 && completes(sources, name))
         source = *sources;
+    source.mode = (struct mode){0};
+    source.title = NULL;
     if (name->channel != CHANNEL_MAIN || !*source.format.name)
         return error_set(error, ERROR_INVALID_ARGUMENT, "%s has no geometry", name->text);
     if (!source_occurs(board, CHANNEL_MAIN, &source, TRAIT_BIT(TRAIT_INPUT)) && !stored)
@@ -83,7 +98,7 @@ static int copy(struct change *change, const struct serving *from, const struct 
     const struct board *board = &change->settings->board;
     struct limits limits = board_limits_for(board, &to->source.format);
     struct resolution shown;
-    struct stated had;
+    struct calibrated had;
 
     snapshot_show(change->snapshot, from, &shown);
 
@@ -97,11 +112,15 @@ static int copy(struct change *change, const struct serving *from, const struct 
         if (r < 0)
             return r;
     }
-    serving_state(to, &had);
+    serving_calibrated(to, change->snapshot->factory, &had);
 
-    struct values missing = stated_missing(change->snapshot->ledger->catalog, &had, &wanted);
+    /* A mode that lacked a value would get it by fit, which may change. */
+    struct values missing = serving_is_mode(to) ? wanted
+                                                : stated_missing(change->snapshot->ledger->catalog,
+                                                                 &had.stated, &wanted);
 
-    snapshot_take_unsaved(change->snapshot, to, which);
+    change_check(change, snapshot_take_unsaved(change->snapshot, to, which, NULL));
+    change_drop_offsets(change, to, which);
     change_save(change, to, &missing);
     return 0;
 }
@@ -109,17 +128,18 @@ static int copy(struct change *change, const struct serving *from, const struct 
 int settings_copy(struct settings *settings, const struct source sources[CHANNELS],
                   const char *from, const char *to, bool with_b_plus, enum scope scope,
                   struct error *error) {
-    AUTO_CHANGE struct change change = {.step = STEP_COPY};
+    AUTO_CHANGE struct change change = {.step = STEP_COPY, .calibrates = true};
     struct values which = geometry(&settings->board, scope);
     struct source_name names[2];
-    struct serving servings[2];
+    struct serving servings[2] = {{settings->snapshot->ledger}, {settings->snapshot->ledger}};
     int r;
 
     if (!board_has(&settings->board, ROLE_DEFLECTION))
         return error_set(error, ERROR_NOT_SUPPORTED, "this board has no geometry to copy");
     if (with_b_plus && scope != SCOPE_SERVICE)
         return error_set(error, ERROR_SERVICE_CONTROL, "only service may copy B+");
-    if ((r = serve(settings->snapshot, sources, from, &names[0], &servings[0], error)) < 0 ||
+    if ((r = settings_check_seal(settings, scope, "copy a calibration", error)) < 0 ||
+        (r = serve(settings->snapshot, sources, from, &names[0], &servings[0], error)) < 0 ||
         (r = serve(settings->snapshot, sources, to, &names[1], &servings[1], error)) < 0 ||
         (r = change_begin(settings, &change, error)) < 0)
         return r;

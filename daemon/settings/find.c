@@ -24,6 +24,19 @@ static const struct format *find_format(const struct snapshot *snapshot,
     return *name ? format : NULL;
 }
 
+/* An unlisted source with offsets is not learnt, so only they have its name. */
+static bool find_offset_source(const struct snapshot *snapshot, const char *name,
+                               struct source *ret) {
+    struct entry_range sources = entries_of_kind(&snapshot->ledger->entries, ENTRY_SOURCE_OFFSETS);
+
+    ARRAY_FOREACH(entry, &sources)
+        if (*name && strcasecmp((*entry)->key.name, name) == 0) {
+            *ret = key_source(&(*entry)->key);
+            return true;
+        }
+    return false;
+}
+
 /* By "240p", nobody means all of 480i if a profile has that name or the host can announce it. */
 static int describe(const struct catalog *catalog, const struct format *format, const char *name,
                     const char *words, struct source_name *ret, struct error *error) {
@@ -44,6 +57,26 @@ static int describe(const struct catalog *catalog, const struct format *format, 
     return r;
 }
 
+/* Among this unit's and the files'. A title needs its prefix, unless `bare`. */
+static bool find_entry(const struct snapshot *snapshot, const char *text, bool bare,
+                       struct source_name *ret) {
+    const struct entries *tables[] = {&snapshot->ledger->entries, &snapshot->unsaved_entries,
+                                      &snapshot->ledger->catalog->entries};
+
+    for (size_t i = 0; i < COUNT_OF(tables); i++)
+        ARRAY_FOREACH(entry, tables[i]) {
+            const struct entry_key *key = &(*entry)->key;
+            struct source_name name = entry_name(key);
+
+            if (key->kind != ENTRY_SOURCE_OFFSETS &&
+                strcasecmp(bare && key->kind == ENTRY_TITLE ? key->name : name.text, text) == 0) {
+                *ret = name;
+                return true;
+            }
+        }
+    return false;
+}
+
 int source_find(const struct snapshot *snapshot, const struct source sources[CHANNELS],
                 const char *text, struct source_name *ret, struct error *error) {
     char name[NAME_SIZE];
@@ -57,9 +90,13 @@ int source_find(const struct snapshot *snapshot, const struct source sources[CHA
 
         if (!*sources[channel].format.name)
             return error_set(error, ERROR_NO_SIGNAL, "there is no source at present; name one");
-        *ret = adjustment_name(&made);
+        *ret = serving_is_mode(&serving)
+                   ? entry_name(&(struct entry_key){ENTRY_MODE, "", serving.source.mode})
+                   : adjustment_name(&made);
         return 0;
     }
+    if (!find_format(snapshot, sources, text) && find_entry(snapshot, text, false, ret))
+        return 0;
     /* The longest name that is a format's, since one may hold a slash. */
     for (int length = (int)strnlen(text, NAME_SIZE - 1); length >= 0; length--) {
         if (text[length] && text[length] != '/')
@@ -67,10 +104,19 @@ int source_find(const struct snapshot *snapshot, const struct source sources[CHA
         snprintf(name, sizeof(name), "%.*s", length, text);
 
         const struct format *format = find_format(snapshot, sources, name);
+        struct source adjusted;
 
+        if (!format && find_offset_source(snapshot, name, &adjusted))
+            format = &adjusted.format;
         if (format)
             return describe(snapshot->ledger->catalog, format, name, text + length, ret, error);
     }
+    if (find_entry(snapshot, text, true, ret))
+        return 0;
+    if (strncasecmp(text, TITLE_PREFIX, strlen(TITLE_PREFIX)) == 0)
+        return error_set(error, ERROR_NOTHING_TO_DO,
+                         "nothing is stored for %s; `rasterctl adjustments` lists what is",
+                         TEXT_ESCAPED(text));
     snprintf(name, sizeof(name), "%.*s", (int)strcspn(text, "/"), text);
     ARRAY_FOREACH(format, &snapshot->ledger->formats)
         suggestion_offer(&suggestion, format->name);

@@ -5,14 +5,17 @@
 #include "util/text.h"
 
 /* Leaves `ret` empty if no bundle is deployed. */
-static void find_bundle(const char *state_dir, char ret[DIGEST_SIZE],
+static void find_bundle(const char *state_dir, const char *name, char ret[DIGEST_SIZE],
                         struct diagnostics *warnings) {
-    AUTO_FREE char *path = path_join(state_dir, STATE_FILE);
+    AUTO_FREE char *path = path_join(state_dir, name);
     CLEANUP(bytes_clear) struct bytes text = {0};
     AUTO_DIAGNOSTICS struct diagnostics faults = {0};
     AUTO_DOCUMENT struct document document = {path, &faults};
     int r = path ? file_read_regular(path, STORE_SIZE_MAX, &text) : -ENOMEM;
 
+    /* The daemon may not have started since it was upgraded. */
+    if (r == -ENOENT && strcmp(name, V2_FILE) != 0)
+        find_bundle(state_dir, V2_FILE, ret, warnings);
     if (r == 0 && (r = document_parse(&document, text.data, text.size, STORE_SIZE_MAX)) == 0 &&
         !state_read_id(&document, node_member(node_member(document.root, "bundle"), "active"), ret))
         *ret = '\0';
@@ -46,7 +49,7 @@ void installed_check(const struct board *board, const struct settings_paths *pat
             layers_read_folder(&layers[1], board, paths->profile_dirs[i], LAYER_STOCK + 1 + (int)i,
                                true, &faults);
     if (stand(board, layers, "the site's profiles", &faults, warnings))
-        find_bundle(paths->state_dir, id, warnings);
+        find_bundle(paths->state_dir, STATE_FILE, id, warnings);
 
     AUTO_FREE char *path = *id ? path_join(paths->state_dir, bundle_file(id, name)) : NULL;
 

@@ -3,10 +3,16 @@
 
 #include <errno.h>
 
+#include "adjustments/modes.h"
 #include "adjustments/resolve.h"
 #include "adjustments/state-file.h"
+#include "settings/picture.h"
 #include "settings/snapshot.h"
 #include "storage/store.h"
+
+/* They are never changed, so that an older release still finds its calibration there. */
+#define V1_FILE "state.conf"
+#define V2_FILE "state.conf.v2"
 
 #define AT_SAFE_B_PLUS "with B+ at b_plus_safe wherever none is saved"
 
@@ -33,10 +39,13 @@ struct settings {
     bool bundle_suspended;             /* the state names one, but it is lost or does not fit */
 
     struct state state;
-    struct deployment old_release; /* what the version 1 file names; those bundles stay */
+    struct deployment
+        old_releases[2]; /* what the files of versions 1 and 2 name; those bundles stay */
     struct foreign_pool foreign;
     bool state_lost; /* there was one at start, but it could not be used */
     bool state_frozen, site_copy_frozen, has_site_copy;
+
+    ARRAY(struct factory *) factories; /* each that a snapshot may point to */
 
     struct snapshot *snapshot;
     struct diagnostics warnings[SUBJECTS];
@@ -48,22 +57,40 @@ struct snapshot {
     struct lookup lookup;
     atomic_uint refs;
     struct ledger *ledger;
+    const struct factory *factory; /* or NULL */
     struct records unsaved;
+    struct entries unsaved_entries; /* of modes and titles */
     struct record room[];
 };
+
+/* The layers that it lends to picture.c. */
+static inline struct picture_layers snapshot_layers(const struct snapshot *snapshot) {
+    return (struct picture_layers){snapshot->factory, snapshot->unsaved,
+                                   &snapshot->unsaved_entries};
+}
 
 /* With a copy of the unsaved adjustments, and room for a few more; NULL without memory. */
 struct snapshot *snapshot_new(struct ledger *ledger, struct records unsaved);
 
-/* These two are for a snapshot that nobody else has yet. */
+/* The same with all else of another. */
+struct snapshot *snapshot_copy(const struct snapshot *snapshot);
+
+/* For a snapshot that nobody else has yet. */
 void snapshot_move(struct snapshot *snapshot, struct ledger *ledger);
-/* Takes `which` controls out of the source's unsaved values, or with NULL the unit-wide ones. */
-struct values snapshot_take_unsaved(struct snapshot *snapshot, const struct serving *serving,
-                                    const struct values *which);
 
 /* What the chips get: also held to the limits of the format's band. */
 void snapshot_show(const struct snapshot *snapshot, const struct serving *serving,
                    struct resolution *ret);
+
+/* unsaved.c. These too are for a snapshot that nobody else has yet, and fail without memory. */
+
+/* Takes `which` controls out of the unsaved codes of the source, or with NULL the unit-wide ones.
+ */
+int snapshot_take_unsaved(struct snapshot *snapshot, const struct serving *serving,
+                          const struct values *which, struct values *ret);
+/* Takes all the unsaved offsets of the source's title. `ret` may be NULL, here and above. */
+int snapshot_take_title(struct snapshot *snapshot, const struct serving *serving,
+                        struct numbers *ret);
 
 /* change.c: every change is made to a copy, which then takes the settings' place or is dropped. */
 
@@ -71,10 +98,13 @@ struct change {
     struct settings *settings;
     struct state state;
     struct snapshot *snapshot;
-    struct catalog *catalog; /* NULL keeps the present one */
-    enum step step;          /* what an undo would call it */
-    bool service;            /* it changes what a viewer cannot */
-    int r;                   /* the first failure: -ENOMEM, or -E2BIG at a limit */
+    struct catalog *catalog;    /* NULL keeps the present one */
+    enum step step;             /* what an undo would call it */
+    bool service;               /* it changes what a viewer cannot */
+    bool calibrates;            /* it changes more than offsets */
+    struct save_report *report; /* or NULL */
+    uint64_t usec;              /* the date of what it saves */
+    int r;                      /* the first failure: -ENOMEM, or -E2BIG at a limit */
 };
 
 #define AUTO_CHANGE CLEANUP(change_clear)
@@ -95,18 +125,26 @@ int state_store(const struct settings *settings, const struct state *state, stru
 static inline int settings_no_room(int negative_errno, struct error *error) {
     if (negative_errno == -E2BIG)
         return error_set(error, ERROR_TOO_LARGE,
-                         "this unit has reached its limit of %d adjustments, %d selections or %d "
-                         "learnt formats; `rasterctl forget` makes room",
-                         ADJUSTMENTS_MAX, SELECTIONS_MAX, LEARNT_MAX);
+                         "this unit has reached its limit of %d adjustments, %d selections, %d "
+                         "learnt formats, %d modes or %d titles; `rasterctl forget` makes room",
+                         ADJUSTMENTS_MAX, SELECTIONS_MAX, LEARNT_MAX, MODES_MAX, TITLES_MAX);
     return error_set_errno(error, ERROR_FAILED, -ENOMEM, "out of memory");
 }
 
-/* adjust.c */
+/* save.c */
 
 /* The controls of this scope on this board, as values that are set. */
 struct values scope_controls(const struct board *board, enum scope scope);
-/* Saves values for a source, or with NULL for the whole unit. */
+/* Notes whether these are more than a viewer's. */
+void change_note_scope(struct change *change, struct values changed);
+/* Remembers an unlisted format: only a learnt one keeps its name when its source comes back. */
+void change_learn(struct change *change, const struct format *format);
+/* Saves codes in the calibration of a source, or with NULL for the whole unit. */
 void change_save(struct change *change, const struct serving *serving, const struct values *values);
+/* Forgets the offsets of `which` controls that are saved for a source, or with NULL for the unit.
+ */
+void change_drop_offsets(struct change *change, const struct serving *serving,
+                         const struct values *which);
 
 /* find.c */
 

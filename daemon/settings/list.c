@@ -83,6 +83,7 @@ static void add_values(struct listing *listing, struct records records, bool sav
         if (!source)
             return;
         values_overlay(saved ? &source->saved : &source->unsaved, &record->adjustment.values);
+        source->saved_usec = MAX(source->saved_usec, record->adjustment.saved_usec);
         for (const struct foreign *value = record->adjustment.foreign; value; value = value->next)
             add_foreign(source, value);
     }

@@ -1,8 +1,10 @@
 /* Reading the profile folders: all or nothing at a reload, and the best that can be had at start.
  */
 #include <errno.h>
+#include <unistd.h>
 
 #include "build-config.h"
+#include "profiles/warnings.h"
 #include "settings/internal.h"
 
 static void read_folders(const struct settings *settings, bool stock, struct layers *layers,
@@ -25,6 +27,13 @@ static bool stands(const struct settings *settings, const struct layers *stock,
     AUTO_CATALOG struct catalog *catalog = bundles_catalog(settings, stock, site, bundle, faults);
 
     return catalog && (!*bundle || stands(settings, stock, site, "", faults));
+}
+
+static void warn_of_site(struct settings *settings) {
+    AUTO_DIAGNOSTICS struct diagnostics warnings = {0};
+
+    layers_warn(&settings->site, &settings->board, &warnings);
+    settings_warn(settings, ABOUT_FILES, &warnings, "the file is in use");
 }
 
 int settings_reload(struct settings *settings, struct error *error) {
@@ -59,6 +68,7 @@ int settings_reload(struct settings *settings, struct error *error) {
     bundles_warn(settings, &still_unfit);
     layers_move(&settings->stock, &stock);
     layers_move(&settings->site, &site);
+    warn_of_site(settings);
     site_copy_write(settings);
     return 0;
 }
@@ -96,10 +106,17 @@ static int load_site(struct settings *settings) {
         layers_move(&settings->site, &copy);
         settings_warn(settings, ABOUT_FILES, &faults, "running on the last good site profiles");
     } else if (broken) {
-        layers_move(&settings->site, &(struct layers){.missing = true});
+        /* Site files that were never in use have never lowered B+. A copy is kept of those that
+         * were. */
+        bool were_in_use = settings->has_site_copy || !settings->state_dir ||
+                           access(settings->state_dir, W_OK) < 0;
+
+        layers_move(&settings->site, &(struct layers){.missing = were_in_use});
         settings_warn(settings, ABOUT_FILES, &faults,
-                      "running without the site profiles, " AT_SAFE_B_PLUS);
+                      were_in_use ? "running without the site profiles, " AT_SAFE_B_PLUS
+                                  : "running without the site profiles");
     } else {
+        warn_of_site(settings);
         site_copy_write(settings);
     }
     return 0;

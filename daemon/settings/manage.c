@@ -11,17 +11,38 @@ enum reach {
     REACH_FORMAT,
 };
 
-static bool reaches(const struct source_name *name, enum reach reach, const struct record *record) {
-    struct source_name other = adjustment_name(&record->adjustment);
-
-    if (record->adjustment.unit_wide || strcmp(name->text, SOURCE_UNIT) == 0)
-        return strcmp(other.text, name->text) == 0;
+static bool names(const struct source_name *name, enum reach reach, struct source_name other) {
+    if (name->whole || other.whole || strcmp(name->text, SOURCE_UNIT) == 0 ||
+        strcmp(other.text, SOURCE_UNIT) == 0)
+        return strcasecmp(other.text, name->text) == 0;
     if (strcasecmp(other.source.format.name, name->source.format.name) != 0)
         return false;
     if (reach != REACH_FITTING)
         return reach == REACH_FORMAT || strcasecmp(other.text, name->text) == 0;
     return other.channel == name->channel && source_name_fits(name, &other.source) &&
            (!name->selected || (other.selected && strcasecmp(other.profile, name->profile) == 0));
+}
+
+static bool reaches(const struct source_name *name, enum reach reach, const struct record *record) {
+    return names(name, reach, adjustment_name(&record->adjustment));
+}
+
+struct forgetting {
+    const struct source_name *name;
+    enum reach reach;
+};
+
+/* A mode is forgotten under the name of any modeline that draws its raster. */
+static bool reaches_entry(const struct value_entry *entry, const void *userdata) {
+    const struct forgetting *forgetting = userdata;
+    const struct source_name *name = forgetting->name;
+    bool for_mode = entry->key.kind == ENTRY_MODE || entry->key.kind == ENTRY_MODE_OFFSETS;
+
+    if (for_mode && name->whole && modes_are_one(&entry->key.mode, &name->source.mode))
+        return true;
+    if (for_mode && forgetting->reach == REACH_EXACT)
+        return false;
+    return names(name, forgetting->reach, entry_name(&entry->key));
 }
 
 /* Returns how many there were. */
@@ -51,6 +72,10 @@ static bool forget(struct change *change, const struct source_name *name, enum r
 
     count += forget_in(&calibration->saved, ledger->saved, name, reach);
     count += forget_in(&calibration->selections, ledger->selections, name, reach);
+    count +=
+        entries_remove_if(&calibration->entries, reaches_entry, &(struct forgetting){name, reach});
+    count += entries_remove_if(&change->snapshot->unsaved_entries, reaches_entry,
+                               &(struct forgetting){name, reach});
     ARRAY_KEEP(record, unsaved, !reaches(name, reach, record));
     if (reach == REACH_FORMAT)
         ARRAY_KEEP(format, &calibration->learnt,
@@ -69,18 +94,19 @@ int settings_forget(struct settings *settings, const struct source sources[CHANN
         return r;
 
     bool whole =
-        !source_is_current(source) &&
+        !source_is_current(source) && !name.whole &&
         strcmp(name.text, *name.source.format.name ? name.source.format.name : SOURCE_NONE) == 0;
-    bool vague = !source_is_current(source) && source_fits(&(struct source){0}, &name.source);
+    bool vague = !source_is_current(source) &&
+                 (name.whole || source_fits(&(struct source){0}, &name.source));
 
     if (!forget(&change, &name,
                 whole   ? REACH_FORMAT
                 : vague ? REACH_FITTING
                         : REACH_EXACT) &&
-        !forget(&change, &name, REACH_FITTING))
+        (name.whole || !forget(&change, &name, REACH_FITTING)))
         return error_set(error, ERROR_NOTHING_TO_DO,
                          "nothing is stored for %s; `rasterctl adjustments` lists what is",
-                         name.text);
+                         TEXT_ESCAPED(name.text));
     return change_apply(&change, error);
 }
 
@@ -143,7 +169,8 @@ int settings_name_format(struct settings *settings, const struct source sources[
 
     if (!format_is_ad_hoc(&renamed))
         return error_set(error, ERROR_INVALID_ARGUMENT,
-                         "%s is not a learnt format, so it keeps its name", renamed.name);
+                         "%s is not a learnt format, so it keeps its name",
+                         old.whole ? TEXT_ESCAPED(old.text) : renamed.name);
     if ((r = check_name(ledger, &renamed, name, error)) < 0 ||
         (r = change_begin(settings, &change, error)) < 0)
         return r;
@@ -163,6 +190,12 @@ int settings_undo(struct settings *settings, const struct source sources[CHANNEL
 
     if (!undo->step)
         return error_set(error, ERROR_NOTHING_TO_DO, "there is nothing to undo");
+    if (undo->step == STEP_RESTORE)
+        return error_set(error, ERROR_NOT_SUPPORTED,
+                         "the last step was a restore; run `rasterctl restore --undo`");
+    if (!undo->offsets_only &&
+        (r = settings_check_seal(settings, scope, "undo a change to the calibration", error)) < 0)
+        return r;
     if (scope != SCOPE_SERVICE && undo->service)
         return error_set(
             error, ERROR_SERVICE_CONTROL,
@@ -186,9 +219,13 @@ static int clear(struct settings *settings, enum step step, struct error *error)
     if (r < 0)
         return r;
     for (size_t i = 0; i < state->deployment.n_back; i++)
-        state->deployment.back[i].forgotten = state->deployment.back[i].cleared.count > 0;
+        state->deployment.back[i].forgotten = state->deployment.back[i].cleared.count +
+                                                  state->deployment.back[i].cleared_entries.count >
+                                              0;
     ARRAY_KEEP(saved, &state->calibration.saved, keeps && saved->unit_wide);
     ARRAY_KEEP(record, &change.snapshot->unsaved, keeps && record->adjustment.unit_wide);
+    entries_clear(&state->calibration.entries);
+    entries_clear(&change.snapshot->unsaved_entries);
     if (!keeps) {
         calibration_clear(&state->calibration);
         state->panel = (struct panel){.standby = state->panel.standby};

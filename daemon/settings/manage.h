@@ -15,11 +15,12 @@ struct listed_source {
     /* Saved ones too. NULL ends them, and they last as long as the settings. */
     const struct foreign *foreign[CONTROLS_MAX + 1];
     struct values shown;   /* what it gets today, which a newer save or a limit may make differ */
+    uint64_t saved_usec;   /* of its latest save; 0 if unknown */
     const char *unreached; /* why no source gets these values, or NULL */
 };
 
-/* Each source with adjustments, a selection or a learnt format, in order of name after "unit". The
- * caller frees the list. */
+/* Each source with adjustments, a selection or a learnt format, in order of name after "unit".
+ * Modes and offsets are in snapshot_entries(). The caller frees the list. */
 int settings_list_adjustments(const struct settings *settings, struct listed_source **ret,
                               size_t *ret_count, struct error *error);
 
@@ -46,6 +47,6 @@ int settings_forget(struct settings *settings, const struct source sources[CHANN
 int settings_name_format(struct settings *settings, const struct source sources[CHANNELS],
                          const char *format, const char *name, struct error *error);
 
-/* Forgets all adjustments, selections and learnt formats, and the input. The bundle and standby
- * stay. */
+/* Forgets all adjustments, selections and learnt formats, and the input. The bundle, standby
+ * and the seal stay. */
 int settings_factory_reset(struct settings *settings, struct error *error);

@@ -2,12 +2,15 @@
 #include <errno.h>
 
 #include "config/digest.h"
+#include "profiles/entry-file.h"
 #include "profiles/profile-file.h"
 #include "settings/internal.h"
 #include "util/text.h"
 
 #define SITE_COPY_FILE "site.conf"
-#define SITE_COPY_VERSION 1
+#define SITE_COPY_VERSION                                                  \
+    2 /* but 1 while it has no modes or titles, which release 1.1 can read \
+       */
 
 static void read_files(const struct settings *settings, struct document *document,
                        struct layers *layers) {
@@ -17,7 +20,8 @@ static void read_files(const struct settings *settings, struct document *documen
 
     document_group(document, document->root, KEYS("version", "files", DIGEST_KEY));
     NODE_FOREACH(file, document_list(document, files) ? files : NULL)
-        if (document_group(document, file, KEYS("path", "layer", "profiles", "formats", "unit")) &&
+        if (document_group(document, file,
+                           KEYS("path", "layer", "profiles", "formats", "unit", ENTRY_LISTS)) &&
             document_string(document, document_require(document, file, "path"), name,
                             sizeof(name)) &&
             document_int(document, document_require(document, file, "layer"), LAYER_STOCK + 1,
@@ -33,7 +37,7 @@ int site_copy_read(struct settings *settings, struct layers *ret) {
                        &settings->warnings[ABOUT_FILES], &stored);
 
     settings->site_copy_frozen = stored.frozen;
-    settings->has_site_copy = stored.content.data != NULL;
+    settings->has_site_copy = stored.found;
     if (r < 0 || !stored.content.data)
         return r < 0 ? r : -ENOENT;
     if (document_parse(&document, stored.content.data, stored.content.size, STORE_SIZE_MAX) == 0)
@@ -46,11 +50,12 @@ static char *format_files(const struct board *board, const struct layers *site) 
     CLEANUP(text_stream_clear) struct text_stream out = {0};
     const struct definition *profiles = site->profiles.items;
     const struct format_definition *formats = site->formats.items;
-    size_t profile = 0, format = 0;
+    size_t profile = 0, format = 0, written = 0;
 
     if (text_stream_open(&out) < 0)
         return NULL;
-    store_write_heading(out.file, "The last set of site profiles that was good", SITE_COPY_VERSION);
+    store_write_heading(out.file, "The last set of site profiles that was good",
+                        site->entries.count ? SITE_COPY_VERSION : 1);
     fputs("files = (", out.file);
     ARRAY_FOREACH(file, &site->files) {
         size_t first_profile = profile, first_format = format;
@@ -60,13 +65,17 @@ static char *format_files(const struct board *board, const struct layers *site) 
             layer = profiles[profile].place.layer;
         for (; format < site->formats.count && formats[format].place.file == *file; format++)
             layer = formats[format].place.layer;
+        if (site->entries_place.file == *file)
+            layer = site->entries_place.layer;
         if (layer < 0)
             continue;
-        string_write(out.file, first_profile + first_format ? ",\n{ " : "\n{ ", "path", *file);
+        string_write(out.file, written++ ? ",\n{ " : "\n{ ", "path", *file);
         fprintf(out.file, " layer = %d;\n", layer);
         profile_file_write(out.file, board, profiles ? profiles + first_profile : NULL,
                            profile - first_profile, formats ? formats + first_format : NULL,
                            format - first_format);
+        if (site->entries_place.file == *file)
+            entries_write(out.file, board, &site->entries, (struct entry_filter){0});
         fputs("}", out.file);
     }
     fputs("\n);\n", out.file);
@@ -77,7 +86,8 @@ void site_copy_write(struct settings *settings) {
     const struct layers *site = &settings->site;
 
     if (!settings->state_dir || settings->site_copy_frozen ||
-        (!settings->has_site_copy && site->profiles.count + site->formats.count == 0))
+        (!settings->has_site_copy &&
+         site->profiles.count + site->formats.count + site->entries.count == 0))
         return;
 
     AUTO_FREE char *text = format_files(&settings->board, site);

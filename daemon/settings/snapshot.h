@@ -17,6 +17,23 @@ const struct lookup *snapshot_lookup(const struct snapshot *snapshot);
 bool snapshot_profile(const struct snapshot *snapshot, size_t index, const struct source *source,
                       struct profile_info *ret);
 
+/* Each layer's part of a source's values. */
+struct explanation {
+    struct source_name mode, fitted_from; /* their text is empty if there is none */
+    /* The first is a code and the rest are steps. Their sum is the value, before a band's limit. */
+    struct value_parts {
+        int profile, calibration, fit, offset, unsaved;
+        bool out_of_range; /* fit wanted more than the control has */
+    } parts[CONTROLS_MAX];
+};
+
+void snapshot_explain(const struct snapshot *snapshot, enum channel channel,
+                      const struct source *source, struct explanation *ret);
+
+/* This unit's modes and offsets: the saved ones, or the unsaved. They last as long as the snapshot.
+ */
+const struct entries *snapshot_entries(const struct snapshot *snapshot, bool saved);
+
 /* For any source, or for the whole unit. */
 bool snapshot_has_unsaved(const struct snapshot *snapshot);
 

@@ -93,9 +93,9 @@ def outcomes_of_kills(daemon, prepare, action, observe):
 def test_a_save_is_written_synced_and_renamed_before_the_reply(daemon):
     daemon.client.service_set(**NEW)
     calls = "\n".join(calls_of(daemon, lambda: daemon.client.call("Service.Save")))
-    temporary = r"\d+<\S+/\.state\.conf\.v2\.tmp>"
+    temporary = r"\d+<\S+/\.state\.conf\.v3\.tmp>"
     steps = (rf"write\({temporary}", rf"fsync\({temporary}",
-             r'rename\w*\([^\n]*"state\.conf\.v2"', r"fsync\(\d+<\S+/state>", r"sendmsg\(")
+             r'rename\w*\([^\n]*"state\.conf\.v3"', r"fsync\(\d+<\S+/state>", r"sendmsg\(")
     assert re.search(".*".join(steps), calls, re.DOTALL), calls
     assert calls.index("sendmsg(") > calls.index("rename")
 
@@ -225,7 +225,7 @@ def test_oversized_input_is_refused_under_a_memory_cap(make_daemon):
         with refused("TooLarge"):
             daemon.client.deploy(text)
 
-    for path in (site_file, daemon.state_dir / "state.conf.v2"):
+    for path in (site_file, daemon.state_dir / "state.conf.v3"):
         with path.open("wb") as file:
             file.truncate(4 << 30)
     warnings = "\n".join(daemon.restart().client.get("Warnings"))
@@ -261,4 +261,4 @@ def test_names_stay_text_in_exports_and_out_of_file_names(daemon):
     daemon.restart().client.show("480p")
     assert daemon.client.get("Profile") == name
     for path in daemon.state_dir.iterdir():
-        assert re.fullmatch(r"(state|bundle-[0-9a-f]{16})\.conf(\.v2)?(\.copy)?", path.name)
+        assert re.fullmatch(r"(state|bundle-[0-9a-f]{16})\.conf(\.v3)?(\.copy)?", path.name)

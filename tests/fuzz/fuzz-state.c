@@ -28,7 +28,10 @@ static void store_input(const char *folder, const uint8_t *data, size_t size) {
         data = (const uint8_t *)sealed.data;
         size = sealed.size;
     }
-    require(file_replace(fd, strstr(text, "version = 2") ? "state.conf.v2" : "state.conf",
+    require(file_replace(fd,
+                         strstr(text, "version = 3")   ? STATE_FILE
+                         : strstr(text, "version = 2") ? "state.conf.v2"
+                                                       : "state.conf",
                          (const char *)data, size) == 0);
     require(file_replace(fd, "site.conf", (const char *)data, size) == 0);
 }

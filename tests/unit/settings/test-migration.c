@@ -272,7 +272,7 @@ static void a_migration_that_is_killed_at_any_system_call_loses_nothing(void **s
     for (bool killed = true; killed;) {
         copy_state(FIXTURES "state-v1");
         killed = kill_start_at(rig, ++call);
-        finished += access("state/state.conf.v2", F_OK) == 0;
+        finished += access("state/state.conf.v3", F_OK) == 0;
 
         AUTO_FREE char *kept = get_file("state/state.conf");
 

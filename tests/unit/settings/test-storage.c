@@ -5,7 +5,7 @@
 #include "rig.h"
 #include "storage/store.h"
 
-#define STATE "state/state.conf.v2"
+#define STATE "state/state.conf.v3"
 #define BUNDLE(code) PROFILES(FOR("480p", "corner = " #code ";"))
 
 static int v_size(struct rig *rig) {
@@ -59,7 +59,7 @@ static void a_save_that_meets_a_disk_error_says_so_and_loses_nothing(void **stat
         }
         assert_int_equal(v_size(rig), 2);
         assert_int_equal(resolve(rig, CHANNEL_MAIN, named("480p")).unsaved, refused);
-        assert_int_equal(access("state/.state.conf.v2.tmp", F_OK), -1);
+        assert_int_equal(access("state/.state.conf.v3.tmp", F_OK), -1);
         start(rig);
         assert_int_equal(v_size(rig), refused ? 1 : 2);
         assert_string_equal(warnings(rig), "");
@@ -154,12 +154,12 @@ static void a_damaged_file_is_set_aside_repaired_and_reported(void **state) {
     put_file(STATE, "garbage");
     start(rig);
     assert_contains(warnings(rig),
-                    "state.conf.v2: is damaged, and was set aside as state.conf.v2.damaged");
+                    "state.conf.v3: is damaged, and was set aside as state.conf.v3.damaged");
     assert_contains(warnings(rig), "the last good copy is used");
     assert_contains(warnings(rig), bundle);
     put_file(STATE ".copy", "");
     start(rig);
-    assert_contains(warnings(rig), "state.conf.v2.copy: is damaged");
+    assert_contains(warnings(rig), "state.conf.v3.copy: is damaged");
     put_file(STATE, "more garbage");
     start(rig);
     start(rig);
@@ -184,7 +184,7 @@ static void with_no_good_copy_it_starts_afresh_and_says_so(void **state) {
 }
 
 static void a_newer_releases_file_is_never_overwritten(void **state) {
-    static const char *const texts[] = {"version = 3;\nfuture = ( );\n", "# x\nversion = 12;\n<?>"};
+    static const char *const texts[] = {"version = 4;\nfuture = ( );\n", "# x\nversion = 12;\n<?>"};
     struct rig *rig = *state;
 
     start(rig);
