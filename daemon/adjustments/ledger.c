@@ -177,8 +177,11 @@ bool ledger_lends_b_plus(const struct ledger *ledger, const struct format *forma
 /* The source as one of the format that it borrows from in the end. */
 static struct source as_last_lender(const struct ledger *ledger, const struct lender *lenders,
                                     struct source source) {
-    for (const struct format *lender; (lender = lender_among(ledger, lenders, &source.format));)
-        source.format = *lender;
+    const struct format *lender = lender_among(ledger, lenders, &source.format);
+    const struct format *last = lender ? lenders[lender - ledger->formats.items].last : NULL;
+
+    if (lender)
+        source.format = last ? *last : *lender;
     return source;
 }
 
@@ -373,9 +376,15 @@ static void rank_lenders(const struct ledger *ledger, struct lender *lenders,
         struct lender *lender = &lenders[i];
 
         *lender = (struct lender){standing(ledger, format), log(format->h_hz), log(format->v_hz)};
-        if (format->origin == FORMAT_LEARNT &&
-            (lender->borrows = nearest(ledger, lenders, i, format, BORROWING_DEPTH_MAX - 1)))
-            lender->depth = lenders[lender->borrows - ledger->formats.items].depth + 1;
+        if (format->origin == FORMAT_LEARNT)
+            lender->borrows = nearest(ledger, lenders, i, format, BORROWING_DEPTH_MAX - 1);
+        if (!lender->borrows)
+            continue;
+
+        const struct lender *next = &lenders[lender->borrows - ledger->formats.items];
+
+        lender->depth = next->depth + 1;
+        lender->last = next->last ? next->last : lender->borrows;
     }
 }
 

@@ -35,6 +35,7 @@ struct lender {
     enum standing standing;
     double log_h, log_v;
     const struct format *borrows; /* for a learnt format: one that is listed before it, or NULL */
+    const struct format *last;    /* the one that it borrows from in the end, or NULL */
     int depth;                    /* how many it borrows through */
 };
 

@@ -65,6 +65,8 @@ struct serving serving_as(const struct serving *serving, const struct format *fo
 struct serving serving_unannounced(const struct serving *serving) {
     struct source source = serving->source;
 
+    if (!source.scan && !serving->selection)
+        return *serving;
     source.scan = SCAN_UNKNOWN;
     return serving_under(serving->ledger, serving->channel, &source, NULL);
 }
