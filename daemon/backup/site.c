@@ -1,62 +1,12 @@
 #include "backup/site.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <limits.h>
 
-#include "profiles/entry-file.h"
-#include "profiles/profile-file.h"
 #include "util/text.h"
 
 /* Leaves room for the marks that a restore adds to a name. */
 #define SITE_NAME_MAX (NAME_MAX - 16)
-
-static bool layers_take_name(const char *name) {
-    const char *suffix = strrchr(name, '.');
-
-    return suffix && strcasecmp(suffix, ".conf") == 0 && !strchr(".#~", name[0]);
-}
-
-static int is_profile_file(const struct dirent *entry) {
-    return layers_take_name(entry->d_name);
-}
-
-static int by_name(const struct dirent **a, const struct dirent **b) {
-    return strcmp((*a)->d_name, (*b)->d_name);
-}
-
-int layers_list_folder(const char *path, struct dirent ***ret) {
-    int count = scandir(path, ret, is_profile_file, by_name);
-
-    return count < 0 ? -errno : count;
-}
-
-static int layers_of_file(const struct layers *layers, const char *file) {
-    ARRAY_FOREACH(profile, &layers->profiles)
-        if (profile->place.file == file)
-            return profile->place.layer;
-    ARRAY_FOREACH(format, &layers->formats)
-        if (format->place.file == file)
-            return format->place.layer;
-    return layers->entries_place.file == file ? layers->entries_place.layer : -1;
-}
-
-static void layers_write_file(FILE *out, const struct board *board, const struct layers *layers,
-                              const char *file) {
-    const struct definition *profiles = NULL;
-    const struct format_definition *formats = NULL;
-    size_t n_profiles = 0, n_formats = 0;
-
-    ARRAY_FOREACH(profile, &layers->profiles)
-        if (profile->place.file == file && n_profiles++ == 0)
-            profiles = profile;
-    ARRAY_FOREACH(format, &layers->formats)
-        if (format->place.file == file && n_formats++ == 0)
-            formats = format;
-    profile_file_write(out, board, profiles, n_profiles, formats, n_formats);
-    if (layers->entries_place.file == file)
-        entries_write(out, board, &layers->entries, (struct entry_filter){0});
-}
 
 bool site_member(const struct member *member, size_t *ret_folder, const char **ret_name) {
     const char *number = member->name + strlen(MEMBER_SITE);

@@ -1,17 +1,12 @@
 /* The site's profile files, as members of an archive. */
 #pragma once
 
-#include <dirent.h>
-
 #include "backup/archive.h"
 #include "backup/folders.h"
 #include "profiles/layers.h"
 
 /* False unless the member is a site's file. `ret_folder` counts from 0. */
 bool site_member(const struct member *member, size_t *ret_folder, const char **ret_name);
-
-/* The profile files of a folder, as scandir() gives them; or a negative errno. */
-int layers_list_folder(const char *path, struct dirent ***ret);
 
 /* Adds the files that are in the folders now. A folder that does not exist has none. */
 int site_read_folders(const struct folders *folders, struct archive *archive);

@@ -1,6 +1,5 @@
 #include "profiles/layers.h"
 
-#include <dirent.h>
 #include <errno.h>
 
 #include "profiles/entry-file.h"
@@ -47,14 +46,24 @@ void layers_read_file(struct layers *layers, const struct board *board, const ch
 }
 
 /* Backups and package leftovers end in something else, and editors' locks start with a mark. */
-static int is_profile_file(const struct dirent *entry) {
-    const char *suffix = strrchr(entry->d_name, '.');
+bool layers_take_name(const char *name) {
+    const char *suffix = strrchr(name, '.');
 
-    return suffix && strcasecmp(suffix, ".conf") == 0 && !strchr(".#~", entry->d_name[0]);
+    return suffix && strcasecmp(suffix, ".conf") == 0 && !strchr(".#~", name[0]);
+}
+
+static int is_profile_file(const struct dirent *entry) {
+    return layers_take_name(entry->d_name);
 }
 
 static int by_name(const struct dirent **a, const struct dirent **b) {
     return strcmp((*a)->d_name, (*b)->d_name);
+}
+
+int layers_list_folder(const char *path, struct dirent ***ret) {
+    int count = scandir(path, ret, is_profile_file, by_name);
+
+    return count < 0 ? -errno : count;
 }
 
 static bool read_entry(struct layers *layers, const struct board *board, const char *folder,
@@ -77,14 +86,41 @@ static bool read_entry(struct layers *layers, const struct board *board, const c
 void layers_read_folder(struct layers *layers, const struct board *board, const char *path,
                         int layer, bool may_be_missing, struct diagnostics *faults) {
     AUTO_FREE struct dirent **entries = NULL;
-    int count = scandir(path, &entries, is_profile_file, by_name);
-    bool whole = count >= 0 || (errno == ENOENT && may_be_missing);
+    int count = layers_list_folder(path, &entries);
+    bool whole = count >= 0 || (count == -ENOENT && may_be_missing);
 
     if (!whole)
-        diagnostics_add_errno(faults, path, -errno);
+        diagnostics_add_errno(faults, path, count);
     for (int i = 0; i < count; i++) {
         whole = whole && read_entry(layers, board, path, entries[i]->d_name, layer, faults);
         free(entries[i]);
     }
     layers->incomplete |= !whole;
+}
+
+int layers_of_file(const struct layers *layers, const char *file) {
+    ARRAY_FOREACH(profile, &layers->profiles)
+        if (profile->place.file == file)
+            return profile->place.layer;
+    ARRAY_FOREACH(format, &layers->formats)
+        if (format->place.file == file)
+            return format->place.layer;
+    return layers->entries_place.file == file ? layers->entries_place.layer : -1;
+}
+
+void layers_write_file(FILE *out, const struct board *board, const struct layers *layers,
+                              const char *file) {
+    const struct definition *profiles = NULL;
+    const struct format_definition *formats = NULL;
+    size_t n_profiles = 0, n_formats = 0;
+
+    ARRAY_FOREACH(profile, &layers->profiles)
+        if (profile->place.file == file && n_profiles++ == 0)
+            profiles = profile;
+    ARRAY_FOREACH(format, &layers->formats)
+        if (format->place.file == file && n_formats++ == 0)
+            formats = format;
+    profile_file_write(out, board, profiles, n_profiles, formats, n_formats);
+    if (layers->entries_place.file == file)
+        entries_write(out, board, &layers->entries, (struct entry_filter){0});
 }

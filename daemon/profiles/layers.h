@@ -1,6 +1,9 @@
 /* What profile files say, file by file, before anything is merged. */
 #pragma once
 
+#include <dirent.h>
+#include <stdio.h>
+
 #include "config/document.h"
 #include "profiles/entries.h"
 
@@ -75,3 +78,14 @@ void layers_read_folder(struct layers *layers, const struct board *board, const 
 
 #define place_fault(faults, place, ...) \
     diagnostics_add(faults, (place).file, (place).line, __VA_ARGS__)
+
+/* Whether a folder's file of this name is a profile file. */
+bool layers_take_name(const char *name);
+/* Those of a folder, in the order of reading and as scandir() gives them; or a negative errno. */
+int layers_list_folder(const char *path, struct dirent ***ret);
+
+/* `file` is one of the layers' `files`. Its layer is -1 if it defines nothing. */
+int layers_of_file(const struct layers *layers, const char *file);
+/* Writes what it defines, without the version. */
+void layers_write_file(FILE *out, const struct board *board, const struct layers *layers,
+                       const char *file);

@@ -8,9 +8,8 @@
 #include "util/text.h"
 
 #define SITE_COPY_FILE "site.conf"
-#define SITE_COPY_VERSION                                                  \
-    2 /* but 1 while it has no modes or titles, which release 1.1 can read \
-       */
+/* But 1 while it has no modes or titles, so that release 1.1 can read it. */
+#define SITE_COPY_VERSION 2
 
 static void read_files(const struct settings *settings, struct document *document,
                        struct layers *layers) {
@@ -45,12 +44,9 @@ int site_copy_read(struct settings *settings, struct layers *ret) {
     return faults.out_of_memory ? -ENOMEM : faults.count ? -EBADMSG : 0;
 }
 
-/* The definitions of each file follow one another, in the order of the files. */
 static char *format_files(const struct board *board, const struct layers *site) {
     CLEANUP(text_stream_clear) struct text_stream out = {0};
-    const struct definition *profiles = site->profiles.items;
-    const struct format_definition *formats = site->formats.items;
-    size_t profile = 0, format = 0, written = 0;
+    size_t written = 0;
 
     if (text_stream_open(&out) < 0)
         return NULL;
@@ -58,24 +54,13 @@ static char *format_files(const struct board *board, const struct layers *site) 
                         site->entries.count ? SITE_COPY_VERSION : 1);
     fputs("files = (", out.file);
     ARRAY_FOREACH(file, &site->files) {
-        size_t first_profile = profile, first_format = format;
-        int layer = -1;
+        int layer = layers_of_file(site, *file);
 
-        for (; profile < site->profiles.count && profiles[profile].place.file == *file; profile++)
-            layer = profiles[profile].place.layer;
-        for (; format < site->formats.count && formats[format].place.file == *file; format++)
-            layer = formats[format].place.layer;
-        if (site->entries_place.file == *file)
-            layer = site->entries_place.layer;
         if (layer < 0)
             continue;
         string_write(out.file, written++ ? ",\n{ " : "\n{ ", "path", *file);
         fprintf(out.file, " layer = %d;\n", layer);
-        profile_file_write(out.file, board, profiles ? profiles + first_profile : NULL,
-                           profile - first_profile, formats ? formats + first_format : NULL,
-                           format - first_format);
-        if (site->entries_place.file == *file)
-            entries_write(out.file, board, &site->entries, (struct entry_filter){0});
+        layers_write_file(out.file, board, site, *file);
         fputs("}", out.file);
     }
     fputs("\n);\n", out.file);
