@@ -6,6 +6,12 @@
 
 _Static_assert(BUNDLE_ID_SIZE == DIGEST_SIZE, "a bundle's id is its digest");
 
+/* A plain undo must not take back a later deployment along with the restore. */
+static void end_undo_of_restore(struct state *state) {
+    if (state->undo.step == STEP_RESTORE)
+        state->undo.step = STEP_NONE;
+}
+
 static int roll_back(struct settings *settings, bool expired, struct error *error) {
     AUTO_CHANGE struct change change = {0};
     AUTO_DIAGNOSTICS struct diagnostics faults = {0};
@@ -18,6 +24,7 @@ static int roll_back(struct settings *settings, bool expired, struct error *erro
     if ((r = change_begin(settings, &change, error)) < 0)
         return r;
     change_check(&change, state_roll_back(&change.state, expired));
+    end_undo_of_restore(&change.state);
     change.catalog = bundles_best_catalog(settings, change.state.deployment.active, &faults);
     change_check(&change, change.catalog ? 0 : -ENOMEM);
     if ((r = change_preview(&change, error)) < 0)
@@ -103,9 +110,11 @@ static int plan(struct change *change, const struct deploy_options *options,
     TEXT_COPY(report->previous_id, deploy_active_id(change->settings));
     report->changed = clears || strcmp(report->id, report->previous_id) != 0;
     *change->state.deployment.expired = '\0';
-    if (report->changed)
+    if (report->changed) {
         change_check(change,
                      state_deploy(&change->state, report->id, options->needs_confirm, clears));
+        end_undo_of_restore(&change->state);
+    }
     if (clears) {
         ARRAY_KEEP(record, &change->snapshot->unsaved, record->adjustment.unit_wide);
         entries_clear(&change->snapshot->unsaved_entries);

@@ -109,7 +109,7 @@ int layers_of_file(const struct layers *layers, const char *file) {
 }
 
 void layers_write_file(FILE *out, const struct board *board, const struct layers *layers,
-                              const char *file) {
+                       const char *file) {
     const struct definition *profiles = NULL;
     const struct format_definition *formats = NULL;
     size_t n_profiles = 0, n_formats = 0;

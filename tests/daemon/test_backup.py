@@ -80,6 +80,15 @@ def test_undo_brings_back_values_and_files_even_after_a_second_restore(make_daem
     assert [path.name for path in unit.profile_dir.glob("*.conf")] == ["own.conf"]
 
 
+def test_a_plain_undo_takes_back_a_restore_but_not_once_a_bundle_has_come(showing, bus, backup):
+    bus.rasterctl("restore", backup)
+    assert bus.rasterctl_json("undo")["undone"] == "restore"
+    assert showing.client.controls()["v_size"] == 70
+    bus.rasterctl("restore", backup)
+    showing.client.deploy(bundle(65))
+    assert error_of(bus, "undo")[0] == "NothingToDo"
+
+
 def test_a_restore_ends_neither_a_lockout_nor_standby(showing, rasterctl, backup):
     rasterctl("standby", "on")
     rasterctl("restore", backup)

@@ -5,7 +5,7 @@ import re
 import shutil
 
 import pytest
-from harness import RASTER_OSD, RASTERCTL, ROOT, STOCK_PROFILES
+from harness import BUILD, RASTER_OSD, RASTERCTL, ROOT, STOCK_PROFILES, need
 
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
 
@@ -94,6 +94,17 @@ def assert_links_lead_somewhere(pages):
 
 def test_every_link_leads_to_a_file_and_a_heading():
     assert_links_lead_somewhere(PAGES)
+
+
+def test_the_installed_manual_is_whole(bus, tmp_path):
+    """A page of docs/ can therefore name, but not link to, a file elsewhere in the tree."""
+    bus.run(need("meson"), "install", "-C", BUILD, "--no-rebuild", "--tags=doc",
+            f"--destdir={tmp_path}")
+    pages = list(tmp_path.rglob("*.md"))
+    assert_links_lead_somewhere(pages)
+    named = {name for page in ROOT.glob("docs/man/*")
+             for name in re.findall(r"[a-z-]+\.md", page.read_text())}
+    assert "faults.md" in named and named <= {page.name for page in pages}
 
 
 def test_check_warns_of_a_board_file_only_if_it_has_one(bus):

@@ -82,6 +82,12 @@ int run_undo(struct ctl *ctl) {
     AUTO_VALUE rasterd_value *undone = NULL;
     int r = rasterd_undo(ctl->client, RASTERD_LEVEL_SERVICE, &undone);
 
+    /* The daemon cannot take a restore back alone, since that changes files. */
+    if (rasterd_error_is(rasterd_client_error(ctl->client), RASTERD_ERROR("NotSupported"))) {
+        ctl->option[OPTION_UNDO] = "";
+        put_string(ctl->result, "undone", "restore");
+        return run_restore(ctl);
+    }
     if (denied(ctl))
         r = rasterd_undo(ctl->client, RASTERD_LEVEL_ADJUST, &undone);
     if (r >= 0)
@@ -90,7 +96,10 @@ int run_undo(struct ctl *ctl) {
 }
 
 void show_undo(const struct ctl *ctl, json_object *result) {
-    print_line("Took back the last %s.", text_of(result, "undone"));
+    if (ctl->option[OPTION_UNDO])
+        show_restore(ctl, result);
+    else
+        print_line("Took back the last %s.", text_of(result, "undone"));
 }
 
 int run_factory_reset(struct ctl *ctl) {

@@ -330,6 +330,8 @@ void show_restore(const struct ctl *ctl, json_object *result) {
         puts("Would restore the backup. Nothing was changed.");
     else if (bool_of(result, "needs_restart"))
         puts("The backup takes effect at the next start: run `systemctl restart rasterd` now.");
+    else if (ctl->option[OPTION_UNDO])
+        puts("Took back the last restore.");
     else
         puts("Restored. `rasterctl restore --undo` returns to what was there.");
 }

@@ -7,10 +7,10 @@
 #include "rig.h"
 #include "util/text.h"
 
-#define HISTORIES 40
+#define HISTORIES 30
 
 #define BOARD(b_plus_max)                                                               \
-    "version = 1; bus = \"b\"; host = { input = \"hd3\"; };\n"                          \
+    "version = 1; bus = \"b\"; host = { input = \"hd3\"; fit = true; };\n"              \
     "sync = { chip = \"ta1318\"; address = 0x6c; inputs = [ \"hd3\", \"sync1\" ]; };\n" \
     "deflection = { chip = \"s1d2512\"; address = 0x46; b_plus_safe = 16;\n"            \
     "  h_range_khz = [ 15, 85 ]; v_range_hz = [ 49, 125 ]; };\n"                        \
@@ -116,17 +116,30 @@ static struct source source_at(struct settings *settings, unsigned index) {
     index /= COUNT_OF(all);
     source.input = index % 2 ? INPUT_SYNC1 : INPUT_HD3;
     source.scan = index / 2 % 2 ? SCAN_PROGRESSIVE : SCAN_UNKNOWN;
-    source.h_polarity = (enum polarity)(index / 4 % POLARITIES);
+    source.h_polarity = index / 4 % 2 ? POLARITY_POSITIVE : POLARITY_NEGATIVE;
+    source.title = (const char *[]){NULL, "sf2", "pac man \"2\""}[index / 8 % 3];
+    /* The host announces one of two modes, which differ in their number of lines. */
+    if (source.scan && source.input == INPUT_HD3) {
+        unsigned lines = (unsigned)(source.format.h_hz / source.format.v_hz);
+
+        source.mode =
+            (struct mode){source.format.h_hz,
+                          source.format.h_hz / lines,
+                          false,
+                          {320, 336, 368, 424},
+                          {lines - (index / 4 % 2 ? 22 : 38), lines - 18, lines - 15, lines}};
+    }
     return source;
 }
 
-#define SOURCES (5 * 2 * 2 * POLARITIES)
+#define SOURCES (5 * 2 * 2 * 2 * 3)
 
 /* For each source: the values, the profile, and where each value comes from. */
 static char *describe(const struct box *box) {
     CLEANUP(text_stream_clear) struct text_stream out = {0};
 
     assert_int_equal(text_stream_open(&out), 0);
+    fputs(settings_sealed_usec(box->unit.settings) ? "sealed" : "open", out.file);
     for (unsigned i = 0; i < SOURCES * CHANNELS; i++) {
         struct source source = source_at(box->unit.settings, i / CHANNELS);
         struct resolution got;
@@ -162,6 +175,9 @@ static char *random_profiles(unsigned *seed) {
                     match, control_names[i % 3], 16 + pick(seed, 40));
     }
     fputs(");", out.file);
+    if (pick(seed, 2))
+        fprintf(out.file, "titles = ({ name = \"sf2\"; offsets = { corner = -%u; }; });",
+                1 + pick(seed, 9));
     return text_stream_take(&out);
 }
 
@@ -173,6 +189,9 @@ static void set_and_save(struct box *box, const struct source sources[CHANNELS],
     changes.code[id] = (int16_t)(box->board.limits.min.code[id] + pick(seed, 30));
     assert_int_equal(settings_propose(box->unit.settings, sources, &changes, &proposed, NULL), 0);
     settings_accept(box->unit.settings, proposed);
+    /* On a sealed unit, a viewer's save makes an offset. */
+    if (pick(seed, 2))
+        assert_int_equal(settings_save(box->unit.settings, sources, SCOPE_VIEWER, NULL), 0);
     assert_int_equal(settings_save(box->unit.settings, sources, SCOPE_SERVICE, NULL), 0);
 }
 
@@ -186,7 +205,7 @@ static int act(struct box *box, unsigned *seed, bool with_undo) {
     const char *what;
 
     enter(box);
-    switch (pick(seed, 14)) {
+    switch (pick(seed, 16)) {
     case 0:
     case 1:
         return settings_select_profile(settings, CHANNEL_MAIN, &source, PICK(seed, profile_names),
@@ -206,6 +225,8 @@ static int act(struct box *box, unsigned *seed, bool with_undo) {
         return settings_copy(settings, sources, "current", "576i", true, SCOPE_SERVICE, NULL);
     case 7:
         return with_undo ? settings_undo(settings, sources, SCOPE_SERVICE, &what, NULL) : 0;
+    case 8:
+        return settings_seal(settings, pick(seed, 3), NULL);
     default:
         set_and_save(box, sources, seed);
         return 0;
@@ -220,6 +241,9 @@ static void live(struct box *box, unsigned *seed, unsigned steps) {
 static void a_restored_unit_is_the_same_unit_from_then_on(void **state) {
     BOX(old);
     BOX(new);
+    static const char *const parts[] = {"|modes = (\n|", "|titles = (\n|", "_offsets = (\n|",
+                                        "sealed"};
+    unsigned seen[COUNT_OF(parts)] = {0};
 
     for (unsigned history = 0; history < effort(HISTORIES); history++) {
         unsigned seed = history;
@@ -235,6 +259,8 @@ static void a_restored_unit_is_the_same_unit_from_then_on(void **state) {
         AUTO_FREE char *text = back_up(&old), *wanted = describe(&old), *before = describe(&new);
         CLEANUP(bytes_clear) struct bytes undo = {0};
 
+        for (size_t i = 0; i < COUNT_OF(parts); i++)
+            seen[i] += strstr(text, parts[i]) != NULL;
         assert_ok(old.rig, restore(&new, text, (struct restore_options){.dry_run = true}));
         assert_true(shows(&new, before));
         assert_ok(old.rig, restore(&new, text, (struct restore_options){0}));
@@ -262,6 +288,8 @@ static void a_restored_unit_is_the_same_unit_from_then_on(void **state) {
         assert_ok(old.rig, restore(&new, undo.data, (struct restore_options){0}));
         assert_true(shows(&new, before));
     }
+    for (size_t i = 0; i < COUNT_OF(parts) && effort(HISTORIES) >= HISTORIES; i++)
+        assert_true(seen[i] > 3);
 }
 
 /* The disk fails for good from some call on, which a restart cannot tell from a power cut. */
