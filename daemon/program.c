@@ -65,8 +65,12 @@ static int try_to_make_safe(const struct options *options, struct core *core, bo
     int r = options->backend->open_for_safety(core->board, &hardware, error);
 
     *ret_no_adapter = r == -ENODEV;
-    if (r >= 0)
-        return core_make_safe(core, hardware.bus, hardware.pins, error);
+    if (r >= 0) {
+        r = core_make_safe(core, hardware.bus, hardware.pins, error);
+        if (r >= 0)
+            display_clean_up(core->board, hardware.bus);
+        return r;
+    }
     if (hardware.bus && hardware.pins)
         core_make_safe(core, hardware.bus, hardware.pins, NULL);
     return r;

@@ -50,7 +50,7 @@
     <property name="HFrequency" type="d" access="read"/>
     <!-- The same for the field rate. One count is 1.7 Hz at 60 Hz. -->
     <property name="VFrequency" type="d" access="read"/>
-    <!-- Empty, x-ray, bus or no-lock. -->
+    <!-- Empty, x-ray, bus, no-lock or eeprom. -->
     <property name="Fault" type="s" access="read"/>
     <!-- Whether this source has adjustments that a restart would lose. -->
     <property name="Unsaved" type="b" access="read"/>
@@ -171,7 +171,9 @@
     <!--
       For diagnosis; touches no chip. name, role (s); address (y); answers (b); error (s: the last
       one); transfers, errors, resets (t); registers (ai: as acknowledged, -1 where unknown);
-      status (ay: the last read); fields (a{st}: that read, decoded).
+      status (ay: the last read); fields (a{st}: that read, decoded). A chip with a factory memory
+      also has eeprom (ay: empty unless it was read), eeprom_address (y), eeprom_state (s: unread,
+      good, unreadable or refused) and eeprom_remark (s: why, or what is odd about it).
     -->
     <method name="ListChips">
       <arg name="chips" type="aa{sv}" direction="out"/>

@@ -153,6 +153,13 @@ static inline const struct named_mode *board_modes(const struct board *board, si
     return board_deflection(board)->modes;
 }
 
+/* By a coil that the board file describes, or as a part of the deflection's start. */
+static inline bool board_degausses(const struct board *board) {
+    const struct sequences *sequences = board_deflection(board)->sequences;
+
+    return board->degauss.fitted || (sequences && sequences_degauss(sequences));
+}
+
 static inline bool board_wires(const struct board *board, enum input input) {
     for (size_t i = 0; i < board->n_inputs; i++)
         if (board->inputs[i] == input)

@@ -104,7 +104,8 @@ void owned_read_power(struct document *document, struct board *board) {
     bool output = board_control_is_output(board, board->power.control), fed = false;
 
     if (!document_bool(document, feeds, &fed))
-        board->feeds_chips = output ? FEED_MAYBE : FEED_NO;
+        board->feeds_chips =
+            output && !board_deflection(board)->on_standby_supply ? FEED_MAYBE : FEED_NO;
     else if (fed && output)
         board->feeds_chips = FEED_YES;
     else if (fed)

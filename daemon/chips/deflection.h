@@ -51,8 +51,9 @@ struct deflection_driver {
     double free_run_drift;    /* the share by which that rate moves from hot to cold */
     struct deflection_status (*decode)(const uint8_t *status); /* NULL: it tells nothing */
 
-    const struct sequences *sequences;   /* in place of all the fields above */
+    const struct sequences *sequences;   /* in place of all the fields above, and of B+ */
     const struct factory_memory *memory; /* needs sequences and modes */
+    bool on_standby_supply;              /* it answers while the chassis's power is off */
     struct rate_ranges rates;            /* what it bears; all 0 if that depends on the chassis */
     const struct named_mode *modes;      /* the best first */
     size_t n_modes;

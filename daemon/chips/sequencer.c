@@ -76,7 +76,9 @@ static enum sequence_kind next_sequence(const struct sequencer *self) {
     if (self->tube == TUBE_ASLEEP) {
         if (self->wanted == TUBE_ASLEEP || !sequencer_may_start(self) || self->maybe_degaussing)
             return SEQUENCES;
-        return self->started && !self->degauss_allowed ? SEQUENCE_WAKE : SEQUENCE_START;
+        return self->started && !self->degauss_allowed && self->sequences->steps[SEQUENCE_WAKE]
+                   ? SEQUENCE_WAKE
+                   : SEQUENCE_START;
     }
     if (must_sleep(self))
         return self->tube == TUBE_SHOWN ? SEQUENCE_BLANK : SEQUENCE_SLEEP;
@@ -117,9 +119,8 @@ uint64_t sequencer_deadline(const struct sequencer *self) {
 
 static const struct sequence_step *steps_of(const struct sequencer *self,
                                             enum sequence_kind sequence) {
-    static const enum sequence_kind stand_in[SEQUENCES] = {[SEQUENCE_SLEEP] = SEQUENCE_STOP,
-                                                           [SEQUENCE_WAKE] = SEQUENCE_START,
-                                                           [SEQUENCE_CHANGE] = SEQUENCE_BLANK};
+    static const enum sequence_kind stand_in[SEQUENCES] = {
+        [SEQUENCE_SLEEP] = SEQUENCE_STOP, [SEQUENCE_CHANGE] = SEQUENCE_BLANK};
     const struct sequence_step *const *steps = self->sequences->steps;
 
     return steps[sequence] ? steps[sequence] : steps[stand_in[sequence]];
@@ -326,6 +327,14 @@ void sequencer_change_mode(struct sequencer *self) {
 
 void sequencer_degauss(struct sequencer *self) {
     self->degauss_allowed = self->wanted != TUBE_ASLEEP && sequences_degauss(self->sequences);
+}
+
+void sequencer_forget(struct sequencer *self) {
+    self->started = false;
+}
+
+void sequencer_lose_supply(struct sequencer *self) {
+    self->started = self->warm = false;
 }
 
 void sequencer_lose_track(struct sequencer *self) {

@@ -55,7 +55,11 @@ void sequencer_want(struct sequencer *self, enum tube_state tube);
 void sequencer_change_mode(struct sequencer *self);
 /* Lets the next start degauss, and makes one unless it is just beginning. Sleep takes it back. */
 void sequencer_degauss(struct sequencer *self);
-/* The chip has been out of reach or without its supply, so it needs a whole start. */
+/* Each makes the next start do more than the one before: write every register, as the chip may have
+ * been reset; be the long one, as it has been without its supply; and read the memory first, as it
+ * has been out of reach. */
+void sequencer_forget(struct sequencer *self);
+void sequencer_lose_supply(struct sequencer *self);
 void sequencer_lose_track(struct sequencer *self);
 
 /* Whether the chip can degauss. */

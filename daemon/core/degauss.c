@@ -1,33 +1,12 @@
 /* Degaussing. No pulse begins before its record is on the disk, so no crash can skip a rest. */
-#include "core/degauss.h"
-
 #include "core/jobs.h"
-
-static struct moment now_of(const struct core *core) {
-    return core->clock ? core->clock(core) : moment_now();
-}
-
-int step_read_pulse(struct job *job) {
-    job->usec = USEC_NEVER;
-    if (job->core->board->degauss.fitted) {
-        struct moment now = now_of(job->core);
-
-        job->usec = pulse_age_usec(job->core->state_dir, &now, &job->warning);
-    }
-    return 0;
-}
-
-int step_recall_pulse(struct job *job) {
-    display_recall_pulse(job->core->display, job->usec);
-    return 0;
-}
 
 static int check(struct job *job) {
     return display_check_degauss(job->core->display, &job->error);
 }
 
 static int store(const struct job *job, struct error *error) {
-    struct moment now = now_of(job->core);
+    struct moment now = core_now(job->core);
 
     return pulse_store(job->core->state_dir, &now, error);
 }

@@ -28,6 +28,9 @@ struct core {
 
     bool standby_unstored; /* the main thread's */
 
+    struct earlier_runs earlier; /* the running job's */
+    struct memory_image memory;  /* likewise */
+
     bool found_tripped; /* by core_make_safe(), before there were threads */
 
     /* The X-ray lockout's record; the main thread's. */
@@ -35,6 +38,10 @@ struct core {
     unsigned lockout_failures;  /* in a row, at storing it */
     uint64_t lockout_next_usec; /* when that may be tried */
 };
+
+static inline struct moment core_now(const struct core *core) {
+    return core->clock ? core->clock(core) : moment_now();
+}
 
 enum place {
     ON_MAIN,     /* D-Bus and systemd: it may not wait, or work for long */

@@ -40,6 +40,11 @@ extern const struct step abandon_job[]; /* need not wait; cancels a calibration 
 /* NULL unless the last change of standby could not be stored. */
 const char *standby_warning(const struct core *core);
 
+/* start-up.c */
+
+extern const struct step use_memory_job[];   /* at NEWS_MEMORY_READ */
+extern const struct step store_warmth_job[]; /* number: the value of NEWS_WARM */
+
 /* verify.c. The `data` of each is one of these, and it leaves the report there. */
 
 struct verify_request {

@@ -11,6 +11,7 @@ core_lib = static_library(
     'panel.c',
     'protect.c',
     'seam.c',
+    'start-up.c',
     'verify.c',
   ),
   include_directories: daemon_include,

@@ -133,8 +133,24 @@ int method_list_profiles(sd_bus_message *message, void *userdata, sd_bus_error *
     return long_list_start(userdata, message, write_profile_at);
 }
 
+static void write_memory(struct writer *writer, const struct factory_memory *memory,
+                         const struct memory_image *image) {
+    static const char *const states[] = {[MEMORY_UNREAD] = "unread",
+                                         [MEMORY_GOOD] = "good",
+                                         [MEMORY_UNREADABLE] = "unreadable",
+                                         [MEMORY_REFUSED] = "refused"};
+    bool was_read = image->state == MEMORY_GOOD || image->state == MEMORY_REFUSED;
+
+    writer_entry(writer, "eeprom_address", "y", memory->address);
+    writer_entry(writer, "eeprom_state", "s", states[image->state]);
+    writer_entry(writer, "eeprom_remark", "s", image->remark);
+    writer_open_entry(writer, "eeprom", "ay");
+    writer_bytes(writer, image->bytes, was_read ? memory->size : 0);
+    writer_close_entry(writer);
+}
+
 static void write_chip(struct writer *writer, const struct board_chip *chip,
-                       const struct chip_report *report) {
+                       const struct chip_report *report, const struct memory_image *image) {
     writer_open(writer, 'a', "{sv}");
     writer_entry(writer, "name", "s", chip->type->name);
     writer_entry(writer, "role", "s",
@@ -160,6 +176,8 @@ static void write_chip(struct writer *writer, const struct board_chip *chip,
     writer_open_entry(writer, "fields", "a{st}");
     writer_facts(writer, report->fields);
     writer_close_entry(writer);
+    if (chip->type->role == ROLE_DEFLECTION && chip->type->deflection->memory)
+        write_memory(writer, chip->type->deflection->memory, image);
     writer_close(writer);
 }
 
@@ -171,7 +189,8 @@ int method_list_chips(sd_bus_message *message, void *userdata, sd_bus_error *unu
     seam_diagnose(server->seam, &diagnosis);
     for (enum chip_role role = 0; role < ROLES; role++)
         if (board_has(server->board, role))
-            write_chip(&writer, &server->board->chips[role], &diagnosis.chips[role]);
+            write_chip(&writer, &server->board->chips[role], &diagnosis.chips[role],
+                       &diagnosis.memory);
     for (size_t i = 0; i < board_n_parts(server->board); i++) {
         const struct board_part *part = &server->board->description->parts[i];
         const struct part_report *report = &diagnosis.parts[i];
@@ -179,7 +198,8 @@ int method_list_chips(sd_bus_message *message, void *userdata, sd_bus_error *unu
         if (part->address)
             write_chip(&writer, &(struct board_chip){&part->type, part->address},
                        &(struct chip_report){report->answers, report->last_error, report->transfers,
-                                             report->errors});
+                                             report->errors},
+                       NULL);
     }
     return send_list(&writer);
 }

@@ -114,7 +114,7 @@ void property_chips(const struct server *server, struct writer *writer) {
 }
 
 void property_can_degauss(const struct server *server, struct writer *writer) {
-    writer_append(writer, "b", server->board->degauss.fitted);
+    writer_append(writer, "b", board_degausses(server->board));
 }
 
 void property_simulated(const struct server *server, struct writer *writer) {

@@ -40,6 +40,7 @@ void record_news(struct server *server, const struct dated_news *news) {
         [NEWS_STATE] = {"state", LOG_INFO},        [NEWS_FORMAT] = {"format", LOG_INFO},
         [NEWS_FAULT] = {"fault", LOG_ERR},         [NEWS_NOTICE] = {"notice", LOG_NOTICE},
         [NEWS_WARNING] = {"warning", LOG_WARNING}, [NEWS_CALIBRATED] = {"calibration", LOG_NOTICE},
+        [NEWS_MEMORY_READ] = {"notice", LOG_INFO},
     };
     enum news_kind kind = news->news.kind;
     bool x_ray = kind == NEWS_FAULT && news->fault == FAULT_X_RAY;

@@ -19,6 +19,10 @@ static const struct step *job_for(const struct dated_news *news) {
         return news->fault == FAULT_X_RAY ? trip_job : NULL;
     case NEWS_DEGAUSS_DUE:
         return degauss_job;
+    case NEWS_MEMORY_READ:
+        return use_memory_job;
+    case NEWS_WARM:
+        return store_warmth_job;
     case NEWS_CODE_FOUND:
         return store_calibration_job;
     default:

@@ -64,7 +64,8 @@ bool candidate_refusal(const struct board *board, const struct candidate *candid
     else if (counted && counts->v.high <= counter->v_count_min)
         snprintf(ret, size, "The field rate is %g Hz or more, which the counter cannot measure.",
                  counter->v_max_hz);
-    else if (!board_bears(board, format))
+    else if (board_finder(board) == FINDER_HOST ? !board_bears_mode(board, &candidate->claim)
+                                                : !board_bears(board, format))
         snprintf(ret, size, "%.1f kHz at %.0f Hz is outside the board's %g to %g kHz, %g to %g Hz.",
                  format->h_hz / 1000, format->v_hz, board->h_min_hz / 1000, board->h_max_hz / 1000,
                  board->v_min_hz, board->v_max_hz);

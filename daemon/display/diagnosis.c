@@ -50,6 +50,9 @@ static void sync_fields(const struct device *device, struct fact *ret) {
 }
 
 static void deflection_fields(const struct device *device, struct fact *ret) {
+    if (!device->type->deflection->decode)
+        return;
+
     struct deflection_status s = device->type->deflection->decode(device->status);
 
     SET_FACTS(ret, {"h_locked", s.h_locked}, {"v_locked", s.v_locked}, {"x_ray", s.x_ray},
@@ -103,6 +106,7 @@ static void report_chip(const struct gate *gate, enum chip_role role, struct chi
 
 void diagnose(const struct gate *gate, const struct totals *totals, struct diagnosis *ret) {
     count(gate, totals, ret->counters);
+    ret->memory = gate->sequencer.reader.image;
     for (enum chip_role role = 0; role < ROLES; role++)
         if (gate->devices[role])
             report_chip(gate, role, &ret->chips[role]);
@@ -127,7 +131,8 @@ static void add_written(struct fact *list, const struct i2c_transfer *write, con
 
     if (field.mask && index < write->size && !list[TRANSFER_FACTS_MAX - 1].name)
         add(list, name,
-            ((write->data[index] & field.mask) >> __builtin_ctz(field.mask)) ^ field.inverted);
+            ((field.inverted ? ~write->data[index] : write->data[index]) & field.mask) >>
+                __builtin_ctz(field.mask));
 }
 
 static void written_fields(const struct chip_type *type, const struct i2c_transfer *write,
@@ -144,7 +149,7 @@ static void written_fields(const struct chip_type *type, const struct i2c_transf
             add_written(list, write, at->name, (struct field){at->reg, at->mask});
     }
     for (const struct control *at = type->controls; at < type->controls + type->n_controls; at++)
-        add_written(list, write, at->name, (struct field){at->reg, at->mask});
+        add_written(list, write, at->name, (struct field){at->reg, at->mask, at->reversed});
 }
 
 static const struct chip_type *decode_described(const struct board *board,
@@ -168,7 +173,12 @@ static const struct chip_type *decode_described(const struct board *board,
 const struct chip_type *display_decode(const struct board *board,
                                        const struct i2c_transfer *transfer,
                                        struct fact ret[TRANSFER_FACTS_MAX + 1]) {
+    static const struct chip_type eeprom = {.name = "eeprom", .role = ROLES};
+    const struct factory_memory *memory = board_deflection(board)->memory;
+
     memset(ret, 0, (TRANSFER_FACTS_MAX + 1) * sizeof(*ret));
+    if (memory && memory->address == transfer->address)
+        return &eeprom;
     for (enum chip_role role = 0; role < ROLES; role++) {
         struct device device = {board->chips[role].type};
 

@@ -89,6 +89,7 @@ static void judge_bus(struct display *d) {
         gate_explain(&d->gate, dead, d->bus_trouble);
         d->totals.bus_faults++;
         gate_forget(&d->gate);
+        gate_lose_track(&d->gate);
         sequence_raise(d, EVENT_BUS_DOWN);
         /* The writes that follow may be as slow to fail. */
         if (dead->stalled)
@@ -129,20 +130,32 @@ static void watch_bench(struct display *d) {
         tool_at_work(d)->watch(d->bench);
 }
 
+static bool rewrites_deflection(const struct display *d) {
+    return board_deflection(d->board)->drive.mask && gate_supplied(&d->gate);
+}
+
+/* It rides on the deflection's polls, if that has a status. */
+static uint64_t rewrite_deadline(const struct display *d) {
+    return rewrites_deflection(d) && !d->deflection.gate ? d->now_usec + PROBE_DEFLECTION_USEC
+                                                         : USEC_NEVER;
+}
+
 static void rewrite_deflection(struct display *d) {
-    if (d->deflection.gate && gate_supplied(&d->gate))
+    if (rewrites_deflection(d))
         gate_rewrite_deflection(&d->gate, d->now_usec);
 }
 
 /* Most urgent first. What each decides is written before the next one reads. */
 static const struct work *const works[] = {
     &deflection_work,
+    &sequence_work,
+    &stated_mode_work,
     &chassis_work,
     &counter_work,
     &decoder_work,
     &(const struct work){run_timer, timer_deadline},
     &(const struct work){watch_bench},
-    &(const struct work){rewrite_deflection},
+    &(const struct work){rewrite_deflection, rewrite_deadline},
     &ramp_work,
 };
 

@@ -61,6 +61,9 @@ struct display;
 int display_make_safe(const struct board *board, struct i2c_bus *bus, struct pins *pins,
                       struct error *error);
 
+/* For after that, when no display will follow: undoes a start that a crash broke off. */
+void display_clean_up(const struct board *board, struct i2c_bus *bus);
+
 /* Reads the X-ray latch, which may go with the supply. False if there is none, or no answer. */
 bool display_x_ray_latched(const struct board *board, struct i2c_bus *bus);
 
@@ -112,8 +115,18 @@ void display_tell_dropped(struct display *display, const struct values *dropped)
 /* The first says whether the second would be refused. That returns once the pulse has begun. */
 int display_check_degauss(const struct display *display, struct error *error);
 int display_degauss(struct display *display, struct error *error);
-/* For a pulse that began this long before the display was made. */
-void display_recall_pulse(struct display *display, uint64_t age_usec);
+
+/* What the state folder says of the time before this display was made. */
+struct earlier_runs {
+    uint64_t pulse_age_usec; /* of the last degauss; USEC_NEVER if there was none */
+    bool pulsed_in_this_boot, started_in_this_boot;
+};
+
+void display_recall(struct display *display, const struct earlier_runs *earlier);
+
+/* The factory memory. The tube is not started until the lookup has its calibration. */
+const struct memory_image *display_memory(const struct display *display);
+void display_memory_in_use(struct display *display, const struct memory_image *image);
 
 /* Returns once the tube is safe for the change. A line rate of 0 withdraws the announcement. */
 int display_announce(struct display *display, const struct mode *claim, struct error *error);
@@ -164,6 +177,7 @@ struct diagnosis {
     struct fact counters[FACTS_MAX + 1];
     struct chip_report chips[ROLES]; /* of those that are fitted */
     struct part_report parts[PARTS_MAX];
+    struct memory_image memory;
 };
 
 void display_diagnose(const struct display *display, struct diagnosis *ret);

@@ -305,6 +305,54 @@ static void poll_decoder(struct display *d) {
 
 const struct work decoder_work = {poll_decoder, decoder_deadline};
 
+/* A board that can see nothing of its source believes the host, or the board file. */
+
+static uint64_t stated_mode_deadline(const struct display *d) {
+    bool searches =
+        now_in(d)->task == TASK_SEARCH && (stated_mode(d)->h_hz > 0 || takes(d, EVENT_SILENCE));
+
+    return d->finder == FINDER_HOST && searches ? 0 : USEC_NEVER;
+}
+
+static void take_stated_mode(struct display *d) {
+    const struct mode *mode = stated_mode(d);
+
+    if (d->finder != FINDER_HOST)
+        return;
+    if (now_in(d)->task == TASK_SEARCH && mode->h_hz == 0)
+        sequence_raise(d, EVENT_SILENCE);
+    else if (now_in(d)->task == TASK_SEARCH)
+        sequence_found(d, &(struct candidate){match_rates(&d->matcher, mode->h_hz, mode->v_hz),
+                                              .claim = *mode});
+    sequence_confirmed(d);
+}
+
+const struct work stated_mode_work = {take_stated_mode, stated_mode_deadline};
+
+/* A deflection's sequences, and its factory memory */
+
+static uint64_t sequence_deadline(const struct display *d) {
+    if (!d->lookup)
+        return gate_sequence_deadline(&d->gate);
+    if (takes(d, memory_event(d)))
+        return 0;
+    return MIN(gate_sequence_deadline(&d->gate),
+               start_up_deadline(&d->start_up, &d->gate.sequencer));
+}
+
+static void step_sequence(struct display *d) {
+    if (!gate_sequenced(&d->gate))
+        return;
+    gate_step_sequence(&d->gate);
+    if (!d->lookup)
+        return;
+    start_up_follow(&d->start_up, &d->gate.sequencer, &d->news, d->now_usec);
+    if (takes(d, memory_event(d)))
+        sequence_raise(d, memory_event(d));
+}
+
+const struct work sequence_work = {step_sequence, sequence_deadline};
+
 /* The supply and the coil */
 
 static enum event supply_event(const struct display *d) {
@@ -319,6 +367,18 @@ static uint64_t chassis_deadline(const struct display *d) {
                gate_upkeep_deadline(&d->gate));
 }
 
+/* A deflection with a coil of its own uses it in its long start. A supply that was off before the
+ * first picture does not count, since a restart of the daemon switches it off too. */
+static bool offers_degauss(struct display *d) {
+    if (!d->board->degauss.fitted)
+        return degauss_offer(&d->degauss, d->now_usec,
+                             d->gate.supply == SUPPLY_OFF && d->totals.pictures > 0,
+                             now_in(d)->drive && !d->gate.sequencer.warm);
+    return degauss_offer(&d->degauss, d->now_usec,
+                         now_in(d)->power == POWER_OFF || now_in(d)->power == POWER_IDLE,
+                         bears_degauss(d));
+}
+
 static void follow_chassis(struct display *d) {
     if (!gate_supplied(&d->gate)) {
         detection_lose_supply(d->detection);
@@ -327,11 +387,7 @@ static void follow_chassis(struct display *d) {
     gate_upkeep(&d->gate, d->now_usec);
     if (takes(d, supply_event(d)))
         sequence_raise(d, supply_event(d));
-
-    bool off = now_in(d)->power == POWER_OFF || now_in(d)->power == POWER_IDLE;
-
-    if (d->board->degauss_at_power_on &&
-        degauss_offer(&d->degauss, d->now_usec, off, bears_degauss(d)))
+    if (d->board->degauss_at_power_on && offers_degauss(d))
         news_tell(&d->news, NEWS_DEGAUSS_DUE, 0, 0, "The tube has been switched on.");
 }
 

@@ -16,6 +16,7 @@
 #include "display/polls/lock-line.h"
 #include "display/ramp.h"
 #include "display/service.h"
+#include "display/start-up.h"
 #include "display/tries.h"
 
 struct display {
@@ -37,6 +38,7 @@ struct display {
     struct deflection_poll deflection;
     struct decoder_poll decoder;
     struct lock_line lock_line;
+    struct start_up start_up;
     struct bench *bench;
     const struct bench_tool *const *tools; /* by enum activity */
 
@@ -99,6 +101,15 @@ static inline struct host_scene host_scene(const struct display *d) {
                                    detection_status(d->detection).counted == d->board->host_input};
 }
 
+/* The mode of a source that nothing can measure. Its h_hz is 0 if there is none. */
+static inline const struct mode *stated_mode(const struct display *d) {
+    return d->board->fixed_mode.h_hz > 0 ? &d->board->fixed_mode : host_mode(d->host);
+}
+
+static inline enum event memory_event(const struct display *d) {
+    return start_up_event(&d->start_up, &d->gate.sequencer);
+}
+
 static inline bool bears_degauss(const struct display *d) {
     return now_in(d)->power == POWER_ON && gate_powered(&d->gate) && !takes(d, EVENT_SETTLED) &&
            now_in(d)->activity != ACTIVITY_VERIFY;
@@ -136,7 +147,8 @@ struct work {
     void (*run)(struct display *d);
     uint64_t (*deadline)(const struct display *d); /* NULL: it rides on another's */
 };
-extern const struct work deflection_work, chassis_work, counter_work, decoder_work, ramp_work;
+extern const struct work deflection_work, chassis_work, counter_work, decoder_work,
+    stated_mode_work, sequence_work, ramp_work;
 
 struct detection_listener events_listener(struct display *d);
 int events_read_deflection(struct display *d); /* now, and acts on a trip or a lost lock */

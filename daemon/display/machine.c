@@ -28,6 +28,10 @@ static const struct state_info states[STATES] = {
         .power = POWER_OFF, .meaning = "Both of the above"),
     ROW(BUS_FAULT,      "bus_fault",      OFF,  SAFE, MUTED, NONE,   0,     FAULT, FAULT_BUS,
         .power = POWER_KEPT, .meaning = "A chip does not answer"),
+    ROW(READING_MEMORY, "reading_memory", OFF,  SAFE, MUTED, NONE,   0,     DETECTING,
+        .power = POWER_IDLE, .meaning = "The factory calibration is being read"),
+    ROW(MEMORY_REFUSED, "memory_refused", OFF,  SAFE, MUTED, NONE,   0,     FAULT, FAULT_EEPROM,
+        .power = POWER_IDLE, .meaning = "It cannot be read, or is not fit to use"),
     ROW(STANDBY,        "standby",        OFF,  SAFE, MUTED, NONE,   0,     STANDBY,
         .power = POWER_OFF, .meaning = "Standby was asked for"),
     ROW(POWERING,       "powering",       OFF,  SAFE, MUTED, NONE,   0,     DETECTING,
@@ -89,7 +93,8 @@ static const struct state_info states[STATES] = {
 #define IN(state) (UINT64_C(1) << STATE_##state)
 #define ANY       UINT64_MAX
 #define LOCKOUTS  (IN(LOCKOUT) | IN(LOCKOUT_HALTED))
-#define RUNNING   ~(IN(STARTING) | IN(HALTED) | LOCKOUTS | IN(BUS_FAULT))
+#define NO_MEMORY (IN(READING_MEMORY) | IN(MEMORY_REFUSED))
+#define RUNNING   ~(IN(STARTING) | IN(HALTED) | LOCKOUTS | IN(BUS_FAULT) | NO_MEMORY)
 #define EMPTY     (IN(ASLEEP) | IN(NO_SIGNAL) | IN(COASTING))
 #define SEARCHES  (EMPTY | IN(SEARCHING) | IN(CHANGING) | IN(UNSTABLE) | IN(AWAITING) | IN(EXPECTING))
 #define POWERED   (IN(RAMPING) | IN(PICTURE))
@@ -112,9 +117,12 @@ static const struct {
     {EVENT_HALT,         ANY,                             STATE_HALTED},
     {EVENT_RESUME,       IN(LOCKOUT_HALTED),              STATE_LOCKOUT},
     {EVENT_RESUME,       IN(HALTED),                      STATE_SEARCHING},
-    {EVENT_BUS_DOWN,     RUNNING,                         STATE_BUS_FAULT},
+    {EVENT_BUS_DOWN,     RUNNING | NO_MEMORY,             STATE_BUS_FAULT},
     {EVENT_BUS_UP,       IN(BUS_FAULT),                   STATE_SEARCHING},
     {EVENT_START,        IN(STARTING),                    STATE_SEARCHING},
+    {EVENT_MEMORY_UNREAD, RUNNING,                        STATE_READING_MEMORY},
+    {EVENT_MEMORY_BAD,   RUNNING | NO_MEMORY,             STATE_MEMORY_REFUSED},
+    {EVENT_MEMORY_GOOD,  NO_MEMORY,                       STATE_SEARCHING},
     {EVENT_STANDBY,      RUNNING,                         STATE_STANDBY},
     {EVENT_STAY_OFF,     SEARCHES,                        STATE_STANDBY},
     {EVENT_WAKE,         IN(STANDBY) | IN(ASLEEP),        STATE_SEARCHING},
@@ -179,6 +187,8 @@ enum state machine_next(enum state state, enum event event) {
 
 enum state machine_run(enum state state, enum event event, struct standing_events standing) {
     state = machine_next(state, event);
+    if (standing.no_calibration)
+        state = machine_next(state, EVENT_MEMORY_UNREAD);
     if (standing.stay_off)
         state = machine_next(state, EVENT_STAY_OFF);
     if (standing.unpowered)
@@ -201,6 +211,9 @@ const char *event_name(enum event event) {
         [EVENT_CLEAR] = "clear",
         [EVENT_BUS_DOWN] = "bus_down",
         [EVENT_BUS_UP] = "bus_up",
+        [EVENT_MEMORY_UNREAD] = "memory_unread",
+        [EVENT_MEMORY_BAD] = "memory_bad",
+        [EVENT_MEMORY_GOOD] = "memory_good",
         [EVENT_STANDBY] = "standby",
         [EVENT_STAY_OFF] = "stay_off",
         [EVENT_WAKE] = "wake",
@@ -242,7 +255,7 @@ const char *summary_name(enum summary summary) {
 }
 
 const char *fault_name(enum fault fault) {
-    static const char *const names[] = {"", "x-ray", "bus", "no-lock"};
+    static const char *const names[] = {"", "x-ray", "bus", "no-lock", "eeprom"};
 
     return names[fault];
 }

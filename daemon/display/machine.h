@@ -11,6 +11,8 @@ enum state {
     STATE_LOCKOUT,
     STATE_LOCKOUT_HALTED,
     STATE_BUS_FAULT,
+    STATE_READING_MEMORY,
+    STATE_MEMORY_REFUSED,
     STATE_STANDBY,
     STATE_POWERING,
     STATE_ASLEEP,
@@ -39,33 +41,36 @@ enum state {
 };
 
 enum event {
-    EVENT_START,        /* the settings have been read */
-    EVENT_RESTART,      /* what was found no longer counts: another input, new profiles, a cancel */
-    EVENT_HALT,         /* the daemon stops, or the machine suspends */
-    EVENT_RESUME,       /* it is back from suspend */
-    EVENT_X_RAY,        /* the protection tripped, now or before the start */
-    EVENT_CLEAR,        /* a technician has reset it */
-    EVENT_BUS_DOWN,     /* a chip that the picture needs has stopped answering */
-    EVENT_BUS_UP,       /* they all answer again */
-    EVENT_STANDBY,      /* it is asked for */
-    EVENT_STAY_OFF,     /* ... and has not been ended since */
-    EVENT_WAKE,         /* now it has */
-    EVENT_UNPOWERED,    /* the supply is needed, and has not settled */
-    EVENT_SETTLED,      /* now it has */
-    EVENT_ANNOUNCE,     /* the host is about to set a mode on this input */
-    EVENT_SIGNAL,       /* something is on the input */
-    EVENT_SILENCE,      /* nothing is */
-    EVENT_UNSAFE_RATE,  /* the deflection may not bear what it is fed while there is no source */
-    EVENT_FOUND,        /* a source is identified */
-    EVENT_FOUND_SAFE,   /* ... and with no deflection to protect, it need not wait for its proof */
-    EVENT_FOUND_BEYOND, /* ... and the board cannot show it */
-    EVENT_FOUND_FAILED, /* ... and it has had all its tries */
-    EVENT_FOUND_FUTILE, /* ... and had them again after each quiet try that locked */
-    EVENT_LOCKED,       /* the board has locked, and the source is proven to be the same */
-    EVENT_RAMPED,       /* B+ has arrived */
-    EVENT_REWIRE,       /* a control that needs the mute has changed */
-    EVENT_LOST,         /* the source has changed or gone, or the lock has */
-    EVENT_TIMEOUT,      /* the state's time is up */
+    EVENT_START,    /* the settings have been read */
+    EVENT_RESTART,  /* what was found no longer counts: another input, new profiles, a cancel */
+    EVENT_HALT,     /* the daemon stops, or the machine suspends */
+    EVENT_RESUME,   /* it is back from suspend */
+    EVENT_X_RAY,    /* the protection tripped, now or before the start */
+    EVENT_CLEAR,    /* a technician has reset it */
+    EVENT_BUS_DOWN, /* a chip that the picture needs has stopped answering */
+    EVENT_BUS_UP,   /* they all answer again */
+    EVENT_MEMORY_UNREAD, /* the factory calibration is not in force yet */
+    EVENT_MEMORY_BAD,    /* its memory cannot be read, or is not this kind of unit's */
+    EVENT_MEMORY_GOOD,   /* it is in force, or the board has none */
+    EVENT_STANDBY,       /* it is asked for */
+    EVENT_STAY_OFF,      /* ... and has not been ended since */
+    EVENT_WAKE,          /* now it has */
+    EVENT_UNPOWERED,     /* the supply is needed, and has not settled */
+    EVENT_SETTLED,       /* now it has */
+    EVENT_ANNOUNCE,      /* the host is about to set a mode on this input */
+    EVENT_SIGNAL,        /* something is on the input */
+    EVENT_SILENCE,       /* nothing is */
+    EVENT_UNSAFE_RATE,   /* the deflection may not bear what it is fed while there is no source */
+    EVENT_FOUND,         /* a source is identified */
+    EVENT_FOUND_SAFE,    /* ... and with no deflection to protect, it need not wait for its proof */
+    EVENT_FOUND_BEYOND,  /* ... and the board cannot show it */
+    EVENT_FOUND_FAILED,  /* ... and it has had all its tries */
+    EVENT_FOUND_FUTILE,  /* ... and had them again after each quiet try that locked */
+    EVENT_LOCKED,        /* the board has locked, and the source is proven to be the same */
+    EVENT_RAMPED,        /* B+ has arrived */
+    EVENT_REWIRE,        /* a control that needs the mute has changed */
+    EVENT_LOST,          /* the source has changed or gone, or the lock has */
+    EVENT_TIMEOUT,       /* the state's time is up */
     EVENT_CALIBRATE,
     EVENT_CODE_FOUND, /* by calibration */
     EVENT_BURN_IN,
@@ -105,7 +110,8 @@ enum fault {
     FAULT_NONE,
     FAULT_X_RAY,
     FAULT_BUS,
-    FAULT_NO_LOCK
+    FAULT_NO_LOCK,
+    FAULT_EEPROM
 };
 
 enum activity {
@@ -147,7 +153,7 @@ static inline bool machine_takes(enum state state, enum event event) {
 
 /* Events that go on being true. */
 struct standing_events {
-    bool stay_off, unpowered, unsafe_rate;
+    bool no_calibration, stay_off, unpowered, unsafe_rate;
 };
 
 /* The state after the event, and then after each one that stands, in the order above. */

@@ -23,6 +23,19 @@ int display_make_safe(const struct board *board, struct i2c_bus *bus, struct pin
     return error_set_errno(error, ERROR_BUS, r, "Could not make the board safe. %s", text);
 }
 
+void display_clean_up(const struct board *board, struct i2c_bus *bus) {
+    const struct board_chip *fitted = &board->chips[ROLE_DEFLECTION];
+    const struct deflection_driver *driver = board_deflection(board);
+    struct sequencer sequencer;
+    struct device device;
+
+    if (!driver->sequences || !sequences_degauss(driver->sequences))
+        return;
+    device_init(&device, fitted->type, bus, fitted->address);
+    sequencer_init(&sequencer, &device, driver->sequences, driver->memory, &board->sequencer);
+    sequencer_clean_up(&sequencer);
+}
+
 bool display_x_ray_latched(const struct board *board, struct i2c_bus *bus) {
     const struct board_chip *fitted = &board->chips[ROLE_DEFLECTION];
     struct deflection_status status = {0};

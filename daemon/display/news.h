@@ -15,6 +15,8 @@ enum news_kind {
     NEWS_CODE_FOUND,  /* it found `value`: store that, and call display_end_calibration() */
     NEWS_CALIBRATED,  /* it failed (-1), or stored `value` and the picture is back */
     NEWS_DEGAUSS_DUE, /* the tube has been switched on, and the coil has rested */
+    NEWS_MEMORY_READ, /* put display_memory() to use, and call display_memory_in_use() */
+    NEWS_WARM, /* `value`: whether the deflection has had its long start, for display_recall() */
     NEWS_KINDS
 };
 

@@ -27,6 +27,7 @@ static void make_plan(const struct display *d, struct plan *plan) {
 
     *plan = (struct plan){
         .only_safety = !d->lookup,
+        .last = halted(d),
         .drive = state->drive,
         .unmuted = state->unmuted,
         .power = wants_power(d),

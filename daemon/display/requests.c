@@ -99,16 +99,31 @@ int display_clear_fault(struct display *d, struct error *error) {
     return r;
 }
 
-/* Degauss */
+/* The start, and the degauss */
 
-void display_recall_pulse(struct display *d, uint64_t age_usec) {
-    degauss_recall(&d->degauss, d->board, gate_now(&d->gate), age_usec);
+void display_recall(struct display *d, const struct earlier_runs *earlier) {
+    degauss_recall(&d->degauss, d->board, gate_now(&d->gate), earlier->pulse_age_usec);
+    if (!d->board->degauss.fitted)
+        d->degauss.offered = earlier->pulsed_in_this_boot || earlier->started_in_this_boot;
+    d->start_up.told_warm = earlier->started_in_this_boot;
+    /* A supply with a switch has been off since. */
+    d->gate.sequencer.warm = earlier->started_in_this_boot && !d->board->power.fitted;
+}
+
+const struct memory_image *display_memory(const struct display *d) {
+    return &d->gate.sequencer.reader.image;
+}
+
+void display_memory_in_use(struct display *d, const struct memory_image *image) {
+    d->start_up.memory_in_use =
+        display_memory(d)->state == MEMORY_GOOD &&
+        memcmp(display_memory(d)->bytes, image->bytes, MEMORY_SIZE_MAX) == 0;
 }
 
 int display_check_degauss(const struct display *d, struct error *error) {
     int r;
 
-    if (!d->board->degauss.fitted)
+    if (!board_degausses(d->board))
         return error_set(error, ERROR_NOT_SUPPORTED,
                          "This board cannot degauss: its board file describes no coil.");
     if ((r = status_refusal(&d->status, error)) < 0 || (r = status_power_refusal(d, error)) < 0)
@@ -116,6 +131,9 @@ int display_check_degauss(const struct display *d, struct error *error) {
     if (!bears_degauss(d))
         return error_set(error, ERROR_BUSY,
                          "The display is in standby. Run `rasterctl standby off` first.");
+    if (!d->board->degauss.fitted && !now_in(d)->drive)
+        return error_set(error, ERROR_BUSY,
+                         "This board degausses only as it starts, so it needs a source first.");
     return degauss_refusal(&d->degauss, gate_now(&d->gate), error);
 }
 
@@ -127,6 +145,12 @@ int display_degauss(struct display *d, struct error *error) {
     if (r < 0)
         return r;
     news_notice(&d->news, "Degaussing.");
+    if (!d->board->degauss.fitted) {
+        degauss_recall(&d->degauss, d->board, d->now_usec, 0);
+        d->degauss.offered = true;
+        sequencer_degauss(&d->gate.sequencer);
+        return request_end(d, error);
+    }
     degauss_begin(&d->degauss, d->board, d->now_usec);
     r = request_end(d, error);
     /* Whoever is told that it failed must not see it begin later. */
@@ -169,6 +193,9 @@ int display_announce(struct display *d, const struct mode *claim, struct error *
     int r;
 
     request_begin(d);
+    if (d->board->fixed_mode.h_hz > 0)
+        return error_set(error, ERROR_NOT_SUPPORTED,
+                         "The board file states a fixed_mode. Remove it to announce modes.");
     if (d->board->host_input == INPUT_NONE)
         return error_set(error, ERROR_NOT_SUPPORTED,
                          "The board file does not say which input this machine feeds. Add, for "

@@ -12,11 +12,18 @@
 /* How soon a timer that had to be put off is looked at again. */
 #define PUT_OFF_USEC (20 * USEC_PER_MSEC)
 
+static bool may_run_on(const struct display *d) {
+    return d->finder == FINDER_HOST ? board_bears_mode(d->board, stated_mode(d))
+                                    : gate_bears_parked_pll(&d->gate);
+}
+
 static enum state next_state(const struct display *d, enum event event) {
-    return machine_run(d->state, event,
-                       (struct standing_events){.stay_off = d->standby_asked,
-                                                .unpowered = !gate_powered(&d->gate),
-                                                .unsafe_rate = !gate_bears_parked_pll(&d->gate)});
+    return machine_run(
+        d->state, event,
+        (struct standing_events){.no_calibration = memory_event(d) != EVENT_MEMORY_GOOD,
+                                 .stay_off = d->standby_asked,
+                                 .unpowered = !gate_powered(&d->gate),
+                                 .unsafe_rate = !may_run_on(d)});
 }
 
 static void start_timer(struct display *d) {

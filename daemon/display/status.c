@@ -10,6 +10,10 @@
     "The X-ray protection tripped, and the drive stays off. Service the chassis, then run " \
     "`rasterctl clear-fault`."
 
+#define NO_MODE_DETAIL                                                                 \
+    "This board cannot see its source, so it sleeps until a mode is announced. Start " \
+    "rasterd-follow.service, run `rasterctl announce`, or give the board file a fixed_mode."
+
 struct values status_values(const struct display_status *status) {
     struct values values = status->resolutions[CHANNEL_MAIN].values;
 
@@ -32,7 +36,7 @@ void display_diagnose(const struct display *d, struct diagnosis *ret) {
 int status_refusal(const struct display_status *status, struct error *error) {
     if (machine_takes(status->state, EVENT_RESUME))
         return error_set(error, ERROR_BUSY, "The machine is going to sleep or shutting down.");
-    if (status->fault == FAULT_BUS)
+    if (status->fault == FAULT_BUS || status->fault == FAULT_EEPROM)
         return error_set(error, ERROR_BUS, "%s", status->detail);
     if (status->fault == FAULT_X_RAY)
         return error_set(error, ERROR_LOCKOUT,
@@ -61,6 +65,8 @@ static const char *detail_of(const struct display *d) {
         return d->detail[0] ? d->detail : X_RAY_DETAIL;
     case FAULT_BUS:
         return d->bus_trouble;
+    case FAULT_EEPROM:
+        return d->gate.sequencer.reader.image.remark;
     case FAULT_NO_LOCK:
         if (d->tries.only_v_failed)
             return "The board does not lock to this source, so the drive is off. H locks, but V "
@@ -72,6 +78,10 @@ static const char *detail_of(const struct display *d) {
         if (now_in(d)->summary == SUMMARY_NO_SIGNAL && selected_input(d) == INPUT_HD3 &&
             d->gate.quirks & QUIRK_COMPOSITE_UNCOUNTED)
             return "This board cannot count composite sync on hd3: it needs separate V sync there.";
+        if (d->finder == FINDER_HOST && now_in(d)->task == TASK_SEARCH && stated_mode(d)->h_hz == 0)
+            return NO_MODE_DETAIL;
+        if (now_in(d)->unmuted && gate_sequenced(&d->gate) && !d->gate.sequencer.warm)
+            return "The deflection is going through its long start.";
         return now_in(d)->detail ? now_in(d)->detail : d->detail;
     }
 }
@@ -170,7 +180,8 @@ static void fill(const struct display *d, struct display_status *status) {
     status->auto_input = detection_status(d->detection).auto_input;
     status->standby = d->standby_asked;
     status->powered = gate_powered(&d->gate);
-    status->degaussing = d->degauss.end_usec != 0 || d->gate.coil_on;
+    status->degaussing =
+        d->degauss.end_usec != 0 || d->gate.coil_on || d->gate.sequencer.degaussing;
     fill_rates(d, status);
     status->announcement = *host_mode(d->host);
     status->announced = candidate_announced(&d->candidate);

@@ -131,6 +131,7 @@ static const struct sequences sequences = {
 static const struct deflection_driver driver = {
     .sequences = &sequences,
     .memory = &ivad_memory,
+    .on_standby_supply = true,
     .rates = {57e3, 63e3, 49, 125},
     .modes = modes,
     .n_modes = COUNT_OF(modes),

@@ -36,6 +36,25 @@ static void examine_chips(struct ctl *ctl, json_object *chips) {
     }
 }
 
+static bool has_memory(json_object *chips) {
+    json_object *chip;
+
+    FOR_EACH(chip, chips)
+        if (member(chip, "eeprom"))
+            return true;
+    return false;
+}
+
+/* One that is not good is a fault, which the status tells. */
+static void examine_memories(struct ctl *ctl, json_object *chips) {
+    json_object *chip;
+
+    FOR_EACH(chip, chips)
+        if (text_is(chip, "eeprom_state", "good") && *text_of(chip, "eeprom_remark"))
+            finding(ctl, SEVERITY_WARNING, "eeprom-uncalibrated", "%s",
+                    text_of(chip, "eeprom_remark"));
+}
+
 static void examine_outputs(struct ctl *ctl, json_object *outputs) {
     json_object *output;
 
@@ -60,6 +79,7 @@ static void examine_state(struct ctl *ctl, json_object *status) {
         const char *key, *value;
         enum severity severity;
         const char *advice;
+        bool detail_is_better; /* the daemon's own words, if it has any */
     } causes[] = {
         {"fault", "x-ray", SEVERITY_ERROR,
          "The X-ray protection tripped. Have the high voltage and B+ checked before "
@@ -69,13 +89,16 @@ static void examine_state(struct ctl *ctl, json_object *status) {
         {"fault", "no-lock", SEVERITY_ERROR,
          "The deflection does not lock. The line rate may lie below its free-running frequency "
          "(see `rasterctl calibrate`), or sync may not reach it."},
+        {"fault", "eeprom", SEVERITY_ERROR, "The factory calibration cannot be used.", true},
         {"state", "out-of-range", SEVERITY_WARNING,
          "The source is out of range. Hold its rates against the board file's ranges."},
         {"state", "no-signal", SEVERITY_WARNING,
-         "There is no signal. Check the source and its cable, or try `rasterctl input auto`."},
+         "There is no signal. Check the source and its cable, or try `rasterctl input auto`.",
+         true},
         {"state", "detecting", SEVERITY_NOTE,
          "A source is being identified. If that lasts, its sync is unstable, or the idle input is "
-         "not idle."},
+         "not idle.",
+         true},
         {"state", "standby", SEVERITY_NOTE,
          "The display is in standby. `rasterctl standby off` ends it."},
         {"state", "service", SEVERITY_NOTE, "A calibration or a burn-in is running."},
@@ -83,9 +106,12 @@ static void examine_state(struct ctl *ctl, json_object *status) {
 
     for (size_t i = 0; i < COUNT_OF(causes); i++)
         if (text_is(status, causes[i].key, causes[i].value))
-            finding(ctl, causes[i].severity, causes[i].value, "%s", causes[i].advice);
+            finding(ctl, causes[i].severity, causes[i].value, "%s",
+                    causes[i].detail_is_better && *text_of(status, "detail")
+                        ? text_of(status, "detail")
+                        : causes[i].advice);
     if (text_is(status, "state", "locked") && !*text_of(status, "profile") &&
-        !*text_of(status, "decoder_profile"))
+        !*text_of(status, "decoder_profile") && !has_memory(member(ctl->result, "chips")))
         finding(ctl, SEVERITY_WARNING, "no-profile",
                 "No profile matches %s, so the controls start from their defaults.",
                 text_of(status, "format"));
@@ -146,6 +172,7 @@ static void examine_hardware(struct ctl *ctl, json_object *status) {
                 "The chassis's supply is off or settling, so the chips need not answer.");
     else
         examine_chips(ctl, member(ctl->result, "chips"));
+    examine_memories(ctl, member(ctl->result, "chips"));
     if (has_chassis && query(ctl, rasterd_list_outputs, "outputs") == 0)
         examine_outputs(ctl, member(ctl->result, "outputs"));
 }
@@ -178,6 +205,17 @@ static void add_figures(struct table *table, json_object *figures) {
     }
 }
 
+static void show_memory(json_object *chip) {
+    const size_t row = 16, width = 3; /* bytes, and the characters of each */
+    AUTO_FREE char *bytes = join_hex(member(chip, "eeprom"));
+
+    putchar('\n');
+    print_line("Its EEPROM at 0x%02x is %s.", (unsigned)int_of(chip, "eeprom_address"),
+               text_of(chip, "eeprom_state"));
+    for (size_t offset = 0; offset < length(member(chip, "eeprom")); offset += row)
+        print_line("  %02zx:  %.*s", offset, (int)(row * width - 1), bytes + offset * width);
+}
+
 static void show_chip(json_object *chip) {
     AUTO_FREE char *registers = join_hex(member(chip, "registers"));
     AUTO_FREE char *status = join_hex(member(chip, "status"));
@@ -198,6 +236,8 @@ static void show_chip(json_object *chip) {
     }
     add_figures(&table, member(chip, "fields"));
     table_print(&table, "  ");
+    if (member(chip, "eeprom"))
+        show_memory(chip);
 }
 
 static void show_outputs(json_object *outputs) {

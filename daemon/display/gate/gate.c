@@ -33,6 +33,10 @@ static void init_chips(struct gate *gate) {
         deflection_init(&gate->deflection, deflection->type, gate->bus, deflection->address);
         gate->devices[ROLE_DEFLECTION] = &gate->deflection.device;
     }
+    if (board_deflection(board)->sequences)
+        sequencer_init(&gate->sequencer, &gate->deflection.device,
+                       board_deflection(board)->sequences, board_deflection(board)->memory,
+                       &board->sequencer);
     if (decoder->type) {
         device_init(&gate->decoder, decoder->type, gate->bus, decoder->address);
         gate->devices[ROLE_DECODER] = &gate->decoder;
@@ -73,6 +77,8 @@ void gate_set_rate(struct gate *gate, struct line_rate rate) {
     gate->limits = board_limits_for(gate->board, &(struct format){.h_hz = rate.format_hz});
     if (rate.high_hz > 0)
         board_tighten(gate->board, rate.low_hz, rate.high_hz, &gate->limits);
+    if (gate_sequenced(gate))
+        sequencer_change_mode(&gate->sequencer);
     gate->due_usec = 0;
 }
 
@@ -158,7 +164,7 @@ static void stage_plan(struct gate *gate, const struct plan *plan) {
 
 /* Returns 1 while the sync processor needs more time. */
 static int write_chips(struct gate *gate, const struct plan *plan) {
-    bool deflects = gate->devices[ROLE_DEFLECTION];
+    bool deflects = gate->devices[ROLE_DEFLECTION] && !gate_sequenced(gate);
     int waits = 0, r = parts_flush(&gate->parts, gate_chips_due(gate));
 
     if (r >= 0 && gate->devices[ROLE_SYNC])
@@ -172,6 +178,12 @@ static int write_chips(struct gate *gate, const struct plan *plan) {
 
     if (deflects)
         r = deflection_drive(&gate->deflection, plan->drive);
+    else if (gate_sequenced(gate))
+        r = gate_raise_tube(gate, plan);
+    if (!gate_tube_arrived(gate)) {
+        gate->unmuted = false;
+        return first_failure(r, waits);
+    }
     if (r >= 0 && plan->unmuted)
         r = gate_write_switch(gate, board_mute_if(gate->board, plan->variants), false);
     gate->unmuted |= r >= 0 && plan->unmuted;
@@ -214,11 +226,11 @@ int gate_write(struct gate *gate, const struct plan *wanted) {
 }
 
 static bool plans_equal(const struct plan *a, const struct plan *b) {
-    return a->only_safety == b->only_safety && a->drive == b->drive && a->unmuted == b->unmuted &&
-           a->power == b->power && a->coil == b->coil && a->b_plus == b->b_plus &&
-           a->tuned == b->tuned && a->composite == b->composite && a->forced == b->forced &&
-           a->force_again == b->force_again && a->on_trial == b->on_trial &&
-           memcmp(&a->values, &b->values, sizeof(a->values)) == 0 &&
+    return a->only_safety == b->only_safety && a->last == b->last && a->drive == b->drive &&
+           a->unmuted == b->unmuted && a->power == b->power && a->coil == b->coil &&
+           a->b_plus == b->b_plus && a->tuned == b->tuned && a->composite == b->composite &&
+           a->forced == b->forced && a->force_again == b->force_again &&
+           a->on_trial == b->on_trial && memcmp(&a->values, &b->values, sizeof(a->values)) == 0 &&
            memcmp(&a->trial, &b->trial, sizeof(a->trial)) == 0 &&
            memcmp(a->variants, b->variants, POINTS_MAX) == 0;
 }
@@ -240,7 +252,7 @@ bool gate_holds(const struct gate *gate, const struct plan *plan) {
 }
 
 int gate_shut_down(struct gate *gate) {
-    struct plan plan = {.only_safety = true};
+    struct plan plan = {.only_safety = true, .last = true};
     int r;
 
     memcpy(plan.variants, gate->plan.variants, POINTS_MAX);

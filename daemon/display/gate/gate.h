@@ -13,6 +13,7 @@
 /* What is wanted of the board now, beside the sync processor's route. */
 struct plan {
     bool only_safety; /* write the steps towards safety, and nothing else */
+    bool last;        /* the bus is then left alone, so a sequence is waited for */
     bool drive, unmuted, power, coil;
     bool b_plus;          /* otherwise B+ and the duty cycle are safe, whatever `values` says */
     bool tuned;           /* the deflection is fed the source that gate_set_rate() was told of */
@@ -46,6 +47,7 @@ struct gate {
     struct i2c_bus *bus;
     struct sync sync;
     struct deflection deflection;
+    struct sequencer sequencer; /* the deflection's, if it has sequences; otherwise all 0 */
     struct device decoder;
     struct device *devices[ROLES]; /* NULL where no chip is fitted */
     struct parts parts;
@@ -86,6 +88,10 @@ static inline bool gate_has_b_plus(const struct gate *gate) {
     return board_has_control(gate->board, gate->board->b_plus);
 }
 
+static inline bool gate_sequenced(const struct gate *gate) {
+    return gate->sequencer.sequences != NULL;
+}
+
 /* gate.c: the plan */
 
 /* Works out the limits for a new source. */
@@ -96,7 +102,7 @@ void gate_set_rate(struct gate *gate, struct line_rate rate);
  * the unmute, and last the coil. Stops at a failure. Returns 1 if it must go on at `due_usec`, and
  * 0 when all is written that the supply allows.
  */
-int gate_write(struct gate *gate, const struct plan *plan);
+int gate_write(struct gate *gate, const struct plan *wanted);
 
 /* Whether the board holds this plan. If not, when gate_write() should next be called. */
 bool gate_holds(const struct gate *gate, const struct plan *plan);
@@ -158,6 +164,12 @@ void gate_upkeep(struct gate *gate, uint64_t now_usec);
 
 /* Rewrites the deflection, when that is due. Call it after each of its polls. */
 void gate_rewrite_deflection(struct gate *gate, uint64_t now_usec);
+
+/* sequenced.c: a deflection with sequences. These do nothing for another. */
+
+uint64_t gate_sequence_deadline(const struct gate *gate);
+void gate_step_sequence(struct gate *gate);
+void gate_lose_track(struct gate *gate); /* it has been out of reach */
 
 /* health.c: which chips answer */
 

@@ -30,8 +30,10 @@ const struct device *gate_find(const struct gate *gate, bool (*is)(const struct 
 }
 
 bool gate_pending(const struct gate *gate) {
+    /* A sequencer writes its registers at its own pace. */
     for (enum chip_role role = 0; gate_supplied(gate) && role < ROLES; role++)
-        if (gate_essential(gate, role) && device_pending(gate->devices[role]))
+        if (gate_essential(gate, role) && gate->devices[role] != gate->sequencer.device &&
+            device_pending(gate->devices[role]))
             return true;
     return parts_pending(&gate->parts, gate_chips_due(gate));
 }

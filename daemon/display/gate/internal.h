@@ -1,4 +1,5 @@
-/* What the gate's files share: gate.c → secure.c, upkeep.c → supply.c → control.c, health.c */
+/* What the gate's files share: gate.c → secure.c, upkeep.c → supply.c, sequenced.c → control.c,
+ * health.c */
 #pragma once
 
 #include "display/gate/gate.h"
@@ -37,6 +38,11 @@ int gate_write_switch(struct gate *gate, struct board_switch item, bool on);
 /* supply.c */
 void gate_check_supply(struct gate *gate);
 int gate_write_power(struct gate *gate, bool on);
+
+/* sequenced.c. The first two take the tube towards the plan, each in its direction only. */
+int gate_lower_tube(struct gate *gate, const struct plan *plan);
+int gate_raise_tube(struct gate *gate, const struct plan *plan);
+bool gate_tube_arrived(const struct gate *gate); /* always, if it has no sequences */
 
 /* secure.c: coil off, drive off, mute, B+ down, power off, as far as the plan has them. Tries
  * each, whatever fails. */

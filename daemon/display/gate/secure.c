@@ -56,6 +56,8 @@ static int write_safe_b_plus(struct gate *gate, bool drive_failed) {
 static int secure_drive(struct gate *gate, const struct plan *plan) {
     const struct pll_mode *detour = gate_detour(gate);
 
+    if (gate_sequenced(gate))
+        return gate_lower_tube(gate, plan);
     if (!plan->drive || (detour && !gate_bears_free_run(gate, detour)))
         return deflection_drive(&gate->deflection, false);
     return deflection_end_pulses(&gate->deflection);
@@ -95,8 +97,9 @@ int gate_secure(struct gate *gate, const struct plan *plan) {
     r = first_failure(secure_tube(gate, plan), r);
     if (!coil_first)
         r = first_failure(r, secure_coil(gate, plan));
-    /* Cut the supply even if the drive could not be stopped. */
-    if (!plan->power)
+    /* Cut the supply even if the drive could not be stopped. A sequence that works may end first.
+     */
+    if (!plan->power && (gate_tube_arrived(gate) || device_failing(&gate->deflection.device)))
         r = first_failure(r, gate_write_power(gate, false));
     if (gate->supply == SUPPLY_OFF)
         note_b_plus_down(gate);

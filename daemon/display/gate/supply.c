@@ -17,6 +17,7 @@ int gate_write_power(struct gate *gate, bool on) {
         return r;
     if (!on) {
         gate->supply = SUPPLY_OFF;
+        sequencer_lose_supply(&gate->sequencer);
     } else if (gate->supply != SUPPLY_RISING && gate->supply != SUPPLY_ON) {
         gate->supply = SUPPLY_RISING;
         gate->settled_usec = gate_now(gate) + gate->board->settle_usec;

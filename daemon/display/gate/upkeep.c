@@ -15,6 +15,7 @@ void gate_forget(struct gate *gate) {
         if (gate->devices[role])
             device_forget(gate->devices[role]);
     parts_forget(&gate->parts);
+    sequencer_forget(&gate->sequencer);
 }
 
 static void rewrite_safety(struct gate *gate, uint64_t next_usec) {
@@ -111,6 +112,7 @@ void gate_check_sda(struct gate *gate) {
         return;
     gate->stickings = gate->bus->sda.stickings;
     gate_forget(gate);
+    gate_lose_track(gate);
 }
 
 void gate_recover(struct gate *gate) {

@@ -89,7 +89,7 @@ static void check_deflection_write(struct rig *rig, unsigned reg, uint8_t byte) 
 }
 
 static void trace_transfer(const struct rig *rig, const struct sim_transfer *transfer) {
-    static const char *const names[SIM_CHIPS] = {"ta1318", "s1d2512", "ta1270"};
+    static const char *const names[SIM_CHIPS] = {"ta1318", "s1d2512", "ta1270", "ivad"};
 
     print_message("%10.4f %s %s", rig_now(rig) / 1e6, names[transfer->chip],
                   transfer->write ? "<-" : "->");
@@ -132,6 +132,9 @@ static void on_news(void *userdata, const struct news *news) {
     if (news->kind == NEWS_CODE_FOUND)
         rig->code_found = news->value;
     rig->degauss_due |= news->kind == NEWS_DEGAUSS_DUE;
+    rig->memory_read |= news->kind == NEWS_MEMORY_READ;
+    if (news->kind == NEWS_WARM)
+        rig->warmth = news->value;
     if (news->kind == NEWS_CALIBRATED)
         rig->calibrated = news->value;
     if (rig->trace)
@@ -164,6 +167,13 @@ static void follow_up(struct rig *rig) {
     if (rig->degauss_due)
         run_job(rig, &(struct job){degauss_job}, NULL);
     rig->degauss_due = false;
+    if (rig->memory_read) {
+        rig->memory_read = false;
+        run_job(rig, &(struct job){use_memory_job}, NULL);
+    }
+    if (rig->warmth >= 0)
+        run_job(rig, &(struct job){store_warmth_job, .number = rig->warmth}, NULL);
+    rig->warmth = -1;
 }
 
 int rig_do(struct rig *rig, struct job *job) {
@@ -210,7 +220,7 @@ void rig_restart(struct rig *rig) {
     snprintf(profiles, sizeof(profiles), "%s/profiles", rig->dir);
     end_core(&rig->core);
     rig->core = (struct core){&rig->board, rig->state_dir, .clock = virtual_moment};
-    rig->code_found = -1;
+    rig->code_found = rig->warmth = -1;
     assert_int_equal(settings_new(&rig->board, &paths, &rig->core.settings, &rig->error), 0);
     assert_int_equal(
         display_new(&rig->board, rig->bus, sim_pins(rig->sim), on_news, rig, &rig->core.display),
@@ -242,8 +252,6 @@ static void make_folders(struct rig *rig) {
 }
 
 struct rig *rig_new(const char *board, const char *profiles, uint64_t seed) {
-    static const enum sim_chip chips[ROLES] = {
-        [ROLE_SYNC] = SIM_TA1318, [ROLE_DEFLECTION] = SIM_S1D2512, [ROLE_DECODER] = SIM_TA1270};
     struct sim_params params = sim_default_params();
     struct rig *rig = calloc(1, sizeof(*rig));
     char text[4096];
@@ -252,9 +260,10 @@ struct rig *rig_new(const char *board, const char *profiles, uint64_t seed) {
     snprintf(text, sizeof(text), "version = 1; bus = \"/dev/null\"; %s\n", board);
     if (board_parse("board", text, strlen(text), &rig->board, &rig->error) < 0)
         fail_msg("%s", error_text(&rig->error));
-    for (int role = 0; role < ROLES; role++)
-        params.address[chips[role]] =
-            board_has(&rig->board, role) ? rig->board.chips[role].address : 0;
+    memset(params.address, 0, sizeof(params.address));
+    for (const struct board_chip *chip = rig->board.chips; chip < rig->board.chips + ROLES; chip++)
+        if (chip->type && sim_find_chip(chip->type->name) != SIM_CHIPS)
+            params.address[sim_find_chip(chip->type->name)] = chip->address;
     rig->input = params.address[SIM_TA1270] && !params.address[SIM_TA1318] ? SIM_DECODER : SIM_HD3;
     rig->sim = sim_new(&params, seed, NULL);
     assert_non_null(rig->sim);

@@ -49,7 +49,7 @@ struct rig {
     bool trace;           /* RASTERD_TEST_TRACE is set: print each transfer and event */
 
     /* Seen on the bus. Tests may clear them. */
-    uint8_t last[SIM_CHIPS][16];                 /* the registers as the last write left them */
+    uint8_t last[SIM_CHIPS][32];                 /* the registers as the last write left them */
     bool v_sizes[128];                           /* each V size that was written */
     uint64_t v_size_usec;                        /* when it last changed */
     unsigned mutes, changes;                     /* changes: writes that changed any register */
@@ -60,8 +60,8 @@ struct rig {
     /* Heard from the display. */
     unsigned news[NEWS_KINDS];
     uint64_t format_usec;
-    int code_found, calibrated;
-    bool degauss_due;
+    int code_found, calibrated, warmth;
+    bool degauss_due, memory_read;
     bool tripped;
     char message[512];
 

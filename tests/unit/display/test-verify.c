@@ -71,7 +71,7 @@ static void cut_short(struct rig *rig, enum ending ending) {
 
 static void however_it_is_cut_short_the_board_is_left_safe(void **state) {
     AUTO_PERSON whole = at_board(FULL, "", (struct oddity){0});
-    uint8_t registers[RIG_CHIPS][16];
+    uint8_t registers[RIG_CHIPS][32];
 
     walk(&whole, NULL);
     for (unsigned n = 0; n < whole.questions * 2; n++) {

@@ -1,12 +1,14 @@
-# The daemon's own table of drivers, with one more row.
+# The daemon's own table of drivers, with two more rows.
 table = custom_target(
   input: '../../../daemon/drivers/table.c',
   output: 'table.c',
-  command: ['sed', 's/ROW(ta1270_type)/& ROW(xy100_type)/', '@INPUT@'],
+  command: ['sed', 's/ROW(ta1270_type)/& ROW(xy100_type) ROW(zq7_type)/', '@INPUT@'],
   capture: true,
 )
-test(
-  'made-up-chip',
-  executable('test-made-up', 'test-made-up.c', 'xy100.c', table, dependencies: rig_dep),
-  suite: 'unit',
-)
+foreach name : ['made-up', 'zq7']
+  test(
+    name + '-chip',
+    executable('test-' + name, 'test-' + name + '.c', 'xy100.c', 'zq7.c', table, dependencies: rig_dep),
+    suite: 'unit',
+  )
+endforeach
