@@ -290,10 +290,15 @@ static void search_factory(struct search *search) {
     }
 }
 
+/* Also by its rates alone, if only those were announced. */
 static bool is_factory_mode(const struct factory *factory, const struct mode *mode) {
-    for (size_t i = 0; factory && i < factory->n_modes; i++)
-        if (modes_are_one(&factory->modes[i].mode, mode))
+    for (size_t i = 0; factory && i < factory->n_modes; i++) {
+        const struct mode *own = &factory->modes[i].mode;
+
+        if (modes_are_one(own, mode) ||
+            modes_are_one(&(struct mode){own->h_hz, own->v_hz, own->interlaced}, mode))
             return true;
+    }
     return false;
 }
 

@@ -46,6 +46,22 @@ static bool add_standards(const struct snapshot *snapshot, struct entries *entri
     return true;
 }
 
+/* A save holds a mode's whole size and position. What is still the factory's suits this tube alone,
+ * and another unit has its own. */
+static struct numbers without_factory(const struct snapshot *snapshot,
+                                      const struct value_entry *entry) {
+    struct numbers numbers = entry_numbers(entry);
+    struct values factory;
+
+    if (!snapshot->factory || entry->key.kind != ENTRY_MODE)
+        return numbers;
+    factory_values(snapshot->factory, entry->key.mode.h_hz, entry->key.mode.v_hz, &factory);
+    FOREACH_CONTROL(id, snapshot->ledger->catalog->board)
+        if (numbers.of[id] == factory.code[id])
+            numbers.of[id] = NUMBER_UNSET;
+    return numbers;
+}
+
 bool export_entries(const struct snapshot *snapshot, struct entries *ret) {
     const struct catalog *catalog = snapshot->ledger->catalog;
     AUTO_ENTRIES struct entries all = {0};
@@ -54,7 +70,7 @@ bool export_entries(const struct snapshot *snapshot, struct entries *ret) {
         entries_overlay(&all, &snapshot->ledger->entries) < 0)
         return false;
     ARRAY_FOREACH(entry, &all)
-        if (put_allowed(catalog->board, &(*entry)->key, entry_numbers(*entry), ret) < 0)
+        if (put_allowed(catalog->board, &(*entry)->key, without_factory(snapshot, *entry), ret) < 0)
             return false;
     return !catalog->board->fit || add_standards(snapshot, ret);
 }

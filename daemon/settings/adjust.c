@@ -98,6 +98,20 @@ static void reset_format(struct change *change, const struct serving *serving,
     }
 }
 
+/* Other unit-wide values outlast a reset, since a board may not lock without them. */
+static void reset_to_factory(struct change *change, struct values which) {
+    const struct factory *factory = change->snapshot->factory;
+    struct values known = factory ? values_take(&which, &factory->common) : values_none();
+
+    ARRAY_FOREACH(saved, &change->state.calibration.saved) {
+        struct values taken =
+            saved->unit_wide ? values_take(&saved->values, &known) : values_none();
+
+        change->calibrates |= !values_empty(&taken);
+        change_note_scope(change, taken);
+    }
+}
+
 static void reset_title(struct change *change, const char *title) {
     struct entry_key key = key_of_title(title);
     struct numbers none = numbers_none();
@@ -126,6 +140,8 @@ int settings_reset(struct settings *settings, const struct source sources[CHANNE
             change_drop_offsets(&change, &serving, &which);
         if (title || only_offsets)
             continue;
+        if (channel == CHANNEL_MAIN)
+            reset_to_factory(&change, which);
         if (serving_is_mode(&serving))
             reset_mode(&change, &serving, which);
         else
