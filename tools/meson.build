@@ -1,3 +1,4 @@
 subdir('rasterctl')
 subdir('raster-osd')
 subdir('raster-align')
+subdir('recordings')
