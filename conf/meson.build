@@ -1,5 +1,6 @@
 install_data('profiles/stock.conf', install_dir: data_dir / 'profiles')
 install_data(
+  'boards/imac-g3.conf',
   'boards/multisync-monitor.conf',
   'boards/pip-television.conf',
   'boards/set-top-box.conf',

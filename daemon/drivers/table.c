@@ -2,12 +2,13 @@
 
 #include "util/macro.h"
 
-/* One row for each file in this folder. Controls are listed in this order. */
+/* One row for each chip. Controls are listed in this order. */
 /* clang-format off */
 #define DRIVERS(ROW)  \
     ROW(s1d2512_type) \
     ROW(ta1318_type)  \
-    ROW(ta1270_type)
+    ROW(ta1270_type)  \
+    ROW(ivad_type)
 /* clang-format on */
 
 #define DECLARE(type) extern const struct chip_type type;

@@ -34,6 +34,9 @@ _chassis.md_
 	and PWM channels; the bands' *controls*; *power*, *degauss* and
 	*h_lock_gpio*; and the resistor that each line needs.
 
+_imac.md_
+	The keys of the iMac G3's board, such as *fixed_mode* and *block_order*.
+
 _files.md_
 	The syntax, and what happens when a file is broken.
 
@@ -67,8 +70,8 @@ bands = (
 );
 ```
 
-Commented files for a multisync monitor, a whole chassis, a set-top box and a
-picture-in-picture television are in _/usr/share/doc/rasterd/examples_.
+Commented files for a multisync monitor, a whole chassis, a set-top box, a
+picture-in-picture television and an iMac G3 are in _/usr/share/doc/rasterd/examples_.
 
 # SEE ALSO
 

@@ -125,3 +125,12 @@ def test_wrong_usage_and_a_missing_build_are_explained(checkout):
     assert "unknown argument: --tour" in checkout.run("--tour", status=2).stderr
     (checkout.top / "build/daemon/rasterd").unlink()
     assert "rasterd has not been built" in checkout.run(status=1).stderr
+
+
+def test_the_imac_shows_each_mode_with_its_factory_values(checkout):
+    board = checkout.top / "conf/boards/imac-g3.conf"
+    board.write_text(board.read_text().replace("# warm_up_ms = 10500", "warm_up_ms = 0"))
+    assert re.search(r"800x600 +h_size=84 v_size=101", checkout.run("--imac").stdout)
+    before, after = (Picture.read(checkout.top / f"build/demo/{name}.png")
+                     for name in ("before", "after"))
+    assert before != after
