@@ -268,6 +268,7 @@ static bool index_traits(struct catalog *catalog) {
         const struct match *match = &profile->merged.match;
 
         catalog->by_traits[i] = (struct keyed_profile){traits_key(match->traits), profile};
+        catalog->n_of_any_format += !*match->format;
         for (enum trait trait = 0; trait < TRAITS && !*match->format; trait++)
             if (match->traits[trait])
                 catalog->traits_of_any_format |= TRAIT_BIT(trait);

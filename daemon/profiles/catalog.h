@@ -54,7 +54,8 @@ struct catalog {
     struct entries entries; /* modes and titles */
     struct profile unit;    /* only its values count: those of the files' `unit` groups */
     bool uses_polarity;
-    unsigned traits_of_any_format; /* those that matches with no format ask for */
+    size_t n_of_any_format;        /* matches with no format, which come first in `automatic` */
+    unsigned traits_of_any_format; /* those that they ask for */
     bool layer_missing;            /* one of its layers could not be used */
     int enable[CONTROLS_MAX];      /* for a correction that is off by default; otherwise -1 */
 };

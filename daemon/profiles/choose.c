@@ -10,8 +10,10 @@ static const char *format_matched(const void *catalog, size_t index) {
 }
 
 struct contenders choose_contenders(const struct catalog *catalog, const char *format) {
-    struct range range = sorted_range(catalog, catalog->automatic.count, format_matched, format);
+    struct range range = {0, catalog->n_of_any_format};
 
+    if (*format)
+        range = sorted_range(catalog, catalog->automatic.count, format_matched, format);
     return (struct contenders){catalog->automatic.items + range.first, range.count,
                                catalog->by_traits + range.first};
 }
@@ -45,8 +47,10 @@ static const struct profile *best_with_key(struct contenders contenders, uint32_
 const struct profile *choose_among(struct contenders contenders, enum channel channel,
                                    const struct source *source, const struct profile *best) {
     uint32_t subsets[1 << TRAITS] = {0};
-    size_t count = contenders.count > 0;
+    size_t count = 1;
 
+    if (contenders.count == 0)
+        return best;
     for (enum trait trait = 0; trait < TRAITS; trait++) {
         uint32_t key = (uint32_t)source_trait(source, trait) << (TRAIT_KEY_BITS * trait);
 

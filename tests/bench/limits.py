@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 import extremes
-from extremes import for_formats, for_traits, geometry, without_matches
+from extremes import for_formats, for_games, for_traits, geometry, without_matches
 from harness import CallError
 from rig import running
 
@@ -21,6 +21,8 @@ UNITS = {
     "3,072 formats, 256 learnt ones and 7,168 profiles": (
         [for_formats(1024, geometry(50), "g", 71.0), for_traits(3072)], {},
         for_formats(2048, RISE | geometry(40))),
+    "2,048 modes, 2,048 with offsets, and 10,240 titles": (
+        [for_games(2048, 10240, 5)], {}, for_games(2048, 10240, 6)),
     "4,096 profiles that are never chosen": ([], {}, without_matches(4096, 2048)),
     "4,096 saves of 11 values, on 256 formats": (
         [for_traits(24)], {"saves_each": 16, "controls": 11}, for_traits(24, "u", 11)),

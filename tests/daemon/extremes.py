@@ -9,7 +9,7 @@ sync = { chip = "ta1318"; address = 0x6c; inputs = [ "hd3", "sync1" ]; };
 deflection = { chip = "s1d2512"; address = 0x46; b_plus_safe = 16;
   h_range_khz = [ 15.0, 50.0 ]; v_range_hz = [ 49.0, 160.0 ]; };
 decoder = { chip = "ta1270"; address = 0x12; };
-host = { input = "hd3"; };
+host = { input = "hd3"; fit = true; };
 mute = { control = "sync_dac3"; value = 1; };
 limits = { b_plus = [ 16, 96 ]; };
 """
@@ -48,6 +48,19 @@ def without_matches(count, listed):
     stem = "a-rather-long-name-that-many-share"
     return profile_file([{"name": f"{stem}-p{i}", "controls": {"v_size": 1}} for i in range(count)],
                         formats(f"{stem}-f", listed, 70.0))
+
+
+def for_games(modes, titles, code):
+    """Calibrated modes, as many that have only offsets and so are fitted, and titles."""
+    def mode(i, kind):
+        lines, width = 250 + i % 64, 240 + i // 64 * 4 + 2 * (kind == "offsets")
+        return {"h_khz": 15.7, "v_hz": round(15700 / lines, 3), "h": [width, 380, 410, 450],
+                "v": [224, 234, 237, lines], kind: {"v_size": code}}
+
+    return settings({
+        "version": 1, "modes": [mode(i, "controls") for i in range(modes)],
+        "mode_offsets": [mode(i, "offsets") for i in range(modes)],
+        "titles": [{"name": f"game{i}", "offsets": {"v_size": code}} for i in range(titles)]})
 
 
 def write_state(daemon, learnt=256, saves_each=1, controls=1, profiles=0):
