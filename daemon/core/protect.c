@@ -55,7 +55,7 @@ const struct step start_job[] = {{ON_RECORDER, read_record},
                                  {ON_MAIN, note_record},
                                  {0}};
 
-/* It goes by the status of this moment, so that it cannot undo a clearing that came first. */
+/* Looks at the latest status, so that a lockout that was cleared meanwhile is not stored again. */
 static int write_record(struct job *job) {
     job->number = locked_out(job) && lockout_store(job->core->state_dir, true, &job->error) >= 0;
     return 0;
@@ -120,8 +120,8 @@ static int clear_fault(struct job *job) {
     return display_clear_fault(job->core->display, &job->error);
 }
 
-/* A record that stays behind only brings the lockout back at the next start. If the protection has
- * tripped again already, it stays, and is made sure of afterwards. */
+/* A failure here is only a warning: the lockout would come back at the next start. If the
+ * protection has tripped again already, the record stays, and store_lockout_job checks it. */
 static int remove_record(struct job *job) {
     if (!locked_out(job))
         lockout_store(job->core->state_dir, false, &job->warning);

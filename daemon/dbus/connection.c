@@ -2,7 +2,7 @@
 
 #include <errno.h>
 
-#include "dbus/attendant.h"
+#include "dbus/bench-caller.h"
 #include "dbus/interfaces.h"
 #include "dbus/long-list.h"
 #include "dbus/loop.h"
@@ -115,7 +115,7 @@ static int reconnect(struct server *server, int cause) {
            "A D-Bus message cannot be read (%s), so rasterd connects to the bus afresh.",
            strerror(-cause));
     server->bus_failures = 0;
-    attendant_lose(server);
+    bench_caller_lost(server);
     detach(server);
     r = connect_to_bus(server);
     if (r >= 0)
@@ -154,7 +154,7 @@ int connection_open(struct server *server, struct error *error) {
 }
 
 void connection_close(struct server *server) {
-    attendant_dismiss(server);
+    bench_caller_forget(server);
     detach(server);
     /* No flush: it would wait for ever on a bus that has stopped reading. */
     sd_bus_close_unref(server->bus);

@@ -11,7 +11,7 @@ dbus_lib = static_library(
   dbus_api[1],
   files(
     'adjust-interface.c',
-    'attendant.c',
+    'bench-caller.c',
     'backup.c',
     'call.c',
     'connection.c',

@@ -105,7 +105,7 @@ static uint64_t unsent_messages(const struct order *order) {
 
 /* Whether a reply would pile up, here or in the bus. */
 static bool reply_must_wait(const struct order *order, const char *name) {
-    return unsent_messages(order) > 0 || readers_standing(&order->readers, name) != READER_TRUSTED;
+    return unsent_messages(order) > 0 || readers_state(&order->readers, name) != READER_TRUSTED;
 }
 
 static bool must_wait(const struct order *order, const struct caller *caller, enum lane lane,
@@ -118,7 +118,7 @@ static bool must_wait(const struct order *order, const struct caller *caller, en
 /* A refusal that cannot be delivered would pile up too, so then there is no answer at all. */
 static int refuse(const struct order *order, sd_bus_message *call) {
     if (unsent_messages(order) < BACKLOG_MAX &&
-        readers_standing(&order->readers, message_sender(call)) != READER_BEHIND)
+        readers_state(&order->readers, message_sender(call)) != READER_BEHIND)
         sd_bus_reply_method_errorf(call, SD_BUS_ERROR_LIMITS_EXCEEDED,
                                    "Too many calls, or too large ones, are waiting their turn. "
                                    "Wait for your replies, and try again.");

@@ -14,7 +14,7 @@
 struct reader {
     struct readers *readers;
     char *name;
-    enum standing standing;
+    enum reader_state state;
     sd_bus_slot *question;
     sd_event_source *timer;
 };
@@ -83,7 +83,7 @@ static int on_answer(sd_bus_message *answer, void *userdata, sd_bus_error *unuse
     if (unread_bytes(answer) <= UNREAD_BYTES_MAX)
         return stop_watching(reader);
 
-    reader->standing = READER_BEHIND;
+    reader->state = READER_BEHIND;
     reader->timer = sd_event_source_disable_unref(reader->timer);
     if (sd_event_add_time_relative(reader->readers->event, &reader->timer, CLOCK_MONOTONIC,
                                    ASK_AGAIN_USEC, ASK_AGAIN_USEC, ask_again, reader) < 0)
@@ -98,7 +98,7 @@ static void begwatched(struct readers *readers, const char *name) {
     if (!reader)
         return;
     *reader =
-        (struct reader){.readers = readers, .name = strdup(name), .standing = READER_ASKED_ABOUT};
+        (struct reader){.readers = readers, .name = strdup(name), .state = READER_ASKED_ABOUT};
     if (reader->name && ask(reader) >= 0 && ARRAY_APPEND(&readers->watched, reader))
         reader = NULL;
 }
@@ -122,10 +122,10 @@ static int on_message(sd_bus_message *call, void *userdata, sd_bus_error *unused
     return 0;
 }
 
-enum standing readers_standing(const struct readers *readers, const char *name) {
+enum reader_state readers_state(const struct readers *readers, const char *name) {
     struct reader **reader = find(readers, name);
 
-    return reader ? (*reader)->standing : READER_TRUSTED;
+    return reader ? (*reader)->state : READER_TRUSTED;
 }
 
 int readers_attach(struct readers *readers, sd_bus *bus, sd_event *event) {

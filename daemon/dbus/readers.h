@@ -14,7 +14,7 @@
 
 #include "util/array.h"
 
-enum standing {
+enum reader_state {
     READER_TRUSTED,
     READER_ASKED_ABOUT, /* the bus has been asked */
     READER_BEHIND,      /* it has left much unread; the bus is asked again until it has caught up */
@@ -35,4 +35,4 @@ struct readers {
 int readers_attach(struct readers *readers, sd_bus *bus, sd_event *event);
 void readers_clear(struct readers *readers);
 
-enum standing readers_standing(const struct readers *readers, const char *name);
+enum reader_state readers_state(const struct readers *readers, const char *name);

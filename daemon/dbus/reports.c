@@ -1,7 +1,7 @@
 #include "dbus/reports.h"
 
 #include "core/jobs.h"
-#include "dbus/attendant.h"
+#include "dbus/bench-caller.h"
 #include "dbus/call.h"
 #include "dbus/health.h"
 #include "dbus/loop.h"
@@ -56,7 +56,7 @@ static void catch_up(struct server *server, struct job *job) {
     polled = seam_take_status(server->seam, &server->status);
     health_take_status(server);
     if (server->status.activity == ACTIVITY_NONE)
-        attendant_dismiss(server);
+        bench_caller_forget(server);
     signals_send(server, message && !polled ? message_sender(message) : "");
 }
 

@@ -60,7 +60,7 @@ struct server {
     sd_event_source *bus_io, *bus_timer;
     struct order order;
     struct long_list *long_lists; /* that wait to be written, oldest first */
-    sd_bus_track *attendant;
+    sd_bus_track *bench_caller;
 
     struct properties properties;
     struct told told;

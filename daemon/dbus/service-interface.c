@@ -1,6 +1,6 @@
 /* io.rasterd1.Service: every control, faults and bench work. */
 #include "core/jobs.h"
-#include "dbus/attendant.h"
+#include "dbus/bench-caller.h"
 #include "dbus/call.h"
 #include "dbus/message.h"
 #include "dbus/record.h"
@@ -24,13 +24,13 @@ int method_cancel(sd_bus_message *message, void *userdata, sd_bus_error *unused)
 }
 
 static void calibration_begun(struct call *call) {
-    attendant_take(call);
+    bench_caller_watch(call);
     call_reply(call);
 }
 
 int method_calibrate(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
     AUTO_ERROR struct error error = {0};
-    int r = attendant_check(userdata, message, &error);
+    int r = bench_caller_check(userdata, message, &error);
 
     if (r < 0)
         return reply_at_once(userdata, message, r, &error);

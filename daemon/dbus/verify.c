@@ -6,7 +6,7 @@
 #include "board/corrections.h"
 #include "board/points.h"
 #include "core/jobs.h"
-#include "dbus/attendant.h"
+#include "dbus/bench-caller.h"
 #include "dbus/message.h"
 #include "dbus/server.h"
 #include "dbus/writer.h"
@@ -95,11 +95,11 @@ static void reply(struct call *call) {
 }
 
 static void begun(struct call *call) {
-    attendant_take(call);
+    bench_caller_watch(call);
     reply(call);
 }
 
-/* Once it has begun, the drive may be on, and what turns it off must not wait for a disk. */
+/* Once it has begun, the drive may be on, so an answer that stops it must not wait for a disk. */
 static int start(struct server *server, sd_bus_message *message, struct job job, uint64_t points,
                  uint32_t question) {
     struct verify_request *request = job.data = malloc(sizeof(*request));
@@ -157,7 +157,7 @@ int method_verify(sd_bus_message *message, void *userdata, sd_bus_error *unused)
     if (r >= 0)
         r = read_points(message, server->board, &points, &error);
     if (r >= 0)
-        r = attendant_check(server, message, &error);
+        r = bench_caller_check(server, message, &error);
     if (r < 0)
         return reply_at_once(server, message, r, &error);
     return start(server, message, (struct job){verify_job, .number = disconnected}, points, 0);
@@ -177,7 +177,7 @@ int method_answer(sd_bus_message *message, void *userdata, sd_bus_error *unused)
         answer++;
     if (r >= 0 && answer == ANSWERS)
         r = error_set(&error, ERROR_INVALID_ARGUMENT, "An answer is yes, no or skip.");
-    if (r >= 0 && server->status.activity == ACTIVITY_VERIFY && !attendant_is(server, message))
+    if (r >= 0 && server->status.activity == ACTIVITY_VERIFY && !bench_caller_is(server, message))
         r = error_set(&error, ERROR_BUSY, "Only the connection that began verify can answer.");
     if (r < 0)
         return reply_at_once(server, message, r, &error);

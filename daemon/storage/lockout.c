@@ -1,4 +1,4 @@
-/* The X-ray lockout's record. That the file exists is all that counts, so no damage can end one. */
+/* The X-ray lockout's record. Only the file's existence counts, so damage ends no lockout. */
 #include "storage/lockout.h"
 
 #include <errno.h>

@@ -16,23 +16,23 @@ void store_write_heading(FILE *out, const char *subject, int version) {
             subject, version);
 }
 
-int store_seal(const char *text, struct bytes *ret) {
+int store_add_checksum(const char *text, struct bytes *ret) {
     AUTO_DIAGNOSTICS struct diagnostics faults = {0};
     AUTO_DOCUMENT struct document document = {"", &faults};
     char digest[DIGEST_SIZE];
-    char *sealed;
+    char *checksummed;
 
-    /* Within a little less than the reader's limits, which the checksum counts towards. */
+    /* It must parse with room to spare, since the checksum adds to its size. */
     document_parse(&document, text, strlen(text), STORE_SIZE_MAX - 100);
     if (faults.count > 0)
         return faults.out_of_memory ? -ENOMEM : faults.too_large ? -EFBIG : -EINVAL;
     document_digest(&document, digest);
 
-    int size = asprintf(&sealed, "%s" DIGEST_KEY " = \"%s\";\n", text, digest);
+    int size = asprintf(&checksummed, "%s" DIGEST_KEY " = \"%s\";\n", text, digest);
 
     if (size < 0)
         return -ENOMEM;
-    *ret = (struct bytes){sealed, size};
+    *ret = (struct bytes){checksummed, size};
     return 0;
 }
 
@@ -76,10 +76,10 @@ int store_write(const char *folder, const char *name, const struct bytes *conten
 }
 
 int store_write_text(const char *folder, const char *name, const char *text) {
-    CLEANUP(bytes_clear) struct bytes sealed = {0};
-    int r = text ? store_seal(text, &sealed) : -ENOMEM;
+    CLEANUP(bytes_clear) struct bytes checksummed = {0};
+    int r = text ? store_add_checksum(text, &checksummed) : -ENOMEM;
 
-    return r < 0 ? r : store_write(folder, name, &sealed);
+    return r < 0 ? r : store_write(folder, name, &checksummed);
 }
 
 void store_remove(const char *folder, const char *name) {

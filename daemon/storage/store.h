@@ -13,11 +13,11 @@
 void store_write_heading(FILE *out, const char *subject, int version);
 
 /* Adds the checksum. Fails for text that could not be read back. */
-int store_seal(const char *text, struct bytes *ret);
+int store_add_checksum(const char *text, struct bytes *ret);
 
 /* Leaves alone what already has this content. On failure the old content stays. */
 int store_write(const char *folder, const char *name, const struct bytes *content);
-/* Seals the text first. NULL stands for one that there was no memory for. */
+/* Adds the checksum first. NULL stands for one that there was no memory for. */
 int store_write_text(const char *folder, const char *name, const char *text);
 void store_remove(const char *folder, const char *name);
 
@@ -33,7 +33,7 @@ struct stored {
 void stored_clear(struct stored *stored);
 
 /* Reads the file, or else its copy, up to that format version. Sets aside, repairs and reports what
- * is damaged. `digest` is what it should be, or NULL for a sealed file. Fails only for want of
- * memory. */
+ * is damaged. `digest` is what it should be, or NULL for a file with its own checksum. Fails only
+ * for want of memory. */
 int store_read(const char *folder, const char *name, int version, const char *digest,
                struct diagnostics *warnings, struct stored *ret);

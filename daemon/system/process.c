@@ -37,8 +37,8 @@ void process_prepare(void) {
 #endif
 }
 
-/* The program comes first. Its libraries are large, and what the display uses of them is in use all
- * the time. */
+/* Locks only the first object, which is the program. Its libraries are large, and the parts that
+ * the display needs run at every poll, so they stay in memory anyway. */
 static int lock_first_object(struct dl_phdr_info *object, size_t size, void *userdata) {
     int *result = userdata;
 

@@ -4,7 +4,7 @@
 
 #define PINGS_PER_TIMEOUT 4
 
-/* Silence is counted in checks, so that time in which the whole process stood still is none. */
+/* Silence is counted in checks, not by the clock, so that a frozen process does not look hung. */
 static bool hangs(struct watched *thread, uint64_t period_usec) {
     unsigned ticks = thread->progress->ticks;
     bool silent = !thread->progress->idle && ticks == thread->ticks;

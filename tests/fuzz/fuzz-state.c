@@ -24,7 +24,7 @@ static void store_input(const char *folder, const uint8_t *data, size_t size) {
 
     if (checksum)
         checksum[1] = '\0';
-    if (store_seal(text, &sealed) == 0) {
+    if (store_add_checksum(text, &sealed) == 0) {
         data = (const uint8_t *)sealed.data;
         size = sealed.size;
     }

@@ -210,13 +210,14 @@ static void values_for_what_is_absent_today_are_kept(void **state) {
     const struct board full = rig->board;
     struct source sources[] = {named("480p"), named("480p")};
 
-    assert_int_equal(store_seal("version = 1; adjustments = ("
-                                "{ channel = \"main\"; format = \"480p\"; profile = \"gone\"; "
-                                "controls = { v_size = 1; hd_phase = 2; h_size = 3; }; },"
-                                "{ channel = \"main\"; format = \"gone\"; profile = \"gone\"; "
-                                "controls = { v_size = 4; }; } );",
-                                &sealed),
-                     0);
+    assert_int_equal(
+        store_add_checksum("version = 1; adjustments = ("
+                           "{ channel = \"main\"; format = \"480p\"; profile = \"gone\"; "
+                           "controls = { v_size = 1; hd_phase = 2; h_size = 3; }; },"
+                           "{ channel = \"main\"; format = \"gone\"; profile = \"gone\"; "
+                           "controls = { v_size = 4; }; } );",
+                           &sealed),
+        0);
     assert_int_equal(store_write("state", "state.conf", &sealed), 0);
     use_board(rig, "sync = { chip = \"ta1318\"; address = 0x6c; inputs = [ \"hd3\" ]; };");
     start(rig);

@@ -4,13 +4,13 @@
 #include "dbus/call.h"
 
 /* Fails for a caller that has already left, so that its work does not begin. */
-int attendant_check(struct server *server, sd_bus_message *message, struct error *error);
+int bench_caller_check(struct server *server, sd_bus_message *message, struct error *error);
 
 /* If the job succeeded, its work is from now on cancelled when its caller leaves the bus. */
-void attendant_take(struct call *call);
+void bench_caller_watch(struct call *call);
 /* For work that is over, so that its caller's leaving does not cancel another's. */
-void attendant_dismiss(struct server *server);
-/* Cancels the work of an attendant who can no longer be watched. */
-void attendant_lose(struct server *server);
+void bench_caller_forget(struct server *server);
+/* Cancels the work of a caller who can no longer be watched. */
+void bench_caller_lost(struct server *server);
 
-bool attendant_is(const struct server *server, sd_bus_message *message);
+bool bench_caller_is(const struct server *server, sd_bus_message *message);

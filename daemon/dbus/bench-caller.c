@@ -1,27 +1,27 @@
-#include "dbus/attendant.h"
+#include "dbus/bench-caller.h"
 
 #include "core/jobs.h"
 #include "dbus/loop.h"
 #include "dbus/message.h"
 
-void attendant_dismiss(struct server *server) {
-    server->attendant = sd_bus_track_unref(server->attendant);
+void bench_caller_forget(struct server *server) {
+    server->bench_caller = sd_bus_track_unref(server->bench_caller);
 }
 
 static void abandon(struct server *server) {
-    attendant_dismiss(server);
+    bench_caller_forget(server);
     loop_check(server, call_start_now(server, NULL, &(struct job){abandon_job}, NULL));
 }
 
-void attendant_lose(struct server *server) {
-    if (server->attendant)
+void bench_caller_lost(struct server *server) {
+    if (server->bench_caller)
         abandon(server);
 }
 
 static int on_gone(sd_bus_track *track, void *userdata) {
     struct server *server = userdata;
 
-    if (track == server->attendant)
+    if (track == server->bench_caller)
         abandon(server);
     return 1;
 }
@@ -38,7 +38,7 @@ static int watch_sender(struct server *server, sd_bus_message *message, sd_bus_t
     return r;
 }
 
-int attendant_check(struct server *server, sd_bus_message *message, struct error *error) {
+int bench_caller_check(struct server *server, sd_bus_message *message, struct error *error) {
     CLEANUP(sd_bus_track_unrefp) sd_bus_track *track = NULL;
     int r = watch_sender(server, message, &track);
 
@@ -47,17 +47,17 @@ int attendant_check(struct server *server, sd_bus_message *message, struct error
     return 0;
 }
 
-void attendant_take(struct call *call) {
+void bench_caller_watch(struct call *call) {
     struct server *server = call->server;
 
     if (call->job.result < 0)
         return;
-    attendant_dismiss(server);
+    bench_caller_forget(server);
     /* It may have left while its call waited. */
-    if (watch_sender(server, call->message, &server->attendant) < 0)
+    if (watch_sender(server, call->message, &server->bench_caller) < 0)
         abandon(server);
 }
 
-bool attendant_is(const struct server *server, sd_bus_message *message) {
-    return sd_bus_track_contains(server->attendant, message_sender(message)) != NULL;
+bool bench_caller_is(const struct server *server, sd_bus_message *message) {
+    return sd_bus_track_contains(server->bench_caller, message_sender(message)) != NULL;
 }
