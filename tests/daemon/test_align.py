@@ -159,6 +159,41 @@ def test_trouble_puts_every_value_back_and_saves_nothing(aligner, trouble):
     assert settings_of(aligner) == before
 
 
+def test_a_source_that_went_away_gets_its_values_back_when_it_returns(aligner):
+    client = aligner.daemon.client
+    client.show("576p")
+    other = settings_of(aligner)
+    client.show("480p")
+    before = settings_of(aligner)
+    aligner.on_photo = at_photo(5, lambda: client.show("576p"))
+    assert "when 480p returns" in aligner.run("--save", status=1).stderr
+    assert settings_of(aligner) == other
+
+    client.show("480p")
+    wait_for(lambda: settings_of(aligner) == before and not client.get("AnyUnsaved"))
+
+
+def test_a_worse_picture_is_put_back(aligner):
+    def warp():  # so that all it has learnt is wrong, though the first codes show what they did
+        for name in CONTROLS:
+            aligner.tube.gains[name] *= -1
+            aligner.tube.curves[name] = 0
+
+    aligner.daemon.client.service_set(s_correction_enable=1, c_correction_enable=1)
+    codes = aligner.daemon.client.controls()
+    aligner.tube.right = {name: aligner.tube.position(name, codes) for name in CONTROLS}
+    aligner.on_photo = at_photo(15, warp)
+    assert "got worse" in aligner.run("--save", status=1).stderr
+    assert aligner.daemon.client.controls() == codes
+
+
+def test_a_camera_that_hands_over_its_previous_photo_is_noticed(aligner):
+    photos = [aligner.photo()]
+    aligner.on_photo = lambda number: photos.append(aligner.photo()) or photos[-2]
+    assert "lag" in aligner.run().stderr
+    assert aligner.worst() < TARGET
+
+
 def test_unsaved_values_from_before_are_put_back_too(aligner):
     client = aligner.daemon.client
     client.service_set(b_plus=20, v_size=66)

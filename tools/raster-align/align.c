@@ -10,8 +10,8 @@
 
 #define ROUGH_STEPS 4
 #define FINE_STEPS 7
-#define ROUGH_GAIN_MIN 0.002
-#define FINE_GAIN_MIN 0.00012
+#define ROUGH_GAIN_MIN 0.001
+#define FINE_GAIN_MIN 0.0001
 #define SEARCH_FILL 0.88 /* at which the outer lines come out from behind the bezel */
 
 /* How many cells a step may move the picture. Beyond the first figure, a remembered effect that is
@@ -69,6 +69,38 @@ static int survey(struct alignment *alignment, struct failure *failure) {
     return r;
 }
 
+static double usual_distance(const struct grid *movement) {
+    double distances[CROSSINGS_MAX];
+
+    for (int i = 0; i < movement->count; i++)
+        distances[i] = length(movement->crossings[i].at);
+    return median(distances, movement->count);
+}
+
+/*
+ * Some cameras hand over the photo that they took last time, and some tubes are slow. So the first
+ * trial gets a second photo. If that differs, all starts anew with two for each step: -EAGAIN.
+ */
+static int check_for_lag(struct alignment *alignment, struct failure *failure) {
+    struct bench *bench = &alignment->bench;
+    struct codes codes = bench->now.codes;
+    int r = try_codes(alignment, &codes, failure);
+
+    alignment->lag_checked = true;
+    if (r < 0)
+        return r;
+    show_progress(bench, "the same again", "");
+    if (usual_distance(&bench->movement) < SAME)
+        return 0;
+    fputs("The photos lag behind the controls, so each is taken twice.\n", stderr);
+    bench->lags = true;
+    r = try_codes(alignment, &alignment->before.codes, failure);
+    if (r < 0)
+        return r;
+    shot_copy(&alignment->reference, &bench->now);
+    return -EAGAIN;
+}
+
 /* Toward the middle of its range. If it has an effect it stays there, which saves a photo. */
 static int try_control(struct alignment *alignment, int k, struct failure *failure) {
     struct bench *bench = &alignment->bench;
@@ -87,6 +119,13 @@ static int try_control(struct alignment *alignment, int k, struct failure *failu
     learn_effect(control, &bench->movement, bench->cells, steps);
     show_progress(bench, control->knowledge == EFFECT_NONE ? "no effect: " : "learning ",
                   control->name);
+    if (!alignment->lag_checked)
+        r = check_for_lag(alignment, failure);
+    if (r < 0) {
+        control->knowledge = EFFECT_UNKNOWN;
+        return r;
+    }
+
     if (control->knowledge != EFFECT_NONE)
         return 0;
     bench->now.codes.of[k] -= steps;
@@ -155,7 +194,9 @@ static int stride(struct alignment *alignment, struct codes codes, const char *d
     show_progress(bench, doing, "");
     if (remembered && surprise > SURPRISE_MAX) {
         forget_remembered(controls);
-        return -EAGAIN;
+        /* Once more, in case the surprise was a photo that lagged. */
+        r = try_codes(alignment, &codes, failure);
+        return r < 0 ? r : -EAGAIN;
     }
     return 0;
 }
@@ -239,7 +280,7 @@ static int learn_and_adjust(struct alignment *alignment, struct failure *failure
 static int check_camera(struct alignment *alignment, struct failure *failure) {
     struct bench *bench = &alignment->bench;
     struct surface back = alignment->reference.picture;
-    double distances[CROSSINGS_MAX], drift;
+    double drift;
     int r;
 
     surface_add(&back, &bench->now.picture, -1);
@@ -248,9 +289,7 @@ static int check_camera(struct alignment *alignment, struct failure *failure) {
         return r;
     show_progress(bench, "back at the start, to check", "");
     learn_movement(&alignment->reference.sight.grid, &bench->now.sight.grid, &bench->movement);
-    for (int i = 0; i < bench->movement.count; i++)
-        distances[i] = length(bench->movement.crossings[i].at);
-    drift = median(distances, bench->movement.count);
+    drift = usual_distance(&bench->movement);
     if (drift > DRIFT_MAX)
         return fail(failure, -EXDEV,
                     "The camera moved: at the same values, the grid is now %.1f %% of the width "

@@ -114,8 +114,9 @@ int bench_try(struct bench *bench, const struct codes *codes, const struct surfa
     struct grid before = bench->now.sight.grid;
     int r = display_move(bench->display, codes, failure);
 
-    if (expected)
-        surface_add(&likely, expected, 1);
+    surface_add(&likely, expected, 1);
+    if (r >= 0 && bench->lags)
+        r = take_photo(bench, failure);
     for (int i = 0; i < TRIES && (i == 0 ? r >= 0 : r == -ENOENT); i++) {
         r = take_photo(bench, failure);
         if (r >= 0)

@@ -21,6 +21,7 @@ struct bench {
     double fill;          /* the share of the opening that its outer lines are to span */
     const point *corners; /* of the opening in the photos, or NULL */
     int settle_msec;
+    bool lags; /* a photo shows the picture before the last change, so every other one is dropped */
 
     int photos;
     struct backdrop backdrop;

@@ -104,6 +104,7 @@ static void on_event(rasterd_client *client, enum rasterd_event event, const ras
                      void *userdata) {
     struct display *display = userdata;
 
+    display->lost_daemon |= event == RASTERD_EVENT_VANISHED;
     display->interrupted |= !is_first_source(display, rasterd_status_latest(client));
 }
 
@@ -119,11 +120,29 @@ static int choose_level(struct display *display, struct failure *failure) {
     return r < 0 ? fail_call(display, r, failure) : 0;
 }
 
+/* An alignment belongs in the calibration, where all of the source's titles get it. */
+static int check_calibrates(const struct display *display, struct failure *failure) {
+    const rasterd_value *status = rasterd_status_get_dict(display->status);
+
+    if (*rasterd_dict_string(status, "Title"))
+        return fail(failure, -EBUSY,
+                    "The title \"%s\" is on, so the result would be kept for it alone. Run "
+                    "`rasterctl title off` first.",
+                    rasterd_dict_string(status, "Title"));
+    if (rasterd_dict_bool(status, "Sealed") && display->level != RASTERD_LEVEL_SERVICE)
+        return fail(
+            failure, -EACCES,
+            "This unit is sealed, so only root and the group rasterd-admin may calibrate it.");
+    return 0;
+}
+
 int display_open(struct display *display, bool session_bus, struct waiter *waiter,
                  struct failure *failure) {
-    int r = rasterd_client_new(session_bus ? RASTERD_CLIENT_SESSION : 0, &display->client);
+    int r;
 
     display->waiter = waiter;
+    display->client_flags = session_bus ? RASTERD_CLIENT_SESSION : 0;
+    r = rasterd_client_new(display->client_flags, &display->client);
     if (r < 0)
         return fail_memory(failure);
     r = rasterd_status_read(display->client, &display->status);
@@ -138,6 +157,8 @@ int display_open(struct display *display, bool session_bus, struct waiter *waite
                     "There is no picture: the state is %s. See `rasterctl status`.",
                     rasterd_status_get_state_name(display->status));
     r = choose_level(display, failure);
+    if (r >= 0)
+        r = check_calibrates(display, failure);
     if (r < 0)
         return r;
     choose_controls(display);
@@ -169,6 +190,8 @@ static int check_source(struct display *display, struct failure *failure) {
 
     while (rasterd_client_dispatch(display->client) > 0)
         continue;
+    if (display->lost_daemon)
+        return fail(failure, -ESTALE, "rasterd has stopped or restarted.");
     if (r == 0 || (r > 0 && display->interrupted))
         return fail(failure, -ESTALE,
                     "The source changed, or its picture was lost. Keep it up, and try again.");
@@ -293,7 +316,7 @@ static int read_codes(struct display *display, struct failure *failure) {
 int display_put_back(struct display *display, struct failure *failure) {
     int only_ours, r;
 
-    if (!display->touched)
+    if (!display->touched || display->lost_daemon)
         return 0;
     r = only_ours = read_codes(display, failure);
     while (r >= 0 && (r = shows_first_source(display, failure)) > 0 &&
@@ -302,8 +325,7 @@ int display_put_back(struct display *display, struct failure *failure) {
         poll(NULL, 0, STEP_MSEC);
     }
     if (r == 0)
-        return fail(failure, -ESTALE, "Run `rasterctl revert` when %s is up again.",
-                    rasterd_status_get_format(display->status));
+        return fail(failure, -ESTALE, "The source changed.");
     if (r < 0)
         return r;
     /* Reverting leaves no trace of us, but it would drop another's unsaved values too, even B+. */
@@ -311,4 +333,17 @@ int display_put_back(struct display *display, struct failure *failure) {
         return display->enabled ? set_enables(display, false, failure) : 0;
     r = rasterd_revert(display->client, display->level);
     return r < 0 ? fail_call(display, r, failure) : 0;
+}
+
+void display_put_back_on_return(struct display *display) {
+    struct failure unused;
+
+    /* The old connection is the parent process's. */
+    if (rasterd_client_new(display->client_flags | RASTERD_CLIENT_NO_START, &display->client) < 0 ||
+        rasterd_client_subscribe(display->client, on_event, display) < 0)
+        return;
+    while (!display->lost_daemon && rasterd_client_wait(display->client, -1) >= 0)
+        if (is_first_source(display, rasterd_status_latest(display->client)) &&
+            display_put_back(display, &unused) != -ESTALE)
+            return;
 }

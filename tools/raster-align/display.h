@@ -13,6 +13,7 @@ struct enable {
 
 struct display {
     rasterd_client *client;
+    unsigned client_flags;
     struct waiter *waiter;
     enum rasterd_level level; /* the highest that the user has */
 
@@ -27,7 +28,8 @@ struct display {
     int enable_count;
 
     bool touched, enabled; /* anything was set; the corrections were turned on */
-    bool interrupted;      /* the picture was gone at some time */
+    bool lost_daemon;
+    bool interrupted; /* the picture was gone at some time */
 };
 
 /* Fails unless there is a picture, and the user may adjust it. It is closed even then. */
@@ -46,5 +48,9 @@ int display_move(struct display *display, const struct codes *to, struct failure
 
 int display_save(struct display *display, struct failure *failure);
 
-/* Returns to the values at the start. It is not interrupted. */
+/* Returns to the values at the start. It is not interrupted. -ESTALE if the source has gone. */
 int display_put_back(struct display *display, struct failure *failure);
+
+/* rasterd sets only the source that is up. This connects anew, and waits for the source of the
+ * start to put its values back. It also ends with rasterd, which then forgets them. */
+void display_put_back_on_return(struct display *display);

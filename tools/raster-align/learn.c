@@ -6,6 +6,7 @@
 #define GAIN_DOUBT 0.3
 #define NOISE 0.0001
 #define NOISE_SHARE 0.02
+#define SURPRISE_USUAL 0.0015 /* a small stride may be so far out, and mean nothing */
 
 void learn_movement(const struct grid *from, const struct grid *to, struct grid *ret) {
     ret->count = 0;
@@ -83,5 +84,5 @@ double learn_gains(struct controls *controls, const struct codes *from, const st
     equations_solve(&equations, corrections);
     for (int k = 0; k < controls->count; k++)
         surface_scale(&controls->items[k].effect, CLAMP(1 + corrections[k], 0.5, 2));
-    return farthest(&surprise, movement) / (largest + 2 * EFFECT_MIN);
+    return farthest(&surprise, movement) / (largest + SURPRISE_USUAL);
 }

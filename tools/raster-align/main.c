@@ -1,6 +1,7 @@
 /* raster-align: straightens a tube's picture through a camera. docs/camera.md is its manual. */
 #include <err.h>
 #include <libgen.h>
+#include <signal.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -21,6 +22,7 @@ struct run {
     struct waiter waiter;
     struct display display;
     struct alignment alignment;
+    bool awaits_source; /* its values can be put back only when it is up again */
 };
 
 static bool is_same_file(const char *a, const char *b) {
@@ -121,14 +123,41 @@ static int set_up(struct run *run) {
 /* After a failure. Its text gets a sentence on how the display was left. */
 static void put_back(struct run *run) {
     struct failure trouble;
+    int r;
 
     if (!run->display.touched)
         return;
-    if (display_put_back(&run->display, &trouble) < 0)
-        fail(&run->failure, 0, "%s The values could not be put back, and are not saved. %s",
+    r = display_put_back(&run->display, &trouble);
+    run->awaits_source = r == -ESTALE;
+    if (run->awaits_source)
+        fail(&run->failure, 0,
+             "%s Nothing was saved. A process stays behind, to put every value back when %s "
+             "returns.",
+             run->failure.text, rasterd_status_get_format(run->display.status));
+    else if (r < 0)
+        fail(&run->failure, 0,
+             "%s Nothing was saved, but the values could not be put back: run `rasterctl revert`. "
+             "%s",
              run->failure.text, trouble.text);
     else
         fail(&run->failure, 0, "%s Every value is back as it was.", run->failure.text);
+}
+
+/* In a process that holds no terminal, pipe or device, so that nothing waits for it. */
+static void await_source(struct run *run) {
+    pid_t pid = fork();
+    sigset_t none;
+
+    if (pid < 0)
+        warn("Run `rasterctl revert` then, since that process cannot be started");
+    if (pid != 0)
+        return;
+    sigemptyset(&none);
+    sigprocmask(SIG_SETMASK, &none, NULL);
+    closefrom(STDERR_FILENO + 1);
+    if (daemon(0, 0) == 0)
+        display_put_back_on_return(&run->display);
+    _exit(EXIT_SUCCESS);
 }
 
 static int run_align(struct run *run) {
@@ -160,8 +189,10 @@ static void run_clear(struct run *run) {
     if (camera)
         camera->free(camera);
     alignment_clear(&run->alignment);
-    display_close(&run->display);
     waiter_close(&run->waiter);
+    if (run->awaits_source)
+        await_source(run);
+    display_close(&run->display);
 }
 
 int main(int argc, char **argv) {

@@ -1,6 +1,6 @@
 #include "plan.h"
 
-#define MEAN_SHARE 0.4       /* of the cost: the worst crossing alone would leave the rest adrift */
+#define MEAN_SHARE 0.2       /* of the cost: the worst crossing alone would leave the rest adrift */
 #define RANGE_COST 0.0001    /* of moving a control over its range, so that none wanders */
 #define WEIGHT_MIN 0.03      /* of a crossing, where the mean is 1 */
 #define SIZE_MISSED 0.005    /* a width or a height that is out of reach */
