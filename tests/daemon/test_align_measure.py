@@ -99,6 +99,13 @@ def test_each_fault_gets_its_figure_and_its_advice_alone(measure, fault, key, pe
     assert result["advice"].keys() <= ({"h_centre"} if key == "bow" else set())
 
 
+def test_dots_that_fill_their_cells_are_never_taken_for_crossings(run, tmp_path):
+    camera = Camera(33, (800, 600), line=0.014, exposure=4, dots=True, blur=1.5)
+    (tmp_path / "photo").write_bytes(camera.photo(even(FILL)))
+    result = json.loads(run("--measure", tmp_path / "photo", "--json").stdout)
+    assert np.median(abs(places(result["crossings"])[:, None] - truth_of(camera).ravel()).min(1)) < 1
+
+
 def test_with_grid_it_counts_the_lines_behind_the_bezel(measure):
     photo = Camera(5, (800, 600), **PLAIN).photo(lambda s, t: even(0.96)(s + 0.1, t))
     assert "--grid" in measure(photo)["note"]

@@ -21,6 +21,7 @@
 #define SURPRISE_MAX 0.6 /* of a stride; beyond it, what was remembered is of another tube */
 
 #define SAME 0.0004      /* two errors that are closer differ by noise alone */
+#define PROMISE_MAX 0.01 /* a loop that ends with more to gain has not found its way */
 #define DRIFT_MAX 0.0012 /* of a picture, in the camera's eye, over a whole run */
 
 static struct controls *controls_of(struct alignment *alignment) {
@@ -243,6 +244,7 @@ static int adjust_finely(struct alignment *alignment, struct failure *failure) {
         if (plan_make(controls_of(alignment), &bench->now.codes, &bench->now.picture, &goal, true,
                       &plan) < 0)
             return fail_memory(failure);
+        alignment->promise = plan.gain;
         if (plan.gain < FINE_GAIN_MIN)
             break;
         r = stride(alignment, plan.codes, "adjusting", failure);
@@ -349,6 +351,10 @@ int align(struct alignment *alignment, struct failure *failure) {
                     "The picture got worse: %.2f %% out, and it was %.2f %%. Check --grid and "
                     "--corners. If the tube is slow to follow, raise --settle.",
                     100 * after, 100 * before);
+    if (alignment->promise > PROMISE_MAX && after > PROMISE_MAX)
+        return fail(failure, -ENOENT,
+                    "The picture does not follow the controls steadily. If the lines are fat, "
+                    "lower the exposure. If the tube is slow, raise --settle.");
     if (!bench->corners && is_numbered(bench) && bench_misses_lines(bench, &alignment->best))
         return fail(failure, -ENOENT,
                     "The outer lines are hidden, so what was taken for the bezel's opening is too "

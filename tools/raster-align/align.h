@@ -8,6 +8,7 @@ struct alignment {
     struct shot before;    /* as it was found */
     struct shot reference; /* the same, with every correction turned on */
     struct shot best;
+    double promise; /* what the last plan would still have gained */
     bool lag_checked;
     bool changed; /* false if it was as good as it gets, and `best` is `before` */
 };

@@ -136,6 +136,19 @@ static bool skips_lines(const struct image *image, struct guess seed) {
            (crossing_sees_arm(image, below, LEFT) && crossing_sees_arm(image, below, RIGHT));
 }
 
+/* Whether the line from the seed to halfway along `way` has no dark gap. */
+static bool is_unbroken(const struct image *image, struct guess seed, point way) {
+    point end = seed.at + way / 2;
+    double lowest = INFINITY;
+
+    if (!image_holds(image, end))
+        return false;
+    for (int i = 1; i < 20; i++)
+        lowest = fmin(lowest, image_level(image, seed.at + way * (i / 40.0)));
+    return lowest >
+           fmin(image_level(image, seed.at), image_level(image, end)) - 0.7 * seed.contrast;
+}
+
 /* Starts with the seed's crossing and the eight around it. */
 static bool plant(struct growth *growth, const struct image *image, struct guess seed) {
     struct crossing found[9];
@@ -144,7 +157,9 @@ static bool plant(struct growth *growth, const struct image *image, struct guess
         return false;
     seed.at = found->at;
     seed.contrast = found->contrast;
-    if (skips_lines(image, seed))
+    /* Fat dots in the cells look like crossings too. Scan lines break a true line one way only. */
+    if (skips_lines(image, seed) ||
+        !(is_unbroken(image, seed, seed.right) || is_unbroken(image, seed, seed.down)))
         return false;
     for (int i = 0; i < 9; i++) {
         struct guess guess = seed;
@@ -232,7 +247,8 @@ int detect_grid(const struct image *image, struct grid *ret, struct failure *fai
     if (best == 0)
         return fail(failure, -ENOENT,
                     "There is no grid in the photo. The tube must show bright lines on a dark "
-                    "ground. Let it fill most of the frame, upright and in focus.");
+                    "ground. Let it fill most of the frame, upright and in focus. If the lines run "
+                    "together, lower the exposure or the contrast.");
     grid_renumber(ret, -grid_first(ret));
     grid_sort(ret);
     return 0;
