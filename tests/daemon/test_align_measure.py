@@ -103,7 +103,8 @@ def test_dots_that_fill_their_cells_are_never_taken_for_crossings(run, tmp_path)
     camera = Camera(33, (800, 600), line=0.014, exposure=4, dots=True, blur=1.5)
     (tmp_path / "photo").write_bytes(camera.photo(even(FILL)))
     result = json.loads(run("--measure", tmp_path / "photo", "--json").stdout)
-    assert np.median(abs(places(result["crossings"])[:, None] - truth_of(camera).ravel()).min(1)) < 1
+    distances = abs(places(result["crossings"])[:, None] - truth_of(camera).ravel())
+    assert np.median(distances.min(axis=1)) < 1
 
 
 def test_with_grid_it_counts_the_lines_behind_the_bezel(measure):

@@ -1,10 +1,11 @@
 #include "plan.h"
 
-#define MEAN_SHARE 0.2       /* of the cost: the worst crossing alone would leave the rest adrift */
-#define RANGE_COST 0.0001    /* of moving a control over its range, so that none wanders */
-#define WEIGHT_MIN 0.03      /* of a crossing, where the mean is 1 */
-#define SIZE_MISSED 0.005    /* a width or a height that is out of reach */
-#define STRAIGHT_COST 0.0004 /* by which the worst crossing may suffer for straight lines */
+#define MEAN_SHARE 0.2    /* of the cost: the worst crossing alone would leave the rest adrift */
+#define RANGE_COST 0.0001 /* of moving a control over its range, so that none wanders */
+#define WEIGHT_MIN 0.03   /* of a crossing, where the mean is 1 */
+#define SIZE_MISSED 0.005 /* a width or a height that is out of reach */
+#define SIZES_TRIED 6
+#define BEND_SHARE 0.2 /* of the cost, where the size is out of reach */
 
 /* One crossing. */
 struct node {
@@ -190,36 +191,50 @@ static point size_missed(const struct surface *picture, const struct surface *ta
     return POINT(fabs(wider) > SIZE_MISSED ? wider : 0, fabs(taller) > SIZE_MISSED ? taller : 0);
 }
 
+/* Aims at `target`, and gives the picture that is to be expected. */
+static struct surface plan_for(struct problem *problem, const struct controls *controls,
+                               const struct surface *picture, const struct surface *target,
+                               bool fine, struct plan *plan) {
+    double steps[CONTROLS_MAX] = {0}, none[CONTROLS_MAX] = {0};
+
+    aim(problem, picture, target);
+    solve(problem, fine, steps);
+    for (int k = 0; k < controls->count; k++)
+        plan->codes.of[k] += (int)lround(steps[k]);
+    plan->gain = cost_of(problem, none, fine) - cost_of(problem, steps, fine);
+    return picture_after(controls, picture, steps);
+}
+
 int plan_make(const struct controls *controls, const struct codes *now,
               const struct surface *picture, const struct goal *goal, bool fine, struct plan *ret) {
     AUTO_FREE struct problem *problem = problem_new(controls, now, goal);
-    double steps[CONTROLS_MAX] = {0}, none[CONTROLS_MAX] = {0}, allowed;
+    struct goal straight = *goal;
     struct surface after, missed;
+    double least = INFINITY;
 
     if (!problem)
         return -ENOMEM;
-    aim(problem, picture, &goal->target);
-    solve(problem, fine, steps);
-
-    /* Where the size is out of reach, bending the lines brings some crossings nearer, and looks
-     * bad. So aim at the size that can be had, as far as that costs the worst crossing little. */
-    after = picture_after(controls, picture, steps);
-    allowed = goal_error(goal, &after) + STRAIGHT_COST;
-    missed = surface_even(picture->cells, size_missed(&after, &goal->target) / 2);
-    for (int eighths = 8; fine && surface_reach(&missed) > 0 && eighths >= 0; eighths--) {
-        struct surface target = goal->target;
-
-        surface_add(&target, &missed, eighths / 8.0);
-        aim(problem, picture, &target);
-        solve(problem, fine, steps);
-        after = picture_after(controls, picture, steps);
-        if (goal_error(goal, &after) <= allowed)
-            break;
-    }
-
     ret->codes = *now;
-    for (int k = 0; k < controls->count; k++)
-        ret->codes.of[k] += (int)lround(steps[k]);
-    ret->gain = cost_of(problem, none, fine) - cost_of(problem, steps, fine);
+    after = plan_for(problem, controls, picture, &goal->target, fine, ret);
+    missed = surface_even(picture->cells, size_missed(&after, &goal->target) / 2);
+    if (!fine || surface_reach(&missed) == 0)
+        return 0;
+
+    /* Where the size is out of reach, bending the lines brings the worst crossing a little nearer,
+     * and looks bad. So sizes up to the one that can be had are tried, and a bend counts too. */
+    surface_add(&straight.target, &missed, 1);
+    for (int i = 0; i <= SIZES_TRIED; i++) {
+        struct surface target = straight.target;
+        struct plan plan = {*now};
+        double cost;
+
+        surface_add(&target, &missed, -pow((double)i / SIZES_TRIED, 2));
+        after = plan_for(problem, controls, picture, &target, fine, &plan);
+        cost = goal_error(goal, &after) + BEND_SHARE * goal_error(&straight, &after);
+        if (cost < least) {
+            least = cost;
+            *ret = plan;
+        }
+    }
     return 0;
 }
