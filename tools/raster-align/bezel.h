@@ -2,17 +2,7 @@
 #pragma once
 
 #include "face.h"
-#include "image.h"
-
-#define LINE_ENDS_MAX 1024
-
-/* Where the pattern's lines ended, in each photo so far. The opening holds them all. */
-struct lit_area {
-    int photos, counts[SIDES];
-    point ends[SIDES][LINE_ENDS_MAX];
-};
-
-void lit_area_add(struct lit_area *area, const struct image *image, const struct grid *grid);
+#include "rays.h"
 
 /* False if a side cannot be made out. */
 bool bezel_find(const struct image *image, const struct grid *grid, const struct lit_area *area,

@@ -26,6 +26,7 @@ photo_dep = declare_dependency(
       'measure.c',
       'numbering.c',
       'perspective.c',
+      'rays.c',
       'seeds.c',
       'sight.c',
       'surface.c',
