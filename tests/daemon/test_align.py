@@ -87,6 +87,7 @@ def test_an_overscanned_grid_in_a_dark_room_is_centred_by_its_hidden_outer_lines
     corners = ",".join(f"{at.real:.1f},{at.imag:.1f}" for at in aligner.camera.corners())
     aligner.run("--corners", corners)
     assert aligner.worst() < TARGET
+    assert "--corners" in aligner.run(status=1).stderr
 
 
 def test_it_names_controls_at_their_limits_and_spares_one_that_needs_the_mute(make_aligner):
@@ -142,6 +143,7 @@ TROUBLES = {
     "ctrl-c": (lambda a: a.process.send_signal(signal.SIGINT), "Interrupted"),
     "hang-up": (lambda a: a.process.send_signal(signal.SIGHUP), "Interrupted"),
     "bumped": (lambda a: a.camera.move(shift=a.camera.shift + 0.004), "The camera moved"),
+    "knocked": (lambda a: a.camera.move(shift=a.camera.shift + 0.15), "The camera moved"),
     "damaged": (lambda a: a.photo()[:9000], "photo is damaged"),
     "covered": (lambda a: setattr(a, "photo", lambda: a.camera.photo(None)), "no grid"),
     "frozen": (lambda a: setattr(a, "photo", functools.cache(a.photo)), "No control moves"),

@@ -272,7 +272,10 @@ static int learn_and_adjust(struct alignment *alignment, struct failure *failure
         return fail(failure, -ENODATA,
                     "No control moves the picture. Is the camera on this tube, and is each photo a "
                     "new one?");
-    return r < 0 ? r : adjust_finely(alignment, failure);
+    if (r >= 0)
+        r = adjust_finely(alignment, failure);
+    /* A picture that needed no step must be judged by a bezel too. */
+    return r < 0 || alignment->bench.knows_opening ? r : survey(alignment, failure);
 }
 
 /*
@@ -298,6 +301,20 @@ static int check_camera(struct alignment *alignment, struct failure *failure) {
                     "away. Stand the camera firmly, and let the tube warm up first.",
                     100 * drift);
     return 0;
+}
+
+/* The grid or the bezel was lost on the way. The camera may be why. */
+static void suspect_camera(struct alignment *alignment, struct failure *failure) {
+    struct failure cause;
+    int r = check_camera(alignment, &cause);
+
+    if (r == -EXDEV)
+        *failure = cause;
+    else if (r == -ENOENT)
+        fail(failure, r,
+             "The camera moved, or its view is blocked: the first values no longer show the grid "
+             "that they did. %s",
+             failure->text);
 }
 
 static int start(struct alignment *alignment, struct failure *failure) {
@@ -333,12 +350,8 @@ int align(struct alignment *alignment, struct failure *failure) {
     do
         r = learn_and_adjust(alignment, failure);
     while (r == -EAGAIN);
-    if (r == -ENOENT) { /* a camera that moved may be why the grid was lost */
-        struct failure cause;
-
-        if (check_camera(alignment, &cause) == -EXDEV)
-            *failure = cause;
-    }
+    if (r == -ENOENT)
+        suspect_camera(alignment, failure);
     if (r >= 0)
         r = check_camera(alignment, failure);
     if (r < 0)
