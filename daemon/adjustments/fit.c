@@ -59,21 +59,61 @@ static void fit_line(const struct fitting *fitting, struct timing from, struct t
            effect_of(fitting, position) + timing_middle(from) - timing_middle(to));
 }
 
-/* The ramp starts at the sync and is scaled about its middle. V position is added after that. */
-static void fit_field(const struct fitting *fitting, struct timing from, struct timing to) {
-    int size = fitted_id(fitting, "v_size"), position = fitted_id(fitting, "v_position");
-    double gain = 1 + effect_of(fitting, size);
-    double middle = effect_of(fitting, position) + gain * (timing_middle(from) - 0.5);
+/* A correction's effect as a share of the ramp's swing: 0 if it is off, or its driver does not say.
+ */
+static double correction_of(const struct board *board, const struct values *values,
+                            const char *name) {
+    int id = board_control_id(board, name);
 
-    aim_at(fitting, size, gain * timing_size(from) / timing_size(to) - 1);
-    gain = 1 + effect_of(fitting, size);
-    aim_at(fitting, position, middle - gain * (timing_middle(to) - 0.5));
+    if (id < 0 || !board_has_control(board, id))
+        return 0;
+
+    const struct control *control = board_control(board, id);
+    int enable = control->enable ? board_control_id(board, control->enable) : -1;
+    double share = (double)values->code[id] / control_max(control);
+
+    if (!control->unit || strcmp(control->unit, "%") != 0 || (enable >= 0 && !values->code[enable]))
+        return 0;
+    return (control->low + (control->high - control->low) * share) / 100;
 }
 
-void fit_apply(const struct board *board, const struct limits *limits, const struct mode *from,
-               const struct mode *to, struct stated *stated) {
+struct stretch {
+    double length, middle; /* in shares of the ramp's swing, from its middle */
+};
+
+/* The part of the ramp that a picture covers, before V size and position. The ramp starts at the
+ * sync. S linearity bends it by its figure at a quarter of the field, and C at the middle. */
+static struct stretch on_ramp(const struct board *board, const struct values *values,
+                              struct timing timing) {
+    double s = correction_of(board, values, "s_correction");
+    double c = correction_of(board, values, "c_correction");
+    double ends[2];
+
+    for (int i = 0; i < 2; i++) {
+        double x = 2 * timing_middle(timing) - 1 + (i ? 1 : -1) * timing_size(timing);
+
+        ends[i] = x / 2 + (s * x / 0.375 + c) * (1 - x * x);
+    }
+    return (struct stretch){ends[1] - ends[0], (ends[0] + ends[1]) / 2};
+}
+
+/* The ramp is scaled about its middle, and V position is added after that. With the same volts at
+ * its top and bottom, the picture has the same place on any tube. */
+static void fit_field(const struct fitting *fitting, struct stretch from, struct stretch to) {
+    int size = fitted_id(fitting, "v_size"), position = fitted_id(fitting, "v_position");
+    double gain = 1 + effect_of(fitting, size);
+    double middle = effect_of(fitting, position) + gain * from.middle;
+
+    aim_at(fitting, size, gain * from.length / to.length - 1);
+    gain = 1 + effect_of(fitting, size);
+    aim_at(fitting, position, middle - gain * to.middle);
+}
+
+void fit_apply(const struct board *board, const struct limits *limits, struct fit_side from,
+               struct fit_side to, struct stated *stated) {
     const struct fitting fitting = {board, limits, stated};
 
-    fit_line(&fitting, from->h, to->h);
-    fit_field(&fitting, from->v, to->v);
+    fit_line(&fitting, from.mode->h, to.mode->h);
+    fit_field(&fitting, on_ramp(board, from.values, from.mode->v),
+              on_ramp(board, to.values, to.mode->v));
 }

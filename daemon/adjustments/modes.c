@@ -335,6 +335,11 @@ static void fit_from_nearest(const struct serving *serving, const struct factory
 
     if (!same_line_rate && !mode_has_timing(mode))
         return;
+
+    struct stated lender = ret->stated;
+
+    stated_overlay(&lender, &search.values, ORIGIN_INHERITED);
+    stated_complete(serving->ledger->catalog, &lender);
     FOREACH_CONTROL(id, board)
         if (!same_line_rate && !control_is_fitted(board, id))
             search.values.code[id] = VALUE_UNSET;
@@ -349,7 +354,8 @@ static void fit_from_nearest(const struct serving *serving, const struct factory
     FOREACH_CONTROL(id, board)
         if (control_is_fitted(board, id))
             ret->unfitted.code[id] = ret->stated.values.code[id] = complete.values.code[id];
-    fit_apply(board, &limits, &from, mode, &ret->stated);
+    fit_apply(board, &limits, (struct fit_side){&from, &lender.values},
+              (struct fit_side){mode, &complete.values}, &ret->stated);
 }
 
 void serving_calibrated(const struct serving *serving, const struct factory *factory,
