@@ -5,7 +5,7 @@ import re
 import subprocess
 
 import pytest
-from harness import RASTERCTL, need
+from harness import RASTERCTL, ROOT, need
 from samples import SYNC, board_file
 
 
@@ -23,6 +23,7 @@ BOARDS = {
     "workstation": board((30.0, 96.0), (50.0, 160.0)),
     "through the PLL": board((15.0, 50.0), (45.0, 125.0), host="sync1"),
     "no counter": board((15.0, 32.0), (49.0, 70.0), sync=""),
+    "iMac": (ROOT / "conf/boards/imac-g3.conf").read_text(),
 }
 
 
@@ -81,6 +82,15 @@ def test_an_arcade_tube_is_offered_television_modes_and_every_game(make_daemon, 
     assert [size for size, *_ in modes_in(decode(edid_of(bus)))] == ["720x480i", "720x240"]
     [numbers] = crt_ranges(bus)
     assert numbers[:4] + numbers[12:] == [15625, 16500, 49.5, 65, 192, 288, 448, 576]
+
+
+def test_an_imac_is_offered_exactly_its_three_modes(make_daemon, bus):
+    make_daemon(board=BOARDS["iMac"])
+    report = decode(edid_of(bus))
+    assert [(size, round(v_hz)) for size, _, v_hz in modes_in(report)] == [
+        ("1024x768", 75), ("800x600", 95), ("640x480", 117)]
+    assert report.count("pol P") == 6 and "Range Limits" not in report
+    assert [numbers[12:14] for numbers in crt_ranges(bus)] == [[768] * 2, [600] * 2, [480] * 2]
 
 
 def test_without_announcements_it_stays_below_the_counters_top(make_daemon, bus):
