@@ -60,6 +60,11 @@
     <property name="Announced" type="b" access="read"/>
     <!-- progressive or interlaced while the source is the announced one. Otherwise empty. -->
     <property name="Scan" type="s" access="read"/>
+    <!-- Likewise, what people call its mode, such as 240p. -->
+    <property name="Mode" type="s" access="read"/>
+    <!-- The exact rates of the announcement in force, in Hz; or 0. -->
+    <property name="AnnouncedHFrequency" type="d" access="read"/>
+    <property name="AnnouncedVFrequency" type="d" access="read"/>
     <!-- In the service state, calibrate, burn-in or verify. Otherwise empty. -->
     <property name="Activity" type="s" access="read"/>
     <!-- The decoder's: empty, monochrome, ntsc, ntsc-4.43, pal, pal-m, pal-n or secam. -->

@@ -110,6 +110,18 @@ const char *rasterd_status_get_scan(const rasterd_status *status) {
     return rasterd_dict_string(object_value(status), "Scan");
 }
 
+const char *rasterd_status_get_mode(const rasterd_status *status) {
+    return rasterd_dict_string(object_value(status), "Mode");
+}
+
+double rasterd_status_get_announced_h_hz(const rasterd_status *status) {
+    return rasterd_dict_double(object_value(status), "AnnouncedHFrequency");
+}
+
+double rasterd_status_get_announced_v_hz(const rasterd_status *status) {
+    return rasterd_dict_double(object_value(status), "AnnouncedVFrequency");
+}
+
 bool rasterd_status_is_announced(const rasterd_status *status) {
     return rasterd_dict_bool(object_value(status), "Announced");
 }

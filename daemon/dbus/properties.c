@@ -21,6 +21,7 @@ void properties_refresh(struct server *server) {
     const struct display_status *status = &server->status;
     struct properties *properties = &server->properties;
     bool decodes = status->present[CHANNEL_DECODER];
+    char mode[NAME_SIZE];
 
     TEXT_COPY(properties->state, summary_name(status->summary));
     TEXT_COPY(properties->fault, fault_name(status->fault));
@@ -36,6 +37,12 @@ void properties_refresh(struct server *server) {
               decodes ? status->resolutions[CHANNEL_DECODER].profile : "");
     TEXT_COPY(properties->scan, scan_names[status->scan]);
     properties->announced = status->announcement.h_hz > 0;
+    mode_name(status->scan == SCAN_UNKNOWN ? &(struct mode){0}
+                                           : &status->sources[CHANNEL_MAIN].mode,
+              mode);
+    TEXT_COPY(properties->mode, mode);
+    properties->announced_h_frequency = status->announcement.h_hz;
+    properties->announced_v_frequency = status->announcement.v_hz;
     properties->h_frequency = status->h_hz;
     properties->v_frequency = status->v_hz;
     properties->auto_input = status->auto_input;

@@ -31,7 +31,7 @@ Anyone may use these.
 *status*
 	Show the state and its reason, the format, the profile, the input and any
 	warnings; whether any source has unsaved values; and the time left to confirm
-	a bundle. The rates are the counter's: one count is about 0.4 kHz and 2 Hz.
+	a bundle. Measured rates are the counter's: one count is about 0.4 kHz and 2 Hz.
 
 *controls*
 	List this board's controls, with their values, what each comes to in the

@@ -72,6 +72,9 @@ double rasterd_status_get_h_hz(const rasterd_status *status);
 double rasterd_status_get_v_hz(const rasterd_status *status);
 const char *rasterd_status_get_scan(const rasterd_status *status); /* progressive or interlaced */
 bool rasterd_status_is_announced(const rasterd_status *status);
+const char *rasterd_status_get_mode(const rasterd_status *status); /* announced, such as 240p */
+double rasterd_status_get_announced_h_hz(const rasterd_status *status);
+double rasterd_status_get_announced_v_hz(const rasterd_status *status);
 
 /* Whether a restart would lose adjustments: this source's, or any source's. */
 bool rasterd_status_has_unsaved(const rasterd_status *status);

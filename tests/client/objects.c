@@ -31,6 +31,9 @@ static void print_status(const char *owner, const rasterd_status *status) {
     NUMBER(status, get_h_hz);
     NUMBER(status, get_v_hz);
     TEXT(status, get_scan);
+    TEXT(status, get_mode);
+    NUMBER(status, get_announced_h_hz);
+    NUMBER(status, get_announced_v_hz);
     NUMBER(status, is_announced);
     NUMBER(status, has_unsaved);
     NUMBER(status, has_any_unsaved);

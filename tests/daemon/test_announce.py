@@ -31,7 +31,15 @@ def test_an_announcement_returns_with_the_tube_safe_and_outlives_its_caller(host
 
     client.plug((15734, 60.05))
     client.wait_until(State="locked", Scan="progressive", Announced=True, Profile="console")
-    assert "progressive" in bus.rasterctl("status").stdout
+    text, status = bus.rasterctl("status").stdout, bus.rasterctl_json("status")
+    assert " 240p " in text and "15.734 kHz, 60.05 Hz, progressive" in text
+    assert (status["mode"], status["announced_h_frequency"], status["announced_v_frequency"]) == (
+        "240p", 15734, 60.05)
+
+    bus.rasterctl("announce", "--modeline", "5.176785 256 266 290 329 224 234 237 262")
+    client.wait_until(State="locked", Mode="224p")
+    bus.rasterctl("announce", "off")
+    client.wait_until(State="locked", Mode="", AnnouncedHFrequency=0)
 
 
 def test_240p_is_saved_apart_from_480i(host, bus):

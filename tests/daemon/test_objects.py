@@ -13,7 +13,9 @@ FIELDS = {
     "status": dict(
         get_state_name="State", get_fault_name="Fault", get_detail="Detail",
         get_activity="Activity", get_format="Format", get_profile="Profile", get_h_hz="HFrequency",
-        get_v_hz="VFrequency", get_scan="Scan", is_announced="Announced", has_unsaved="Unsaved",
+        get_v_hz="VFrequency", get_scan="Scan", get_mode="Mode",
+        get_announced_h_hz="AnnouncedHFrequency", get_announced_v_hz="AnnouncedVFrequency",
+        is_announced="Announced", has_unsaved="Unsaved",
         get_input="Input", is_auto_input="AutoInput", get_color_system="ColorSystem",
         get_decoder_format="DecoderFormat", get_decoder_profile="DecoderProfile",
         is_decoder_locked="DecoderLocked", is_decoder_standard="DecoderStandard",

@@ -84,7 +84,7 @@ static struct banner for_state(const struct model *model, bool for_viewer) {
 }
 
 static struct banner for_format(const struct model *model) {
-    struct banner banner = make("screen", COLOR_GOOD, rasterd_status_get_format(model->status), "");
+    struct banner banner = make("screen", COLOR_GOOD, model_source_name(model), "");
     const char *input = model_input_label(model);
     char rates[NAME_SIZE];
 

@@ -132,8 +132,7 @@ static void draw_header(cairo_t *cr, const struct menu *menu, struct box panel) 
     take_left(&line, draw_text(cr, line, ALIGN_LEFT, menu->page.title) + PADDING);
     line.width += 60;
     draw_font(cr, FONT_SMALL, unsaved ? COLOR_WARNING : COLOR_QUIET);
-    draw_text(cr, line, ALIGN_RIGHT,
-              unsaved ? "● Unsaved" : rasterd_status_get_format(model->status));
+    draw_text(cr, line, ALIGN_RIGHT, unsaved ? "● Unsaved" : model_source_name(model));
 }
 
 /* It names a remote's keys in an overlay, and otherwise a keyboard's. */

@@ -93,11 +93,23 @@ const char *model_next_input(const struct model *model) {
     return rasterd_status_get_input_name(model->status, input_after(model->status, 1));
 }
 
-void model_describe_rates(const struct model *model, char text[NAME_SIZE]) {
-    double h_hz = rasterd_status_get_h_hz(model->status);
-    double v_hz = rasterd_status_get_v_hz(model->status);
+const char *model_source_name(const struct model *model) {
+    const char *mode = rasterd_status_get_mode(model->status);
+
+    return mode[0] ? mode : rasterd_status_get_format(model->status);
+}
+
+bool model_describe_rates(const struct model *model, char text[NAME_SIZE]) {
+    const rasterd_status *status = model->status;
+    bool announced = rasterd_status_get_mode(status)[0];
 
     text[0] = '\0';
-    if (h_hz > 0 && v_hz > 0)
-        snprintf(text, NAME_SIZE, "%.1f kHz · %.0f Hz", h_hz / 1000, v_hz);
+    if (announced)
+        snprintf(text, NAME_SIZE, "%.2f kHz · %.2f Hz",
+                 rasterd_status_get_announced_h_hz(status) / 1000,
+                 rasterd_status_get_announced_v_hz(status));
+    else if (rasterd_status_get_h_hz(status) > 0 && rasterd_status_get_v_hz(status) > 0)
+        snprintf(text, NAME_SIZE, "%.1f kHz · %.0f Hz", rasterd_status_get_h_hz(status) / 1000,
+                 rasterd_status_get_v_hz(status));
+    return announced;
 }

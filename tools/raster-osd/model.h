@@ -53,5 +53,9 @@ const char *model_input_label(const struct model *model);
 /* The name of the input after the selected one, round and round; "" with no choice. */
 const char *model_next_input(const struct model *model);
 
-/* Such as "31.5 kHz · 60 Hz", with no more digits than the counter resolves; or "". */
-void model_describe_rates(const struct model *model, char text[NAME_SIZE]);
+/* The announced mode, such as "240p", or else the format; or "". */
+const char *model_source_name(const struct model *model);
+
+/* Such as "31.5 kHz · 60 Hz", with no more digits than the counter resolves; or "". Returns whether
+ * they are the announced rates, which are exact and get more digits. */
+bool model_describe_rates(const struct model *model, char text[NAME_SIZE]);

@@ -194,13 +194,13 @@ static void add_fact(struct builder *b, const char *label, const char *value) {
 static void add_information(struct builder *b) {
     const rasterd_status *status = b->model->status;
     char rates[NAME_SIZE];
+    bool announced = model_describe_rates(b->model, rates);
 
-    model_describe_rates(b->model, rates);
     add_fact(b, "State", rasterd_status_get_state_name(status));
     add_fact(b, "Fault", rasterd_status_get_fault_name(status));
-    add_fact(b, "Format", rasterd_status_get_format(status));
+    add_fact(b, "Format", model_source_name(b->model));
     add_fact(b, "Scan", rasterd_status_get_scan(status));
-    add_fact(b, "Measured", rates);
+    add_fact(b, announced ? "Announced" : "Measured", rates);
     add_fact(b, "Profile", rasterd_status_get_profile(status));
     add_fact(b, "Input", model_input_label(b->model));
     add_fact(b, "Colour system", rasterd_status_get_color_system(status));

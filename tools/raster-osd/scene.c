@@ -79,7 +79,7 @@ static void refresh_tube(struct scene *scene, const struct app *app, struct box 
 }
 
 static void draw_caption(cairo_t *cr, const struct model *model, struct box box) {
-    const char *format = rasterd_status_get_format(model->status),
+    const char *format = model_source_name(model),
                *profile = rasterd_status_get_profile(model->status);
     char text[TEXT_SIZE] = "Simulated tube";
 

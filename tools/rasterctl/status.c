@@ -1,4 +1,6 @@
 /* status, formats, profiles and events. */
+#include <string.h>
+
 #include "commands.h"
 
 int run_status(struct ctl *ctl) {
@@ -22,6 +24,24 @@ static void add_row(struct table *table, const char *label, const char *format, 
 static void add_if_set(struct table *table, const char *label, const char *text) {
     if (*text)
         TABLE_ROW(table, label, text);
+}
+
+static void add_source(struct table *table, const rasterd_status *status) {
+    const char *mode = rasterd_status_get_mode(status), *scan = rasterd_status_get_scan(status);
+    const char *format = rasterd_status_get_format(status);
+
+    if (*mode && strcmp(mode, format) != 0)
+        add_row(table, "Format:", "%s (with the profiles of %s)", mode, format);
+    else
+        add_if_set(table, "Format:", format);
+    if (rasterd_status_is_announced(status))
+        add_row(table, "Announced:", "%.3f kHz, %.2f Hz, %s",
+                rasterd_status_get_announced_h_hz(status) / 1000,
+                rasterd_status_get_announced_v_hz(status), *scan ? scan : "not seen yet");
+    /* One count is 0.4 kHz and 2 Hz, so further digits would mean nothing. */
+    if (rasterd_status_get_h_hz(status) > 0 && !*scan)
+        add_row(table, "Measured:", "%.1f kHz, %.0f Hz", rasterd_status_get_h_hz(status) / 1000,
+                rasterd_status_get_v_hz(status));
 }
 
 static void add_decoder(struct table *table, const rasterd_status *status) {
@@ -68,15 +88,7 @@ void show_status(const struct ctl *ctl, json_object *result) {
     add_if_set(&table, "Fault:", rasterd_status_get_fault_name(status));
     add_if_set(&table, "Activity:", rasterd_status_get_activity(status));
     add_if_set(&table, "Detail:", rasterd_status_get_detail(status));
-    add_if_set(&table, "Format:", rasterd_status_get_format(status));
-    /* One count is 0.4 kHz and 2 Hz, so further digits would mean nothing. */
-    if (rasterd_status_get_h_hz(status) > 0)
-        add_row(&table, "Measured:", "%.1f kHz, %.0f Hz", rasterd_status_get_h_hz(status) / 1000,
-                rasterd_status_get_v_hz(status));
-    if (rasterd_status_is_announced(status))
-        TABLE_ROW(&table, "Announced:",
-                  *rasterd_status_get_scan(status) ? rasterd_status_get_scan(status)
-                                                   : "not seen yet");
+    add_source(&table, status);
     add_if_set(&table, "Profile:", rasterd_status_get_profile(status));
     if (rasterd_status_has_unsaved(status))
         TABLE_ROW(&table, "Adjustments:", "not saved");
