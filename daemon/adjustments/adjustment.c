@@ -105,10 +105,23 @@ int calibration_learn(struct calibration *calibration, const struct format *form
     return ARRAY_APPEND(&calibration->learnt, format_as_learnt(format)) ? 0 : -ENOMEM;
 }
 
+int calibration_pin(struct calibration *calibration, const struct format *pin) {
+    const struct format *oldest =
+        calibration->pinned.count >= LEARNT_MAX ? calibration->pinned.items : NULL;
+
+    ARRAY_KEEP(other, &calibration->pinned,
+               other != oldest &&
+                   (fabs(other->h_hz - pin->h_hz) > 1 || fabs(other->v_hz - pin->v_hz) > 0.01));
+    return ARRAY_APPEND(&calibration->pinned, format_as_learnt(pin)) ? 0 : -ENOMEM;
+}
+
 int calibration_copy(const struct calibration *calibration, struct calibration *ret) {
     calibration_clear(ret);
     ARRAY_FOREACH(format, &calibration->learnt)
         if (!ARRAY_APPEND(&ret->learnt, *format))
+            return -ENOMEM;
+    ARRAY_FOREACH(pin, &calibration->pinned)
+        if (!ARRAY_APPEND(&ret->pinned, *pin))
             return -ENOMEM;
     if (adjustments_append(&ret->saved, &calibration->saved) < 0 ||
         entries_copy(&calibration->entries, &ret->entries) < 0)
@@ -120,6 +133,7 @@ void calibration_clear(struct calibration *calibration) {
     free(calibration->saved.items);
     free(calibration->selections.items);
     free(calibration->learnt.items);
+    free(calibration->pinned.items);
     entries_clear(&calibration->entries);
     *calibration = (struct calibration){0};
 }

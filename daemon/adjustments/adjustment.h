@@ -40,7 +40,8 @@ struct calibration {
     struct adjustments saved;
     struct adjustments selections; /* these have no values */
     ARRAY(struct format) learnt;
-    struct entries entries; /* modes and offsets */
+    ARRAY(struct format) pinned; /* sources that were saved at the edge of the named format */
+    struct entries entries;      /* modes and offsets */
 };
 
 static inline bool adjustment_is_empty(const struct adjustment *adjustment) {
@@ -70,5 +71,7 @@ void adjustments_clear(struct adjustments *list);
 
 /* Does nothing if it has a format of that name. */
 int calibration_learn(struct calibration *calibration, const struct format *format);
+/* The oldest pin makes room for a new one. */
+int calibration_pin(struct calibration *calibration, const struct format *pin);
 int calibration_copy(const struct calibration *calibration, struct calibration *ret);
 void calibration_clear(struct calibration *calibration);

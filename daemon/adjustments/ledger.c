@@ -113,6 +113,9 @@ static bool list_formats(struct ledger *ledger, const struct calibration *calibr
     ARRAY_FOREACH(format, &ledger->catalog->formats)
         if (!ARRAY_APPEND(&ledger->formats, *format))
             return false;
+    ARRAY_FOREACH(pin, &calibration->pinned)
+        if (!ARRAY_APPEND(&ledger->pinned, *pin))
+            return false;
     if (!list_lost_formats(ledger, calibration, &calibration->saved) ||
         !list_lost_formats(ledger, calibration, &calibration->selections))
         return false;
@@ -422,6 +425,7 @@ void ledger_unref(struct ledger *ledger) {
     catalog_unref(ledger->catalog);
     free(ledger->formats.items);
     free(ledger->learnt.items);
+    free(ledger->pinned.items);
     free(ledger->lenders);
     free(ledger->b_plus_lenders);
     free(ledger->saved.items);

@@ -42,8 +42,9 @@ struct lender {
 struct ledger {
     atomic_uint refs;
     struct catalog *catalog;
-    ARRAY(struct format) formats;            /* the catalog's, then the learnt ones */
-    ARRAY(size_t) learnt;                    /* the places of those, in name order */
+    ARRAY(struct format) formats; /* the catalog's, then the learnt ones */
+    ARRAY(size_t) learnt;         /* the places of those, in name order */
+    ARRAY(struct format) pinned;
     struct lender *lenders, *b_plus_lenders; /* one of each for each format */
     struct records saved, selections;
     struct entries entries; /* the saved modes and offsets */

@@ -59,16 +59,23 @@ static void write_adjustments(FILE *out, const struct board *board, const char *
     fputs("\n);\n", out);
 }
 
+static void write_formats(FILE *out, const char *key, struct format_list formats) {
+    fprintf(out, "%s = (", key);
+    for (size_t i = 0; i < formats.count; i++) {
+        fputs(i ? ",\n" : "\n", out);
+        format_write(out, &formats.items[i]);
+    }
+    fputs("\n);\n", out);
+}
+
 static void write_calibration(FILE *out, const struct board *board,
                               const struct calibration *calibration) {
     write_adjustments(out, board, "adjustments", &calibration->saved);
     write_adjustments(out, board, "selections", &calibration->selections);
-    fputs("learnt_formats = (", out);
-    ARRAY_FOREACH(format, &calibration->learnt) {
-        fputs(format == calibration->learnt.items ? "\n" : ",\n", out);
-        format_write(out, format);
-    }
-    fputs("\n);\n", out);
+    write_formats(out, "learnt_formats", calibration_formats(calibration));
+    if (calibration->pinned.count)
+        write_formats(out, "pinned_sources",
+                      (struct format_list){calibration->pinned.items, calibration->pinned.count});
 }
 
 static void write_deployment(FILE *out, const struct board *board,
@@ -207,22 +214,27 @@ void state_read_adjustments(const struct state_reader *reader, const config_sett
     }
 }
 
-void state_read_calibration(const struct state_reader *reader, const config_setting_t *group,
-                            struct calibration *ret) {
-    struct document *document = reader->document;
-    const config_setting_t *learnt = node_member(group, "learnt_formats");
+static void read_formats(struct document *document, const config_setting_t *list,
+                         int (*add)(struct calibration *, const struct format *),
+                         struct calibration *ret) {
     struct format format;
 
-    state_read_adjustments(reader, node_member(group, "adjustments"), &ret->saved);
-    state_read_adjustments(reader, node_member(group, "selections"), &ret->selections);
-    ARRAY_FOREACH(selection, &ret->selections)
-        selection->selected = true;
-    NODE_FOREACH(node, document_list(document, learnt) ? learnt : NULL) {
-        int r = format_read(document, node, &format) ? calibration_learn(ret, &format) : 0;
+    NODE_FOREACH(node, document_list(document, list) ? list : NULL) {
+        int r = format_read(document, node, &format) ? add(ret, &format) : 0;
 
         if (r < 0)
             diagnostics_add_errno(document->diagnostics, document->name, r);
     }
+}
+
+void state_read_calibration(const struct state_reader *reader, const config_setting_t *group,
+                            struct calibration *ret) {
+    state_read_adjustments(reader, node_member(group, "adjustments"), &ret->saved);
+    state_read_adjustments(reader, node_member(group, "selections"), &ret->selections);
+    ARRAY_FOREACH(selection, &ret->selections)
+        selection->selected = true;
+    read_formats(reader->document, node_member(group, "learnt_formats"), calibration_learn, ret);
+    read_formats(reader->document, node_member(group, "pinned_sources"), calibration_pin, ret);
 }
 
 /* An id becomes part of a file name. */
@@ -275,13 +287,14 @@ void state_read(const struct state_reader *reader, struct state *ret) {
     struct document *document = reader->document;
     const config_setting_t *panel =
         group_of(document, "panel", KEYS("input", "auto_input", "standby"));
-    const config_setting_t *undo = group_of(document, "undo",
-                                            KEYS("step", "service", "offsets_only", "adjustments",
-                                                 "selections", "learnt_formats", ENTRY_LISTS));
+    const config_setting_t *undo =
+        group_of(document, "undo",
+                 KEYS("step", "service", "offsets_only", "adjustments", "selections",
+                      "learnt_formats", "pinned_sources", ENTRY_LISTS));
 
     document_group(document, document->root,
-                   KEYS("version", "adjustments", "selections", "learnt_formats", "bundle",
-                        "rollbacks", "panel", "migrated", "migrated_v2", "sealed", "undo",
+                   KEYS("version", "adjustments", "selections", "learnt_formats", "pinned_sources",
+                        "bundle", "rollbacks", "panel", "migrated", "migrated_v2", "sealed", "undo",
                         ENTRY_LISTS, DIGEST_KEY));
     state_read_calibration(reader, document->root, &ret->calibration);
     read_deployment(reader, &ret->deployment);

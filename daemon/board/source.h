@@ -26,8 +26,10 @@ struct source {
     enum polarity h_polarity, v_polarity;
     enum scan scan;   /* known only by an announcement ... */
     struct mode mode; /* ... as this is */
-    const char
-        *title; /* what is playing: borrowed for one call, and NULL in a source that is kept */
+    /* What is playing: borrowed for one call, and NULL in a source that is kept. */
+    const char *title;
+    /* Its counted rates, if it may get another format the next time. A save then pins it. */
+    double edge_h_hz, edge_v_hz;
 };
 
 bool sources_equal(const struct source *a, const struct source *b);
@@ -71,4 +73,5 @@ struct lookup {
                     struct resolution *ret);
     /* Whether a profile for this format asks for a sync polarity. */
     bool (*matches_polarity)(const struct lookup *lookup, const struct format *format);
+    struct format_list pinned; /* see struct matcher */
 };

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "util/macro.h"
 
@@ -23,6 +24,9 @@
 
 /* So a measured format may be this many counts off its source, beside the drift of that day. */
 #define NAMING_ERROR 0.75
+
+/* The mean of the counts that named a source lies within this of what it gives another time. */
+#define MEAN_ERROR 0.35
 
 /* The counts that a source within `stray` of `exact` can give, in a scale `ratio` times as fine. */
 static struct span window(const struct scale *edges, double exact, double stray, double ratio) {
@@ -50,6 +54,17 @@ static double distance(const struct matcher *matcher, const struct format *forma
     return hypot(span_middle(h) - h_exact * h_ratio, span_middle(v) - v_exact * v_ratio);
 }
 
+/* The same for a source that was saved, which has only its own counts. */
+static double pin_distance(const struct format *pin, const struct scale *scale, struct span h,
+                           struct span v) {
+    double h_exact = scale_h_count(scale, pin->h_hz), v_exact = scale_v_count(scale, pin->v_hz);
+
+    if (!span_holds(span_around(h_exact, MEAN_ERROR), h) ||
+        !span_holds(span_around(v_exact, MEAN_ERROR), v))
+        return INFINITY;
+    return hypot(span_middle(h) - h_exact, span_middle(v) - v_exact);
+}
+
 static const struct format *nearest(const struct matcher *matcher, const struct scale *scale,
                                     struct span h, struct span v) {
     const struct format *best = NULL;
@@ -65,6 +80,15 @@ static const struct format *nearest(const struct matcher *matcher, const struct 
         if (best && formats_alike(scale, format, best) ? format->origin < best->origin
                                                        : d < best_distance) {
             best = format;
+            best_distance = d;
+        }
+    }
+    for (size_t i = 0; i < matcher->pinned.count; i++) {
+        const struct format *pin = &matcher->pinned.items[i];
+        double d = pin_distance(pin, scale, h, v);
+
+        if (d < best_distance && formats_find(matcher->listed, pin->name)) {
+            best = formats_find(matcher->listed, pin->name);
             best_distance = d;
         }
     }
@@ -147,12 +171,49 @@ struct format match_format(const struct matcher *matcher, const struct scale *sc
     return known ? *known : unlisted(scale_h_hz(naming, h), scale_v_hz(naming, v));
 }
 
+static bool named_as(const struct format *found, const struct format *format) {
+    return found ? strcmp(found->name, format->name) == 0 : format->origin == FORMAT_UNLISTED;
+}
+
+bool match_at_edge(const struct matcher *matcher, const struct scale *scale,
+                   const struct tally *tally, const struct format *format) {
+    struct span h = span_around(tally_h(tally), MEAN_ERROR);
+    struct span v = span_around(tally_v(tally), MEAN_ERROR);
+
+    for (int i = h.low; i <= h.high; i++)
+        for (int j = v.low; j <= v.high; j++)
+            if (!named_as(nearest(matcher, scale, (struct span){i, i}, (struct span){j, j}),
+                          format))
+                return true;
+    return false;
+}
+
 struct format match_rates(const struct matcher *matcher, double h_hz, double v_hz) {
     const struct scale *scale = matcher->edges;
     const struct format *known = nearest(matcher, scale, span_around(scale_h_count(scale, h_hz), 0),
                                          span_around(scale_v_count(scale, v_hz), 0));
 
     return known ? *known : unlisted(h_hz, v_hz);
+}
+
+struct format match_exact(const struct matcher *matcher, double h_hz, double v_hz) {
+    const struct scale *scale = matcher->edges;
+    double h = scale_h_count(scale, h_hz), v = scale_v_count(scale, v_hz), least = INFINITY;
+    const struct format *best = NULL;
+
+    for (size_t i = 0; i < matcher->listed.count; i++) {
+        const struct format *format = &matcher->listed.items[i];
+        double d =
+            hypot(scale_h_count(scale, format->h_hz) - h, scale_v_count(scale, format->v_hz) - v);
+
+        if (isinf(distance(matcher, format, scale, span_around(h, 0), span_around(v, 0))))
+            continue;
+        if (d < least || (best && d == least && format->origin < best->origin)) {
+            best = format;
+            least = d;
+        }
+    }
+    return best ? *best : unlisted(h_hz, v_hz);
 }
 
 bool match_plausible(const struct matcher *matcher, const struct scale *scale,

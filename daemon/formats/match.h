@@ -10,6 +10,8 @@ struct matcher {
     /* The counts may be in any mode's scale. So that this makes no difference, the edges of
      * stated formats lie on whole counts of one scale, and measured ones on those of another. */
     const struct scale *edges, *naming;
+    /* Sources that were saved at the edge of a format: its name, and their counted rates. */
+    struct format_list pinned;
 };
 
 /* These three take counts made with the PLL parked. */
@@ -27,8 +29,15 @@ const struct format *match_certain(const struct matcher *matcher, const struct s
 struct format match_format(const struct matcher *matcher, const struct scale *scale,
                            const struct tally *tally);
 
-/* The format of a source whose rates are known: the one that its counts would find. */
+/* Whether a source that gave these counts may get another format than this one the next time. */
+bool match_at_edge(const struct matcher *matcher, const struct scale *scale,
+                   const struct tally *tally, const struct format *format);
+
+/* The format that the counts of a source at these rates would find. */
 struct format match_rates(const struct matcher *matcher, double h_hz, double v_hz);
+
+/* The format of rates that are known exactly: the nearest of those that they fit. */
+struct format match_exact(const struct matcher *matcher, double h_hz, double v_hz);
 
 /* Whether some listed format could give these counts by dragging the time base. */
 bool match_plausible(const struct matcher *matcher, const struct scale *scale,

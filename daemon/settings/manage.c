@@ -77,9 +77,11 @@ static bool forget(struct change *change, const struct source_name *name, enum r
     count += entries_remove_if(&change->snapshot->unsaved_entries, reaches_entry,
                                &(struct forgetting){name, reach});
     ARRAY_KEEP(record, unsaved, !reaches(name, reach, record));
-    if (reach == REACH_FORMAT)
+    if (reach == REACH_FORMAT) {
         ARRAY_KEEP(format, &calibration->learnt,
                    !is_today(ledger, format, name->source.format.name));
+        ARRAY_KEEP(pin, &calibration->pinned, strcmp(pin->name, name->source.format.name) != 0);
+    }
     return count > unsaved->count + calibration->learnt.count;
 }
 
@@ -122,6 +124,9 @@ static bool rename_in(const struct ledger *ledger, struct calibration *calibrati
                       const struct format *format, const char *name) {
     rename_adjustments(ledger, &calibration->saved, format, name);
     rename_adjustments(ledger, &calibration->selections, format, name);
+    ARRAY_FOREACH(pin, &calibration->pinned)
+        if (strcmp(pin->name, format->name) == 0)
+            name_copy(pin->name, name);
     ARRAY_FOREACH(learnt, &calibration->learnt)
         if (is_today(ledger, learnt, format->name)) {
             name_copy(learnt->name, name);

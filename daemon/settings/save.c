@@ -26,6 +26,15 @@ void change_learn(struct change *change, const struct format *format) {
         change_check(change, calibration_learn(&change->state.calibration, format));
 }
 
+static void pin_source(struct change *change, const struct source *source) {
+    struct format pin = source->format;
+
+    pin.h_hz = source->edge_h_hz;
+    pin.v_hz = source->edge_v_hz;
+    if (pin.h_hz > 0)
+        change_check(change, calibration_pin(&change->state.calibration, &pin));
+}
+
 static void note_place(struct change *change, struct saved_place place) {
     struct save_report *report = change->report;
 
@@ -157,8 +166,11 @@ void change_save(struct change *change, const struct serving *serving,
     adjustment.saved_usec = change->usec;
     change_learn(change, &adjustment.source.format);
     change_check(change, adjustments_put(&change->state.calibration.saved, &adjustment));
-    if (!values_empty(&adjustment.values))
-        note_place(change, (struct saved_place){adjustment_name(&adjustment)});
+    if (values_empty(&adjustment.values))
+        return;
+    note_place(change, (struct saved_place){adjustment_name(&adjustment)});
+    if (serving)
+        pin_source(change, &serving->source);
 }
 
 /* Takes the codes for which `goes` is set out of `codes`, as steps from `beneath` to `shown`. */

@@ -43,8 +43,10 @@ static void use_ledger(struct snapshot *snapshot, struct ledger *ledger) {
     struct ledger *old = snapshot->ledger;
 
     snapshot->ledger = ledger_ref(ledger);
-    snapshot->lookup =
-        (struct lookup){{ledger->formats.items, ledger->formats.count}, resolve, matches_polarity};
+    snapshot->lookup = (struct lookup){{ledger->formats.items, ledger->formats.count},
+                                       resolve,
+                                       matches_polarity,
+                                       {ledger->pinned.items, ledger->pinned.count}};
     ledger_unref(old);
 }
 
