@@ -235,8 +235,7 @@ void display_take_edge(struct display *d) {
 void display_start(struct display *d, const struct lookup *lookup, bool locked_out) {
     assert(!d->lookup);
     request_begin(d);
-    d->lookup = lookup;
-    d->matcher.listed = lookup->formats;
+    take_lookup(d, lookup);
     sequence_resolve(d);
     sequence_raise(d, locked_out ? EVENT_X_RAY : EVENT_START);
     status_update(d);

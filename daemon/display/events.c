@@ -8,7 +8,7 @@ static enum verdict judge(void *userdata, struct candidate *seen) {
     enum verdict verdict = host_judge(d->host, host_scene(d), seen);
 
     if (verdict == VERDICT_AGREES)
-        seen->format = match_rates(&d->matcher, seen->claim.h_hz, seen->claim.v_hz);
+        seen->format = match_exact(&d->matcher, seen->claim.h_hz, seen->claim.v_hz);
     return verdict;
 }
 
@@ -187,6 +187,8 @@ static void on_detected(void *userdata, enum detected what, const struct candida
         news_notice(&d->news, NEWS_CHIP_RESET, d->gate.sync.device.type->name);
         break;
     case DETECTED_SAME:
+        if (crossing(d) && host_overdue(d->host, host_scene(d)))
+            sequence_stay(d);
         sequence_confirmed(d);
         break;
     case DETECTED_UNSURE:
@@ -322,7 +324,7 @@ static void take_stated_mode(struct display *d) {
     if (now_in(d)->task == TASK_SEARCH && mode->h_hz == 0)
         sequence_raise(d, EVENT_SILENCE);
     else if (now_in(d)->task == TASK_SEARCH)
-        sequence_found(d, &(struct candidate){match_rates(&d->matcher, mode->h_hz, mode->v_hz),
+        sequence_found(d, &(struct candidate){match_exact(&d->matcher, mode->h_hz, mode->v_hz),
                                               .claim = *mode});
     sequence_confirmed(d);
 }
@@ -395,10 +397,13 @@ const struct work chassis_work = {follow_chassis, chassis_deadline};
 
 /* B+ */
 
+/* It does not rise for an announced source that has yet to be measured. */
 static int b_plus_to_go(const struct display *d) {
+    int target = d->resolutions[CHANNEL_MAIN].values.code[d->board->b_plus];
+
     if (!gate_has_b_plus(&d->gate))
         return 0;
-    return d->resolutions[CHANNEL_MAIN].values.code[d->board->b_plus] - d->ramp.code;
+    return (crossing(d) ? MIN(target, d->before.b_plus) : target) - d->ramp.code;
 }
 
 static uint64_t ramp_deadline(const struct display *d) {

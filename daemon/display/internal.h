@@ -45,6 +45,10 @@ struct display {
     /* The source, and its values. */
     struct candidate candidate;
     struct tries tries;
+    struct {
+        struct candidate source;
+        int b_plus;
+    } before; /* while detection crosses to an announced source, the one that is still there */
     struct source sources[CHANNELS];
     struct resolution resolutions[CHANNELS];
 
@@ -91,8 +95,23 @@ static inline const struct bench_tool *tool_at_work(const struct display *d) {
     return d->tools[now_in(d)->activity];
 }
 
+static inline void take_lookup(struct display *d, const struct lookup *lookup) {
+    d->lookup = lookup;
+    d->matcher.listed = lookup->formats;
+    d->matcher.pinned = lookup->pinned;
+}
+
 static inline enum input selected_input(const struct display *d) {
     return detection_status(d->detection).input;
+}
+
+static inline bool crossing(const struct display *d) {
+    return detection_status(d->detection).crossing;
+}
+
+/* The source that was last seen on the input. */
+static inline const struct candidate *present_source(const struct display *d) {
+    return crossing(d) ? &d->before.source : &d->candidate;
 }
 
 static inline struct host_scene host_scene(const struct display *d) {
@@ -135,7 +154,8 @@ bool plan_written(const struct display *d);
 /* sequence.c. Only these change the state. They write nothing. */
 void sequence_raise(struct display *d, enum event event);
 void sequence_restart(struct display *d, const char *reason); /* for bench work that this ends */
-void sequence_announced(struct display *d);
+void sequence_announced(struct display *d, const struct candidate *next);
+void sequence_stay(struct display *d); /* with the source before, as the announced one never came */
 void sequence_found(struct display *d, const struct candidate *candidate);
 void sequence_confirmed(struct display *d); /* the source was seen again, as it was identified */
 void sequence_lost(struct display *d, bool signal_gone);

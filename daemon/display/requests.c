@@ -206,7 +206,7 @@ int display_announce(struct display *d, const struct mode *claim, struct error *
     if (r < 0)
         return r;
 
-    struct candidate next = {match_rates(&d->matcher, claim->h_hz, claim->v_hz), .claim = *claim};
+    struct candidate next = {match_exact(&d->matcher, claim->h_hz, claim->v_hz), .claim = *claim};
 
     /* A board that measures will refuse the mode by itself, should it come. One that does not has
      * only this warning of it. */
@@ -215,9 +215,9 @@ int display_announce(struct display *d, const struct mode *claim, struct error *
         return error_set(error, ERROR_OUT_OF_RANGE, "%s", why);
 
     selected = select_host(d);
-    host_announce(d->host, host_scene(d), claim, &d->candidate, input_silent(d));
+    host_announce(d->host, host_scene(d), claim, present_source(d), input_silent(d));
     if (selected && !modes_equal(claim, &d->candidate.claim))
-        sequence_announced(d);
+        sequence_announced(d, &next);
     if (refused)
         sequence_raise(d, EVENT_UNSAFE_RATE);
     r = request_end(d, error);
@@ -235,7 +235,7 @@ static bool source_renamed(struct display *d) {
     if (!format.name[0])
         return false;
     if (candidate_announced(candidate))
-        format = match_rates(&d->matcher, candidate->claim.h_hz, candidate->claim.v_hz);
+        format = match_exact(&d->matcher, candidate->claim.h_hz, candidate->claim.v_hz);
     else if (candidate->counts.n)
         format = match_format(&d->matcher, &candidate->pll->scale, &candidate->counts);
     if (strcmp(format.name, candidate->format.name) != 0 ||
@@ -283,8 +283,7 @@ static void use_values(struct display *d) {
 
 void display_use(struct display *d, const struct lookup *lookup) {
     request_begin(d);
-    d->lookup = lookup;
-    d->matcher.listed = lookup->formats;
+    take_lookup(d, lookup);
     if (now_in(d)->activity == ACTIVITY_NONE &&
         (source_renamed(d) || now_in(d)->fault == FAULT_NO_LOCK))
         sequence_restart(d, NULL);
@@ -332,16 +331,15 @@ int display_try(struct display *d, const struct lookup *lookup,
         return r;
 
     request_begin(d);
-    d->lookup = lookup;
+    take_lookup(d, lookup);
     r = write_values(d, decoder_too, error);
     if (r < 0) {
-        d->lookup = before;
+        take_lookup(d, before);
         write_values(d, decoder_too, NULL);
     } else if (now_in(d)->fault == FAULT_NO_LOCK && scope == SCOPE_SERVICE) {
         /* A service control may be just what a source needed to lock. */
         sequence_restart(d, NULL);
     }
-    d->matcher.listed = d->lookup->formats;
     conclude(d);
     return r;
 }

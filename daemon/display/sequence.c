@@ -103,15 +103,6 @@ void sequence_restart(struct display *d, const char *reason) {
     enter(d, next_state(d, EVENT_RESTART), true, reason);
 }
 
-/* A second announcement gets its full time too. */
-void sequence_announced(struct display *d) {
-    sequence_raise(d, EVENT_ANNOUNCE);
-    if (!now_in(d)->awaits)
-        return;
-    d->tries = (struct tries){0};
-    start_timer(d);
-}
-
 static bool needs_mute(const struct board *board, const struct values *from,
                        const struct values *to) {
     FOREACH_CONTROL(id, board)
@@ -177,6 +168,16 @@ static struct line_rate line_rate(const struct display *d) {
     return rate;
 }
 
+static void note_edge(const struct display *d, struct source *ret) {
+    const struct candidate *source = &d->candidate;
+
+    if (!source->counts.n || candidate_announced(source) ||
+        !match_at_edge(&d->matcher, &source->pll->scale, &source->counts, &source->format))
+        return;
+    ret->edge_h_hz = round(scale_h_hz(&source->pll->scale, tally_h(&source->counts)));
+    ret->edge_v_hz = round(scale_v_hz(&source->pll->scale, tally_v(&source->counts)) * 100) / 100;
+}
+
 static void load_source(struct display *d) {
     const struct candidate *source = &d->candidate;
 
@@ -190,7 +191,57 @@ static void load_source(struct display *d) {
         .scan = candidate_scan(source),
         .mode = source->claim,
     };
+    note_edge(d, &d->sources[CHANNEL_MAIN]);
     sequence_resolve(d);
+}
+
+/* Loads an announced source's values under the running picture, if its line rate allows. A board
+ * that sees nothing of its source is always muted, as it could not tell a break in the sync. */
+static bool cross_to(struct display *d, struct candidate next) {
+    const struct state_info *state = now_in(d);
+    struct candidate present = *present_source(d);
+    bool first = !crossing(d);
+
+    if (state->task != TASK_TUNED || state->fault || state->activity || d->finder == FINDER_HOST ||
+        !claim_is_near(d->board, &next.claim, &present))
+        return false;
+    next.pll = present.pll;
+    next.decoded = present.decoded;
+    next.polarities = present.polarities;
+    next.polarity_matters = d->lookup->matches_polarity(d->lookup, &next.format);
+    if (d->detection) {
+        next.counts = claim_counts(d->board, &next.claim, next.pll);
+        if (!detection_expect(d->detection, &next))
+            return false;
+    }
+    if (first) {
+        d->before.source = present;
+        d->before.b_plus = d->resolutions[CHANNEL_MAIN].values.code[d->board->b_plus];
+    }
+    d->candidate = next;
+    load_source(d);
+    return true;
+}
+
+void sequence_stay(struct display *d) {
+    host_give_up(d->host);
+    detection_stay(d->detection);
+    d->candidate = d->before.source;
+    load_source(d);
+}
+
+/* A second announcement gets its full time too. */
+static void await_announced(struct display *d) {
+    sequence_raise(d, EVENT_ANNOUNCE);
+    if (!now_in(d)->awaits)
+        return;
+    d->tries = (struct tries){0};
+    start_timer(d);
+}
+
+void sequence_announced(struct display *d, const struct candidate *next) {
+    if (!cross_to(d, *next))
+        await_announced(d);
 }
 
 /* With no tube to protect, a source that is hardly in question need not wait for its proof. */
@@ -251,6 +302,8 @@ static void count_failed_try(struct display *d) {
 
 /* The source that was shown, tried or refused is no longer what the chips see. */
 void sequence_lost(struct display *d, bool signal_gone) {
+    bool announced_yet_to_come = crossing(d);
+
     if (now_in(d)->b_plus || now_in(d)->unmuted)
         host_lost_picture(d->host, host_scene(d), &d->candidate);
     if (signal_gone || now_in(d)->task == TASK_WATCH)
@@ -258,6 +311,8 @@ void sequence_lost(struct display *d, bool signal_gone) {
     else
         count_failed_try(d);
     sequence_raise(d, EVENT_LOST);
+    if (announced_yet_to_come)
+        await_announced(d);
 }
 
 void sequence_timeout(struct display *d) {

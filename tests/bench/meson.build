@@ -4,6 +4,7 @@ benchmark(
   timeout: 900,
   verbose: true,
 )
+executable('bench-modes', 'bench-modes.c', dependencies: rig_dep)
 executable('bench-calls', 'bench-calls.c', dependencies: util_dep)
 shared_module(
   'count-allocations',

@@ -35,6 +35,7 @@ struct detection_status detection_status(const struct detection *self) {
         .counted = self->chip->route.counted,
         .auto_input = self->auto_input,
         .silent = counter_no_signal(&self->counter),
+        .crossing = self->state == DETECTION_CROSSING,
         .departing = self->watch.strange > 0,
         .seen_again = self->watch.same > 0,
         .pll_failed = !self->watch.verified,
@@ -71,7 +72,7 @@ void detection_watch(struct detection *self, enum detection_state state,
     if (!self)
         return;
     self->keep_feeding = self->second_look = false;
-    if (self->state == DETECTION_TRACKING)
+    if (tracking(self))
         route_park(self, self->input, source->pll);
     self->state = state;
     self->source = source;
@@ -87,6 +88,22 @@ void detection_track(struct detection *self, const struct candidate *source, str
     self->second_look = tuning.second_look;
     self->keep_feeding = false;
     route_tune(self, tuning);
+}
+
+bool detection_expect(struct detection *self, const struct candidate *next) {
+    assert(tracking(self) && candidate_announced(next));
+    if (self->state == DETECTION_TRACKING)
+        self->next.setting_before = self->chip->route.setting;
+    if (!route_prepare(self, next))
+        return false;
+    self->state = DETECTION_CROSSING;
+    return true;
+}
+
+void detection_stay(struct detection *self) {
+    assert(self->state == DETECTION_CROSSING);
+    self->state = DETECTION_TRACKING;
+    route_set_pll(self, self->next.setting_before);
 }
 
 void detection_lose_supply(struct detection *self) {
@@ -111,6 +128,8 @@ static void take_reading(struct detection *self, const struct sync_reading *read
     }
     if (searching(self))
         search_take(self, reading);
+    else if (self->state == DETECTION_CROSSING)
+        track_take_crossing(self, reading);
     else if (self->state != DETECTION_IDLE)
         track_take(self, reading);
     scan_begin_when_due(self);
@@ -134,7 +153,7 @@ void detection_poll(struct detection *self, uint64_t now_usec, struct detection_
     }
     if (r > 0)
         take_reading(self, &reading);
-    else if (r == 0 && self->state == DETECTION_TRACKING)
+    else if (r == 0 && tracking(self))
         tell(self, DETECTED_UNSURE);
 }
 

@@ -22,6 +22,7 @@ enum detection_state {
 
     /* The source is routed to the deflection. */
     DETECTION_TRACKING,
+    DETECTION_CROSSING, /* the same, and an announced one may take its place without a break */
 };
 
 enum detected {
@@ -76,6 +77,7 @@ struct detection_status {
     enum input counted; /* differs while it looks at another */
     bool auto_input;
     bool silent;
+    bool crossing;
     bool departing;    /* the last reading was not the watched source's */
     bool seen_again;   /* it was */
     bool pll_failed;   /* the PLL has not been seen to hold the tracked source */
@@ -106,6 +108,14 @@ void detection_search(struct detection *self, enum detection_state state, bool a
 void detection_watch(struct detection *self, enum detection_state state,
                      const struct candidate *source);
 void detection_track(struct detection *self, const struct candidate *source, struct tuning tuning);
+
+/*
+ * While it tracks a source, gets ready for an announced one of nearly its line rate. Returns false,
+ * and changes nothing, if that needs another route. Until it arrives, the listener is told of the
+ * source before; from then on, it is the one tracked. detection_stay() ends the wait.
+ */
+bool detection_expect(struct detection *self, const struct candidate *next);
+void detection_stay(struct detection *self);
 
 /* Takes NULL. The chip has no supply, so its next power-on flag is no news. */
 void detection_lose_supply(struct detection *self);

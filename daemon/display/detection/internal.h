@@ -23,6 +23,10 @@ struct detection {
     const struct candidate *source; /* that is watched or tracked */
     struct watch watch;
     bool second_look;
+    struct {
+        struct watch watch;
+        struct pll_setting setting, setting_before;
+    } next; /* the source that it is crossing to */
 
     struct {
         uint64_t due_usec;
@@ -47,6 +51,10 @@ static inline bool watching(const struct detection *self) {
     return self->state == DETECTION_REFUSED || self->state == DETECTION_FAILED;
 }
 
+static inline bool tracking(const struct detection *self) {
+    return self->state == DETECTION_TRACKING || self->state == DETECTION_CROSSING;
+}
+
 static inline bool refused(const struct detection *self, const struct candidate *candidate,
                            enum input input) {
     return candidate_refusal(self->board, candidate, input, NULL, 0);
@@ -56,6 +64,7 @@ static inline bool refused(const struct detection *self, const struct candidate 
 void search_take(struct detection *self, const struct sync_reading *reading);
 void search_identify(struct detection *self);
 void track_take(struct detection *self, const struct sync_reading *reading);
+void track_take_crossing(struct detection *self, const struct sync_reading *reading);
 
 /* input-scan.c */
 bool scan_under_way(const struct detection *self);
@@ -75,4 +84,6 @@ void route_park(struct detection *self, enum input counted, const struct pll_mod
 void route_park_on_next(struct detection *self); /* counts the next wired input */
 void route_move_idle(struct detection *self);
 void route_tune(struct detection *self, struct tuning tuning);
+bool route_prepare(struct detection *self, const struct candidate *next);
+void route_set_pll(struct detection *self, struct pll_setting setting);
 bool route_needs_readings(const struct detection *self, const struct candidate *candidate);

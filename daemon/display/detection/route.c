@@ -89,16 +89,24 @@ static struct format rates_to_hold(const struct candidate *candidate) {
     return format;
 }
 
+/* The PLL's output has a polarity of its own, so a source's shows only if it passes through. */
+static bool find_setting(const struct detection *self, const struct candidate *source,
+                         struct pll_setting *ret) {
+    struct format held = rates_to_hold(source);
+
+    if ((self->input == INPUT_HD3 && source->polarity_matters) ||
+        !candidate_pll_setting(self->board, source, self->input, ret))
+        return false;
+    board_pll_setting(self->board, &held, ret);
+    return true;
+}
+
 void route_tune(struct detection *self, struct tuning tuning) {
     const struct candidate *source = self->source;
     struct sync_route route = {self->input, self->input};
-    /* The PLL's output has a polarity of its own, so a source's shows only if it passes through. */
-    bool pass = self->input == INPUT_HD3 && (source->polarity_matters || tuning.avoid_pll);
 
-    if (!pass && candidate_pll_setting(self->board, source, self->input, &route.setting)) {
-        struct format held = rates_to_hold(source);
-
-        board_pll_setting(self->board, &held, &route.setting);
+    if (!(tuning.avoid_pll && self->input == INPUT_HD3) &&
+        find_setting(self, source, &route.setting)) {
         watch_locked(&self->watch, field_length(source), route.setting.mode, tuning.lenient);
     } else {
         route.pll = idle_beside(self, self->input);
@@ -108,4 +116,31 @@ void route_tune(struct detection *self, struct tuning tuning) {
     }
     sync_stage_route(self->chip, &route);
     counter_restart(&self->counter);
+}
+
+void route_set_pll(struct detection *self, struct pll_setting setting) {
+    struct sync_route route = self->chip->route;
+
+    route.setting = setting;
+    sync_stage_route(self->chip, &route);
+}
+
+/* Returns whether the present route serves the next source too. If so, it sets up its watch. */
+bool route_prepare(struct detection *self, const struct candidate *next) {
+    const struct pll_mode *mode = self->chip->route.setting.mode;
+    struct pll_setting setting = self->next.setting_before;
+
+    if (self->chip->route.pass_through) {
+        watch_parked(&self->next.watch, mode, &next->counts);
+    } else if (find_setting(self, next, &setting) && setting.mode == mode) {
+        watch_locked(&self->next.watch, field_length(next), mode, false);
+        /* Until it is known which source is there, the pull-in range must hold both. */
+        route_set_pll(self, self->next.watch.v.high > self->watch.v.high
+                                ? setting
+                                : self->next.setting_before);
+    } else {
+        return false;
+    }
+    self->next.setting = setting;
+    return true;
 }

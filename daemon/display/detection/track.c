@@ -45,7 +45,8 @@ static bool pll_unlocked(const struct detection *self, const struct tally *lates
 static bool moved_early(const struct detection *self) {
     struct tally latest;
 
-    if (!trend_young(&self->watch.trend) || self->second_look)
+    /* In a crossing, `source` is already the one that is to come. */
+    if (!trend_young(&self->watch.trend) || self->second_look || self->state == DETECTION_CROSSING)
         return false;
     latest = trend_tally(&self->watch.trend);
     return pll_unlocked(self, &latest) || identify_plainly_differs(self, &latest);
@@ -55,7 +56,7 @@ static bool moved_early(const struct detection *self) {
 static enum detected judge_move(const struct detection *self) {
     struct tally latest = trend_tally(&self->watch.trend);
 
-    if (self->watch.parked && !identify_differs(self, &latest))
+    if (self->watch.parked && self->state != DETECTION_CROSSING && !identify_differs(self, &latest))
         return DETECTED_SAME;
     return pll_unlocked(self, &latest) ? DETECTED_PLL_SLIPPED : DETECTED_MOVED;
 }
@@ -76,4 +77,22 @@ void track_take(struct detection *self, const struct sync_reading *reading) {
         tell(self, DETECTED_UNSURE);
     else
         lose(self, result == WATCH_GONE);
+}
+
+/* A reading that the next source can give counts towards its proof, and no other does. */
+void track_take_crossing(struct detection *self, const struct sync_reading *reading) {
+    struct watch *next = &self->next.watch;
+
+    if (reading->kind == COUNT_SILENT || reading->kind == COUNT_INVALID ||
+        !span_has(next->h, reading->h) || !span_has(next->v, reading->v)) {
+        next->proof.n = 0;
+        track_take(self, reading);
+    } else if (watch_reading(next, &self->counter, reading) != WATCH_SAME) {
+        tell(self, DETECTED_UNSURE);
+    } else {
+        self->state = DETECTION_TRACKING;
+        self->watch = *next;
+        route_set_pll(self, self->next.setting);
+        tell(self, DETECTED_SAME);
+    }
 }

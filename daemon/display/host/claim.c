@@ -9,6 +9,8 @@
 /* Counts that only the drift explains may be the edge of another source's, and get this many. */
 #define READINGS_AT_EDGE 4
 
+#define NEAR_RATE 0.01
+
 /* NULL on a board with no counter. */
 static const struct sync_driver *counter_of(const struct board *board) {
     const struct chip_type *type = board->chips[ROLE_SYNC].type;
@@ -16,8 +18,8 @@ static const struct sync_driver *counter_of(const struct board *board) {
     return type ? type->sync : NULL;
 }
 
-static struct span expected_counts(const struct scale *scale, double exact, int top) {
-    struct span span = span_around(exact, exact * scale->drift);
+static struct span expected_counts(double exact, double drift, int top) {
+    struct span span = span_around(exact, exact * drift);
 
     return (struct span){MIN(span.low, top), MIN(span.high, top)};
 }
@@ -28,7 +30,7 @@ bool claim_is_blind(const struct board *board, const struct mode *claim) {
 
     if (!counter)
         return claim->h_hz > 0 && board_finder(board) != FINDER_DECODER;
-    return expected_counts(&counter->scale, scale_h_count(&counter->scale, claim->h_hz),
+    return expected_counts(scale_h_count(&counter->scale, claim->h_hz), counter->scale.drift,
                            counter->h_count_top)
                .high == counter->h_count_top;
 }
@@ -37,18 +39,24 @@ bool claim_is_measured(const struct board *board, const struct candidate *seen) 
     return seen->counts.n && seen->counts.h.high < counter_of(board)->h_count_top;
 }
 
-struct tally claim_counts(const struct board *board, const struct mode *claim,
-                          const struct pll_mode *pll) {
-    const struct scale *scale = &pll->scale;
+static struct tally counts_within(const struct board *board, const struct mode *claim,
+                                  const struct scale *scale, double drift) {
     double h = scale_h_count(scale, claim->h_hz), v = scale_v_count(scale, claim->v_hz);
 
-    return (struct tally){expected_counts(scale, h, counter_of(board)->h_count_top),
-                          expected_counts(scale, v, INT16_MAX), 1, h, v};
+    return (struct tally){expected_counts(h, drift, counter_of(board)->h_count_top),
+                          expected_counts(v, drift, INT16_MAX), 1, h, v};
+}
+
+struct tally claim_counts(const struct board *board, const struct mode *claim,
+                          const struct pll_mode *pll) {
+    return counts_within(board, claim, &pll->scale, 0);
 }
 
 static enum verdict judge_counts(const struct board *board, const struct mode *claim,
                                  const struct candidate *seen) {
-    const struct tally expected = claim_counts(board, claim, seen->pll), *counts = &seen->counts;
+    const struct scale *scale = &seen->pll->scale;
+    const struct tally expected = counts_within(board, claim, scale, scale->drift);
+    const struct tally *counts = &seen->counts;
 
     if (!span_holds(expected.h, counts->h) || !span_holds(expected.v, counts->v))
         return VERDICT_OTHER;
@@ -70,4 +78,24 @@ enum verdict claim_judge(const struct board *board, const struct mode *claim,
                     fabs(claim->v_hz / decoded->v_hz - 1) > DECODER_V_REACH))
         return VERDICT_OTHER;
     return VERDICT_AGREES;
+}
+
+static bool same_band(const struct board *board, double a_hz, double b_hz) {
+    for (size_t i = 0; i < board->n_bands; i++)
+        if ((a_hz < board->bands[i].below_hz) != (b_hz < board->bands[i].below_hz))
+            return false;
+    return true;
+}
+
+bool claim_is_near(const struct board *board, const struct mode *claim,
+                   const struct candidate *present) {
+    bool announced = candidate_announced(present);
+    bool agrees = claim_judge(board, claim, present) != VERDICT_OTHER;
+    double h_hz = announced ? present->claim.h_hz : present->format.h_hz;
+
+    /* Only a counter can follow a change of the field rate that comes without a break. */
+    if (h_hz == 0 || !same_band(board, h_hz, claim->h_hz) || (present->decoded && !agrees))
+        return false;
+    return fabs(claim->h_hz / h_hz - 1) < NEAR_RATE ||
+           (!announced && agrees && claim_is_measured(board, present));
 }

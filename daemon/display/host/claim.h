@@ -19,6 +19,12 @@ bool claim_is_measured(const struct board *board, const struct candidate *seen);
 enum verdict claim_judge(const struct board *board, const struct mode *claim,
                          const struct candidate *seen);
 
-/* The counts that the claimed source can give while the PLL is parked in this mode. */
+/* Whether the picture can stay while the claimed source takes the place of this one: the line rate
+ * moves by less than 1 % and stays in its band, or the board sees no difference at all. */
+bool claim_is_near(const struct board *board, const struct mode *claim,
+                   const struct candidate *present);
+
+/* The counts that it gives while the PLL is parked in this mode, if the time base does not drift.
+ */
 struct tally claim_counts(const struct board *board, const struct mode *claim,
                           const struct pll_mode *pll);

@@ -14,7 +14,7 @@
 
 struct announcement {
     struct mode mode;
-    struct mode before;  /* what was announced for the source before, if anything */
+    struct mode before;  /* what was announced for the source before, while that may return */
     uint64_t until_usec; /* the mode is to be set by then */
     uint64_t heard_usec; /* when the input was last seen to have a signal, or 0 */
     bool changed;        /* the source before has been seen to go, or can be told from this one */
@@ -72,10 +72,13 @@ static PRINTF(2, 3) void drop(struct host *host, const char *format, ...) {
 
 void host_announce(struct host *host, struct host_scene scene, const struct mode *claim,
                    const struct candidate *present, bool silent) {
-    struct mode before =
-        scene.state->awaits && !host->said.changed ? host->said.before : present->claim;
+    bool awaited = scene.state->awaits;
+    struct mode before = awaited ? host->said.before : present->claim;
     bool late = host->break_usec && scene.now_usec < host->break_usec + LATE_USEC;
 
+    /* A source that nothing measures may have been replaced by the mode that was awaited. */
+    if (awaited && host->said.changed && claim_is_blind(host->board, &before))
+        before = (struct mode){0};
     /* Without a counter, a source that is still being locked to looks like none. */
     if (before.h_hz > 0 && board_finder(host->board) != FINDER_COUNTER)
         silent = false;
@@ -145,6 +148,9 @@ void host_lost_picture(struct host *host, struct host_scene scene, const struct 
     bool expected = expects_break(host, scene);
 
     host->trouble[0] = '\0';
+    /* The announced mode has had a picture of its own, so the one before is history. */
+    if (scene.now_usec >= host->said.until_usec + WAIT_USEC)
+        host->said.before = (struct mode){0};
     saw_source(host, scene);
     host_saw_break(host, scene);
     if (claim_is_blind(host->board, &shown->claim) && !expected)
@@ -157,6 +163,34 @@ static bool may_be_early(const struct host *host) {
 
     return host_needs_deflection(host) &&
            !(said->before.h_hz > 0 && fabs(said->mode.h_hz / said->before.h_hz - 1) <= SAME_RATE);
+}
+
+bool host_overdue(const struct host *host, struct host_scene scene) {
+    return scene.now_usec >= host->said.until_usec;
+}
+
+void host_give_up(struct host *host) {
+    struct announcement said = host->said;
+
+    drop(host, "the mode has not changed");
+    if (said.before.h_hz > 0)
+        host->said =
+            (struct announcement){said.before, .heard_usec = said.heard_usec, .changed = true};
+}
+
+/* The announced mode has not come. `unbroken`: the sync has been watched, and has had no break. */
+static enum verdict judge_by_mode_before(struct host *host, struct candidate *seen, bool unbroken) {
+    const struct mode *before = &host->said.before;
+    enum verdict verdict;
+
+    if (before->h_hz == 0 || (claim_is_blind(host->board, before) && !unbroken))
+        return VERDICT_OTHER;
+    verdict = claim_judge(host->board, before, seen);
+    if (verdict == VERDICT_AGREES) {
+        seen->claim = *before;
+        host_give_up(host);
+    }
+    return verdict;
 }
 
 enum verdict host_judge(struct host *host, struct host_scene scene, struct candidate *seen) {
@@ -172,13 +206,13 @@ enum verdict host_judge(struct host *host, struct host_scene scene, struct candi
     saw_source(host, scene);
     if (verdict == VERDICT_OTHER) {
         said->changed |= seen->counts.n > 1 && claim_is_measured(host->board, seen);
-        return scene.state->awaits ? VERDICT_WAIT : VERDICT_OTHER;
+        return scene.state->awaits ? VERDICT_WAIT : judge_by_mode_before(host, seen, false);
     }
-    if (verdict == VERDICT_WAIT || (may_be_early(host) && scene.now_usec < said->until_usec))
+    if (verdict == VERDICT_WAIT || (may_be_early(host) && !host_overdue(host, scene)))
         return VERDICT_WAIT;
     /* With no break, a source whose rate was known is still that source. */
     if (may_be_early(host) && said->before.h_hz > 0)
-        return VERDICT_OTHER;
+        return judge_by_mode_before(host, seen, true);
 
     seen->claim = said->mode;
     return VERDICT_AGREES;

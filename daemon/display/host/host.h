@@ -28,8 +28,15 @@ void host_announce(struct host *host, struct host_scene scene, const struct mode
                    const struct candidate *present, bool silent);
 void host_withdraw(struct host *host);
 
-/* Gives `seen` its claim if that agrees. It says to wait while the announced source is awaited. */
+/* Gives `seen` its claim if that agrees. It says to wait while the announced source is awaited. If
+ * that never comes and the source before runs on, that one gets its claim back. */
 enum verdict host_judge(struct host *host, struct host_scene scene, struct candidate *seen);
+
+/* Whether the time is up in which the announced mode was to be set. */
+bool host_overdue(const struct host *host, struct host_scene scene);
+
+/* The source before has run on. If that was announced, its announcement is in force again. */
+void host_give_up(struct host *host);
 
 /* The source that was taken is not the announced one. */
 void host_saw_other(struct host *host, struct host_scene scene, const struct candidate *found);

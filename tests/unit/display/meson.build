@@ -5,7 +5,7 @@ rig_dep = declare_dependency(
   dependencies: rig_needs,
 )
 
-foreach name : ['pace', 'switching', 'sources', 'mode', 'host', 'history', 'boards', 'adjusting', 'faults',
+foreach name : ['pace', 'switching', 'sources', 'mode', 'host', 'crossing', 'history', 'boards', 'adjusting', 'faults',
                 'adapters', 'bench', 'verify', 'corrections', 'chassis', 'degauss', 'parts-file', 'chaos', 'imac']
   program = executable('test-' + name, 'test-' + name + '.c', dependencies: rig_dep,
                        c_args: '-DSOURCE_ROOT="@0@"'.format(meson.project_source_root()))

@@ -110,7 +110,7 @@ static void the_scan_changes_although_the_sync_does_not(void **state) {
 
 static void a_false_announcement_raises_nothing(void **state) {
     /* The last three would lock the PLL, and have as many lines as the source. */
-    static const double claims[][2] = {{15734, 59.94}, {45000, 60},  {31469, 70.08},
+    static const double claims[][2] = {{15734, 59.94}, {45000, 60},  {31900, 70.08},
                                        {60000, 60},    {33750, 60},  {33000, 62.9},
                                        {30000, 57.1},  {33200, 63.2}};
 
@@ -221,8 +221,8 @@ static void a_board_with_no_counter_gets_formats_ranges_and_bands(void **state) 
     assert_int_equal(announce(rig, 45000, 60, false), 0);
     stay_safe(rig, SEC(2));
     rig_run(rig, SEC(1));
-    expect_picture(rig, FORMAT_UNMEASURED, SCAN_UNKNOWN);
-    expect_dropped(rig, "the mode has not changed");
+    expect_picture(rig, "576i", SCAN_PROGRESSIVE);
+    assert_contains(rig_warning(rig), "the mode has not changed");
 
     assert_refused(announce(rig, 56000, 60, false), ERROR_OUT_OF_RANGE);
     assert_false(rig_drive_bit(rig));
