@@ -238,7 +238,14 @@ static void a_field_that_wanders_keeps_its_picture(void **state) {
     }
 }
 
-/* Random histories */
+/*
+ * Random histories. Once a source has been steady and well read for SETTLED_USEC, it has what a
+ * cold start gives some source within a count of it: a smaller step cannot be told from dither. The
+ * time covers three tries at a lock that never comes.
+ */
+
+#define SETTLED_USEC SEC(5)
+#define HALF_COUNTS 2
 
 struct rates {
     double h_hz, v_hz;
@@ -310,25 +317,35 @@ static bool named_alike(const struct rig *cold, const struct format *got, struct
                                 &(struct format){.h_hz = rates.h_hz, .v_hz = rates.v_hz}));
 }
 
-/* Whether a cold start gives this result, for the source or for one half a count beside it. */
-static bool cold_start_agrees(struct rig *rig, const char *board, struct rates rates) {
-    static const double offsets[] = {0, -0.5, 0.5};
-    const struct scale *scale = &board_sync_driver(&rig->board)->scale;
+static bool cold_start_gives(struct rig *rig, const char *board, struct rates rates,
+                             uint64_t seed) {
     const struct display_status *got = rig_status(rig);
-    const size_t n = COUNT_OF(offsets);
+    AUTO_RIG struct rig *cold = rig_new(board, NULL, seed);
+    /* A PLL that has slipped may give the counts of a locked one. Only a deflection shows that. */
+    bool sync_unseen = !board_has(&rig->board, ROLE_DEFLECTION);
 
-    for (size_t i = 0; i < 4 * n * n; i++) {
-        AUTO_RIG struct rig *cold = rig_new(board, NULL, i);
+    sim_params(cold->sim)->drag = sim_params(rig->sim)->drag;
+    hold(cold, rates.h_hz, rates.v_hz, SETTLED_USEC);
+    return rig_status(cold)->summary == got->summary &&
+           (got->summary != SUMMARY_LOCKED ||
+            ((sync_unseen || sim_picture_in_sync(rig->sim) >= sim_picture_in_sync(cold->sim)) &&
+             named_alike(cold, &got->sources[CHANNEL_MAIN].format, rates)));
+}
 
-        sim_params(cold->sim)->drag = sim_params(rig->sim)->drag;
-        hold(cold, rates.h_hz + scale_h_hz(scale, offsets[i / n % n]),
-             scale_v_hz(scale, scale_v_count(scale, rates.v_hz) + offsets[i % n]), SEC(5));
-        if (rig_status(cold)->summary == got->summary &&
-            (got->summary != SUMMARY_LOCKED ||
-             (sim_picture_in_sync(rig->sim) >= sim_picture_in_sync(cold->sim) &&
-              named_alike(cold, &got->sources[CHANNEL_MAIN].format, rates))))
-            return true;
-    }
+/* Whether a cold start gives this result, for the source or for one within a count of it. */
+static bool cold_start_agrees(struct rig *rig, const char *board, struct rates rates) {
+    const struct scale *scale = &rig->board.chips[ROLE_SYNC].type->sync->scale;
+    double h = scale_h_count(scale, rates.h_hz), v = scale_v_count(scale, rates.v_hz);
+
+    for (int reach = 0; reach <= HALF_COUNTS; reach++)
+        for (int i = -reach; i <= reach; i++)
+            for (int j = -reach; j <= reach; j++)
+                for (uint64_t seed = 0; seed < 4 && MAX(abs(i), abs(j)) == reach; seed++)
+                    if (cold_start_gives(rig, board,
+                                         (struct rates){scale_h_hz(scale, h + i / 2.0),
+                                                        scale_v_hz(scale, v + j / 2.0)},
+                                         seed))
+                        return true;
     return false;
 }
 
@@ -348,15 +365,12 @@ static bool has_its_due(struct rig *rig, const char *board, struct rates rates) 
 }
 
 static void after_any_history_a_steady_source_gets_what_a_cold_start_gives(void **state) {
-    unsigned runs = effort(500), late = 0, misnamed = 0;
-
-    for (uint64_t seed = 0; seed < runs; seed++) {
+    for (uint64_t seed = 0; seed < effort(500); seed++) {
         const char *board = seed % 4 ? MONITOR : SET_TOP;
         AUTO_RIG struct rig *rig = noisy_rig(board, seed);
         const struct display_status *status = rig_status(rig);
         struct rates rates = {15734, 59.94};
         uint64_t random = seed * 7919 + 1;
-        bool in_time;
 
         sim_params(rig->sim)->drag = random_between(&random, 0, 0.06);
         if (seed % 3 == 0)
@@ -366,31 +380,63 @@ static void after_any_history_a_steady_source_gets_what_a_cold_start_gives(void 
             rig_run(rig, random_below(&random, random_below(&random, 2) ? SEC(4) : MSEC(400)));
             rates = live_through_something(rig, &random, rates);
         }
-        rig_run(rig, STEADY_USEC);
-        in_time = has_its_due(rig, board, rates);
-
-        /* Bad readings at the wrong moment make it take longer, and so do three failed tries. */
-        rig_run(rig, SEC(5));
-        late += !in_time;
-        if (!in_time && !has_its_due(rig, board, rates)) {
-            print_message("seed %u: %.0f Hz at %.2f Hz is %s as %s\n", (unsigned)seed, rates.h_hz,
-                          rates.v_hz, state_info(status->state)->name, status->format);
-            assert_int_equal(status->summary, SUMMARY_LOCKED);
-            misnamed++;
-        }
+        sim_params(rig->sim)->bad_readings = 0;
+        rig_run(rig, SETTLED_USEC);
+        if (!has_its_due(rig, board, rates))
+            fail_msg("seed %u: %.0f Hz at %.2f Hz is %s as %s", (unsigned)seed, rates.h_hz,
+                     rates.v_hz, state_info(status->state)->name, status->format);
 
         /* At an edge it may be identified once more, but it does not flap. */
+        sim_params(rig->sim)->bad_readings = 0.02;
         rig->news[NEWS_STATE] = 0;
         rig_run(rig, SEC(15));
         assert_in_range(rig->news[NEWS_STATE], 0, 2);
     }
-    print_message("Of %u histories, %u were late and %u misnamed\n", runs, late, misnamed);
-    assert_in_range(late, 0, 1 + runs / 100);
-    /* A step of about a count, just as the source is being named, can pass for dither. */
-    assert_in_range(misnamed, 0, 1 + runs / 500);
+}
+
+/* Sources along the edges of listed formats; 25327 Hz lies at that of arcade-24k. */
+static struct rates edge_rates(uint64_t *random, uint64_t seed) {
+    const struct format_list formats = formats_built_in();
+    const struct format *format;
+
+    do
+        format = &formats.items[random_below(random, formats.count)];
+    while (format->v_hz < 52 || format->v_hz > 100 || format->h_hz > 47e3);
+    if (seed % 8 == 0)
+        return (struct rates){25327, 56.53};
+    if (seed % 2)
+        return (struct rates){format->h_hz + random_between(random, 400, 1100), format->v_hz};
+    return (struct rates){format->h_hz, format->v_hz * random_between(random, 0.95, 1.05)};
+}
+
+static void what_was_saved_on_a_source_is_found_on_every_connection(void **state) {
+    uint64_t random = 1;
+
+    for (uint64_t seed = 0; seed < effort(100); seed++) {
+        AUTO_RIG struct rig *rig = rig_new(MONITOR, NULL, seed);
+        struct rates rates = edge_rates(&random, seed);
+
+        sim_params(rig->sim)->drift = random_between(&random, -0.01, 0.01);
+        hold(rig, rates.h_hz, rates.v_hz, SEC(3));
+        assert_true(rig_set(rig, "v_size", 33) == 0 && rig_set(rig, "b_plus", 21) == 0);
+        assert_int_equal(DO(save_job, .scope = SCOPE_SERVICE), 0);
+        for (int round = 0; round < 8; round++) {
+            if (round % 2)
+                rig_restart(rig);
+            else
+                drop_out(rig, SEC(1) + random_below(&random, SEC(1)), 0);
+            if (round % 4 == 2)
+                hold(rig, 45000, 60, SEC(1));
+            hold(rig, rates.h_hz, rates.v_hz, SEC(3));
+            if (rig_v_size(rig) != 33 || rig_b_plus(rig) != 21)
+                fail_msg("seed %u: %.0f Hz at %.2f Hz came back as %s", (unsigned)seed, rates.h_hz,
+                         rates.v_hz, rig_status(rig)->format);
+        }
+    }
 }
 
 int main(void) {
+
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(dropouts_are_no_fault_and_the_picture_follows_the_last),
         cmocka_unit_test(a_no_lock_fault_ends_soon_after_its_cause),
@@ -404,6 +450,7 @@ int main(void) {
         cmocka_unit_test(a_source_at_the_edge_of_a_name_keeps_its_first_picture),
         cmocka_unit_test(a_field_that_wanders_keeps_its_picture),
         cmocka_unit_test(after_any_history_a_steady_source_gets_what_a_cold_start_gives),
+        cmocka_unit_test(what_was_saved_on_a_source_is_found_on_every_connection),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
