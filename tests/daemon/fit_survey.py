@@ -6,10 +6,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from harness import Bus, Daemon
-from samples import DEFLECTION, SYNC, board_file
+from samples import SYNC, board_file
 from screen import DEMO_PROFILES, snapshot
 
-BOARD = board_file(SYNC, DEFLECTION, 'host = { input = "hd3"; fit = true; };')
+BOARD = board_file(SYNC, """
+deflection = { chip = "s1d2512"; address = 0x46; b_plus_safe = 16;
+               h_range_khz = [ 15.0, 50.0 ]; v_range_hz = [ 49.0, 125.0 ]; };
+host = { input = "hd3"; fit = true; };
+""")
 CALIBRATED = "6.514560 320 333 364 416 240 242 245 261"
 CONTROLS = ("v_size", "v_position", "h_position")
 WIDTH, HEIGHT = 1200, 900
