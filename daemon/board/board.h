@@ -268,8 +268,11 @@ int board_check_value(const struct board *board, const struct limits *limits, in
 
 /* rates.c: what the board can measure and bear */
 
-/* Its sync processor's driver. Files are judged by the first driver's if it has none. */
-const struct sync_driver *board_sync_driver(const struct board *board);
+const struct sync_driver *board_sync_driver(const struct board *board); /* NULL if it has none */
+
+/* The steps in which it tells formats apart, and those in which it names unlisted ones. */
+const struct scale *board_scale(const struct board *board);
+const struct scale *board_naming_scale(const struct board *board);
 
 /* Whether the counter reaches these rates. */
 bool board_measures(const struct board *board, const struct format *format);

@@ -3,7 +3,6 @@
 
 #include "board/board.h"
 #include "chips/sync.h"
-#include "drivers/table.h"
 
 /* People write 31.5 kHz for 31.469, and 60 Hz for 59.94. */
 #define NAMED_SLACK 0.002
@@ -11,31 +10,42 @@
 /* The pull-in range must hold a field whose two rates were each measured a count too low. */
 #define MEASURED_LINES_MARGIN 1.08
 
-const struct sync_driver *board_sync_driver(const struct board *board) {
-    const struct chip_type *type = board->chips[ROLE_SYNC].type;
+/* A board with no counter names announced rates in these steps: about 420 Hz, and 1.7 Hz at 60 Hz.
+ * Saved adjustments go by those names, so the steps must never change. */
+static const struct scale announced_edges = {5 * 476.2e-6, 476.2e-6, .drift = 0.01, .drag = 0.07};
+static const struct scale announced_names = {5 * 474.1e-6, 474.1e-6, .drift = 0.01, .drag = 0.07};
 
-    for (size_t i = 0; !type || type->role != ROLE_SYNC; i++)
-        type = driver_at(i);
-    return type->sync;
+const struct sync_driver *board_sync_driver(const struct board *board) {
+    return board_has(board, ROLE_SYNC) ? board->chips[ROLE_SYNC].type->sync : NULL;
+}
+
+const struct scale *board_scale(const struct board *board) {
+    return board_has(board, ROLE_SYNC) ? &board_sync_driver(board)->scale : &announced_edges;
+}
+
+const struct scale *board_naming_scale(const struct board *board) {
+    return board_has(board, ROLE_SYNC) ? &board_sync_driver(board)->power_on_mode->scale
+                                       : &announced_names;
 }
 
 bool board_measures(const struct board *board, const struct format *format) {
     const struct sync_driver *driver = board_sync_driver(board);
 
-    return format->h_hz > 0 && format->h_hz < driver->h_max_hz &&
+    return driver && format->h_hz > 0 && format->h_hz < driver->h_max_hz &&
            format->v_hz >= driver->v_min_hz && format->v_hz <= driver->v_max_hz;
 }
 
 bool board_formats_alike(const struct board *board, const struct format *a,
                          const struct format *b) {
-    return formats_alike(&board_sync_driver(board)->scale, a, b);
+    return formats_alike(board_scale(board), a, b);
 }
 
 bool board_pll_setting(const struct board *board, const struct format *format,
                        struct pll_setting *ret) {
+    const struct sync_driver *driver = board_sync_driver(board);
     double margin = format_was_measured(format) ? MEASURED_LINES_MARGIN : 1;
 
-    return board_sync_driver(board)->find_setting(format->h_hz, format->v_hz / margin, ret);
+    return driver && driver->find_setting(format->h_hz, format->v_hz / margin, ret);
 }
 
 bool board_uses_pll(const struct board *board, const struct format *format) {
@@ -47,7 +57,7 @@ static bool within(double value, double min, double max, double slack) {
 }
 
 bool board_bears(const struct board *board, const struct format *format) {
-    const struct scale *scale = &board_sync_driver(board)->scale;
+    const struct scale *scale = board_scale(board);
     double h_hz = format->h_hz, v_hz = format->v_hz;
 
     if (!board_has(board, ROLE_DEFLECTION) || h_hz == 0)
@@ -87,7 +97,7 @@ void board_tighten(const struct board *board, double low_hz, double high_hz,
 }
 
 struct limits board_limits_for(const struct board *board, const struct format *format) {
-    const struct scale *scale = &board_sync_driver(board)->scale;
+    const struct scale *scale = board_scale(board);
     /* The counter cannot tell on which side of an edge a source this near to it lies. */
     double error_hz = scale_h_hz(scale, 1) + format->h_hz * scale->drift;
     struct limits limits = board->limits;

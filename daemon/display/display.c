@@ -38,8 +38,8 @@ int display_new(const struct board *board, struct i2c_bus *bus, struct pins *pin
     }
     *d = (struct display){
         .board = board,
-        .matcher.edges = &board_sync_driver(board)->scale,
-        .matcher.naming = &board_sync_driver(board)->power_on_mode->scale,
+        .matcher.edges = board_scale(board),
+        .matcher.naming = board_naming_scale(board),
         .news = {observer, userdata},
         .finder = board_finder(board),
         .state = STATE_STARTING,

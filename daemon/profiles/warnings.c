@@ -10,7 +10,7 @@ static void warn_of_format(const struct catalog *catalog,
     const struct sync_driver *counter = board_sync_driver(catalog->board);
     const struct format *format = &definition->format;
 
-    if (!board_measures(catalog->board, format) && !catalog->board->host_input) {
+    if (counter && !board_measures(catalog->board, format) && !catalog->board->host_input) {
         place_fault(warnings, definition->place,
                     "format \"%s\" will never be identified: the counter reaches %.0f kHz, and "
                     "%.0f to %.0f Hz",

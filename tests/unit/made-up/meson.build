@@ -1,8 +1,8 @@
-# The daemon's own table of drivers, with two more rows.
+# The daemon's own table of drivers, with more rows.
 table = custom_target(
   input: '../../../daemon/drivers/table.c',
   output: 'table.c',
-  command: ['sed', 's/ROW(ta1270_type)/& ROW(xy100_type) ROW(zq7_type)/', '@INPUT@'],
+  command: ['sed', 's/ROW(ta1270_type)/& ROW(xy100_type) ROW(zq7_type) ROW(zq6_type)/', '@INPUT@'],
   capture: true,
 )
 foreach name : ['made-up', 'zq7']

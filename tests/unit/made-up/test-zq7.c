@@ -10,9 +10,11 @@ enum {
     H_SIZE = 0x1f,
 };
 
-static const char board_file[] = "version = 1; bus = \"/dev/null\"; host = { input = \"hd3\"; };"
-                                 "deflection = { chip = \"zq7\"; address = 0x2a; heater_ms = 3000;"
-                                 "  h_range_khz = [15.0, 32.0]; v_range_hz = [49.0, 61.0]; };\n";
+#define BOARD(chip)                                                                       \
+    "version = 1; bus = \"/dev/null\"; host = { input = \"hd3\"; }; deflection = { " chip \
+    " h_range_khz = [15.0, 32.0]; v_range_hz = [49.0, 61.0]; };\n"
+#define ZQ7 BOARD("chip = \"zq7\"; address = 0x2a; heater_ms = 3000;")
+#define ZQ6 BOARD("chip = \"zq6\"; address = 0x2b;")
 
 static struct zq7 {
     struct i2c_bus bus;
@@ -32,10 +34,10 @@ static void zq7_wait(struct i2c_bus *bus, uint64_t until_usec) {
 
 static int zq7_write(struct i2c_bus *bus, uint8_t address, uint8_t reg, const uint8_t *data,
                      size_t size) {
-    assert_true(address == 0x2a && size == 1);
+    assert_true((address == 0x2a || address == 0x2b) && size == 1);
     if (zq7.absent)
         return -ENXIO;
-    if (reg == SCAN && *data)
+    if (reg == SCAN && *data && address == 0x2a)
         assert_true(zq7.registers[SUPPLY] && zq7_now(bus) >= zq7.changed_usec[SUPPLY] + SEC(3));
     if (reg == VIDEO && *data)
         assert_true(zq7.registers[SCAN] && zq7_now(bus) >= zq7.changed_usec[SCAN] + MSEC(300));
@@ -49,7 +51,7 @@ static int zq7_write(struct i2c_bus *bus, uint8_t address, uint8_t reg, const ui
 
 // NOLINTNEXTLINE(readability-non-const-parameter): struct i2c_ops gives the type.
 static int zq7_read(struct i2c_bus *bus, uint8_t address, uint8_t *data, size_t size) {
-    assert_int_not_equal(address, 0x2a);
+    assert_true(address != 0x2a && address != 0x2b);
     return -ENXIO;
 }
 
@@ -60,7 +62,7 @@ static int zq7_reconnect(struct i2c_bus *bus, struct error *error) {
 static void zq7_release(struct i2c_bus *bus) {
 }
 
-static struct rig *zq7_rig(void) {
+static struct rig *zq7_rig(const char *board_file) {
     static const struct i2c_ops ops = {zq7_write,     zq7_read,    zq7_now,
                                        zq7_reconnect, zq7_release, .wait = zq7_wait};
     struct rig *rig = rig_new(SET_TOP,
@@ -78,7 +80,7 @@ static struct rig *zq7_rig(void) {
 }
 
 static void it_starts_with_its_waits_and_shows_a_picture(void **state) {
-    AUTO_RIG struct rig *rig = zq7_rig();
+    AUTO_RIG struct rig *rig = zq7_rig(ZQ7);
 
     rig_await_picture(rig, "480p");
     assert_in_range(rig_now(rig), MSEC(3300), MSEC(3400));
@@ -98,7 +100,7 @@ static void it_starts_with_its_waits_and_shows_a_picture(void **state) {
 }
 
 static void a_wait_holds_up_no_step_towards_safety(void **state) {
-    AUTO_RIG struct rig *rig = zq7_rig();
+    AUTO_RIG struct rig *rig = zq7_rig(ZQ7);
 
     rig_run(rig, SEC(1));
     assert_true(zq7.registers[SUPPLY]);
@@ -108,7 +110,7 @@ static void a_wait_holds_up_no_step_towards_safety(void **state) {
 }
 
 static void it_comes_back_from_a_bus_fault_with_no_read(void **state) {
-    AUTO_RIG struct rig *rig = zq7_rig();
+    AUTO_RIG struct rig *rig = zq7_rig(ZQ7);
 
     zq7.absent = true;
     rig_await(rig, SUMMARY_FAULT);
@@ -116,10 +118,27 @@ static void it_comes_back_from_a_bus_fault_with_no_read(void **state) {
     rig_await_picture(rig, "480p");
 }
 
+static void a_drive_bit_alone_will_do(void **state) {
+    AUTO_RIG struct rig *rig = zq7_rig(ZQ6);
+
+    rig_await_picture(rig, "480p");
+    assert_true(zq7.registers[SCAN] && zq7.registers[0] == 200);
+    zq7.registers[0] = 0;
+    rig_run(rig, SEC(1));
+    assert_int_equal(zq7.registers[0], 200);
+
+    assert_refused(DO(announce_job, .announcement = {45000, 60}), ERROR_OUT_OF_RANGE);
+    assert_false(zq7.registers[SCAN]);
+    zq7.registers[SCAN] = 1;
+    rig_run(rig, MSEC(100));
+    assert_false(zq7.registers[SCAN]);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(it_starts_with_its_waits_and_shows_a_picture),
         cmocka_unit_test(a_wait_holds_up_no_step_towards_safety),
+        cmocka_unit_test(a_drive_bit_alone_will_do),
         cmocka_unit_test(it_comes_back_from_a_bus_fault_with_no_read),
     };
 

@@ -53,3 +53,16 @@ const struct chip_type zq7_type = {
     .n_controls = COUNT_OF(controls),
     .deflection = &driver,
 };
+
+/* Its plain brother has a drive bit in place of the sequences. */
+static const struct deflection_driver plain_driver = {.drive = {SCAN, 0x01}};
+
+const struct chip_type zq6_type = {
+    .name = "zq6",
+    .role = ROLE_DEFLECTION,
+    .addresses = {0x2b},
+    .n_registers = 32,
+    .controls = controls,
+    .n_controls = COUNT_OF(controls),
+    .deflection = &plain_driver,
+};
