@@ -1,5 +1,6 @@
 """The shipped iMac board file, with the unmodified daemon on /dev/i2c-N and made-up EEPROMs."""
 
+import re
 import subprocess
 
 import pytest
@@ -46,6 +47,7 @@ def test_it_shows_its_factory_calibration_and_never_writes_it(machine, board, im
     exported = rasterctl("export").stdout
     assert "v_size = 90" in exported and "red_drive" not in exported and "h_size" not in exported
     assert "00:  b8 2a 42 e9" in rasterctl("doctor").stdout
+    assert bus.rasterctl_json("doctor")["findings"] == []
     (copy,) = daemon.state_dir.glob("eeprom-*.conf")
     assert '"B8 2A 42 E9' in copy.read_text()
 
@@ -66,6 +68,15 @@ def test_safe_state_ends_a_start_that_was_killed(machine, board, imac, bus, rast
     bus.run(*daemon.command(), "--safe-state", env=machine.env)
     registers = board.registers("ivad")
     assert registers[POWER] == 0 and registers[ROTATION] < 0x80
+
+
+def test_it_sleeps_when_the_follower_has_stopped(make_daemon, bus, rasterctl):
+    daemon = make_daemon(board=SHIPPED)
+    rasterctl("announce", "--modeline", XGA)
+    wait_for(lambda: daemon.client.board()["drive"], "the start")
+    unit = (ROOT / "systemd/rasterd-follow.service.in").read_text()
+    bus.run(*re.search(r"^ExecStopPost=-(.*)", unit, re.MULTILINE)[1].split())
+    wait_for(lambda: not daemon.client.board()["drive"], "the sleep")
 
 
 def test_doctor_says_what_is_wrong_with_an_eeprom(machine, board, imac, rasterctl):
