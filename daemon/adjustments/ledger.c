@@ -153,7 +153,8 @@ static const struct format *nearest(const struct ledger *ledger, const struct le
 
 static const struct format *lender_among(const struct ledger *ledger, const struct lender *lenders,
                                          const struct format *format) {
-    if (!format_is_ad_hoc(format))
+    /* The factory's values for the nearest mode suit a source better than another format's. */
+    if (!format_is_ad_hoc(format) || board_deflection(ledger->catalog->board)->memory)
         return NULL;
 
     const struct format *learnt = find_learnt(ledger, format->name);

@@ -49,7 +49,8 @@ const char *check_board_warning(const struct board *board, size_t index) {
     if (deflects && !limits_b_plus(board) && index-- == 0)
         return "the board file sets no limit on B+, so a profile or a call can overdrive the tube; "
                "add limits = { b_plus = [ LOW, HIGH ]; }; from the chassis's service manual";
-    if (deflects && board->mute_control < 0 && index-- == 0)
+    /* A deflection with sequences blanks the video itself. */
+    if (deflects && !board_deflection(board)->sequences && board->mute_control < 0 && index-- == 0)
         return "the board file has no mute, so the video stays on while the deflection is out of "
                "lock; add mute = { control = \"NAME\"; value = CODE; };";
     if (wakes_as(board, board_mute(board), false) && index-- == 0)

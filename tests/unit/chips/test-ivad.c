@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "board/factory.h"
+#include "i2c/i2c-dev.h"
 #include "sim/sim.h"
 #include "unit.h"
 
@@ -287,6 +288,16 @@ static void the_board_file_cannot_ask_for_harm(void **state) {
     }
 }
 
+/* With the adapter away, a write that gets as far as the device fails with -ENODEV. */
+static void the_transport_refuses_a_write_to_the_eeprom(void **state) {
+    struct i2c_dev_config config = {"/nonexistent/i2c", .read_only = 0x53, .may_be_absent = true};
+    CLEANUP(i2c_bus_freep) struct i2c_bus *bus = NULL;
+
+    assert_int_equal(i2c_dev_open(&config, &bus, NULL), 0);
+    assert_int_equal(bus->ops->write(bus, 0x46, 0, &(uint8_t){0}, 1), -ENODEV);
+    assert_int_equal(bus->ops->write(bus, 0x53, 0, &(uint8_t){0}, 1), -EROFS);
+}
+
 int main(void) {
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
     const struct CMUnitTest tests[] = {
@@ -303,6 +314,7 @@ int main(void) {
         TEST(an_eeprom_of_defaults_is_used_with_a_remark),
         TEST(the_board_file_can_put_the_blocks_in_another_order),
         TEST(the_board_file_cannot_ask_for_harm),
+        TEST(the_transport_refuses_a_write_to_the_eeprom),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -4,6 +4,9 @@
 #include <stdio.h>
 
 #include "rig.h"
+#include "storage/store.h"
+
+#define FIXTURES SOURCE_ROOT "/tests/unit/display"
 
 #define IVAD(keys) "deflection = { chip = \"ivad\"; address = 0x46; " keys " };"
 #define HOST "host = { input = \"hd3\"; fit = true; };"
@@ -141,6 +144,18 @@ static void each_mode_has_its_block_and_a_reset_returns_to_it(void **state) {
     assert_int_equal(reg(rig, RED_DRIVE), 0x8e);
     assert_refused(rig_set(rig, "brightness", 11), ERROR_OUT_OF_RANGE);
     assert_refused(rig_set(rig, "contrast", 0), ERROR_OUT_OF_RANGE);
+}
+
+static void no_other_format_lends_it_values(void **state) {
+    AUTO_RIG struct rig *rig = rig_new(IVAD("") "host = { input = \"hd3\"; };", NULL, 1);
+
+    show(rig, xga);
+    assert_string_equal(rig_status(rig)->profile, "");
+    assert_int_equal(reg(rig, HEIGHT), 0xe2);
+    assert_int_equal(rig_set(rig, "v_size", 10), 0);
+    assert_int_equal(DO(save_job, .scope = SCOPE_SERVICE), 0);
+    show(rig, svga);
+    assert_int_equal(reg(rig, HEIGHT), 0xe5);
 }
 
 static void another_mode_is_fitted_in_size(void **state) {
@@ -284,6 +299,29 @@ static void the_copy_of_an_eeprom_is_never_replaced(void **state) {
     }
 }
 
+static struct bytes read_file(const char *folder, const char *name) {
+    AUTO_FREE char *path = path_join(folder, name);
+    struct bytes content = {0};
+
+    assert_int_equal(file_read_regular(path, 4096, &content), 0);
+    return content;
+}
+
+static void version_1_of_its_files_stays(void **state) {
+    AUTO_RIG struct rig *rig = imac(IMAC);
+    CLEANUP(bytes_clear) struct bytes started = read_file(FIXTURES, "started-v1.conf");
+    CLEANUP(bytes_clear) struct bytes eeprom = read_file(FIXTURES, "eeprom-v1.conf");
+
+    assert_int_equal(store_write(rig->state_dir, "started.conf", &started), 0);
+    rig_restart(rig);
+    assert_true(show(rig, xga) < SEC(4));
+
+    CLEANUP(bytes_clear) struct bytes copy = read_file(rig->state_dir, "eeprom-a2537db7.conf");
+
+    assert_int_equal(copy.size, eeprom.size);
+    assert_memory_equal(copy.data, eeprom.data, copy.size);
+}
+
 /* The simulator's rules judge each write. */
 static void no_history_harms_it_or_strands_it(void **state) {
     const struct mode modes[] = {xga, svga, vga, none, {31469, 60}};
@@ -326,6 +364,8 @@ int main(void) {
         cmocka_unit_test(it_runs_only_while_a_mode_that_it_bears_is_announced),
         cmocka_unit_test(a_fixed_mode_needs_no_host),
         cmocka_unit_test(each_mode_has_its_block_and_a_reset_returns_to_it),
+        cmocka_unit_test(no_other_format_lends_it_values),
+        cmocka_unit_test(version_1_of_its_files_stays),
         cmocka_unit_test(another_mode_is_fitted_in_size),
         cmocka_unit_test(a_restart_is_quick_and_does_not_degauss),
         cmocka_unit_test(a_crash_loop_degausses_once),
