@@ -18,8 +18,9 @@
  * wrong could make one line pass for the next. */
 #define STRIDE_UNTESTED 0.45
 #define STRIDE 1.5
-#define SURPRISE_MAX 0.6 /* of a stride; beyond it, what was remembered is of another tube */
+#define SURPRISE_MAX 0.85 /* of a stride; beyond it, what was remembered is of another tube */
 
+#define GOOD 0.0025      /* a picture that is so near is worth a photo only for a clear gain */
 #define SAME 0.0004      /* two errors that are closer differ by noise alone */
 #define PROMISE_MAX 0.01 /* a loop that ends with more to gain has not found its way */
 #define DRIFT_MAX 0.0012 /* of a picture, in the camera's eye, over a whole run */
@@ -245,7 +246,7 @@ static int adjust_finely(struct alignment *alignment, struct failure *failure) {
                       &plan) < 0)
             return fail_memory(failure);
         alignment->promise = plan.gain;
-        if (plan.gain < FINE_GAIN_MIN)
+        if (plan.gain < (bench_error(bench, &bench->now) < GOOD ? SAME : FINE_GAIN_MIN))
             break;
         r = stride(alignment, plan.codes, "adjusting", failure);
         if (r < 0)

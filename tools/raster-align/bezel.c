@@ -1,6 +1,7 @@
 /* The first search starts from the grid, and the second from the opening as the first found it. */
 #include "bezel.h"
 
+#define EDGE_WIDTH 0.02 /* two edges that are closer are one, blurred */
 #define BORDER_MAX 0.14 /* of unlit glass between the raster and the bezel */
 
 /* Whether the glass beyond the pattern's outer line is as bright as within it. */
@@ -10,17 +11,25 @@ static bool raster_has_no_edge(const struct rays *rays) {
     return is_clear && (!rays->darker.found || rays_share_at_picture_end(rays, rays->darker) < 0.3);
 }
 
+static bool follows_soon(struct edge edge, struct edge next) {
+    return next.found && next.middle - edge.middle < BORDER_MAX;
+}
+
 /*
  * A step to brighter is a light bezel. A step to darker is a dark bezel, or the gap before a light
  * one. Where the picture ends there, it may be the edge of a raster whose black glows. It is taken
- * for that if such a raster ends with the pattern's outer line, or if a light bezel follows soon.
+ * for that if such a raster ends with the pattern's outer line, or if a bezel follows soon.
  */
 static struct edge choose_edge(const struct rays *rays, bool raster_ends, enum step_kind *ret) {
     struct edge brighter = rays->brighter, darker = rays->darker;
 
-    while (darker.found && rays_share_at_picture_end(rays, darker) > 0.5 &&
-           (raster_ends || (brighter.found && brighter.middle - darker.middle < BORDER_MAX)))
-        darker = rays_innermost_edge(rays, DARKER, darker.middle + rays->step);
+    while (darker.found && rays_share_at_picture_end(rays, darker) > 0.5) {
+        struct edge next = rays_innermost_edge(rays, DARKER, darker.middle + EDGE_WIDTH);
+
+        if (!raster_ends && !follows_soon(darker, brighter) && !follows_soon(darker, next))
+            break;
+        darker = next;
+    }
     *ret = darker.found && (!brighter.found || darker.middle < brighter.middle) ? DARKER : BRIGHTER;
     return *ret == DARKER ? darker : brighter;
 }

@@ -90,7 +90,8 @@ static void choose_controls(struct display *display) {
 }
 
 static bool is_first_source(const struct display *display, const rasterd_status *status) {
-    static const char *const keys[] = {"State", "Format", "Profile", "Input", "Scan", "Title"};
+    static const char *const keys[] = {"State", "Format", "Profile", "Input",
+                                       "Scan",  "Mode",   "Title"};
 
     for (size_t i = 0; i < COUNT_OF(keys); i++)
         if (!equal(rasterd_dict_string(rasterd_status_get_dict(status), keys[i]),

@@ -5,7 +5,7 @@
 /* How far a gain may be out, and what else may stand between a movement and the expected one. */
 #define GAIN_DOUBT 0.3
 #define NOISE 0.0001
-#define NOISE_SHARE 0.02
+#define NOISE_SHARE 0.06
 #define SURPRISE_USUAL 0.0015 /* a small stride may be so far out, and mean nothing */
 
 void learn_movement(const struct grid *from, const struct grid *to, struct grid *ret) {
