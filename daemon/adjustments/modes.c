@@ -313,6 +313,18 @@ static struct mode with_timing(const struct mode *mode) {
     return best;
 }
 
+/* Every control's code on the mode that was found: its own, over what its format gives it. */
+static struct values values_found(const struct search *search, const struct mode *mode) {
+    struct source source = source_of_mode(search->ledger, mode);
+    struct serving serving = serving_for(search->ledger, CHANNEL_MAIN, &source);
+    struct calibrated calibrated;
+
+    calibrate_by_format(&serving, search->factory, &calibrated);
+    stated_overlay(&calibrated.stated, &search->values, ORIGIN_INHERITED);
+    stated_complete(search->ledger->catalog, &calibrated.stated);
+    return calibrated.stated.values;
+}
+
 static void fit_from_nearest(const struct serving *serving, const struct factory *factory,
                              struct calibrated *ret) {
     const struct board *board = board_of(serving);
@@ -336,10 +348,8 @@ static void fit_from_nearest(const struct serving *serving, const struct factory
     if (!same_line_rate && !mode_has_timing(mode))
         return;
 
-    struct stated lender = ret->stated;
+    struct values lender = values_found(&search, &from);
 
-    stated_overlay(&lender, &search.values, ORIGIN_INHERITED);
-    stated_complete(serving->ledger->catalog, &lender);
     FOREACH_CONTROL(id, board)
         if (!same_line_rate && !control_is_fitted(board, id))
             search.values.code[id] = VALUE_UNSET;
@@ -354,7 +364,7 @@ static void fit_from_nearest(const struct serving *serving, const struct factory
     FOREACH_CONTROL(id, board)
         if (control_is_fitted(board, id))
             ret->unfitted.code[id] = ret->stated.values.code[id] = complete.values.code[id];
-    fit_apply(board, &limits, (struct fit_side){&from, &lender.values},
+    fit_apply(board, &limits, (struct fit_side){&from, &lender},
               (struct fit_side){mode, &complete.values}, &ret->stated);
 }
 

@@ -5,9 +5,11 @@ import re
 import sys
 
 from fit_survey import surveying
+from screen import snapshot
 
 # Up to where a mode counts as one for a 15 kHz tube.
 H_MAX_HZ = 17000
+PICTURED = "6.750000 360 370 401 429 208 228 231 262"
 MODELINE = re.compile(r"(\d+\.\d+)(?: +\d+){3} +(\d+)(?: +\d+){4}")
 
 
@@ -23,11 +25,23 @@ def read_table(file):
         yield float(found[1]) * 1e6 / int(found[2]), games, modeline
 
 
+def draw_before_and_after(path):
+    for fit in (False, True):
+        with surveying(fit) as survey:
+            survey.show(PICTURED)
+            snapshot(survey.bus, path, "--preview", "--size", "560x440",
+                     *["--beside", path] * fit)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", type=argparse.FileType(encoding="utf-8-sig"),
                         help="a modeline a line, as the last of its tab-separated columns")
-    rows = sorted(row for row in read_table(parser.parse_args().table) if row[0] < H_MAX_HZ)
+    parser.add_argument("--picture", help="also draw a 208-line game without and with fit there")
+    options = parser.parse_args()
+    if options.picture:
+        draw_before_and_after(options.picture)
+    rows = sorted(row for row in read_table(options.table) if row[0] < H_MAX_HZ)
     if not rows:
         sys.exit("The table has no 15 kHz mode.")
 

@@ -1,6 +1,7 @@
 """Calibrates one 240-line mode, and measures where other modes land on the preview's tube."""
 
 import contextlib
+import re
 import tempfile
 from pathlib import Path
 from typing import NamedTuple
@@ -14,6 +15,9 @@ deflection = { chip = "s1d2512"; address = 0x46; b_plus_safe = 16;
                h_range_khz = [ 15.0, 50.0 ]; v_range_hz = [ 49.0, 125.0 ]; };
 host = { input = "hd3"; fit = true; };
 """)
+# Only 480i has a profile, so that the one calibration is all that fit has to go by.
+PROFILES = {name: re.sub(r'match = \{ format = "(?!480i).*?\};', "", text)
+            for name, text in DEMO_PROFILES.items()}
 CALIBRATED = "6.514560 320 333 364 416 240 242 245 261"
 CONTROLS = ("v_size", "v_position", "h_position")
 WIDTH, HEIGHT = 1200, 900
@@ -83,7 +87,8 @@ class Survey:
 
 
 @contextlib.contextmanager
-def surveying():
+def surveying(fit=True):
     with contextlib.closing(Bus()) as bus, tempfile.TemporaryDirectory() as folder:
-        with contextlib.closing(Daemon(bus, folder, board=BOARD, profiles=DEMO_PROFILES)) as daemon:
+        board = BOARD if fit else BOARD.replace("fit = true;", "")
+        with contextlib.closing(Daemon(bus, folder, board=board, profiles=PROFILES)) as daemon:
             yield Survey(daemon.start(), folder)
