@@ -27,9 +27,11 @@ settings_tests = {
   'export': [],
   'files': [],
   'laws': [],
+  'layers': ['reference-layers.c'],
   'manage': [],
   'migration': [],
   'model': ['reference.c'],
+  'modes': [],
   'profiles': [],
   'storage': [],
 }

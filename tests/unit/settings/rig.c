@@ -142,6 +142,18 @@ void use_chassis(struct rig *rig, const char *controls, const char *rest) {
     use_board(rig, text);
 }
 
+void use_cabinet(struct rig *rig, const char *rest) {
+    char text[2048];
+
+    snprintf(text, sizeof(text),
+             "sync = { chip = \"ta1318\"; address = 0x6c; inputs = [ \"hd3\", \"sync1\" ]; };"
+             "deflection = { chip = \"s1d2512\"; address = 0x46; b_plus_safe = 16;"
+             "  h_range_khz = [ 15, 85 ]; v_range_hz = [ 49, 125 ]; };"
+             "host = { input = \"hd3\"; fit = true; }; %s",
+             rest);
+    use_board(rig, text);
+}
+
 void use_band(struct rig *rig) {
     rig->board.bands[0] = (struct band){20000, rig->board.limits};
     rig->board.bands[0].limits.max.code[rig->board.b_plus] = 45;
@@ -207,6 +219,14 @@ struct source unlisted(const char *name, double h_hz, double v_hz) {
     source.format.h_hz = h_hz;
     source.format.v_hz = v_hz;
     source.format.origin = FORMAT_UNLISTED;
+    return source;
+}
+
+struct source announced(const char *format, struct mode mode) {
+    struct source source = named(format);
+
+    source.scan = mode.interlaced ? SCAN_INTERLACED : SCAN_PROGRESSIVE;
+    source.mode = mode;
     return source;
 }
 

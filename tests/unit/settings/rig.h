@@ -50,6 +50,8 @@ void use_board(struct rig *rig, const char *chips);
 void use_chassis(struct rig *rig, const char *controls, const char *rest);
 #define DESCRIBED(name, number, rest) \
     "{ name = \"" name "\"; register = " #number "; default = 0; " rest " }"
+/* The same with fit, and no described chip. */
+void use_cabinet(struct rig *rig, const char *rest);
 void use_band(struct rig *rig); /* B+ up to 45 below 20 kHz */
 /* Starts, or starts again, as the daemon would. */
 void start(struct rig *rig);
@@ -62,6 +64,7 @@ const char *warnings(struct rig *rig); /* one a line */
 struct source named(const char *format);
 struct source on_input(const char *format, enum input input);
 struct source unlisted(const char *name, double h_hz, double v_hz);
+struct source announced(const char *format, struct mode mode);
 struct source decoded(const char *format, enum color_system color_system);
 
 /* These read the current snapshot. What they point to lasts until the settings change. */
