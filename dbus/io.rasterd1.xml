@@ -65,6 +65,13 @@
     <!-- The exact rates of the announcement in force, in Hz; or 0. -->
     <property name="AnnouncedHFrequency" type="d" access="read"/>
     <property name="AnnouncedVFrequency" type="d" access="read"/>
+    <!-- What is playing, exactly as it was given; empty for nothing. -->
+    <property name="Title" type="s" access="read"/>
+    <!-- The controls that fit would have moved beyond their range for this mode. -->
+    <property name="FitOutOfRange" type="as" access="read"/>
+    <!-- Whether only Service can change the calibration; and since when, in microseconds, or 0. -->
+    <property name="Sealed" type="b" access="read"/>
+    <property name="SealedSince" type="t" access="read"/>
     <!-- In the service state, calibrate, burn-in or verify. Otherwise empty. -->
     <property name="Activity" type="s" access="read"/>
     <!-- The decoder's: empty, monochrome, ntsc, ntsc-4.43, pal, pal-m, pal-n or secam. -->
@@ -114,7 +121,9 @@
       code of no effect, with a straight scale to each side; -1 for one straight scale); unit_wide (b:
       one value for all formats); adjustable (b: unit-wide, or its source is there to be seen);
       needs_mute (b: the picture is muted while it changes);
-      origin (s: default, board, band, inherited, stock, site, bundle, saved, unsaved).
+      origin (s: default, board, band, inherited, stock, site, bundle, saved, unsaved, factory, fit,
+      fit-limit, offset); parts (a{si}: the code that `profile` gives, then the steps that
+      `calibration`, `fit`, `offset` and `unsaved` add); fitted_from (s: the mode that fit began with).
     -->
     <method name="ListControls">
       <arg name="controls" type="aa{sv}" direction="out"/>
@@ -140,7 +149,9 @@
       profile (s: the one that serves it); selected (b: by hand); unit_wide (b); saved, unsaved
       (a{si}); shown (a{si}: what those controls really get, after newer saves and limits; it
       leaves out one that the board has lost or has taken over);
-      reached (b: false if it has no effect today); reason (s: why not, for people).
+      reached (b: false if it has no effect today); reason (s: why not, for people); saved_usec (t: the
+      date of its latest save, or 0); layer (s: calibration or offsets). A mode or a title has an entry
+      too. title (s: as it was given); offsets, unsaved_offsets (a{si}: steps, in place of codes).
     -->
     <method name="ListAdjustments">
       <arg name="adjustments" type="aa{sv}" direction="out"/>
@@ -244,9 +255,17 @@
     </method>
     <!-- Stores this source's adjustments. -->
     <method name="Save"/>
+    <!--
+      The same, and says where they went: source (s: as ListAdjustments names it); layer (s:
+      calibration or offsets). They are offsets during a title, and here on a sealed unit.
+    -->
+    <method name="SaveWithReport">
+      <arg name="places" type="aa{sv}" direction="out"/>
+    </method>
     <!-- Drops this source's unsaved adjustments. -->
     <method name="Revert"/>
-    <!-- Returns to the profile's values: drops this source's saved adjustments too. -->
+    <!-- Drops what Save would write to: the title's offsets, or else what is saved for this source.
+      On a sealed unit it drops only offsets here, and Copy and SelectProfile are refused. -->
     <method name="Reset"/>
     <!--
       Saves for one source the geometry that another shows. A source's name is a format with any
@@ -284,7 +303,7 @@
 
   <!-- For root and the group rasterd-admin. -->
   <interface name="io.rasterd1.Service">
-    <!-- These seven are Adjust's, for every control. B+ replies once its ramp has begun. -->
+    <!-- These nine are Adjust's, for every control and past the seal. B+ replies once its ramp has begun. -->
     <method name="SetControls">
       <arg name="values" type="a{si}" direction="in"/>
     </method>
@@ -294,6 +313,12 @@
       <arg name="value" type="i" direction="out"/>
     </method>
     <method name="Save"/>
+    <method name="SaveWithReport">
+      <arg name="places" type="aa{sv}" direction="out"/>
+    </method>
+    <method name="SelectProfile">
+      <arg name="name" type="s" direction="in"/>
+    </method>
     <method name="Revert"/>
     <method name="Reset"/>
     <method name="Copy">
@@ -305,7 +330,7 @@
       <arg name="undone" type="s" direction="out"/>
     </method>
     <!--
-      Forgets a source's adjustments; "unit" is the unit-wide ones. A format alone is all of its
+      Forgets a source's, a mode's or title:NAME's adjustments; "unit" is the unit-wide ones. A format alone is all of its
       sources, its selection, and the format itself if it is a learnt one.
     -->
     <method name="Forget">
@@ -321,6 +346,10 @@
       selected input. The site's files, the bundle, standby and an X-ray lockout stay.
     -->
     <method name="FactoryReset"/>
+    <!-- On a sealed unit, what Adjust saves becomes offsets. It outlives a restart. -->
+    <method name="SetSealed">
+      <arg name="sealed" type="b" direction="in"/>
+    </method>
     <!-- Forgets the adjustments of every source. Unit-wide ones, such as h_free_run, stay. -->
     <method name="ClearTrim"/>
     <!-- Reads the profile folders again, all or nothing. -->
@@ -429,6 +458,7 @@
     <!--
       Says which mode this machine's video output is about to have. v_hz counts fields. It
       returns once the tube is safe for the change, and outlives the caller. Options: interlaced (b);
+      title (s: as for SetTitle, in the same step);
       and the modeline, all of it or none (u): h_active, h_sync_start, h_sync_end, h_total in pixels,
       and v_active, v_sync_start, v_sync_end, v_total in the lines of a frame, doubled for doublescan.
     -->
@@ -439,6 +469,10 @@
     </method>
     <!-- Ends the announcement, if there is one. -->
     <method name="Withdraw"/>
+    <!-- Names what is playing, in at most 255 bytes; "" is nothing. It lasts until a reboot. -->
+    <method name="SetTitle">
+      <arg name="title" type="s" direction="in"/>
+    </method>
   </interface>
 
   <!-- Only with a simulated board. For root and the group rasterd-admin. -->

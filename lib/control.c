@@ -89,6 +89,10 @@ bool rasterd_control_is_unsaved(const rasterd_control *control) {
     return strcmp(rasterd_control_get_origin(control), "unsaved") == 0;
 }
 
+int32_t rasterd_control_get_part(const rasterd_control *control, const char *layer) {
+    return (int32_t)rasterd_dict_int(rasterd_dict_get(object_value(control), "parts"), layer);
+}
+
 bool rasterd_control_is_for_viewer(const rasterd_control *control) {
     return strcmp(rasterd_dict_string(object_value(control), "class"), "viewer") == 0;
 }

@@ -145,6 +145,17 @@ int rasterd_save_async(rasterd_client *client, enum rasterd_level level, rasterd
     return request_call(client, LATER(callback, userdata), interface_of(level), "Save", "");
 }
 
+int rasterd_save_with_report(rasterd_client *client, enum rasterd_level level,
+                             rasterd_value **ret) {
+    return request_call(client, WAIT(ret), interface_of(level), "SaveWithReport", "");
+}
+
+int rasterd_save_with_report_async(rasterd_client *client, enum rasterd_level level,
+                                   rasterd_reply_fn callback, void *userdata) {
+    return request_call(client, LATER(callback, userdata), interface_of(level), "SaveWithReport",
+                        "");
+}
+
 int rasterd_revert(rasterd_client *client, enum rasterd_level level) {
     return request_call(client, WAIT(NULL), interface_of(level), "Revert", "");
 }
@@ -240,6 +251,10 @@ int rasterd_select_profile_async(rasterd_client *client, const char *name,
     return request_call(client, LATER(callback, userdata), ADJUST, "SelectProfile", "s", name);
 }
 
+int rasterd_select_profile_at(rasterd_client *client, enum rasterd_level level, const char *name) {
+    return request_call(client, WAIT(NULL), interface_of(level), "SelectProfile", "s", name);
+}
+
 int rasterd_set_standby(rasterd_client *client, bool standby) {
     return request_call(client, WAIT(NULL), ADJUST, "SetStandby", "b", (int)standby);
 }
@@ -271,6 +286,10 @@ int rasterd_name_format(rasterd_client *client, const char *format, const char *
 
 int rasterd_factory_reset(rasterd_client *client) {
     return request_call(client, WAIT(NULL), SERVICE, "FactoryReset", "");
+}
+
+int rasterd_set_sealed(rasterd_client *client, bool sealed) {
+    return request_call(client, WAIT(NULL), SERVICE, "SetSealed", "b", (int)sealed);
 }
 
 int rasterd_reload(rasterd_client *client) {
@@ -421,6 +440,10 @@ int rasterd_announce_mode(rasterd_client *client, const struct rasterd_mode *mod
 int rasterd_announce_mode_async(rasterd_client *client, const struct rasterd_mode *mode,
                                 const char *title, rasterd_reply_fn callback, void *userdata) {
     return announce(client, LATER(callback, userdata), mode, title);
+}
+
+int rasterd_set_title(rasterd_client *client, const char *title) {
+    return request_call(client, WAIT(NULL), SOURCE, "SetTitle", "s", title);
 }
 
 int rasterd_withdraw(rasterd_client *client) {

@@ -245,3 +245,23 @@ bool rasterd_status_is_simulated(const rasterd_status *status) {
 const char *rasterd_status_get_version(const rasterd_status *status) {
     return rasterd_dict_string(object_value(status), "Version");
 }
+
+const char *rasterd_status_get_title(const rasterd_status *status) {
+    return rasterd_dict_string(object_value(status), "Title");
+}
+
+size_t rasterd_status_get_num_fit_out_of_range(const rasterd_status *status) {
+    return rasterd_value_count(field(status, "FitOutOfRange"));
+}
+
+const char *rasterd_status_get_fit_out_of_range(const rasterd_status *status, size_t index) {
+    return rasterd_value_string(rasterd_value_at(field(status, "FitOutOfRange"), index));
+}
+
+bool rasterd_status_is_sealed(const rasterd_status *status) {
+    return rasterd_dict_bool(object_value(status), "Sealed");
+}
+
+uint64_t rasterd_status_get_sealed_since_usec(const rasterd_status *status) {
+    return (uint64_t)rasterd_dict_int(object_value(status), "SealedSince");
+}

@@ -1,6 +1,4 @@
 /* Jobs that make, save and forget adjustments and selections. */
-#include <string.h>
-
 #include "core/jobs.h"
 
 static int check_control(struct job *job, int id) {
@@ -13,12 +11,6 @@ static int check_control(struct job *job, int id) {
                          "%s is a service control: set it through io.rasterd1.Service, as root or "
                          "a member of rasterd-admin.",
                          board_control(board, id)->name);
-    return 0;
-}
-
-/* The sources as they are when the job begins: a slow disk must not change which it is for. */
-static int note_sources(struct job *job) {
-    memcpy(job->sources, job->status.sources, sizeof(job->sources));
     return 0;
 }
 
@@ -38,7 +30,7 @@ static int propose(struct job *job) {
         r = status_refusal(&job->status, &job->error);
     if (r < 0)
         return r;
-    note_sources(job);
+    step_note_sources(job);
     return settings_propose(job->core->settings, job->sources, &job->changes, &job->snapshot,
                             &job->error);
 }
@@ -77,10 +69,12 @@ const struct step step_control_job[] = {
     {ON_MAIN, aim}, {ON_DISPLAY, try_on_chips}, {ON_MAIN, accept_proposal}, {0}};
 
 static int save(struct job *job) {
-    return settings_save(job->core->settings, job->sources, job->scope, &job->error);
+    return settings_save_reporting(job->core->settings, job->sources, job->scope, job->data,
+                                   &job->error);
 }
 
-const struct step save_job[] = {{ON_MAIN, note_sources}, {ON_WORKER, save}, SHOW_SETTINGS, {0}};
+const struct step save_job[] = {
+    {ON_MAIN, step_note_sources}, {ON_WORKER, save}, SHOW_SETTINGS, {0}};
 
 static int revert(struct job *job) {
     if (job->status.activity != ACTIVITY_NONE)
@@ -88,7 +82,8 @@ static int revert(struct job *job) {
     return settings_revert(job->core->settings, job->sources, job->scope, &job->error);
 }
 
-const struct step revert_job[] = {{ON_MAIN, note_sources}, {ON_WORKER, revert}, SHOW_SETTINGS, {0}};
+const struct step revert_job[] = {
+    {ON_MAIN, step_note_sources}, {ON_WORKER, revert}, SHOW_SETTINGS, {0}};
 
 /* A reset destroys saved values, so it covers only the sources that are there to be seen. */
 static int note_present_sources(struct job *job) {
@@ -116,14 +111,16 @@ static int check_selectable(struct job *job) {
     if (r >= 0 && !job->status.present[CHANNEL_MAIN])
         r = error_set(&job->error, ERROR_NO_SIGNAL,
                       "A profile is chosen for a source, and there is none. Connect it first.");
-    return r < 0 ? r : note_sources(job);
+    return r < 0 ? r : step_note_sources(job);
 }
 
 static int select_profile(struct job *job) {
     enum channel channel = board_lead_channel(job->core->board);
+    int r = settings_check_seal(job->core->settings, job->scope, "select a profile", &job->error);
 
-    return settings_select_profile(job->core->settings, channel, &job->sources[channel], job->name,
-                                   &job->error);
+    return r < 0 ? r
+                 : settings_select_profile(job->core->settings, channel, &job->sources[channel],
+                                           job->name, &job->error);
 }
 
 const struct step select_profile_job[] = {
@@ -134,3 +131,9 @@ static int clear_adjustments(struct job *job) {
 }
 
 const struct step clear_adjustments_job[] = {{ON_WORKER, clear_adjustments}, SHOW_SETTINGS, {0}};
+
+static int seal(struct job *job) {
+    return settings_seal(job->core->settings, job->number, &job->error);
+}
+
+const struct step seal_job[] = {{ON_WORKER, seal}, SHOW_SETTINGS, {0}};

@@ -1,5 +1,7 @@
 #include "core/job.h"
 
+#include <string.h>
+
 void job_step(struct job *job) {
     assert(!job_over(job));
     job->result = (job->step++)->run(job);
@@ -30,10 +32,20 @@ int step_refuse_after_standby(struct job *job) {
     return error_set(&job->error, ERROR_BUSY, "Standby was asked for while this call waited.");
 }
 
+int step_note_sources(struct job *job) {
+    memcpy(job->title, job->status.title, sizeof(job->title));
+    for (enum channel channel = 0; channel < CHANNELS; channel++) {
+        job->sources[channel] = job->status.sources[channel];
+        job->sources[channel].title = job->title;
+    }
+    return 0;
+}
+
 int step_note_present_sources(struct job *job) {
+    step_note_sources(job);
     for (enum channel channel = 0; channel < CHANNELS; channel++)
-        if (job->status.present[channel])
-            job->sources[channel] = job->status.sources[channel];
+        if (!job->status.present[channel])
+            job->sources[channel] = (struct source){0};
     return 0;
 }
 

@@ -77,6 +77,7 @@ struct job {
 
     /* What steps hand on. */
     struct source sources[CHANNELS];
+    char title[TITLE_SIZE];    /* which the sources point to */
     struct snapshot *snapshot; /* owned */
     bool snapshot_in_use;
 
@@ -106,6 +107,10 @@ int step_await_turn(struct job *job);
 
 /* On the display's thread: fails if a standby was asked for later, and has overtaken the job. */
 int step_refuse_after_standby(struct job *job);
+
+/* Leaves in `sources` those that last had a picture, with the title, as they are now: a slow disk
+ * must not change what the job is for. */
+int step_note_sources(struct job *job);
 
 /* Leaves in `sources` those that are on an input now. */
 int step_note_present_sources(struct job *job);

@@ -8,11 +8,12 @@
 
 extern const struct step set_controls_job[];   /* changes, scope: all or nothing */
 extern const struct step step_control_job[];   /* id, number, scope; `number` becomes the code */
-extern const struct step save_job[];           /* scope */
+extern const struct step save_job[];           /* scope; data: a struct save_report, or NULL */
 extern const struct step revert_job[];         /* scope */
 extern const struct step reset_job[];          /* scope */
-extern const struct step select_profile_job[]; /* name */
+extern const struct step select_profile_job[]; /* name, scope */
 extern const struct step clear_adjustments_job[];
+extern const struct step seal_job[]; /* number: true or false */
 
 /* degauss.c */
 
@@ -30,7 +31,7 @@ extern const struct step factory_reset_job[];
 
 extern const struct step select_input_job[]; /* name */
 extern const struct step set_standby_job[];  /* number: true, which need not wait, or false */
-extern const struct step announce_job[];     /* need not wait; announcement */
+extern const struct step announce_job[];     /* need not wait; announcement; name: title */
 extern const struct step calibrate_job[];
 extern const struct step store_calibration_job[]; /* number: the code that NEWS_CODE_FOUND gave */
 extern const struct step burn_in_job[];           /* number: the multiple; usec: how long */
@@ -44,6 +45,10 @@ const char *standby_warning(const struct core *core);
 
 extern const struct step use_memory_job[];   /* at NEWS_MEMORY_READ */
 extern const struct step store_warmth_job[]; /* number: the value of NEWS_WARM */
+
+/* title.c */
+
+extern const struct step set_title_job[]; /* need not wait; name */
 
 /* verify.c. The `data` of each is one of these, and it leaves the report there. */
 

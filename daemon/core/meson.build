@@ -12,6 +12,7 @@ core_lib = static_library(
     'protect.c',
     'seam.c',
     'start-up.c',
+    'title.c',
     'verify.c',
   ),
   include_directories: daemon_include,

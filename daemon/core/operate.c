@@ -1,6 +1,7 @@
 /* Jobs that operate the display: its input, standby, announcements and bench work. */
 #include "core/jobs.h"
 #include "core/panel.h"
+#include "core/title.h"
 
 static int select_input(struct job *job) {
     return display_select_input(job->core->display, job->name, &job->error);
@@ -42,7 +43,9 @@ static int announce(struct job *job) {
     return display_announce(job->core->display, &job->announcement, &job->error);
 }
 
-const struct step announce_job[] = {{ON_DISPLAY, announce}, {0}};
+/* No poll comes between the display's steps, so the mode's first frame has the title's offsets. */
+const struct step announce_job[] = {
+    {ON_DISPLAY, announce}, {ON_DISPLAY, step_set_title}, {ON_MAIN, step_store_title}, {0}};
 
 static int calibrate(struct job *job) {
     return display_calibrate(job->core->display, &job->error);

@@ -5,6 +5,7 @@
 #include "core/jobs.h"
 #include "core/panel.h"
 #include "core/start-up.h"
+#include "core/title.h"
 #include "storage/lockout.h"
 
 #define STORE_RETRY_USEC (10 * USEC_PER_SEC)
@@ -47,8 +48,10 @@ static int start(struct job *job) {
 /* No poll comes between the display's steps, so a stored standby never sees the drive on. */
 const struct step start_job[] = {{ON_RECORDER, read_record},
                                  {ON_WORKER, step_read_earlier_runs},
+                                 {ON_WORKER, step_read_title},
                                  {ON_WORKER, step_take_snapshot},
                                  {ON_DISPLAY, step_recall_earlier_runs},
+                                 {ON_DISPLAY, step_recall_title},
                                  {ON_DISPLAY, start},
                                  {ON_DISPLAY, step_restore_standby},
                                  {ON_DISPLAY, step_restore_input},

@@ -1,4 +1,6 @@
 /* io.rasterd1.Adjust, and the methods that Service shares with it. */
+#include <errno.h>
+
 #include "core/jobs.h"
 #include "dbus/call.h"
 #include "dbus/message.h"
@@ -43,6 +45,37 @@ int method_save(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
     return start_in_scope(userdata, message, save_job);
 }
 
+static void reply_with_places(struct call *call) {
+    AUTO_FREE struct save_report *report = call->job.data;
+
+    if (call->job.result < 0) {
+        call_reply(call);
+        return;
+    }
+
+    struct writer writer = writer_for_reply(call->message);
+
+    writer_open(&writer, 'a', "a{sv}");
+    for (size_t i = 0; i < report->count; i++) {
+        writer_open(&writer, 'a', "{sv}");
+        writer_text_entry(&writer, "source", report->places[i].name.text);
+        writer_entry(&writer, "layer", "s", report->places[i].offsets ? "offsets" : "calibration");
+        writer_close(&writer);
+    }
+    writer_close(&writer);
+    writer_send(&writer);
+}
+
+int method_save_with_report(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
+    struct job job = {save_job, .scope = scope_of(message),
+                      .data = calloc(1, sizeof(struct save_report))};
+    int r = job.data ? call_start(userdata, message, &job, reply_with_places) : -ENOMEM;
+
+    if (r < 0)
+        free(job.data);
+    return r;
+}
+
 int method_revert(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
     return start_in_scope(userdata, message, revert_job);
 }
@@ -58,7 +91,7 @@ int method_check_access(sd_bus_message *message, void *userdata, sd_bus_error *u
 static int start_with_name(struct server *server, sd_bus_message *message,
                            const struct step *steps) {
     AUTO_ERROR struct error error = {0};
-    struct job job = {steps};
+    struct job job = {steps, .scope = scope_of(message)};
     int r = message_read_name(message, &job.name, &error);
 
     return r < 0 ? reply_at_once(server, message, r, &error)

@@ -21,6 +21,8 @@ FIELDS = {"s": "char {}[MESSAGE_SIZE]", "b": "int {}", "i": "int32_t {}", "u": "
           "t": "uint64_t {}", "d": "double {}"}
 # Its value runs with the clock, which must cause no signal.
 COMPUTED = {"ConfirmSecondsLeft"}
+# It came as valid UTF-8, and goes back as it came, with no character escaped.
+VERBATIM = {"Title"}
 
 
 def c_name(element: ET.Element) -> str:
@@ -74,7 +76,7 @@ def getter(prop: ET.Element) -> Iterator[str]:
     yield "    const struct server *server = userdata;\n    struct writer writer = {message};"
     if not is_plain(prop):
         yield f"    property_{name}(server, &writer);"
-    elif kind == "s":
+    elif kind == "s" and prop.attrib["name"] not in VERBATIM:
         yield f"    writer_text(&writer, server->properties.{name});"
     else:
         yield f'    writer_append(&writer, "{kind}", server->properties.{name});'

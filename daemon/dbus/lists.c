@@ -17,7 +17,18 @@ static int send_list(struct writer *writer) {
     return writer_send(writer);
 }
 
-static void write_control(struct writer *writer, const struct server *server, int id) {
+static void write_parts(struct writer *writer, const struct explanation *explanation, int id) {
+    const struct value_parts *parts = &explanation->parts[id];
+
+    writer_open_entry(writer, "parts", "a{si}");
+    writer_append(writer, "a{si}", 5, "profile", parts->profile, "calibration", parts->calibration,
+                  "fit", parts->fit, "offset", parts->offset, "unsaved", parts->unsaved);
+    writer_close_entry(writer);
+    writer_entry(writer, "fitted_from", "s", parts->fitted ? explanation->fitted_from.text : "");
+}
+
+static void write_control(struct writer *writer, const struct server *server,
+                          const struct explanation explanations[CHANNELS], int id) {
     enum channel channel = board_control_channel(server->board, id);
     const struct resolution *resolution = &server->status.resolutions[channel];
     const struct control *control = board_control(server->board, id);
@@ -50,16 +61,24 @@ static void write_control(struct writer *writer, const struct server *server, in
     writer_entry(writer, "needs_mute", "b", (control->flags & CONTROL_NEEDS_MUTE) != 0);
     writer_entry(writer, "adjustable", "b", unit_wide || server->status.present[channel]);
     writer_entry(writer, "origin", "s", origin_name(resolution->origin[id]));
+    write_parts(writer, &explanations[channel], id);
     writer_close(writer);
 }
 
 int method_list_controls(sd_bus_message *message, void *userdata, sd_bus_error *unused) {
     const struct server *server = userdata;
     struct writer writer = begin_list(message);
+    struct explanation explanations[CHANNELS];
 
+    for (enum channel channel = 0; channel < CHANNELS; channel++) {
+        struct source source = server->status.sources[channel];
+
+        source.title = server->status.title;
+        snapshot_explain(server->core.snapshot, channel, &source, &explanations[channel]);
+    }
     FOREACH_CONTROL(id, server->board)
         if (board_has_control(server->board, id))
-            write_control(&writer, server, id);
+            write_control(&writer, server, explanations, id);
     return send_list(&writer);
 }
 

@@ -11,6 +11,7 @@ dbus_lib = static_library(
   dbus_api[1],
   files(
     'adjust-interface.c',
+    'adjustments.c',
     'bench-caller.c',
     'backup.c',
     'call.c',

@@ -14,7 +14,24 @@ void properties_read_settings(struct server *server) {
     /* A revision, like that of the warnings. */
     server->properties.confirm_seconds_left =
         server->properties.unconfirmed ? (unsigned)server->confirm_usec | 1 : 0;
+    server->properties.sealed_since = settings_sealed_usec(server->core.settings);
+    server->properties.sealed = server->properties.sealed_since > 0;
     warnings_read_settings(server);
+}
+
+_Static_assert(TITLE_SIZE <= MESSAGE_SIZE, "the property Title holds a whole title");
+
+static bool is_beyond_fit(const struct server *server, int id) {
+    return server->status.present[CHANNEL_MAIN] &&
+           server->status.resolutions[CHANNEL_MAIN].origin[id] == ORIGIN_FIT_LIMIT;
+}
+
+void property_fit_out_of_range(const struct server *server, struct writer *writer) {
+    writer_open(writer, 'a', "s");
+    FOREACH_CONTROL(id, server->board)
+        if (is_beyond_fit(server, id))
+            writer_append(writer, "s", board_control(server->board, id)->name);
+    writer_close(writer);
 }
 
 void properties_refresh(struct server *server) {
@@ -36,6 +53,12 @@ void properties_refresh(struct server *server) {
     TEXT_COPY(properties->decoder_profile,
               decodes ? status->resolutions[CHANNEL_DECODER].profile : "");
     TEXT_COPY(properties->scan, scan_names[status->scan]);
+    TEXT_COPY(properties->title, status->title);
+    /* A revision. At most four controls are fitted, so each set of them has its own. */
+    properties->fit_out_of_range = 0;
+    FOREACH_CONTROL(id, server->board)
+        if (is_beyond_fit(server, id))
+            properties->fit_out_of_range = properties->fit_out_of_range << 8 | (unsigned)(id + 1);
     properties->announced = status->announcement.h_hz > 0;
     mode_name(status->scan == SCAN_UNKNOWN ? &(struct mode){0}
                                            : &status->sources[CHANNEL_MAIN].mode,

@@ -51,16 +51,19 @@ static void add_worst(struct comparison *comparison, struct effects *list) {
 }
 
 /* What the files give the source, wherever the bundle has the last word among them. One that
- * borrows is given what its lender is. */
-static struct values bundled(const struct serving *serving) {
+ * borrows is given what its lenders are. */
+static struct values bundled_through(const struct serving *serving,
+                                     const struct format *(*lender_of)(const struct ledger *,
+                                                                       const struct format *)) {
     const struct catalog *catalog = serving->ledger->catalog;
-    const struct format *format = &serving->source.format, *lender = serving_lender(serving);
+    const struct format *format = &serving->source.format;
+    const struct format *lender = serving->selected ? NULL : lender_of(serving->ledger, format);
     struct stated stated = {values_none()};
 
     if (lender) {
         struct serving lending = serving_as(serving, lender);
 
-        stated.values = bundled(&lending);
+        stated.values = bundled_through(&lending, lender_of);
         stated_scale_b_plus(catalog->board, lender, format, &stated);
     }
     FOREACH_CONTROL(id, catalog->board) {
@@ -75,6 +78,15 @@ static struct values bundled(const struct serving *serving) {
     }
     values_hold(catalog->board, format, &stated.values);
     return stated.values;
+}
+
+static struct values bundled(const struct serving *serving) {
+    struct values values = bundled_through(serving, ledger_lender);
+    int id = serving->ledger->catalog->board->b_plus;
+
+    if (id >= 0 && serving_lender(serving))
+        values.code[id] = bundled_through(serving, ledger_b_plus_lender).code[id];
+    return values;
 }
 
 /* Fit and a mode's own values take the place of its format's, without hiding them. */

@@ -87,7 +87,7 @@ static void save_offsets(struct change *change, const struct entry_key *key,
             saved.of[id] = (int16_t)(needless ? NUMBER_UNSET : offsets->of[id]);
     }
     put_numbers(change, key, &saved, false);
-    note_place(change, (struct saved_place){entry_name(key), true, key->kind == ENTRY_TITLE});
+    note_place(change, (struct saved_place){entry_name(key), true});
 }
 
 void change_drop_offsets(struct change *change, const struct serving *serving,

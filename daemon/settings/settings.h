@@ -37,7 +37,6 @@ struct save_report {
     struct saved_place {
         struct source_name name;
         bool offsets; /* and not the calibration */
-        bool title;
     } places[3 * CHANNELS + 2];
     size_t count;
 };

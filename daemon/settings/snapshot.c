@@ -135,8 +135,6 @@ void snapshot_explain(const struct snapshot *snapshot, enum channel channel,
                   live = picture_codes(&serving, &picture.live);
 
     *ret = (struct explanation){0};
-    if (serving_is_mode(&serving))
-        ret->mode = entry_name(&(struct entry_key){ENTRY_MODE, "", source->mode});
     if (calibrated->fitted_from.h_hz > 0)
         ret->fitted_from = entry_name(&(struct entry_key){ENTRY_MODE, "", calibrated->fitted_from});
     FOREACH_CONTROL(id, snapshot->ledger->catalog->board) {
@@ -148,7 +146,7 @@ void snapshot_explain(const struct snapshot *snapshot, enum channel channel,
                                               fitted.code[id] - unfitted,
                                               saved.code[id] - fitted.code[id],
                                               live.code[id] - saved.code[id],
-                                              calibrated->stated.origin[id] == ORIGIN_FIT_LIMIT};
+                                              calibrated->unfitted.code[id] != VALUE_UNSET};
     }
 }
 

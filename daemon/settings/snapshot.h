@@ -19,11 +19,11 @@ bool snapshot_profile(const struct snapshot *snapshot, size_t index, const struc
 
 /* Each layer's part of a source's values. */
 struct explanation {
-    struct source_name mode, fitted_from; /* their text is empty if there is none */
+    struct source_name fitted_from; /* its text is empty if there is none */
     /* The first is a code and the rest are steps. Their sum is the value, before a band's limit. */
     struct value_parts {
         int profile, calibration, fit, offset, unsaved;
-        bool out_of_range; /* fit wanted more than the control has */
+        bool fitted;
     } parts[CONTROLS_MAX];
 };
 

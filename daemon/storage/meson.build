@@ -10,6 +10,7 @@ storage_lib = static_library(
     'started.c',
     'store.c',
     'tally.c',
+    'title.c',
   ),
   include_directories: daemon_include,
   dependencies: storage_needs,

@@ -36,7 +36,7 @@ Anyone may use these.
 *controls*
 	List this board's controls, with their values, what each comes to in the
 	datasheet's unit or as a percentage, their ranges within the board's limits,
-	and where each value comes from.
+	where each value comes from, and each layer's part of it.
 
 *get* [*--value*] [_control_...]
 	Print _control_=_value_ lines, as *set* takes them, or only the values.
@@ -78,7 +78,8 @@ These need root, or the group rasterd-osd or rasterd-admin. Service controls
 need root or rasterd-admin; for those users *save*, *revert*, *reset*, *copy*
 and *undo* cover them too.
 
-A _source_ is *current*, or a name as *adjustments* prints it, such as 480p/sync1.
+A _source_ is *current*, or a name as *adjustments* prints it, such as 480p/sync1,
+320x224@59.19 or title:sf2.
 _/usr/share/doc/rasterd/profiles.md_ has the rules for these names, and for whom
 a saved value serves.
 
@@ -88,13 +89,14 @@ a saved value serves.
 	does not matter. A value out of range is an error; a step stops at the limit.
 
 *save*
-	Store this source's adjustments.
+	Store this source's adjustments, and say where they went: to its calibration,
+	or to offsets during a title and for a viewer on a sealed unit.
 
 *revert*
 	Drop this source's unsaved adjustments.
 
 *reset*
-	Return this source to its profile's values, dropping saved adjustments too.
+	Drop the unsaved adjustments, and those that *save* would write to.
 
 *copy* [*--b-plus*] _source_ _source_
 	Save the geometry that the first source shows for the second. Neither needs to
@@ -141,6 +143,13 @@ board file. _host.md_ has the rules.
 
 *announce* *off*
 	End the announcement.
+
+*title* _name_|*off* [*--* _command_...]
+	Name what is playing, so that its offsets apply: until the next title, *off* or
+	a reboot. With a command, it lasts while that runs; the command runs even if the
+	title is refused, and gives the exit status. This needs no *host*. *announce*
+	takes *--title* _name_ to do both in one step. *title --* _name_ takes any name,
+	even off.
 
 # DEPLOYING
 
@@ -206,6 +215,10 @@ Anyone may use *doctor*. The others need root or the group rasterd-admin.
 
 *forget* _source_|*unit*
 	Forget a source's adjustments, a learnt format, or the unit-wide values.
+
+*seal* *on*|*off*
+	On a sealed unit, a viewer's changes are saved as offsets, and a viewer's
+	*reset* returns to the calibration.
 
 *name* _format_|*current* _name_
 	Name a learnt format, or learn the present source under that name.
@@ -321,6 +334,12 @@ D-Bus API, io.rasterd1.xml.
 *restore*
 	As *deploy*, with needs_restart, board_file, site_folders, and files: path,
 	action.
+
+*save*
+	saved: source, layer.
+
+*title*
+	title, and a command's exit_status.
 
 *undo*
 	undone: save, copy, reset, forget, clear, factory-reset or upgrade.

@@ -232,6 +232,9 @@ int rasterd_set_controls(rasterd_client *client, enum rasterd_level level,
 int rasterd_step_control(rasterd_client *client, enum rasterd_level level, const char *name,
                          int32_t delta, int32_t *ret);
 int rasterd_save(rasterd_client *client, enum rasterd_level level);
+/* The same, with a list of where the values went: source, and layer ("calibration" or "offsets").
+ */
+int rasterd_save_with_report(rasterd_client *client, enum rasterd_level level, rasterd_value **ret);
 int rasterd_revert(rasterd_client *client, enum rasterd_level level);
 int rasterd_reset(rasterd_client *client, enum rasterd_level level);
 /* `from` and `to` name sources, such as "480p/sync1" or "current". `options` is a dictionary or
@@ -242,6 +245,8 @@ int rasterd_copy(rasterd_client *client, enum rasterd_level level, const char *f
 int rasterd_undo(rasterd_client *client, enum rasterd_level level, rasterd_value **ret);
 int rasterd_select_input(rasterd_client *client, const char *name);   /* or "auto" */
 int rasterd_select_profile(rasterd_client *client, const char *name); /* or "auto" */
+/* The same at a level. On a sealed unit it takes RASTERD_LEVEL_SERVICE. */
+int rasterd_select_profile_at(rasterd_client *client, enum rasterd_level level, const char *name);
 int rasterd_set_standby(rasterd_client *client, bool standby);
 /* Returns once the pulse has begun. rasterd_status_can_degauss() says whether there is a coil. */
 int rasterd_degauss(rasterd_client *client);
@@ -255,6 +260,8 @@ int rasterd_step_control_async(rasterd_client *client, enum rasterd_level level,
                                int32_t delta, rasterd_reply_fn callback, void *userdata);
 int rasterd_save_async(rasterd_client *client, enum rasterd_level level, rasterd_reply_fn callback,
                        void *userdata);
+int rasterd_save_with_report_async(rasterd_client *client, enum rasterd_level level,
+                                   rasterd_reply_fn callback, void *userdata);
 int rasterd_revert_async(rasterd_client *client, enum rasterd_level level,
                          rasterd_reply_fn callback, void *userdata);
 int rasterd_reset_async(rasterd_client *client, enum rasterd_level level, rasterd_reply_fn callback,
@@ -298,12 +305,16 @@ int rasterd_announce_mode(rasterd_client *client, const struct rasterd_mode *mod
 int rasterd_announce_mode_async(rasterd_client *client, const struct rasterd_mode *mode,
                                 const char *title, rasterd_reply_fn callback, void *userdata);
 int rasterd_withdraw(rasterd_client *client);
+/* Names what is playing, in at most 255 bytes of UTF-8; "" is nothing. */
+int rasterd_set_title(rasterd_client *client, const char *title);
 
 /* For the group rasterd-admin. */
 int rasterd_clear_trim(rasterd_client *client);
 int rasterd_forget(rasterd_client *client, const char *source);
 int rasterd_name_format(rasterd_client *client, const char *format, const char *name);
 int rasterd_factory_reset(rasterd_client *client);
+/* On a sealed unit, what RASTERD_LEVEL_ADJUST saves becomes offsets. */
+int rasterd_set_sealed(rasterd_client *client, bool sealed);
 int rasterd_reload(rasterd_client *client);
 /* `text` is UTF-8. `options` is a dictionary or NULL: dry_run, clear_trim (bool), confirm_within
  * (uint, seconds), name (string). The result has changed, id, previous_id, warnings, changes,

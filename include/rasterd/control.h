@@ -56,6 +56,9 @@ int32_t rasterd_control_get_top(const rasterd_control *control);
 /* Where the value comes from: "default", "site", "saved", "unsaved", ... */
 const char *rasterd_control_get_origin(const rasterd_control *control);
 bool rasterd_control_is_unsaved(const rasterd_control *control);
+/* A layer's part of the value: the code of "profile", or the steps of "calibration", "fit",
+ * "offset" or "unsaved". */
+int32_t rasterd_control_get_part(const rasterd_control *control, const char *layer);
 
 /* Whether RASTERD_LEVEL_ADJUST may set it. Keep any other control from viewers. */
 bool rasterd_control_is_for_viewer(const rasterd_control *control);

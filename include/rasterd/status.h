@@ -72,6 +72,16 @@ double rasterd_status_get_h_hz(const rasterd_status *status);
 double rasterd_status_get_v_hz(const rasterd_status *status);
 const char *rasterd_status_get_scan(const rasterd_status *status); /* progressive or interlaced */
 bool rasterd_status_is_announced(const rasterd_status *status);
+
+/* What is playing, or "". It is as it was given, so it may hold control characters. */
+const char *rasterd_status_get_title(const rasterd_status *status);
+/* The controls that fit would have moved beyond their range for this mode. */
+size_t rasterd_status_get_num_fit_out_of_range(const rasterd_status *status);
+const char *rasterd_status_get_fit_out_of_range(const rasterd_status *status, size_t index);
+/* Whether only an administrator can change the calibration; and since when by the wall clock, or 0.
+ */
+bool rasterd_status_is_sealed(const rasterd_status *status);
+uint64_t rasterd_status_get_sealed_since_usec(const rasterd_status *status);
 const char *rasterd_status_get_mode(const rasterd_status *status); /* announced, such as 240p */
 double rasterd_status_get_announced_h_hz(const rasterd_status *status);
 double rasterd_status_get_announced_v_hz(const rasterd_status *status);

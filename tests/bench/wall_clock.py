@@ -16,6 +16,7 @@ from pathlib import Path
 
 from crowd import crowd
 from harness import BUILD, RASTERCTL, wait_for
+from games import games
 from limits import limits
 from lock_line import lock_line
 from protection import protection
@@ -196,7 +197,8 @@ def virtual():
 
 
 PARTS = {part.__name__: part for part in (
-    virtual, latency, against_i2cset, starting, reloading, exporting, limits, at_rest, switching,
+    virtual, latency, against_i2cset, starting, reloading, exporting, limits, games,
+    at_rest, switching,
     protection, lock_line)}
 
 if __name__ == "__main__":

@@ -32,6 +32,11 @@ static void print_status(const char *owner, const rasterd_status *status) {
     NUMBER(status, get_v_hz);
     TEXT(status, get_scan);
     TEXT(status, get_mode);
+    TEXT(status, get_title);
+    NUMBER(status, is_sealed);
+    NUMBER(status, get_sealed_since_usec);
+    NUMBER(status, get_num_fit_out_of_range);
+    TEXT(status, get_fit_out_of_range, 0);
     NUMBER(status, get_announced_h_hz);
     NUMBER(status, get_announced_v_hz);
     NUMBER(status, is_announced);
@@ -78,6 +83,7 @@ static void print_control(const char *owner, const rasterd_control *control) {
     NUMBER(control, get_max);
     NUMBER(control, get_top);
     TEXT(control, get_origin);
+    NUMBER(control, get_part, "profile");
     NUMBER(control, is_unsaved);
     NUMBER(control, is_for_viewer);
     NUMBER(control, is_adjustable);

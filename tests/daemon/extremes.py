@@ -74,3 +74,19 @@ def write_state(daemon, learnt=256, saves_each=1, controls=1, profiles=0):
     state = {"version": 2, "learnt_formats": found, "adjustments": saves}
     (daemon.state_dir / "state.conf.v2").write_text(
         settings({**state, "checksum": digest(digested(state))}))
+
+
+def write_games(daemon, modes=2000, titles=10000):
+    """Before its start: a cabinet on which so many modes and titles were saved."""
+    saved = "2026-01-01T00:00:00.000000Z"
+    state = {"version": 3, "modes": [], "titles": [
+        {"name": f"game-{i}", "offsets": {"v_size": i % 20, "v_position": -3}, "saved": saved}
+        for i in range(titles)]}
+    for i in range(modes):
+        active, total = 160 + i % 80, 264 + i // 80
+        state["modes"].append({
+            "h_khz": 15.7, "v_hz": round(15700 / total, 4), "h": [320, 333, 364, 416],
+            "v": [active, active + 8, active + 11, total], "controls": geometry(i % 60, 6),
+            "saved": saved})
+    (daemon.state_dir / "state.conf.v3").write_text(
+        settings({**state, "checksum": digest(digested(state))}))

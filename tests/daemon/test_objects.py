@@ -15,6 +15,8 @@ FIELDS = {
         get_activity="Activity", get_format="Format", get_profile="Profile", get_h_hz="HFrequency",
         get_v_hz="VFrequency", get_scan="Scan", get_mode="Mode",
         get_announced_h_hz="AnnouncedHFrequency", get_announced_v_hz="AnnouncedVFrequency",
+        get_title="Title", is_sealed="Sealed", get_sealed_since_usec="SealedSince",
+        get_fit_out_of_range="FitOutOfRange",
         is_announced="Announced", has_unsaved="Unsaved",
         get_input="Input", is_auto_input="AutoInput", get_color_system="ColorSystem",
         get_decoder_format="DecoderFormat", get_decoder_profile="DecoderProfile",

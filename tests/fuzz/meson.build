@@ -12,6 +12,7 @@ fuzz_seeds = {
     '../unit/settings/state-v1/state.conf',
     '../unit/settings/state-v1/site.conf',
     '../unit/settings/state-v2/state.conf.v2',
+    '../unit/settings/state-v3/state.conf.v3',
   ),
 }
 

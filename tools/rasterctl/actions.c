@@ -15,8 +15,40 @@ static int call_at_highest_level(struct ctl *ctl,
     return called(ctl, r);
 }
 
+/* One that has not been restarted since an upgrade lacks the newer methods. */
+static bool is_older_daemon(const struct ctl *ctl) {
+    return rasterd_error_is(rasterd_client_error(ctl->client),
+                            "org.freedesktop.DBus.Error.UnknownMethod");
+}
+
 int run_save(struct ctl *ctl) {
-    return call_at_highest_level(ctl, rasterd_save);
+    AUTO_VALUE rasterd_value *places = NULL;
+    int r = rasterd_save_with_report(ctl->client, RASTERD_LEVEL_SERVICE, &places);
+
+    if (denied(ctl))
+        r = rasterd_save_with_report(ctl->client, RASTERD_LEVEL_ADJUST, &places);
+    if (is_older_daemon(ctl))
+        return call_at_highest_level(ctl, rasterd_save);
+    if (r >= 0)
+        put(ctl->result, "saved", from_value(places));
+    return called(ctl, r);
+}
+
+void show_save(const struct ctl *ctl, json_object *result) {
+    json_object *places = member(result, "saved"), *place;
+
+    if (places && length(places) == 0)
+        puts("There was nothing to save.");
+    FOR_EACH(place, places)
+        print_line("Saved in the %s of %s.", text_of(place, "layer"), text_of(place, "source"));
+}
+
+int run_seal(struct ctl *ctl) {
+    bool on = strcasecmp(ctl->args[0], "on") == 0;
+
+    if (!on && strcasecmp(ctl->args[0], "off") != 0)
+        return fail_usage(ctl, "seal takes on or off, not \"%s\".", ctl->args[0]);
+    return called(ctl, rasterd_set_sealed(ctl->client, on));
 }
 
 int run_revert(struct ctl *ctl) {
@@ -32,7 +64,11 @@ int run_input(struct ctl *ctl) {
 }
 
 int run_profile(struct ctl *ctl) {
-    return called(ctl, rasterd_select_profile(ctl->client, ctl->args[0]));
+    int r = rasterd_select_profile_at(ctl->client, RASTERD_LEVEL_SERVICE, ctl->args[0]);
+
+    if (denied(ctl) || is_older_daemon(ctl))
+        r = rasterd_select_profile(ctl->client, ctl->args[0]);
+    return called(ctl, r);
 }
 
 int run_standby(struct ctl *ctl) {

@@ -1,4 +1,6 @@
 /* The commands that look after what is saved, for every source. */
+#include <string.h>
+
 #include "commands.h"
 
 int run_adjustments(struct ctl *ctl) {
@@ -21,11 +23,36 @@ static void add_values(struct table *table, json_object *entry) {
             TABLE_ROW(table, "", lost, text_of(saved, lost), "", "kept; no such control now");
 }
 
+static char *offset_text(json_object *offsets, const char *control) {
+    return member(offsets, control) ? text_format("%+d", (int)int_of(offsets, control))
+                                    : must(strdup(""));
+}
+
+static void add_offset(struct table *table, json_object *entry, const char *control) {
+    AUTO_FREE char *saved = offset_text(member(entry, "offsets"), control);
+    AUTO_FREE char *unsaved = offset_text(member(entry, "unsaved_offsets"), control);
+
+    TABLE_ROW(table, "", control, saved, unsaved, "");
+}
+
+static void add_offsets(struct table *table, json_object *entry) {
+    json_object_object_foreach(member(entry, "offsets"), control, saved)
+        if (saved)
+            add_offset(table, entry, control);
+    json_object_object_foreach(member(entry, "unsaved_offsets"), other, unsaved)
+        if (unsaved && !member(member(entry, "offsets"), other))
+            add_offset(table, entry, other);
+}
+
 static char *describe(json_object *entry) {
     const char *profile = text_of(entry, "profile");
 
     if (!bool_of(entry, "reached"))
         return text_format("not in use: %s", text_of(entry, "reason"));
+    if (text_is(entry, "layer", "offsets"))
+        return text_format("offsets");
+    if (!*text_of(entry, "format") && *text_of(entry, "scan"))
+        return text_format("mode");
     if (bool_of(entry, "unit_wide"))
         return text_format("for every source");
     if (!*profile)
@@ -47,6 +74,8 @@ void show_adjustments(const struct ctl *ctl, json_object *result) {
 
         TABLE_ROW(&table, text_of(entry, "source"), "", "", "", note);
         add_values(&table, entry);
+        if (text_is(entry, "layer", "offsets"))
+            add_offsets(&table, entry);
     }
     table_print(&table, "");
 }

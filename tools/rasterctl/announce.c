@@ -31,7 +31,8 @@ static int read_mode(struct ctl *ctl, struct mode *ret) {
 }
 
 int run_announce(struct ctl *ctl) {
-    bool plain = !ctl->option[OPTION_MODELINE] && !ctl->option[OPTION_INTERLACED];
+    const char *title = ctl->option[OPTION_TITLE];
+    bool plain = !ctl->option[OPTION_MODELINE] && !ctl->option[OPTION_INTERLACED] && !title;
     struct mode mode = {0};
     int status;
 
@@ -43,7 +44,11 @@ int run_announce(struct ctl *ctl) {
 
     status = read_mode(ctl, &mode);
     if (!status)
-        status = called(ctl, announce_mode(ctl->client, &mode, NULL));
+        status = check_title(ctl, title);
+    if (title && strcasecmp(title, "off") == 0)
+        title = "";
+    if (!status)
+        status = called(ctl, announce_mode(ctl->client, &mode, title));
     if (!status)
         put_mode(ctl->result, &mode);
     return status;

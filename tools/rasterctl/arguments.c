@@ -101,6 +101,7 @@ int arguments_parse(struct ctl *ctl, int argc, char **argv) {
     for (int next = 1; next < argc;) {
         const char *word = argv[next], *found;
 
+        ctl->n_after_dashes += options_ended;
         if (options_ended || !is_option(word))
             ctl->args[ctl->n_args++] = argv[next++];
         else if (strcmp(word, "--") == 0) {

@@ -30,6 +30,7 @@ const struct option_spec option_specs[OPTIONS] = {
     [OPTION_B_PLUS] = {"b-plus", NULL, "Copy B+ too (group rasterd-admin)"},
     [OPTION_INTERLACED] = {"interlaced", NULL, "The mode is interlaced"},
     [OPTION_MODELINE] = {"modeline", "TEXT", "The mode, as X11, DRM, a Pi or a MiSTer has it"},
+    [OPTION_TITLE] = {"title", "NAME", "What is about to play, as for `rasterctl title`"},
     [OPTION_FOLLOW] = {"follow", NULL, "Announce each mode of a video output, until Ctrl-C"},
     [OPTION_INPUT] = {"input", "INPUT", "hd3, sync1, sync2 or decoder (default: the main picture's)"},
     [OPTION_COLOR] = {"color", "SYSTEM", "monochrome, ntsc, ntsc-4.43, pal, pal-m, pal-n or secam"},
@@ -41,15 +42,16 @@ const struct option_spec option_specs[OPTIONS] = {
 
 #define ABOUT_SOURCES \
     "A source is `current`, or a format with any traits, as `rasterctl adjustments`\n" \
-    "prints them: 480p, 480p/sync1, 720x400@70/-h/+v, 576i/pal/decoder.\n\n"
+    "prints them: 480p, 480p/sync1, 720x400@70/-h/+v, 576i/pal/decoder.\n" \
+    "A mode is named like 320x224@59.19, and a title like title:sf2.\n\n"
 
 static const struct command looking[] = {
     {"status", "", "Show the state, the format and the profile", 0, 0, 0, run_status, show_status,
      "The rates are the counter's: one count is about 0.4 kHz and 2 Hz."},
     {"controls", "", "List the controls, with their ranges and values", 0, 0, 0,
      run_controls, show_controls,
-     "FROM tells where a value comes from: default, board, band, inherited, stock,\n"
-     "site, bundle, saved or unsaved. The range is within the board's limits."},
+     "FROM tells what last gave a value. PARTS has the profile's code, and the steps\n"
+     "that each further layer adds. The range is within the board's limits."},
     {"get", "[CONTROL...]", "Print values, as `set` takes them", 0, ANY_NUMBER, WITH(VALUE),
      run_get, show_values, "  size=$(rasterctl get --value v_size)", "@controls"},
     {"formats", "", "List the formats that can be identified", 0, 0, 0, run_formats, show_formats},
@@ -87,12 +89,15 @@ static const struct command adjusting[] = {
      "change or none does. A value out of range is an error; a step stops at the\n"
      "limit. Service controls need the group rasterd-admin. `save` keeps the changes.\n\n"
      "  rasterctl set v_size=70 pincushion+=2 sync_dac1=5v", "@settings"},
-    {"save", "", "Store this source's adjustments", 0, 0, 0, run_save, NULL,
+    {"save", "", "Store this source's adjustments", 0, 0, 0, run_save, show_save,
+     "Says where they went: to the calibration, or to offsets during a title and for a\n"
+     "viewer on a sealed unit.\n"
      "Covers the service controls too if you may change them."},
     {"revert", "", "Drop this source's unsaved adjustments", 0, 0, 0, run_revert, NULL,
      "Covers the service controls too if you may change them."},
     {"reset", "", "Return this source to its profile's values", 0, 0, 0, run_reset, NULL,
-     "Drops its saved adjustments as well. Covers the service controls too if you may\n"
+     "Drops what `save` would write to: during a title only its offsets, and for a\n"
+     "viewer on a sealed unit only offsets. Covers the service controls too if you may\n"
      "change them."},
     {"copy", "FROM TO", "Save one source's geometry for another", 2, 2, WITH(B_PLUS),
      run_copy, NULL,
@@ -123,12 +128,17 @@ static const struct command adjusting[] = {
 
 static const struct command announcing[] = {
     {"announce", "H_HZ V_HZ | off", "Say which mode this machine is about to set", 0, 2,
-     WITH(INTERLACED) | WITH(MODELINE) | WITH(FOLLOW), run_announce, NULL,
+     WITH(INTERLACED) | WITH(MODELINE) | WITH(FOLLOW) | WITH(TITLE), run_announce, NULL,
      "Returns once the tube is safe for the change. V_HZ counts fields. The board file\n"
      "must name the input that this machine feeds, as `host`.\n\n"
      "  rasterctl announce 15734 59.94 --interlaced\n"
      "  rasterctl announce --modeline \"$(cvt 640 480 60)\"\n"
      "  rasterctl announce --follow VGA-1", "off"},
+    {"title", "NAME|off [-- COMMAND...]", "Name what is playing", 1, ANY_NUMBER, 0,
+     run_title, NULL,
+     "Its offsets are added to the picture, and `save` then stores them. It lasts until\n"
+     "the next title, off or a reboot; with a command, for as long as that runs.\n\n"
+     "  rasterctl title sf2 -- mame sf2", "off"},
     {0},
 };
 
@@ -170,11 +180,14 @@ static const struct command servicing[] = {
      WITH(CONFIG) | WITH(ROOT), run_doctor, show_doctor,
      "For bring-up and bug reports. With no daemon, it looks for the reason. It never\n"
      "starts the daemon or touches the I2C bus. Exit status 1 if it finds an error."},
-    {"forget", "SOURCE", "Forget a source, or a learnt format", 1, 1, 0,
+    {"forget", "SOURCE", "Forget a source, mode, title or learnt format", 1, 1, 0,
      run_forget, NULL,
      "A format alone is all of its sources, its selection, and the format itself if it\n"
      "is a learnt one. `unit` is the unit-wide values.\n\n" ABOUT_SOURCES
      "  rasterctl forget 480p/sync1", "current @adjusted"},
+    {"seal", "on|off", "Keep viewers from the calibration", 1, 1, 0, run_seal, NULL,
+     "On a sealed unit a viewer's changes are saved as offsets, and a viewer's reset\n"
+     "returns to the calibration.", "on off"},
     {"name", "FORMAT NAME", "Name a learnt format", 2, 2, 0, run_name, NULL,
      "Its adjustments stay with it. `current` is the present source, which is learnt\n"
      "by this if no format lists it.\n\n"

@@ -22,6 +22,8 @@ void show_values(const struct ctl *ctl, json_object *result);
 
 /* actions.c */
 int run_save(struct ctl *ctl);
+void show_save(const struct ctl *ctl, json_object *result);
+int run_seal(struct ctl *ctl);
 int run_revert(struct ctl *ctl);
 int run_reset(struct ctl *ctl);
 int run_input(struct ctl *ctl);
@@ -46,6 +48,10 @@ int run_undo(struct ctl *ctl);
 void show_undo(const struct ctl *ctl, json_object *result);
 int run_factory_reset(struct ctl *ctl);
 void show_factory_reset(const struct ctl *ctl, json_object *result);
+
+/* title.c */
+int run_title(struct ctl *ctl);
+int check_title(struct ctl *ctl, const char *title); /* which may be NULL; gives an exit status */
 
 /* watch.c */
 #define STATES "locked no-signal detecting out-of-range standby fault service"

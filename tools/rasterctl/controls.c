@@ -51,11 +51,29 @@ static char *choices_of(const rasterd_control *control, const char *separator) {
     return choices ? choices : must(strdup(""));
 }
 
+/* Empty if the profile gives the whole value. */
+static char *parts_of(const rasterd_control *control) {
+    static const char *const layers[] = {"calibration", "fit", "offset", "unsaved"};
+    AUTO_FREE char *steps = NULL;
+
+    for (size_t i = 0; i < COUNT_OF(layers); i++) {
+        int32_t part = rasterd_control_get_part(control, layers[i]);
+        AUTO_FREE char *text = text_format("%s %+d", layers[i], part);
+
+        if (part != 0)
+            text_append(&steps, ", ", text);
+    }
+    return steps
+               ? text_format("profile %d, %s", rasterd_control_get_part(control, "profile"), steps)
+               : must(strdup(""));
+}
+
 void show_controls(const struct ctl *ctl, json_object *result) {
     const rasterd_control *control;
     struct table table = {0};
 
-    TABLE_ROW(&table, "CONTROL", "VALUE", "EFFECT", "RANGE", "DEFAULT", "FROM", "CLASS", "CHOICES");
+    TABLE_ROW(&table, "CONTROL", "VALUE", "EFFECT", "RANGE", "DEFAULT", "FROM", "CLASS", "PARTS",
+              "CHOICES");
     for (size_t i = 0; (control = rasterd_control_list_get(ctl->controls, i)); i++) {
         AUTO_FREE char *value = text_format("%d", rasterd_control_get_value(control));
         AUTO_FREE char *effect = effect_of(control);
@@ -63,12 +81,21 @@ void show_controls(const struct ctl *ctl, json_object *result) {
                                             rasterd_control_get_max(control));
         AUTO_FREE char *initial = text_format("%d", rasterd_control_get_default(control));
         AUTO_FREE char *choices = choices_of(control, " ");
+        AUTO_FREE char *parts = parts_of(control);
 
         TABLE_ROW(&table, rasterd_control_get_name(control), value, effect, range, initial,
                   rasterd_control_get_origin(control),
-                  rasterd_control_is_for_viewer(control) ? "viewer" : "service", choices);
+                  rasterd_control_is_for_viewer(control) ? "viewer" : "service", parts, choices);
     }
     table_print(&table, "");
+    for (size_t i = 0; (control = rasterd_control_list_get(ctl->controls, i)); i++) {
+        const char *mode = rasterd_dict_string(rasterd_control_get_dict(control), "fitted_from");
+
+        if (*mode) {
+            print_line("Fitted from the calibration of %s.", mode);
+            break;
+        }
+    }
 }
 
 /* The daemon knows best why a name is not on its list, but tells only those who may set it. */

@@ -38,6 +38,7 @@ enum option_id {
     OPTION_B_PLUS,
     OPTION_INTERLACED,
     OPTION_MODELINE,
+    OPTION_TITLE,
     OPTION_FOLLOW,
     OPTION_INPUT,
     OPTION_COLOR,
@@ -64,6 +65,7 @@ struct ctl {
     const char *option[OPTIONS]; /* NULL if it was not given; "" for a flag */
     char **args;                 /* the words after the command */
     int n_args;
+    int n_after_dashes; /* how many of them, at their end, came after -- */
 
     rasterd_client *client;
     json_object *result; /* what --json prints; starts as an empty object */

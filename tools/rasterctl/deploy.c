@@ -142,6 +142,21 @@ static bool is_higher_b_plus(json_object *entry, const char *key, const char *ot
     return text_is(entry, "control", "b_plus") && int_of(entry, key) > int_of(entry, other_key);
 }
 
+/* A title's figures are offsets, so they have a sign. The caller frees it. */
+static char *figure_of(json_object *effect, const char *key) {
+    if (strncmp(text_of(effect, "source"), TITLE_PREFIX, strlen(TITLE_PREFIX)) == 0)
+        return text_format("%+d", (int)int_of(effect, key));
+    return text_format("%s", code_text(effect, key));
+}
+
+static void add_effect(struct table *table, json_object *effect, const char *first_key,
+                       const char *second_key, const char *remark) {
+    AUTO_FREE char *first = figure_of(effect, first_key);
+    AUTO_FREE char *second = figure_of(effect, second_key);
+
+    TABLE_ROW(table, text_of(effect, "source"), text_of(effect, "control"), first, second, remark);
+}
+
 static void show_effects(json_object *effects) {
     struct table table = {0};
     json_object *effect;
@@ -153,9 +168,8 @@ static void show_effects(json_object *effects) {
     puts("On the tube:");
     TABLE_ROW(&table, "SOURCE", "CONTROL", "FROM", "TO", "");
     FOR_EACH(effect, effects)
-        TABLE_ROW(&table, text_of(effect, "source"), text_of(effect, "control"),
-                  code_text(effect, "from"), code_text(effect, "to"),
-                  is_higher_b_plus(effect, "to", "from") ? "B+ RISES" : "");
+        add_effect(&table, effect, "from", "to",
+                   is_higher_b_plus(effect, "to", "from") ? "B+ RISES" : "");
     table_print(&table, "  ");
 }
 
@@ -168,9 +182,8 @@ static void show_hidden(json_object *hidden) {
     puts("Hidden by saved adjustments:");
     TABLE_ROW(&table, "SOURCE", "CONTROL", "STATED", "SHOWN", "");
     FOR_EACH(value, hidden)
-        TABLE_ROW(&table, text_of(value, "source"), text_of(value, "control"),
-                  text_of(value, "stated"), text_of(value, "shown"),
-                  is_higher_b_plus(value, "shown", "stated") ? "B+ STAYS HIGHER" : "");
+        add_effect(&table, value, "stated", "shown",
+                   is_higher_b_plus(value, "shown", "stated") ? "B+ STAYS HIGHER" : "");
     table_print(&table, "  ");
 }
 

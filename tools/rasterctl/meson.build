@@ -41,6 +41,7 @@ rasterctl = executable(
     'status.c',
     'switchres.c',
     'text.c',
+    'title.c',
     'trace.c',
     'verify.c',
     'watch.c',

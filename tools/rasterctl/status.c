@@ -54,6 +54,15 @@ static void add_decoder(struct table *table, const rasterd_status *status) {
     add_if_set(table, "Decoder profile:", rasterd_status_get_decoder_profile(status));
 }
 
+static void add_fit(struct table *table, const rasterd_status *status) {
+    AUTO_FREE char *controls = NULL;
+
+    for (size_t i = 0; i < rasterd_status_get_num_fit_out_of_range(status); i++)
+        text_append(&controls, ", ", rasterd_status_get_fit_out_of_range(status, i));
+    if (controls)
+        add_row(table, "Fit:", "%s ran out of range", controls);
+}
+
 static void add_bundle(struct table *table, const rasterd_status *status) {
     const char *id = rasterd_status_get_bundle(status);
 
@@ -90,6 +99,10 @@ void show_status(const struct ctl *ctl, json_object *result) {
     add_if_set(&table, "Detail:", rasterd_status_get_detail(status));
     add_source(&table, status);
     add_if_set(&table, "Profile:", rasterd_status_get_profile(status));
+    add_if_set(&table, "Title:", rasterd_status_get_title(status));
+    add_fit(&table, status);
+    if (rasterd_status_is_sealed(status))
+        TABLE_ROW(&table, "Seal:", "on");
     if (rasterd_status_has_unsaved(status))
         TABLE_ROW(&table, "Adjustments:", "not saved");
     else if (rasterd_status_has_any_unsaved(status))

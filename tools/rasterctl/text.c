@@ -5,7 +5,7 @@
 #include "util/text.h"
 
 #define REPLACEMENT 0xfffdU
-#define COLUMNS_MAX 8
+#define COLUMNS_MAX 9
 
 void *must(void *pointer) {
     if (!pointer) {

@@ -81,7 +81,8 @@ static double apart(double a, double b) {
 }
 
 static double distance(const struct layers_mode *a, const struct layers_mode *b) {
-    return 4 * apart(a->h_hz, b->h_hz) + apart(a->h_hz / a->v[3], b->h_hz / b->v[3]) + apart(size_of(a->v), size_of(b->v)) + apart(size_of(a->h), size_of(b->h));
+    return 4 * apart(a->h_hz, b->h_hz) + apart(a->h_hz / a->v[3], b->h_hz / b->v[3]) +
+           apart(size_of(a->v), size_of(b->v)) + apart(size_of(a->h), size_of(b->h));
 }
 
 static bool has_calibration(const struct layers_unit *unit, int source) {
@@ -96,7 +97,9 @@ static int nearest_calibrated(const struct layers_unit *unit, int source) {
     int best = NONE;
 
     for (int other = 0; other < L_SOURCES; other++)
-        if (has_calibration(unit, other) && (best == NONE || distance(&layers_modes[other], mode) < distance(&layers_modes[best], mode)))
+        if (has_calibration(unit, other) &&
+            (best == NONE ||
+             distance(&layers_modes[other], mode) < distance(&layers_modes[best], mode)))
             best = other;
     return best;
 }
@@ -105,7 +108,8 @@ static int fitted(const struct layers_unit *unit, int source, int from, int want
     int theirs[L_CONTROLS], codes[L_CONTROLS];
 
     for (int control = 0; control < L_CONTROLS; control++)
-        codes[control] = theirs[control] = either(unit->saved.calibration[from][control], defaults[control]);
+        codes[control] = theirs[control] =
+            either(unit->saved.calibration[from][control], defaults[control]);
     if (wanted > L_H_POSITION)
         return from == L_PLAIN ? defaults[wanted] : theirs[wanted];
     for (int control = 0; control <= wanted; control++) {
@@ -142,15 +146,18 @@ static int calibrated(const struct layers_unit *unit, int source, int control) {
 }
 
 static int with_offset(const struct layers_unit *unit, int source, int control) {
-    return held(calibrated(unit, source, control) + either(unit->saved.offsets[source][control], 0));
+    return held(calibrated(unit, source, control) +
+                either(unit->saved.offsets[source][control], 0));
 }
 
 static int *unsaved_of(struct layers_unit *unit, int source, int control) {
-    return is_shared_b_plus(source, control) ? &unit->unsaved_b_plus_of_modes : &unit->unsaved[source][control];
+    return is_shared_b_plus(source, control) ? &unit->unsaved_b_plus_of_modes
+                                             : &unit->unsaved[source][control];
 }
 
 static int untitled(const struct layers_unit *unit, int source, int control) {
-    int unsaved = is_shared_b_plus(source, control) ? unit->unsaved_b_plus_of_modes : unit->unsaved[source][control];
+    int unsaved = is_shared_b_plus(source, control) ? unit->unsaved_b_plus_of_modes
+                                                    : unit->unsaved[source][control];
 
     return either(unsaved, with_offset(unit, source, control));
 }
@@ -168,7 +175,8 @@ int layers_shown(const struct layers_unit *unit, struct layers_play play, int co
 
     if (!goes_to_title(play, control))
         return beneath;
-    return held(beneath + either(unit->unsaved_title[play.title][control], title_offset(unit, play.title, control)));
+    return held(beneath + either(unit->unsaved_title[play.title][control],
+                                 title_offset(unit, play.title, control)));
 }
 
 /* What people do */
@@ -177,9 +185,11 @@ void layers_set(struct layers_unit *unit, struct layers_play play, int control, 
     int offset = value - untitled(unit, play.source, control);
 
     if (goes_to_title(play, control))
-        unit->unsaved_title[play.title][control] = offset == title_offset(unit, play.title, control) ? NONE : offset;
+        unit->unsaved_title[play.title][control] =
+            offset == title_offset(unit, play.title, control) ? NONE : offset;
     else
-        *unsaved_of(unit, play.source, control) = value == with_offset(unit, play.source, control) ? NONE : value;
+        *unsaved_of(unit, play.source, control) =
+            value == with_offset(unit, play.source, control) ? NONE : value;
 }
 
 void layers_revert(struct layers_unit *unit, struct layers_play play, bool service) {
@@ -200,19 +210,22 @@ static bool shows_unsaved(const struct layers_unit *unit, struct layers_play pla
     return false;
 }
 
-static void save_in_title(struct layers_unit *unit, const struct layers_unit *before, struct layers_play play, int control) {
+static void save_in_title(struct layers_unit *unit, const struct layers_unit *before,
+                          struct layers_play play, int control) {
     int offset = before->unsaved_title[play.title][control];
 
     if (before->unsaved[play.source][control] != NONE)
         offset = layers_shown(before, play, control) - with_offset(before, play.source, control);
     if (offset != NONE)
-        unit->saved.title[play.title][control] = offset == 0 && unit->stated[play.title][control] == NONE ? NONE : offset;
+        unit->saved.title[play.title][control] =
+            offset == 0 && unit->stated[play.title][control] == NONE ? NONE : offset;
 }
 
 /* A mode keeps the picture that it had, whatever is saved on other modes later. */
 static void hold_picture(struct layers_unit *unit, const struct layers_unit *before, int source) {
     for (int control = 0; control < L_B_PLUS; control++) {
-        int *own = &unit->saved.calibration[source][control], had = calibrated(before, source, control);
+        int *own = &unit->saved.calibration[source][control],
+            had = calibrated(before, source, control);
 
         if (control <= L_H_POSITION || had != defaults[control])
             *own = either(*own, had);
@@ -224,15 +237,19 @@ void layers_save(struct layers_unit *unit, struct layers_play play, bool service
     struct layers_saved *saved = &unit->saved;
     bool calibrates_mode = false;
 
-    for (int control = 0; shows_unsaved(&before, play) && control < (service ? L_CONTROLS : L_V_FOCUS); control++) {
-        int value = *unsaved_of(unit, play.source, control), *offset = &saved->offsets[play.source][control];
+    for (int control = 0;
+         shows_unsaved(&before, play) && control < (service ? L_CONTROLS : L_V_FOCUS); control++) {
+        int value = *unsaved_of(unit, play.source, control),
+            *offset = &saved->offsets[play.source][control];
 
         if (goes_to_title(play, control)) {
             save_in_title(unit, &before, play, control);
         } else if (value == NONE) {
             continue;
         } else if (unit->sealed && !service) {
-            *offset = value == calibrated(&before, play.source, control) ? NONE : value - calibrated(&before, play.source, control);
+            *offset = value == calibrated(&before, play.source, control)
+                          ? NONE
+                          : value - calibrated(&before, play.source, control);
         } else if (is_shared_b_plus(play.source, control)) {
             saved->b_plus_of_modes = value;
         } else {

@@ -9,7 +9,15 @@
 #define LAYERS_NONE (-1000)
 #define LAYERS_SAFE_B_PLUS 16
 
-enum { L_V_SIZE, L_V_POSITION, L_H_POSITION, L_PINCUSHION, L_V_FOCUS, L_B_PLUS, L_CONTROLS };
+enum {
+    L_V_SIZE,
+    L_V_POSITION,
+    L_H_POSITION,
+    L_PINCUSHION,
+    L_V_FOCUS,
+    L_B_PLUS,
+    L_CONTROLS
+};
 
 /* The last is not announced, and has another line rate. The others share a format. */
 #define L_SOURCES 6
@@ -33,7 +41,8 @@ struct layers_saved {
 struct layers_unit {
     struct layers_saved saved;
     int stated[L_TITLES][L_CONTROLS]; /* by the bundle */
-    int unsaved[L_SOURCES][L_CONTROLS], unsaved_title[L_TITLES][L_CONTROLS], unsaved_b_plus_of_modes;
+    int unsaved[L_SOURCES][L_CONTROLS], unsaved_title[L_TITLES][L_CONTROLS],
+        unsaved_b_plus_of_modes;
     bool sealed;
 };
 

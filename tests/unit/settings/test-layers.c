@@ -7,9 +7,12 @@
 #define STEPS 120
 #define PLAYS (L_SOURCES * (L_TITLES + 1))
 
-static const char *const control_names[] = {"v_size", "v_position", "h_position", "pincushion", "v_focus", "b_plus"};
-static const char *const titles[] = {"sf2", " 100%25 \"Pac\\Man\"\n\xc2\xa0", "\xe3\x83\x91\xe3\x83\x83\xe3\x82\xaf"};
-static const char *const titles_in_files[] = {"SF2", "%20100%2525 \\\"Pac\\\\Man\\\"%0A%C2%A0", "\xe3\x83\x91\xe3\x83\x83\xe3\x82\xaf"};
+static const char *const control_names[] = {"v_size",     "v_position", "h_position",
+                                            "pincushion", "v_focus",    "b_plus"};
+static const char *const titles[] = {"sf2", " 100%25 \"Pac\\Man\"\n\xc2\xa0",
+                                     "\xe3\x83\x91\xe3\x83\x83\xe3\x82\xaf"};
+static const char *const titles_in_files[] = {"SF2", "%20100%2525 \\\"Pac\\\\Man\\\"%0A%C2%A0",
+                                              "\xe3\x83\x91\xe3\x83\x83\xe3\x82\xaf"};
 
 struct run {
     struct rig *rig;
@@ -27,7 +30,8 @@ struct picture {
 };
 
 static struct layers_play play_at(int index) {
-    return (struct layers_play){index % L_SOURCES, index < L_SOURCES * L_TITLES ? index / L_SOURCES : LAYERS_NONE};
+    return (struct layers_play){index % L_SOURCES,
+                                index < L_SOURCES * L_TITLES ? index / L_SOURCES : LAYERS_NONE};
 }
 
 /* `times` as many pixels draw the same raster. */
@@ -37,7 +41,12 @@ static struct source source_of(struct layers_play play, int times) {
     struct source source = named("480p");
 
     if (play.source != L_PLAIN)
-        source = announced("480i", (struct mode){h_hz, h_hz / v[3], false, {h[0] * times, h[1] * times, h[2] * times, h[3] * times}, {v[0], v[1], v[2], v[3]}});
+        source = announced("480i",
+                           (struct mode){h_hz,
+                                         h_hz / v[3],
+                                         false,
+                                         {h[0] * times, h[1] * times, h[2] * times, h[3] * times},
+                                         {v[0], v[1], v[2], v[3]}});
     source.title = play.title == LAYERS_NONE ? NULL : titles[play.title];
     return source;
 }
@@ -55,30 +64,39 @@ static struct picture picture_of(struct run *run, struct settings *settings) {
 
         resolve_in(settings, CHANNEL_MAIN, &source, &resolution);
         for (int control = 0; control < L_CONTROLS; control++)
-            picture.values[i][control] = resolution.values.code[board_control_id(&run->rig->board, control_names[control])];
+            picture.values[i][control] =
+                resolution.values.code[board_control_id(&run->rig->board, control_names[control])];
     }
     return picture;
 }
 
-static void assert_shows(struct run *run, struct settings *settings, const struct layers_unit *unit) {
+static void assert_shows(struct run *run, struct settings *settings,
+                         const struct layers_unit *unit) {
     struct picture got = picture_of(run, settings);
 
     for (int i = 0; i < PLAYS; i++)
         for (int control = 0; control < L_CONTROLS; control++)
             if (got.values[i][control] != layers_shown(unit, play_at(i), control))
-                fail_msg("run %u, after %s: source %d with title %d has %s = %d, not %d", run->number, run->doing, play_at(i).source, play_at(i).title, control_names[control], got.values[i][control], layers_shown(unit, play_at(i), control));
+                fail_msg("run %u, after %s: source %d with title %d has %s = %d, not %d",
+                         run->number, run->doing, play_at(i).source, play_at(i).title,
+                         control_names[control], got.values[i][control],
+                         layers_shown(unit, play_at(i), control));
 }
 
 static bool same_calibration(const struct layers_saved *a, const struct layers_saved *b) {
-    return memcmp(a->calibration, b->calibration, sizeof(a->calibration)) == 0 && a->b_plus_of_modes == b->b_plus_of_modes;
+    return memcmp(a->calibration, b->calibration, sizeof(a->calibration)) == 0 &&
+           a->b_plus_of_modes == b->b_plus_of_modes;
 }
 
 static void note_step(struct run *run, const struct layers_saved *before, bool service) {
     const struct layers_saved *now = &run->unit.saved;
 
     assert_true(service || !run->unit.sealed || same_calibration(before, now));
-    /* A step that left these as they were may still have changed a date, or which save is newest. */
-    run->can_undo = !same_calibration(before, now) || memcmp(before->offsets, now->offsets, sizeof(now->offsets)) != 0 || memcmp(before->title, now->title, sizeof(now->title)) != 0;
+    /* A step that left these as they were may still have changed a date, or which save is newest.
+     */
+    run->can_undo = !same_calibration(before, now) ||
+                    memcmp(before->offsets, now->offsets, sizeof(now->offsets)) != 0 ||
+                    memcmp(before->title, now->title, sizeof(now->title)) != 0;
     run->undo_calibrates = !same_calibration(before, now);
     run->before = *before;
 }
@@ -90,19 +108,23 @@ static void do_play(struct run *run) {
 }
 
 static void do_set(struct run *run) {
-    int control = (int)pick(&run->seed, L_CONTROLS), value = 16 + (int)pick(&run->seed, control == L_V_FOCUS ? 48 : 112);
+    int control = (int)pick(&run->seed, L_CONTROLS),
+        value = 16 + (int)pick(&run->seed, control == L_V_FOCUS ? 48 : 112);
 
     adjust(run->rig, present(run), control_names[control], value);
     layers_set(&run->unit, run->play, control, value);
 }
 
-typedef int (*settings_call)(struct settings *, const struct source[CHANNELS], enum scope, struct error *);
+typedef int (*settings_call)(struct settings *, const struct source[CHANNELS], enum scope,
+                             struct error *);
 
-static void call(struct run *run, settings_call real, void (*reference)(struct layers_unit *, struct layers_play, bool)) {
+static void call(struct run *run, settings_call real,
+                 void (*reference)(struct layers_unit *, struct layers_play, bool)) {
     struct layers_saved before = run->unit.saved;
     bool service = pick(&run->seed, 2);
 
-    assert_ok(run->rig, real(run->rig->settings, (struct source[CHANNELS]){present(run)}, service ? SCOPE_SERVICE : SCOPE_VIEWER, &run->rig->error));
+    assert_ok(run->rig, real(run->rig->settings, (struct source[CHANNELS]){present(run)},
+                             service ? SCOPE_SERVICE : SCOPE_VIEWER, &run->rig->error));
     reference(&run->unit, run->play, service);
     note_step(run, &before, service);
 }
@@ -150,7 +172,8 @@ static void do_undo(struct run *run) {
     if (!run->can_undo)
         return;
     if (run->unit.sealed && run->undo_calibrates)
-        assert_refused(rig, settings_undo(rig->settings, sources, SCOPE_VIEWER, &what, &rig->error), ERROR_SERVICE_CONTROL, "sealed");
+        assert_refused(rig, settings_undo(rig->settings, sources, SCOPE_VIEWER, &what, &rig->error),
+                       ERROR_SERVICE_CONTROL, "sealed");
     assert_ok(rig, settings_undo(rig->settings, sources, SCOPE_SERVICE, &what, &rig->error));
     run->unit.saved = run->before;
     run->can_undo = false;
@@ -174,7 +197,9 @@ static bool foretells(const struct run *run, const char *source, int control) {
     const struct deploy_report *report = &run->rig->report;
 
     for (size_t i = 0; i < report->n_effects; i++)
-        if (strcasecmp(report->effects[i].name.text, source) == 0 && report->effects[i].control == board_control_id(&run->rig->board, control_names[control]))
+        if (strcasecmp(report->effects[i].name.text, source) == 0 &&
+            report->effects[i].control ==
+                board_control_id(&run->rig->board, control_names[control]))
             return true;
     return false;
 }
@@ -206,7 +231,9 @@ static void do_deploy(struct run *run) {
     for (int i = 0; i < L_SOURCES * L_TITLES; i++)
         for (int control = 0; control < L_CONTROLS; control++) {
             snprintf(name, sizeof(name), TITLE_PREFIX "%s", titles[play_at(i).title]);
-            assert_true(before.values[i][control] == layers_shown(&run->unit, play_at(i), control) || foretells(run, name, control));
+            assert_true(before.values[i][control] ==
+                            layers_shown(&run->unit, play_at(i), control) ||
+                        foretells(run, name, control));
         }
     assert_ok(run->rig, deploy(run->rig, text, PLAIN));
 }
@@ -230,7 +257,29 @@ static void any_sequence_gives_what_the_table_says(void **state) {
     static const struct {
         const char *name;
         void (*run)(struct run *run);
-    } steps[] = {DO(play), DO(play), DO(play), DO(set), DO(set), DO(set), DO(set), DO(set), DO(set), DO(save), DO(save), DO(save), DO(save), DO(revert), DO(reset), DO(seal), DO(forget), DO(undo), DO(undo), DO(restart), DO(export), DO(deploy), DO(clear_and_roll_back)};
+    } steps[] = {DO(play),
+                 DO(play),
+                 DO(play),
+                 DO(set),
+                 DO(set),
+                 DO(set),
+                 DO(set),
+                 DO(set),
+                 DO(set),
+                 DO(save),
+                 DO(save),
+                 DO(save),
+                 DO(save),
+                 DO(revert),
+                 DO(reset),
+                 DO(seal),
+                 DO(forget),
+                 DO(undo),
+                 DO(undo),
+                 DO(restart),
+                 DO(export),
+                 DO(deploy),
+                 DO(clear_and_roll_back)};
     static struct run run;
 
     use_cabinet(*state, "");

@@ -5,8 +5,10 @@
 #include "util/text.h"
 
 static const struct mode lines_240 = {15660, 60, false, {320, 333, 364, 416}, {240, 242, 245, 261}};
-static const struct mode lines_224 = {15684, 59.185, false, {320, 333, 364, 416}, {224, 236, 239, 265}};
-static const struct mode lines_288 = {15625, 50.08, false, {384, 400, 436, 499}, {288, 290, 293, 312}};
+static const struct mode lines_224 = {
+    15684, 59.185, false, {320, 333, 364, 416}, {224, 236, 239, 265}};
+static const struct mode lines_288 = {
+    15625, 50.08, false, {384, 400, 436, 499}, {288, 290, 293, 312}};
 static const struct mode lines_144 = {15660, 60, false, {320, 333, 364, 416}, {144, 194, 197, 261}};
 
 #define AT_240 announced("480i", lines_240)
@@ -29,7 +31,8 @@ static double height(struct rig *rig, struct source source, struct mode mode) {
     return (2.25 + 1.5 * value_of(rig, source, "v_size") / 127) * timing_size(mode.v) * 127 / 1.5;
 }
 
-#define assert_same_height(rig, a, mode_a, b, mode_b) assert_true(fabs(height(rig, a, mode_a) - height(rig, b, mode_b)) <= 0.5)
+#define assert_same_height(rig, a, mode_a, b, mode_b) \
+    assert_true(fabs(height(rig, a, mode_a) - height(rig, b, mode_b)) <= 0.5)
 
 static void without_fit_modes_share_their_format(void **state) {
     struct rig *rig = *state;
@@ -48,7 +51,8 @@ static void a_saved_mode_wins_over_the_profiles_of_every_format(void **state) {
     struct rig *rig = *state;
     struct mode standard;
 
-    start_cabinet(rig, PROFILES(FOR("480i", "v_size = 30;") "," FOR("576i", "v_size = 90; b_plus = 40;")));
+    start_cabinet(
+        rig, PROFILES(FOR("480i", "v_size = 30;") "," FOR("576i", "v_size = 90; b_plus = 40;")));
     assert_true(mode_of_format(&(struct format){"480i"}, true, &standard));
     assert_same_height(rig, AT_224, lines_224, named("480i"), standard);
     calibrate(rig, AT_240, "v_size", 50);
@@ -90,7 +94,8 @@ static void the_board_file_gives_any_size_or_position_a_span(void **state) {
     struct rig *rig = *state;
     struct mode narrow = lines_240;
 
-    use_cabinet(rig, "span_percent = { v_size = -50; }; chips = ( { name = \"dac\"; address = 0x6e; controls = ( " DESCRIBED("h_size", 1, "span_percent = 40;") " ); } );");
+    use_cabinet(rig, "span_percent = { v_size = -50; }; chips = ( { name = \"dac\"; address = "
+                     "0x6e; controls = ( " DESCRIBED("h_size", 1, "span_percent = 40;") " ); } );");
     start_on_stock(rig, "version = 1;");
     calibrate(rig, AT_240, "h_size", 128);
     narrow.h.active = 304;
@@ -98,9 +103,11 @@ static void the_board_file_gives_any_size_or_position_a_span(void **state) {
     assert_true(value_of(rig, AT_224, "v_size") < 50);
     board_clear(&rig->board);
 
-    static const char wrong[] = "version = 1; bus = \"b\"; decoder = { chip = \"ta1270\"; address = 0x12; }; span_percent = { corner = 9; v_size = 0.4; };";
+    static const char wrong[] = "version = 1; bus = \"b\"; decoder = { chip = \"ta1270\"; address "
+                                "= 0x12; }; span_percent = { corner = 9; v_size = 0.4; };";
 
-    assert_refused(rig, board_parse("b", wrong, strlen(wrong), &rig->board, &rig->error), ERROR_INVALID_CONFIG, "corner is never fitted");
+    assert_refused(rig, board_parse("b", wrong, strlen(wrong), &rig->board, &rig->error),
+                   ERROR_INVALID_CONFIG, "corner is never fitted");
     assert_contains(error_text(&rig->error), "in percent");
 }
 
@@ -140,14 +147,17 @@ static void files_are_told_what_is_wrong_with_a_title_or_a_mode(void **state) {
         {TITLES("{ name = \"\"; offsets = { }; }"), "a title is 1 to 255 bytes"},
         {TITLES("{ name = \"a%00b\"; offsets = { }; }"), "a title is 1 to 255 bytes"},
         {TITLES("{ name = \"a\"; offsets = { }; new = true; }"), "new"},
-        {"version = 1; modes = ( { h_khz = 15.7; v_hz = 60; controls = { b_plus = 50; }; } );", "does not follow the mode"},
-        {"version = 1; modes = ( { h_khz = 15.7; v_hz = 60; h = [ 1, 2 ]; controls = { }; } );", "four figures"},
+        {"version = 1; modes = ( { h_khz = 15.7; v_hz = 60; controls = { b_plus = 50; }; } );",
+         "does not follow the mode"},
+        {"version = 1; modes = ( { h_khz = 15.7; v_hz = 60; h = [ 1, 2 ]; controls = { }; } );",
+         "four figures"},
     };
     struct rig *rig = *state;
 
     start_cabinet(rig, "version = 1;");
     for (size_t i = 0; i < COUNT_OF(cases); i++)
-        assert_refused(rig, deploy(rig, cases[i].text, PLAIN), ERROR_INVALID_CONFIG, cases[i].fault);
+        assert_refused(rig, deploy(rig, cases[i].text, PLAIN), ERROR_INVALID_CONFIG,
+                       cases[i].fault);
 }
 
 static void a_code_with_a_plus_sign_gets_a_warning(void **state) {
@@ -167,13 +177,16 @@ static void a_dry_run_lists_the_modes_that_change(void **state) {
 
     start_cabinet(rig, "version = 1;");
     calibrate(rig, AT_240, "v_size", 50);
-    assert_ok(rig, deploy(rig, PROFILES(FOR("480i", "v_size = 1; corner = 2;")), (struct deploy_options){.dry_run = true, .sources = (struct source[CHANNELS]){AT_224}}));
+    assert_ok(rig, deploy(rig, PROFILES(FOR("480i", "v_size = 1; corner = 2;")),
+                          (struct deploy_options){.dry_run = true,
+                                                  .sources = (struct source[CHANNELS]){AT_224}}));
     for (size_t i = 0; i < rig->report.n_effects; i++) {
         const struct deploy_effect *effect = &rig->report.effects[i];
 
         if (effect->name.whole)
             assert_int_equal(effect->control, board_control_id(&rig->board, "corner"));
-        found += strcmp(effect->name.text, "320x240@60.00") == 0 || strcmp(effect->name.text, "320x224@59.19") == 0;
+        found += strcmp(effect->name.text, "320x240@60.00") == 0 ||
+                 strcmp(effect->name.text, "320x224@59.19") == 0;
     }
     assert_int_equal(found, 2);
 }
@@ -185,8 +198,12 @@ static void copy_and_forget_take_a_modes_name(void **state) {
     start_cabinet(rig, "version = 1;");
     calibrate(rig, AT_240, "v_size", 50);
     assert_ok(rig, settings_seal(rig->settings, true, &rig->error));
-    assert_refused(rig, settings_copy(rig->settings, sources, "320x240@60.00", "current", false, SCOPE_VIEWER, &rig->error), ERROR_SERVICE_CONTROL, "sealed");
-    assert_ok(rig, settings_copy(rig->settings, sources, "320x240@60.00", "current", false, SCOPE_SERVICE, &rig->error));
+    assert_refused(rig,
+                   settings_copy(rig->settings, sources, "320x240@60.00", "current", false,
+                                 SCOPE_VIEWER, &rig->error),
+                   ERROR_SERVICE_CONTROL, "sealed");
+    assert_ok(rig, settings_copy(rig->settings, sources, "320x240@60.00", "current", false,
+                                 SCOPE_SERVICE, &rig->error));
     assert_int_equal(value_of(rig, AT_224, "v_size"), 50);
     assert_ok(rig, settings_forget(rig->settings, sources, "320x240@60.00", &rig->error));
     assert_int_equal(origin_of(rig, AT_240, "v_size"), ORIGIN_FIT);
@@ -230,7 +247,8 @@ static void a_sealed_viewers_offsets_find_an_unlisted_source_again(void **state)
     assert_ok(rig, save(rig, unlisted("26.0kHz-66Hz", 26040, 66.3), SCOPE_VIEWER));
     assert_int_equal(formats_of(rig->settings).count, formats_built_in().count);
     assert_int_equal(value_of(rig, unlisted("26.5kHz-66Hz", 26460, 66.3), "v_size"), 70);
-    assert_ok(rig, settings_forget(rig->settings, (struct source[CHANNELS]){0}, "26.0kHz-66Hz", &rig->error));
+    assert_ok(rig, settings_forget(rig->settings, (struct source[CHANNELS]){0}, "26.0kHz-66Hz",
+                                   &rig->error));
     assert_int_equal(value_of(rig, unlisted("26.0kHz-66Hz", 26040, 66.3), "v_size"), 64);
 }
 
@@ -249,13 +267,16 @@ static void beyond_the_limit_a_save_is_refused_and_nothing_is_lost(void **state)
     put_state(STATE_FILE, text);
     start_cabinet(rig, "version = 1;");
     adjust(rig, playing(AT_240, "one more"), "v_size", 1);
-    assert_refused(rig, save(rig, playing(AT_240, "one more"), SCOPE_VIEWER), ERROR_TOO_LARGE, "10240 titles");
+    assert_refused(rig, save(rig, playing(AT_240, "one more"), SCOPE_VIEWER), ERROR_TOO_LARGE,
+                   "10240 titles");
     assert_int_equal(value_of(rig, playing(AT_240, "one more"), "v_size"), 1);
     assert_int_equal(value_of(rig, playing(AT_240, "t77"), "v_size"), 65);
 }
 
 #define V2(adjustments, rest) "version = 2; adjustments = ( " adjustments " ); " rest "\n"
-#define ON(format, rates, controls) "{ channel = \"main\"; format = \"" format "\"; " rates " input = \"hd3\"; profile = \"" format "\"; controls = { " controls " }; }"
+#define ON(format, rates, controls)                         \
+    "{ channel = \"main\"; format = \"" format "\"; " rates \
+    " input = \"hd3\"; profile = \"" format "\"; controls = { " controls " }; }"
 #define ON_480P(controls) ON("480p", "h_khz = 31.469; v_hz = 59.94;", controls)
 
 static void after_a_return_to_release_1_1_both_releases_saves_are_kept(void **state) {
@@ -273,7 +294,8 @@ static void after_a_return_to_release_1_1_both_releases_saves_are_kept(void **st
     AUTO_FREE char *after = get_file("state/state.conf.v2");
 
     assert_string_equal(before, after);
-    put_state("state.conf.v2", V2(ON_480P("v_size = 1; corner = 20;"), "panel = { standby = true; };"));
+    put_state("state.conf.v2",
+              V2(ON_480P("v_size = 1; corner = 20;"), "panel = { standby = true; };"));
     for (int starts = 0; starts < 2; starts++) {
         start(rig);
         assert_int_equal(value_of(rig, named("480p"), "v_size"), 10);
@@ -282,7 +304,8 @@ static void after_a_return_to_release_1_1_both_releases_saves_are_kept(void **st
         assert_int_equal(value_of(rig, playing(AT_240, "sf2"), "h_position"), 11);
         assert_true(settings_panel(rig->settings).standby);
     }
-    assert_ok(rig, settings_undo(rig->settings, (struct source[CHANNELS]){0}, SCOPE_SERVICE, &what, &rig->error));
+    assert_ok(rig, settings_undo(rig->settings, (struct source[CHANNELS]){0}, SCOPE_SERVICE, &what,
+                                 &rig->error));
     assert_int_equal(value_of(rig, named("480p"), "corner"), 2);
 }
 
@@ -299,7 +322,8 @@ static void a_version_3_state_folder_opens_whole(void **state) {
     assert_int_equal(value_of(rig, AT_224, "pincushion"), 60);
     assert_int_equal(value_of(rig, playing(AT_240, "bundle"), "v_size"), 53);
     assert_int_equal(value_of(rig, playing(AT_240, "sf2 100%\n"), "v_size"), 63);
-    assert_ok(rig, settings_undo(rig->settings, (struct source[CHANNELS]){0}, SCOPE_VIEWER, &what, &rig->error));
+    assert_ok(rig, settings_undo(rig->settings, (struct source[CHANNELS]){0}, SCOPE_VIEWER, &what,
+                                 &rig->error));
     assert_int_equal(value_of(rig, playing(AT_240, "sf2 100%\n"), "v_size"), 62);
     assert_ok(rig, roll_back(rig));
     assert_int_equal(value_of(rig, playing(AT_240, "cleared"), "v_size"), 56);
