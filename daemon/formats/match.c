@@ -25,7 +25,9 @@
 /* So a measured format may be this many counts off its source, beside the drift of that day. */
 #define NAMING_ERROR 0.75
 
-/* The mean of the counts that named a source lies within this of what it gives another time. */
+/* How far the mean of a source's counts is taken to move from one connection to the next. More
+ * would put the standard formats' own sources at an edge, and their saves would take in their
+ * neighbours. */
 #define MEAN_ERROR 0.35
 
 /* The counts that a source within `stray` of `exact` can give, in a scale `ratio` times as fine. */
@@ -54,13 +56,13 @@ static double distance(const struct matcher *matcher, const struct format *forma
     return hypot(span_middle(h) - h_exact * h_ratio, span_middle(v) - v_exact * v_ratio);
 }
 
-/* The same for a source that was saved, which has only its own counts. */
+/* The same for a source that was saved at an edge. */
 static double pin_distance(const struct format *pin, const struct scale *scale, struct span h,
                            struct span v) {
     double h_exact = scale_h_count(scale, pin->h_hz), v_exact = scale_v_count(scale, pin->v_hz);
 
-    if (!span_holds(span_around(h_exact, MEAN_ERROR), h) ||
-        !span_holds(span_around(v_exact, MEAN_ERROR), v))
+    if (!span_holds(span_around(h_exact, NAMING_ERROR), h) ||
+        !span_holds(span_around(v_exact, NAMING_ERROR), v))
         return INFINITY;
     return hypot(span_middle(h) - h_exact, span_middle(v) - v_exact);
 }
