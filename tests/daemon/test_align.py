@@ -77,6 +77,18 @@ def test_what_it_learnt_on_another_tube_does_not_mislead_it(aligner, tmp_path):
     assert aligner.worst() < TARGET
 
 
+def test_it_straightens_an_imac_with_the_controls_that_it_has(make_daemon, rasterctl, tmp_path):
+    daemon = make_daemon(board=ROOT / "conf/boards/imac-g3.conf")
+    daemon.client.plug((60023, 75.03))
+    rasterctl("announce", "60023", "75.03")
+    daemon.client.wait_until(State="locked")
+    codes = daemon.client.controls()
+    tops = {name: 127 for name in CONTROLS if name in codes}
+    aligner = Aligner(daemon, tmp_path, Tube(3, codes, tops=tops), Camera(3, SMALL))
+    assert aligner.run("--json").json["after"]["controls"].keys() == tops.keys()
+    assert aligner.worst() < TARGET
+
+
 def test_an_overscanned_grid_in_a_dark_room_is_centred_by_its_hidden_outer_lines(make_aligner):
     aligner = make_aligner(11, tube={"fill": 1.06}, bezel=0, glass=0, glow=0, bulge=0, lens=0,
                            cells=(20, 14), dots=True, red_border=True)
@@ -100,6 +112,7 @@ def test_it_names_controls_at_their_limits_and_spares_one_that_needs_the_mute(ma
     result = aligner.run("--json").json
 
     assert result["out_of_range"] == ["h_size"] and result["no_effect"] == ["unwired"]
+    assert "cannot make it wide enough" in result["note"]
     assert {codes["yoke_tap"] for codes in aligner.history} == {9}
     assert aligner.daemon.client.controls()["unwired"] == 9
     errors = aligner.tube.errors(aligner.daemon.client.controls()).reshape(13, 17)

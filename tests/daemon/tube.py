@@ -30,19 +30,21 @@ class Tube:
     """
     Each control has a gain, a sign and a curve of its own, and the yoke has faults that no control
     cancels. `mode` gives the same tube at another line rate: other faults, and gains within 15 %.
-    `start` has the codes at which its worst crossing is `out` from its place.
+    `start` has the codes at which its worst crossing is `out` from its place. `tops` has the top
+    code of each control that the board has; the tube needs no others.
     """
 
-    def __init__(self, seed, start, fill=0.94, mode=0, out=None, flaws=1.0):
+    def __init__(self, seed, start, fill=0.94, mode=0, out=None, flaws=1.0, tops=None):
         own, rate = np.random.default_rng(seed), np.random.default_rng([seed, mode + 1])
-        self.fill, self.tops = fill, {name: top for name, (top, _) in CONTROLS.items()}
+        self.fill = fill
+        self.tops = tops or {name: top for name, (top, _) in CONTROLS.items()}
         self.gains = {name: size * own.uniform(0.7, 1.35) * own.choice([-1, 1])
                       * rate.uniform(0.93, 1.07) for name, (_, size) in CONTROLS.items()}
         self.curves = {name: own.uniform(-0.12, 0.12) for name in CONTROLS}
         self.flaws = flaws * own.normal(0, 0.0009, 6)
         self.dent = complex(*own.uniform(-1, 1, 2)), flaws * complex(*own.normal(0, 0.0008, 2))
 
-        away = {name: rate.uniform(-0.6, 0.6) for name in CONTROLS}
+        away = {name: rate.uniform(-0.6, 0.6) * (name in self.tops) for name in CONTROLS}
         out = out or rate.uniform(0.05, 0.10)
         for _ in range(6):
             self.right = {name: np.clip(self.position(name, start) + away[name], -0.9, 0.9)
@@ -54,7 +56,7 @@ class Tube:
         """From -1 to 1. A correction that is off rests at a quarter of its range."""
         if not codes.get(f"{name}_enable", 1):
             return -0.5
-        return 2 * codes[name] / self.tops[name] - 1 if name in codes else 0
+        return 2 * codes[name] / self.tops[name] - 1 if name in self.tops else 0
 
     def place(self, codes, s, t):
         def off(name):

@@ -209,7 +209,8 @@ static double merit_of(const struct growth *growth) {
     return contrast * sqrt(cross(growth->seed.right, growth->seed.down));
 }
 
-/* Drops the seeds that lie on a grid which has been grown. */
+/* Drops the seeds that lie on a grid which has been grown. One with much smaller cells stays: that
+ * grid may have only every third line. */
 static int drop_seeds_on(const struct growth *growth, struct guess *seeds, int count) {
     double reach = 0.75 * MAX(length(growth->seed.right), length(growth->seed.down));
     int kept = 0;
@@ -219,7 +220,8 @@ static int drop_seeds_on(const struct growth *growth, struct guess *seeds, int c
 
         FOREACH_CROSSING(c, &growth->grid)
             covered = covered || length(c->at - seeds[i].at) < reach;
-        if (!covered)
+        if (!covered || cross(seeds[i].right, seeds[i].down) <
+                            0.55 * cross(growth->seed.right, growth->seed.down))
             seeds[kept++] = seeds[i];
     }
     return kept;

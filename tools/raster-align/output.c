@@ -3,8 +3,7 @@
 #include <err.h>
 #include <json.h>
 
-#define UNNUMBERED \
-    "The pattern's outer lines were never seen, so it may sit a whole cell off centre."
+#define SIZE_NOTED 0.01 /* of the screen's width */
 
 static void put(json_object *object, const char *key, json_object *value) {
     json_object_object_add(object, key, value);
@@ -58,9 +57,22 @@ static bool did_nothing(const struct alignment *alignment, int k) {
 }
 
 static const char *note_on(const struct alignment *alignment) {
-    return alignment->bench.numbering.sure_across && alignment->bench.numbering.sure_down
-               ? NULL
-               : UNNUMBERED;
+    struct goal goal = bench_goal(&alignment->bench, &alignment->best);
+    point missed = goal_size_missed(&goal, &alignment->best.picture);
+
+    if (!alignment->bench.numbering.sure_across || !alignment->bench.numbering.sure_down)
+        return "The pattern's outer lines were never seen, so it may sit a whole cell off centre.";
+    if (fabs(X(missed)) > SIZE_NOTED)
+        return X(missed) < 0 ? "The controls cannot make it wide enough. Widen it on the chassis, "
+                               "or lower --fill."
+                             : "The controls cannot make it narrow enough. Narrow it on the "
+                               "chassis, or raise --fill.";
+    if (fabs(Y(missed)) > SIZE_NOTED)
+        return Y(missed) < 0 ? "The controls cannot make it tall enough. Heighten it on the "
+                               "chassis, or lower --fill."
+                             : "The controls cannot make it short enough. Shorten it on the "
+                               "chassis, or raise --fill.";
+    return NULL;
 }
 
 static json_object *names_where(const struct alignment *alignment,

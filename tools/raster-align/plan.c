@@ -179,8 +179,8 @@ static struct surface picture_after(const struct controls *controls, const struc
     return after;
 }
 
-/* By how much the picture is wider and taller than the target, where that is clearly so. */
-static point size_missed(const struct surface *picture, const struct surface *target) {
+point goal_size_missed(const struct goal *goal, const struct surface *picture) {
+    const struct surface *target = &goal->target;
     point middle = target->cells / 2, across = X(middle), down = middle - across;
     struct surface error = *picture;
     double wider, taller;
@@ -216,7 +216,7 @@ int plan_make(const struct controls *controls, const struct codes *now,
         return -ENOMEM;
     ret->codes = *now;
     after = plan_for(problem, controls, picture, &goal->target, fine, ret);
-    missed = surface_even(picture->cells, size_missed(&after, &goal->target) / 2);
+    missed = surface_even(picture->cells, goal_size_missed(goal, &after) / 2);
     if (!fine || surface_reach(&missed) == 0)
         return 0;
 

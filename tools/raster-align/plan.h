@@ -11,6 +11,9 @@ struct goal {
 /* The distance of the worst crossing from its place, in widths of the screen. */
 double goal_error(const struct goal *goal, const struct surface *picture);
 
+/* By how much the picture is wider and taller than the target; 0 where that is slight. */
+point goal_size_missed(const struct goal *goal, const struct surface *picture);
+
 struct plan {
     struct codes codes;
     double gain; /* how much nearer they should bring the picture */
