@@ -45,7 +45,7 @@ def floor(tube, codes, limits):
 
 def run_tube(daemon, folder, seed):
     """A first mode and a further one. Every fifth tube has faults beyond the target."""
-    client, camera = daemon.client, Camera(seed)
+    client, camera = daemon.client, Camera(seed, (800, 600))
     aligner = Aligner(daemon, folder, None, camera)
     limits = {control["name"]: (control["min"], control["max"])
               for control in plain(client.call("Display.ListControls"))}
@@ -94,6 +94,8 @@ def main(tubes=100, first=0):
     with tempfile.TemporaryDirectory() as top, contextlib.closing(Bus()) as bus:
         top, rows = Path(top), []
         daemon = Daemon(bus, top / "daemon", board=ROOT / "conf/boards/whole-chassis.conf").start()
+        daemon.client.close()  # or it would spend its time reading signals
+        daemon.client = bus.client(listen=False)
         try:
             daemon.client.show("480p")
             print("seed mode  start    end  floor   told photos   (% of the width)")
