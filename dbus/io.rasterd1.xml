@@ -172,8 +172,9 @@
       <arg name="counters" type="a{st}" direction="out"/>
     </method>
     <!--
-      healthy (b: no fault and no warning); state, fault, detail (s) and warnings (as), as the
-      properties. The rest (t) outlasts restarts: since_usec, when counting began; drive_on_sec;
+      healthy (b: no fault and no warning); state, fault, detail (s), warnings (as), sealed (b)
+      and sealed_since_usec (t), as the properties.
+      The rest (t) outlasts restarts: since_usec, when counting began; drive_on_sec;
       x_ray_trips, with first_x_ray_trip_usec and last_x_ray_trip_usec; and bus_faults and
       no_lock_faults likewise. Dates are microseconds since the epoch, or 0 for never.
     -->

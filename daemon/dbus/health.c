@@ -106,6 +106,8 @@ int method_get_health(sd_bus_message *message, void *userdata, sd_bus_error *unu
     writer_open_entry(&writer, "warnings", "as");
     property_warnings(server, &writer);
     writer_close_entry(&writer);
+    writer_entry(&writer, "sealed", "b", now->sealed);
+    writer_entry(&writer, "sealed_since_usec", "t", now->sealed_since);
     writer_entry(&writer, "since_usec", "t", (uint64_t)(tally.since_sec * USEC_PER_SEC));
     writer_entry(&writer, "drive_on_sec", "t", tally.drive_on_sec);
     for (enum counted kind = 0; kind < COUNTED_KINDS; kind++)

@@ -42,12 +42,10 @@ struct caller {
 };
 
 static enum lane lane_of(sd_bus_message *call) {
-    static const char *const announcements[] = {"Announce", "AnnounceMode", "Withdraw"};
     int on = false;
 
-    for (size_t i = 0; i < COUNT_OF(announcements); i++)
-        if (sd_bus_message_is_method_call(call, BUS_NAME ".Source", announcements[i]) > 0)
-            return LANE_ANNOUNCE;
+    if (sd_bus_message_is_method_call(call, BUS_NAME ".Source", NULL) > 0)
+        return LANE_ANNOUNCE;
     if (sd_bus_message_is_method_call(call, BUS_NAME ".Adjust", "SetStandby") > 0) {
         sd_bus_message_rewind(call, true);
         sd_bus_message_read(call, "b", &on);

@@ -53,7 +53,8 @@ Anyone may use these.
 
 *health* [*--prometheus* [_file_]]
 	Show the fault and the warnings, the lasting counts of faults with their
-	dates, and the hours with the drive on. It fails if there is a fault, a
+	dates, the hours with the drive on, and what was adjusted since the seal.
+	It fails if there is a fault, a
 	warning or no daemon. With *--prometheus* it prints the same for
 	node_exporter's textfile collector, or replaces _file_ with that.
 

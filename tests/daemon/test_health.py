@@ -92,6 +92,28 @@ def test_a_newer_releases_counts_are_not_overwritten(make_daemon):
     assert (daemon.state_dir / "health.conf").read_text() == text and "newer" in daemon.log()
 
 
+def test_it_lists_what_was_adjusted_since_the_seal(showing, bus):
+    def changes():
+        return sorted(entry["layer"] for entry in health(showing)["changed_since_seal"])
+
+    client = showing.client
+    client.adjust(v_size=80)
+    client.call("Service.Save")
+    assert changes() == [] and not health(showing)["sealed"]
+    bus.rasterctl("seal", "on")
+    assert changes() == [] and "nothing was adjusted" in bus.rasterctl("health").stdout
+
+    client.adjust(v_size=83)
+    assert re.search(r"Changed since: +480p.*: changes not saved", bus.rasterctl("health").stdout)
+    client.call("Adjust.Save")
+    client.service_set(keystone=20)
+    client.call("Service.Save")
+    showing.restart()
+    assert changes() == ["calibration", "offsets"]
+    assert re.search(r"480p.*: calibration saved on 2", bus.rasterctl("health").stdout)
+    assert metrics(bus.rasterctl("health", "--prometheus").stdout)["changed_since_seal"] == 2
+
+
 def metrics(text):
     samples = dict(line.split() for line in text.splitlines() if not line.startswith("#"))
     for name in samples:

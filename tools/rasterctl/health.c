@@ -45,7 +45,7 @@ static void write_counts(FILE *out, json_object *result) {
 }
 
 static void write_metrics(FILE *out, json_object *result) {
-    bool up = !member(result, "error");
+    bool up = member(result, "state");
 
     write_metric(out, "up", "Whether the daemon answered", up);
     write_metric(out, "healthy", "Whether it has no fault and no warning",
@@ -63,6 +63,9 @@ static void write_metrics(FILE *out, json_object *result) {
                  int_of(result, "drive_on_sec"));
     write_metric(out, "counted_since_timestamp_seconds", "When the counts began",
                  int_of(result, "since_usec") / (int64_t)USEC_PER_SEC);
+    write_metric(out, "sealed", "Whether the calibration is sealed", bool_of(result, "sealed"));
+    write_metric(out, "changed_since_seal", "Sources and titles that were adjusted since",
+                 (int64_t)length(member(result, "changed_since_seal")));
 }
 
 /* By a rename, so that node_exporter never reads half of it. */
@@ -84,6 +87,36 @@ static int write_metrics_file(struct ctl *ctl, const char *path) {
                  : EXIT_SUCCESS;
 }
 
+static bool saved_since_seal(json_object *result, json_object *entry) {
+    return int_of(entry, "saved_usec") > int_of(result, "sealed_since_usec");
+}
+
+static bool has_values(json_object *entry, const char *key) {
+    return member(entry, key) && json_object_object_length(member(entry, key)) > 0;
+}
+
+static bool has_unsaved(json_object *entry) {
+    return has_values(entry, "unsaved") || has_values(entry, "unsaved_offsets");
+}
+
+/* Those entries of `rasterctl adjustments`. Returns the exit status. */
+static int put_changes(struct ctl *ctl) {
+    json_object *changes = put(ctl->result, "changed_since_seal", new_array()), *entry;
+    AUTO_VALUE rasterd_value *list = NULL;
+
+    if (!bool_of(ctl->result, "sealed"))
+        return EXIT_SUCCESS;
+    if (called(ctl, rasterd_list_adjustments(ctl->client, &list)))
+        return EXIT_FAILURE;
+
+    AUTO_JSON json_object *all = from_value(list);
+
+    FOR_EACH(entry, all)
+        if (saved_since_seal(ctl->result, entry) || has_unsaved(entry))
+            append(changes, json_object_get(entry));
+    return EXIT_SUCCESS;
+}
+
 int run_health(struct ctl *ctl) {
     AUTO_VALUE rasterd_value *health = NULL;
     bool prometheus = ctl->option[OPTION_PROMETHEUS];
@@ -93,7 +126,7 @@ int run_health(struct ctl *ctl) {
                                           : "A file is only for --prometheus.");
     if (called(ctl, rasterd_get_health(ctl->client, &health)) == EXIT_SUCCESS)
         put_items(ctl->result, health);
-    else
+    if (!health || put_changes(ctl))
         put_bool(ctl->result, "healthy", false);
 
     if (prometheus && ctl->n_args == 0)
@@ -123,6 +156,25 @@ static void add_count(struct table *table, json_object *result, size_t row) {
     TABLE_ROW(table, label, text);
 }
 
+static void add_seal(struct table *table, json_object *result) {
+    json_object *changes = member(result, "changed_since_seal"), *entry;
+    AUTO_FREE char *since = date_text(int_of(result, "sealed_since_usec"));
+    AUTO_FREE char *seal =
+        text_format("%s%s", since, length(changes) ? "" : ", and nothing was adjusted since");
+
+    TABLE_ROW(table, "Sealed:", bool_of(result, "sealed") ? seal : "no");
+    FOR_EACH(entry, changes) {
+        bool saved = saved_since_seal(result, entry);
+        AUTO_FREE char *date = date_text(int_of(entry, "saved_usec"));
+        AUTO_FREE char *text = text_format(
+            "%s: %s %s%s%s", text_of(entry, "source"), saved ? text_of(entry, "layer") : "changes",
+            saved ? "saved on " : "not saved", saved ? date : "",
+            saved && has_unsaved(entry) ? ", and more not saved" : "");
+
+        TABLE_ROW(table, "Changed since:", text);
+    }
+}
+
 void show_health(const struct ctl *ctl, json_object *result) {
     AUTO_FREE char *since = date_text(int_of(result, "since_usec"));
     AUTO_FREE char *hours = text_format("%.1f hours", double_of(result, "drive_on_sec") / 3600);
@@ -143,5 +195,6 @@ void show_health(const struct ctl *ctl, json_object *result) {
     TABLE_ROW(&table, "Drive on:", hours);
     for (size_t row = 0; row < COUNT_OF(counts); row++)
         add_count(&table, result, row);
+    add_seal(&table, result);
     table_print(&table, "");
 }
