@@ -179,7 +179,9 @@ static bool named_as(const struct format *found, const struct format *format) {
 
 bool match_at_edge(const struct matcher *matcher, const struct scale *scale,
                    const struct tally *tally, const struct format *format) {
-    struct span h = span_around(tally_h(tally), MEAN_ERROR);
+    /* The next time, the PLL may be in a mode that counts lines for a little longer or shorter. */
+    double shift = fabs(matcher->edges->h_window_sec / matcher->naming->h_window_sec - 1);
+    struct span h = span_around(tally_h(tally), MEAN_ERROR + tally_h(tally) * shift);
     struct span v = span_around(tally_v(tally), MEAN_ERROR);
 
     for (int i = h.low; i <= h.high; i++)
