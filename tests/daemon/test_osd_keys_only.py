@@ -14,7 +14,7 @@ GEOMETRY = ("h_position", "v_position", "h_size", "v_size")
 
 @pytest.fixture
 def daemon(make_daemon):
-    board = (ROOT / "conf/boards/whole-chassis.conf").read_text()
+    board = (ROOT / "conf/boards/whole-chassis.conf").read_text() + 'host = { input = "hd3"; };'
     daemon = make_daemon(board=board.replace("settle_ms = 300", "settle_ms = 50"),
                          profiles=DEMO_PROFILES)
     daemon.client.show("480p")
@@ -101,3 +101,11 @@ def test_the_game_gets_its_keys_back_if_the_work_is_left(start, client, end):
     if end == "source":
         client.unplug()
     wait_for(lambda: not remote.is_grabbed(), "the game to have its keys back")
+
+
+def test_during_a_title_it_saves_that_games_offsets(start, client, bus):
+    before = client.controls()
+    bus.rasterctl("title", "sf2")
+    finish(start(REMOTE), client, "OK UP UP OK", before, dict(v_size=2))
+    bus.rasterctl("title", "off")
+    assert changes(client, before) == {}

@@ -91,6 +91,7 @@ static struct banner for_format(const struct model *model) {
     model_describe_rates(model, rates);
     snprintf(banner.aside, sizeof(banner.aside), "%s%s%s", input, input[0] && rates[0] ? " · " : "",
              rates);
+    model_title(model, banner.text);
     return banner;
 }
 
@@ -118,7 +119,8 @@ struct banner banner_choose(const struct sender *sender, const struct probe *pro
                             bool format_is_new, bool for_viewer) {
     struct banner banner = choose(sender, probe, format_is_new, for_viewer);
 
-    return for_viewer ? without_commands(banner) : banner;
+    /* Good news has no command in it, and its text may be a game's title. */
+    return for_viewer && banner.color != COLOR_GOOD ? without_commands(banner) : banner;
 }
 
 double banner_draw(cairo_t *cr, const struct banner *banner, struct box area) {

@@ -65,7 +65,13 @@ void catalog_title(const struct page_id *id, char title[NAME_SIZE]) {
         name_group(title, id->group);
 }
 
-const char *catalog_question(const struct page_id *id) {
+const char *catalog_question(const struct page_id *id, const struct model *model) {
+    bool resets = id->kind == PAGE_RESET || id->kind == PAGE_RESET_ALL;
+
+    if (resets && rasterd_status_get_title(model->status)[0])
+        return "Drop what was saved for this title? The calibration stays.";
+    if (id->kind == PAGE_RESET && rasterd_status_is_sealed(model->status))
+        return "Return this source to its calibration? Your saved changes will be lost.";
     return pages[id->kind].question;
 }
 
@@ -113,7 +119,7 @@ bool catalog_has(const struct page_id *id, const struct page_facts *facts) {
     case PAGE_INPUT:
         return rasterd_status_get_num_inputs(model->board) > 1;
     case PAGE_PROFILE:
-        return model_count_profiles(model) > 1;
+        return model_count_profiles(model) > 1 && !rasterd_status_is_sealed(model->status);
     case PAGE_SOURCE:
         return facts->preview && model->may_service;
     default:

@@ -44,7 +44,7 @@ bool catalog_has(const struct page_id *id, const struct page_facts *facts);
 bool catalog_find(const char *name, const struct page_facts *facts, struct page_id *ret);
 
 void catalog_title(const struct page_id *id, char title[NAME_SIZE]);
-const char *catalog_question(const struct page_id *id); /* or NULL */
+const char *catalog_question(const struct page_id *id, const struct model *model); /* or NULL */
 void catalog_label(const struct control *control, char label[NAME_SIZE]);
 
 /* Each group has a page for its viewer's controls, and another for its service controls. */

@@ -76,11 +76,20 @@ static void on_codes(struct model *model, const rasterd_value *codes) {
                         (int)rasterd_value_int(rasterd_value_at(codes, i)));
 }
 
+/* A title or a mode can change under a picture that stays up. */
+static bool is_other_game(const rasterd_status *old, const rasterd_status *now) {
+    return old && rasterd_status_get_state(now) == RASTERD_STATE_LOCKED &&
+           (!equal(rasterd_status_get_title(old), rasterd_status_get_title(now)) ||
+            !equal(rasterd_status_get_mode(old), rasterd_status_get_mode(now)));
+}
+
 static void on_event(rasterd_client *client, enum rasterd_event event, const rasterd_value *data,
                      void *userdata) {
     struct link *link = userdata;
     struct model *model = link->model;
     enum rasterd_state old_state = model_state(model);
+    bool new_picture = event == RASTERD_EVENT_FORMAT_CHANGED ||
+                       is_other_game(model->status, rasterd_status_latest(client));
 
     model_set_status(model, rasterd_status_latest(client));
     model->changes++;
@@ -91,11 +100,11 @@ static void on_event(rasterd_client *client, enum rasterd_event event, const ras
         on_appeared(link);
     else if (model->present && model_state(model) != old_state)
         relist(link); /* the sliders come and go with the picture */
-    if (event == RASTERD_EVENT_FORMAT_CHANGED)
+    if (new_picture)
         model->pictures++;
     if (event == RASTERD_EVENT_CONTROLS_CHANGED)
         on_codes(model, rasterd_dict_get(data, "values"));
-    if (event == RASTERD_EVENT_FORMAT_CHANGED || model_state(model) != old_state)
+    if (new_picture || model_state(model) != old_state)
         model->sources++;
 }
 

@@ -1,5 +1,6 @@
 #include "model.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 
 #define REPEATS_PER_RANGE 127 /* about five seconds of a held key */
@@ -91,6 +92,19 @@ const char *model_input_label(const struct model *model) {
 
 const char *model_next_input(const struct model *model) {
     return rasterd_status_get_input_name(model->status, input_after(model->status, 1));
+}
+
+const char *model_title(const struct model *model, char text[TITLE_SIZE]) {
+    const char *title = rasterd_status_get_title(model->status);
+    size_t size = strnlen(title, TITLE_SIZE - 1);
+
+    /* cairo draws nothing more once it has been given half a UTF-8 character. */
+    while ((title[size] & 0xc0) == 0x80)
+        size--;
+    for (size_t i = 0; i < size; i++)
+        text[i] = iscntrl((unsigned char)title[i]) ? ' ' : title[i];
+    text[size] = '\0';
+    return text;
 }
 
 const char *model_source_name(const struct model *model) {

@@ -5,6 +5,8 @@
 
 #include "util.h"
 
+#define TITLE_SIZE 80 /* more than a row has room for */
+
 struct control {
     const rasterd_control *listed;
     char name[NAME_SIZE], group[NAME_SIZE]; /* cut to size, as the menu compares them */
@@ -52,6 +54,9 @@ const char *model_input_label(const struct model *model);
 
 /* The name of the input after the selected one, round and round; "" with no choice. */
 const char *model_next_input(const struct model *model);
+
+/* What is playing, on one line and cut between characters; or "". Returns `text`. */
+const char *model_title(const struct model *model, char text[TITLE_SIZE]);
 
 /* The announced mode, such as "240p", or else the format; or "". */
 const char *model_source_name(const struct model *model);

@@ -103,7 +103,11 @@ static void add_controls(struct builder *b, const struct page_id *id) {
 }
 
 static void add_save_and_revert(struct builder *b) {
-    add_command(b, "save", "Save", COMMAND_SAVE);
+    struct row *save = add_command(b, "save", "Save", COMMAND_SAVE);
+    char title[TITLE_SIZE];
+
+    if (model_title(b->model, title)[0])
+        snprintf(save->value, sizeof(save->value), "for %s", title);
     add_command(b, "revert", "Revert", COMMAND_REVERT);
 }
 
@@ -198,9 +202,12 @@ static void add_information(struct builder *b) {
 
     add_fact(b, "State", rasterd_status_get_state_name(status));
     add_fact(b, "Fault", rasterd_status_get_fault_name(status));
+    add_fact(b, "Title", model_title(b->model, (char[TITLE_SIZE]){0}));
     add_fact(b, "Format", model_source_name(b->model));
     add_fact(b, "Scan", rasterd_status_get_scan(status));
     add_fact(b, announced ? "Announced" : "Measured", rates);
+    add_fact(b, "Fit", rasterd_status_get_num_fit_out_of_range(status) ? "out of range" : "");
+    add_fact(b, "Calibration", rasterd_status_is_sealed(status) ? "sealed" : "");
     add_fact(b, "Profile", rasterd_status_get_profile(status));
     add_fact(b, "Input", model_input_label(b->model));
     add_fact(b, "Colour system", rasterd_status_get_color_system(status));
@@ -273,7 +280,7 @@ int page_build(struct page *page, const struct page_id *id, const struct page_fa
         page->capacity = needed;
     }
     catalog_title(id, page->title);
-    page->question = catalog_question(id);
+    page->question = catalog_question(id, model);
     add_rows(&(struct builder){page, facts, model}, id);
     return 0;
 }

@@ -126,12 +126,9 @@ void sender_step(struct sender *sender, const struct control *control, int delta
 
 static void on_done(struct call *call) {
     static const char *const done[COMMANDS] = {
-        [COMMAND_SAVE] = "Saved",
-        [COMMAND_REVERT] = "Unsaved changes dropped",
-        [COMMAND_UNDO] = "Undone",
-        [COMMAND_RESET] = "Back at the profile's values",
-        [COMMAND_RESET_ALL] = "Back at the profile's values",
-        [COMMAND_CLEAR_FAULT] = "Fault cleared",
+        [COMMAND_SAVE] = "Saved",      [COMMAND_REVERT] = "Unsaved changes dropped",
+        [COMMAND_UNDO] = "Undone",     [COMMAND_RESET] = "Reset",
+        [COMMAND_RESET_ALL] = "Reset", [COMMAND_CLEAR_FAULT] = "Fault cleared",
     };
     struct request *request = CONTAINER_OF(call, struct request, call);
 
