@@ -8,5 +8,6 @@ title=${file%.*}
 title=${title:-${2-}}
 
 # The game starts whatever happens here, and never with the last one's offsets.
-timeout 5 rasterctl title "$title" </dev/null >&2 || timeout 5 rasterctl title off </dev/null >&2
+timeout 5 rasterctl title -- "$title" </dev/null >&2 ||
+    timeout 5 rasterctl title off </dev/null >&2
 exit 0
