@@ -8,7 +8,6 @@ from harness import variants
 from limits import measure, processor_msec
 from rig import running
 
-BOARD = extremes.BOARD.replace('host = { input = "hd3";', 'host = { input = "hd3"; fit = true;')
 CHANGES = 40
 
 
@@ -23,7 +22,7 @@ def play(client, lines, title):
 
 def measure_cabinet(modes, titles):
     """Resident memory in MiB, and the processor's ms for a change of game."""
-    with running(board=BOARD, profiles={}) as daemon:
+    with running(board=extremes.BOARD, profiles={}) as daemon:
         extremes.write_games(daemon, modes, titles)
         client = daemon.start().client
         play(client, 240, "game-0")

@@ -42,7 +42,9 @@ def test_every_source_is_listed_and_status_tells_of_unsaved_ones(showing, bus):
     entries = adjustments(bus)
     assert list(entries) == ["unit", "480p/hd3"]
     assert entries["unit"]["unit_wide"] and entries["unit"]["saved"] == {"h_free_run": 1}
+    assert entries["480p/hd3"].pop("saved_usec") > 0
     assert entries["480p/hd3"] == {
+        "layer": "calibration",
         "source": "480p/hd3", "format": "480p", "input": "hd3", "h_polarity": "", "v_polarity": "",
         "color_system": "", "scan": "", "decoder": False, "profile": "480p", "selected": False,
         "unit_wide": False, "saved": {"v_size": 75}, "unsaved": {"v_size": 76, "keystone": 20},

@@ -136,8 +136,8 @@ static const struct command announcing[] = {
      "  rasterctl announce --follow VGA-1", "off"},
     {"title", "NAME|off [-- COMMAND...]", "Name what is playing", 1, ANY_NUMBER, 0,
      run_title, NULL,
-     "Its offsets are added to the picture, and `save` then stores them. It lasts until\n"
-     "the next title, off or a reboot; with a command, for as long as that runs.\n\n"
+     "Its offsets are added to the picture, and `save` then stores them. It lasts\n"
+     "until the next title, off or a reboot; with a command, while that runs.\n\n"
      "  rasterctl title sf2 -- mame sf2", "off"},
     {0},
 };
