@@ -15,7 +15,8 @@ raster-align - straighten a tube's picture through a camera
 control does by moving it, and sets the controls so that the worst crossing is
 as near its place as they allow. It works on the source that is up, through
 *rasterd*(8). Members of *rasterd-osd* get the viewer's controls. Root and
-members of *rasterd-admin* also get linearity.
+members of *rasterd-admin* also get linearity, and may align a sealed unit.
+It refuses to start during a title.
 
 It moves the sliders of the groups _position_, _shape_, _linearity_ and
 _geometry_, and those named _h_size_, _v_size_, _h_position_, _v_position_,
@@ -134,7 +135,8 @@ _~/.cache/raster-align/report.png_
 # EXIT STATUS
 
 0 on success, 1 on failure and 2 for wrong usage. After a failure or Ctrl-C,
-every value is put back.
+every value is put back. If the source has gone or a title has begun, a process
+stays behind to do so once it can. It ends with rasterd.
 
 # SEE ALSO
 

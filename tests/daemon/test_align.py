@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 from aligner import RASTER_ALIGN, Aligner
-from harness import BUILD, ROOT, need, plain, wait_for
+from harness import BUILD, BUS_CONFIG, ROOT, need, plain, wait_for
 from screen import Screen
 from tube import CONTROLS, Camera, Tube
 
@@ -19,9 +19,9 @@ SMALL = (640, 480)
 
 
 @pytest.fixture
-def make_aligner(make_daemon, tmp_path):
-    def make(seed=7, board=CHASSIS, tube=(), **camera):
-        daemon = make_daemon(board=board)
+def make_aligner(make_daemon, bus, tmp_path):
+    def make(seed=7, board=CHASSIS, tube=(), bus=bus, **camera):
+        daemon = make_daemon(board=board, bus=bus)
         daemon.client.show("480p")
         return Aligner(daemon, tmp_path, Tube(seed, daemon.client.controls(), **dict(tube)),
                        Camera(seed, SMALL, **camera))
@@ -186,6 +186,30 @@ def test_a_source_that_went_away_gets_its_values_back_when_it_returns(aligner):
 
     client.show("480p")
     wait_for(lambda: settings_of(aligner) == before and not client.get("AnyUnsaved"))
+
+
+def test_no_part_of_an_alignment_ends_up_in_a_title(aligner):
+    client = aligner.daemon.client
+    before = settings_of(aligner)
+    aligner.on_photo = at_photo(5, lambda: client.call("Source.SetTitle", "s", "sf2"))
+    assert "title changed" in aligner.run("--save", status=1).stderr
+    assert "rasterctl title off" in aligner.run("--save", status=1).stderr
+
+    client.call("Source.SetTitle", "s", "")
+    wait_for(lambda: settings_of(aligner) == before and not client.get("AnyUnsaved"))
+    assert client.call("Display.ListAdjustments") == []
+
+
+def test_a_viewer_moves_only_a_viewers_controls_and_none_on_a_sealed_unit(make_aligner, make_bus):
+    deny = '<deny send_interface="io.rasterd1.Service" send_member="CheckAccess"/></policy>'
+    aligner = make_aligner(bus=make_bus(config=BUS_CONFIG.replace("</policy>", deny)))
+    aligner.on_photo = at_photo(3, lambda: b"not a photo")
+    assert "viewer's controls" in aligner.run(status=1).stderr
+    first, _, third = aligner.history
+    assert [name for name in first if first[name] != third[name]] == ["h_position"]
+
+    aligner.daemon.client.call("Service.SetSealed", "b", True)
+    assert "sealed" in aligner.run(status=1).stderr and not aligner.history
 
 
 def test_a_worse_picture_is_put_back(aligner):

@@ -90,13 +90,25 @@ static void choose_controls(struct display *display) {
 }
 
 static bool is_first_source(const struct display *display, const rasterd_status *status) {
-    static const char *const keys[] = {"State", "Format", "Profile", "Input",
-                                       "Scan",  "Mode",   "Title"};
+    static const char *const keys[] = {"State",
+                                       "Format",
+                                       "Profile",
+                                       "Input",
+                                       "Scan",
+                                       "Mode",
+                                       "Title",
+                                       "AnnouncedHFrequency",
+                                       "AnnouncedVFrequency"};
 
-    for (size_t i = 0; i < COUNT_OF(keys); i++)
-        if (!equal(rasterd_dict_string(rasterd_status_get_dict(status), keys[i]),
-                   rasterd_dict_string(rasterd_status_get_dict(display->status), keys[i])))
+    for (size_t i = 0; i < COUNT_OF(keys); i++) {
+        const rasterd_value *now = rasterd_dict_get(rasterd_status_get_dict(status), keys[i]);
+        const rasterd_value *first =
+            rasterd_dict_get(rasterd_status_get_dict(display->status), keys[i]);
+
+        if (!equal(rasterd_value_string(now), rasterd_value_string(first)) ||
+            rasterd_value_double(now) != rasterd_value_double(first))
             return false;
+    }
     return true;
 }
 
@@ -194,8 +206,9 @@ static int check_source(struct display *display, struct failure *failure) {
     if (display->lost_daemon)
         return fail(failure, -ESTALE, "rasterd has stopped or restarted.");
     if (r == 0 || (r > 0 && display->interrupted))
-        return fail(failure, -ESTALE,
-                    "The source changed, or its picture was lost. Keep it up, and try again.");
+        return fail(
+            failure, -ESTALE,
+            "The source or the title changed, or the picture was lost. Keep it up, and try again.");
     return r;
 }
 
