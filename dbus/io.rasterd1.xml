@@ -120,7 +120,8 @@
       low and high (d: the effect at code 0 and at the chip's top code, `top` (i)); zero (i: the
       code of no effect, with a straight scale to each side; -1 for one straight scale); unit_wide (b:
       one value for all formats); adjustable (b: unit-wide, or its source is there to be seen);
-      needs_mute (b: the picture is muted while it changes);
+      needs_mute (b: the picture is muted while it changes); span_percent (d: what the whole range
+      of a size or position does, positive for larger, right and down; 0 if it is not known);
       origin (s: default, board, band, inherited, stock, site, bundle, saved, unsaved, factory, fit,
       fit-limit, offset); parts (a{si}: the code that `profile` gives, then the steps that
       `calibration`, `fit`, `offset` and `unsaved` add); fitted_from (s: the mode that fit began with).

@@ -60,6 +60,7 @@ static void write_control(struct writer *writer, const struct server *server,
     writer_entry(writer, "unit_wide", "b", unit_wide);
     writer_entry(writer, "needs_mute", "b", (control->flags & CONTROL_NEEDS_MUTE) != 0);
     writer_entry(writer, "adjustable", "b", unit_wide || server->status.present[channel]);
+    writer_entry(writer, "span_percent", "d", board_span_percent(server->board, id));
     writer_entry(writer, "origin", "s", origin_name(resolution->origin[id]));
     write_parts(writer, &explanations[channel], id);
     writer_close(writer);

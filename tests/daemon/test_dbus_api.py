@@ -88,6 +88,7 @@ def test_controls_are_listed_with_their_limits_and_origin(showing):
         "class": "viewer", "value": 70, "default": 64, "min": 10, "max": 120, "top": 127,
         "choices": [], "unit": "V", "low": 2.25, "high": 3.75, "zero": -1, "unit_wide": False,
         "needs_mute": False, "adjustable": True, "origin": "site", "fitted_from": "",
+        "span_percent": 50,
         "parts": {"profile": 70, "calibration": 0, "fit": 0, "offset": 0, "unsaved": 0}}
     assert controls["sync_dac1"]["needs_mute"]
     assert [controls[name]["origin"] for name in ("h_duty", "keystone", "corner")] == [

@@ -13,8 +13,9 @@ GEOMETRY = ("h_position", "v_position", "h_size", "v_size")
 
 
 @pytest.fixture
-def daemon(make_daemon):
+def daemon(make_daemon, request):
     board = (ROOT / "conf/boards/whole-chassis.conf").read_text() + 'host = { input = "hd3"; };'
+    board += getattr(request, "param", "")
     daemon = make_daemon(board=board.replace("settle_ms = 300", "settle_ms = 50"),
                          profiles=DEMO_PROFILES)
     daemon.client.show("480p")
@@ -75,6 +76,11 @@ def test_a_game_pads_stick_moves_the_picture_the_way_it_is_pushed(start, client,
     moved = outline()
     assert moved.centre[len(moved.centre) // 2] > first.centre[len(first.centre) // 2] + 3
     assert moved.top < first.top - 3
+
+
+@pytest.mark.parametrize("daemon", ["span_percent = { v_position = -20; };"], indirect=True)
+def test_a_control_that_runs_backward_still_follows_the_arrow(start, client):
+    finish(start(REMOTE), client, "DOWN OK OK", client.controls(), dict(v_position=-1))
 
 
 def test_back_drops_the_changes(start, client):

@@ -38,19 +38,25 @@ static const struct control *control_for(const struct trim *trim, int step, enum
     return NULL;
 }
 
-/* Whether a higher code moves the picture this way; for a size, Up and Right make it larger. */
-static bool raises_code(const struct trim *trim, enum direction seen) {
-    if (is_size(trim->step))
-        return seen == UP || seen == RIGHT;
-    return in_raster(trim, seen) == DOWN || in_raster(trim, seen) == LEFT;
+/* Whether a higher code makes the picture larger, or moves it right or down. With no span to tell,
+ * it is taken to act as the S1D2512's, whose H position runs to the left. */
+static bool runs_forward(const struct control *control) {
+    double span = rasterd_dict_double(rasterd_control_get_dict(control->listed), "span_percent");
+
+    return span != 0 ? span > 0 : !equal(control->name, "h_position");
 }
 
+/* Up and Right make a size larger. */
 static void adjust(struct trim *trim, enum direction seen, bool repeat) {
     const struct control *control = control_for(trim, trim->step, seen);
-    int stride = control && repeat ? model_stride(control) : 1;
+    enum direction moved = in_raster(trim, seen);
+    bool forward =
+        is_size(trim->step) ? seen == UP || seen == RIGHT : moved == DOWN || moved == RIGHT;
 
     if (control)
-        sender_step(trim->sender, control, raises_code(trim, seen) ? stride : -stride);
+        sender_step(trim->sender, control,
+                    (forward == runs_forward(control) ? 1 : -1) *
+                        (repeat ? model_stride(control) : 1));
 }
 
 static enum direction direction_of(const struct trim *trim, struct press press) {
