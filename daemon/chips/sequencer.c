@@ -59,7 +59,7 @@ static bool is_running(const struct sequencer *self, enum sequence_kind sequence
 
 /* The tube has to go through sleep on its way to what is wanted. */
 static bool must_sleep(const struct sequencer *self) {
-    return self->wanted == TUBE_ASLEEP || self->degauss_allowed ||
+    return self->wanted == TUBE_ASLEEP || self->degauss_allowed || !self->warm ||
            (self->new_mode && self->options.change_asleep);
 }
 
@@ -290,14 +290,14 @@ static bool is_rising(const struct sequencer *self) {
            is_running(self, SEQUENCE_SHOW) || is_running(self, SEQUENCE_CHANGE);
 }
 
-/* A start may have stopped anywhere. The others leave nothing that a blank does not cover. */
+/* A start or a wake may have stopped anywhere, so the tube must sleep before it is used again. */
 static void break_off(struct sequencer *self) {
     self->known = !is_running(self, SEQUENCE_START);
-    self->tube = TUBE_SHOWN;
-    self->step = NULL;
     self->degaussing = false;
-    begin(self, self->known ? SEQUENCE_BLANK : SEQUENCE_STOP);
     self->due_usec = 0;
+    begin(self, !self->known                      ? SEQUENCE_STOP
+                : is_running(self, SEQUENCE_WAKE) ? SEQUENCE_SLEEP
+                                                  : SEQUENCE_BLANK);
 }
 
 /* The picture goes at once, whatever the pace. */

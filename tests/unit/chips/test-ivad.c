@@ -164,7 +164,18 @@ static void a_start_that_is_broken_off_leaves_no_degauss_on(void **state) {
     assert_int_equal(sim_degauss_count(bench.sim), 1);
 }
 
-static void nor_does_a_crash(void **state) {
+static void a_wake_that_is_broken_off_begins_again(void **state) {
+    boot(15000 * MSEC);
+    for (uint64_t msec = 1; msec < 1700; msec += 41) {
+        want(TUBE_ASLEEP, 200 * MSEC);
+        want(TUBE_SHOWN, msec * MSEC);
+        want(TUBE_ASLEEP, MSEC);
+        want(TUBE_SHOWN, 2000 * MSEC);
+        assert_true(sim_drive_running(bench.sim) && !sim_video_blanked(bench.sim));
+    }
+}
+
+static void a_crash_leaves_no_degauss_on(void **state) {
     boot(5000 * MSEC);
     new_sequencer();
     clear_writes();
@@ -253,8 +264,8 @@ static void an_eeprom_of_defaults_is_used_with_a_remark(void **state) {
 
     run(1000 * MSEC);
     assert_string_equal(bench.sequencer.reader.image.remark, "");
-    memcpy(eeprom + 6, eeprom, 6);
-    memcpy(eeprom + 12, eeprom, 6);
+    for (int i = 6; i < 18; i++)
+        eeprom[i] = eeprom[i - 6];
     new_sequencer();
     run(1000 * MSEC);
     assert_int_equal(bench.sequencer.reader.image.state, MEMORY_GOOD);
@@ -305,7 +316,8 @@ int main(void) {
         TEST(it_blanks_sleeps_and_wakes_as_apple_does),
         TEST(a_mode_change_is_made_in_the_dark),
         TEST(a_start_that_is_broken_off_leaves_no_degauss_on),
-        TEST(nor_does_a_crash),
+        TEST(a_wake_that_is_broken_off_begins_again),
+        TEST(a_crash_leaves_no_degauss_on),
         TEST(a_degauss_that_seems_to_fail_is_not_tried_again),
         TEST(a_wrong_eeprom_is_refused_before_the_power),
         TEST(a_byte_that_is_read_wrongly_once_is_not_believed),
