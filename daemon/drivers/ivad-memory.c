@@ -1,7 +1,6 @@
 /* The iMac's EEPROM: where its calibration lies, and how to tell it from anything else. */
 #include <stdarg.h>
 #include <stdio.h>
-#include <string.h>
 
 #include "drivers/ivad-memory.h"
 
@@ -39,7 +38,10 @@ static const struct memory_value values[] = {
 };
 
 static bool all_alike(const uint8_t *bytes, size_t count, size_t size) {
-    return memcmp(bytes, bytes + size, (count - 1) * size) == 0;
+    for (size_t i = size; i < count * size; i++)
+        if (bytes[i] != bytes[i - size])
+            return false;
+    return true;
 }
 
 static bool has_pairs(const uint8_t *bytes) {
