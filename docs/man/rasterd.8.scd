@@ -17,7 +17,7 @@ rasterd - controller for multisync displays and set-top boards
 monitor did. It owns one I2C bus, identifies the incoming video format, switches
 the deflection to it and applies that format's geometry. It drives the TA1318
 sync processor, the S1D2512 deflection processor and the TA1270 decoder, in any
-combination.
+combination, or the analogue board of an iMac G3.
 
 It runs in the foreground, normally as *rasterd.service*, and serves the D-Bus
 name *io.rasterd1*. It needs a board file, *rasterd.conf*(5), and never probes a
@@ -26,8 +26,8 @@ bus on a guess.
 *rasterd* has not been run on physical chips. Software that polls is no
 substitute for a chassis's own protection circuits.
 
-In _/usr/share/doc/rasterd_, _install.md_ says who may do what, and _faults.md_
-what to do about an X-ray trip, a lost lock or a failing bus.
+In _/usr/share/doc/rasterd_, _service.md_ describes the service, and _faults.md_
+says what to do about an X-ray trip, a lost lock or a failing bus.
 
 # OPTIONS
 
