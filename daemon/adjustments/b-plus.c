@@ -65,11 +65,14 @@ static struct b_plus b_plus_of(const struct serving *serving);
 static struct b_plus borrowed(const struct serving *serving, const struct format *lender) {
     const struct board *board = board_of(serving);
     const struct profile *profile = serving->b_plus_profile;
-    struct serving lending = serving_as(serving, lender), plain = serving_unannounced(serving);
+    struct serving lending = serving_of_lender(serving, lender);
 
-    if (serving->source.scan && profile && plain.b_plus_profile == profile->parent &&
-        saved_on(&plain) != VALUE_UNSET)
-        return (struct b_plus){saved_on(&plain), ORIGIN_INHERITED};
+    if (serving_has_saves_above(serving, profile)) {
+        struct serving plain = serving_unannounced(serving);
+
+        if (plain.b_plus_profile == profile->parent && saved_on(&plain) != VALUE_UNSET)
+            return (struct b_plus){saved_on(&plain), ORIGIN_INHERITED};
+    }
 
     struct b_plus lent = b_plus_of(&lending);
     int max = board_limits_for(board, lender).max.code[board->b_plus];

@@ -32,14 +32,19 @@ static const struct profile *state_all_but_b_plus(const struct serving *serving,
 static const struct profile *borrow(const struct serving *serving, const struct format *lender,
                                     struct stated *ret) {
     const struct board *board = serving->ledger->catalog->board;
-    struct serving lending = serving_as(serving, lender), plain = serving_unannounced(serving);
+    struct serving lending = serving_of_lender(serving, lender);
     const struct profile *profile = state_all_but_b_plus(&lending, ret);
 
     values_hold(board, lender, &ret->values);
     FOREACH_CONTROL(id, board)
         if (ret->origin[id] == ORIGIN_SAVED)
             ret->origin[id] = ORIGIN_INHERITED;
-    if (serving->source.scan && serving->profile && plain.profile == serving->profile->parent)
+    if (!serving_has_saves_above(serving, serving->profile))
+        return profile;
+
+    struct serving plain = serving_unannounced(serving);
+
+    if (plain.profile == serving->profile->parent)
         serving_overlay(&plain, serving->ledger->saved, ORIGIN_INHERITED, ret);
     return profile;
 }

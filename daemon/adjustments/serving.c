@@ -62,11 +62,30 @@ struct serving serving_as(const struct serving *serving, const struct format *fo
     return serving_for(serving->ledger, serving->channel, &source);
 }
 
+struct serving serving_of_lender(const struct serving *serving, const struct format *lender) {
+    struct serving lending = *serving;
+
+    if (serving->selection || records_for(serving->ledger->selections, lender->name).count > 0)
+        return serving_as(serving, lender);
+    lending.source.format = *lender;
+    return lending;
+}
+
+bool serving_has_saves_above(const struct serving *serving, const struct profile *profile) {
+    if (!serving->source.scan || !profile)
+        return false;
+
+    struct records saved = records_for(serving->ledger->saved, serving->source.format.name);
+
+    ARRAY_FOREACH(record, &saved)
+        if (record->home == profile->parent || record->b_plus_home == profile->parent)
+            return true;
+    return false;
+}
+
 struct serving serving_unannounced(const struct serving *serving) {
     struct source source = serving->source;
 
-    if (!source.scan && !serving->selection)
-        return *serving;
     source.scan = SCAN_UNKNOWN;
     return serving_under(serving->ledger, serving->channel, &source, NULL);
 }
@@ -118,9 +137,19 @@ struct values serving_take(const struct serving *serving, const struct record *r
     return values_take(values, &taken);
 }
 
+static bool is_elsewhere(const struct serving *serving, const struct record *record) {
+    return !serving->selection && record->home != serving->profile &&
+           record->b_plus_home != serving->b_plus_profile;
+}
+
 void serving_overlay(const struct serving *serving, struct records records, enum origin origin,
                      struct stated *stated) {
     records = records_for(records, serving->source.format.name);
+    /* A format may have thousands, of which few are in the source's profile. */
+    while (records.count > 0 && is_elsewhere(serving, records.items))
+        records = (struct records){records.items + 1, records.count - 1};
+    while (records.count > 0 && is_elsewhere(serving, &records.items[records.count - 1]))
+        records.count--;
     for (enum claim claim = CLAIM_NONE + 1; claim < CLAIMS; claim++)
         ARRAY_FOREACH(record, &records) {
             bool rest = claim_of(serving, record, false) == claim;

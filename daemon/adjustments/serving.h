@@ -46,5 +46,14 @@ const struct format *serving_lender(const struct serving *serving);
 /* The same source, were it of another format. */
 struct serving serving_as(const struct serving *serving, const struct format *format);
 
+/* serving_as() for the format that it borrows from, without a new search. So `profile` is right
+ * only if that is the lender of the picture, and `b_plus_profile` only if it is the lender of B+.
+ */
+struct serving serving_of_lender(const struct serving *serving, const struct format *lender);
+
 /* The same source with no selection, had the host not announced it. */
 struct serving serving_unannounced(const struct serving *serving);
+
+/* Whether the source is announced, and its format has a save in that profile's parent, which may
+ * be none. Only then can it inherit from what was saved on it unannounced. */
+bool serving_has_saves_above(const struct serving *serving, const struct profile *profile);
