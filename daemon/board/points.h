@@ -11,7 +11,7 @@ void board_list_points(struct board *board);
 int board_find_point(const struct board *board, const char *key); /* -ENOENT */
 
 /* Puts a set of points, one bit for each, in the order of their checks, with those that they need
- * or may upset. Returns how many there are. */
+ * or may disturb. Returns how many there are. */
 size_t board_order_points(const struct board *board, uint64_t points, uint8_t ret[POINTS_MAX]);
 
 /* False, with the reason, if a step would go beyond the limits. */

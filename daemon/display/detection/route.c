@@ -32,7 +32,7 @@ void route_park_on_next(struct detection *self) {
 
     while (next < board->n_inputs && board->inputs[next++] != self->chip->route.counted)
         continue;
-    route_park(self, board->inputs[next % board->n_inputs], NULL);
+    route_park(self, board->inputs[next < board->n_inputs ? next : 0], NULL);
 }
 
 /* Of three inputs, one is counted and one has turned out not to be idle: try the third. */
