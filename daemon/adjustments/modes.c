@@ -243,12 +243,19 @@ static void search_entries(struct search *search, const struct entries *entries)
     int top = top_weight(board);
 
     ARRAY_FOREACH(entry, &modes) {
-        double far = distance(&(*entry)->key.mode, search->wanted);
+        const struct mode *mode = &(*entry)->key.mode;
+
+        /* Most are ruled out by their field rate alone, which is quicker to compare. */
+        if (2 * fabs(mode->v_hz - search->wanted->v_hz) >=
+            least * (mode->v_hz + search->wanted->v_hz))
+            continue;
+
+        double far = distance(mode, search->wanted);
 
         for (size_t i = 0; far < least && i < (*entry)->count; i++)
             if (weight_of(board, (*entry)->items[i].id) == top) {
                 least = far;
-                best = &(*entry)->key.mode;
+                best = mode;
             }
     }
     if (best) {
