@@ -6,7 +6,7 @@
 #include "util/file.h"
 
 #define ARCHIVE_VERSION 1
-#define ARCHIVE_SIZE_MAX (12 * 1024 * 1024)
+#define ARCHIVE_SIZE_MAX (8 * 1024 * 1024) /* so that a restore stays within 64 MiB */
 
 /* The names of the files. A site's file is "site/N/NAME", where N counts its folder from 1. */
 #define MEMBER_BOARD "board"

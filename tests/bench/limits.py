@@ -26,6 +26,9 @@ UNITS = {
     "4,096 profiles that are never chosen": ([], {}, without_matches(4096, 2048)),
     "4,096 saves of 11 values, on 256 formats": (
         [for_traits(24)], {"saves_each": 16, "controls": 11}, for_traits(24, "u", 11)),
+    "The same, with site files that fill a backup": (
+        [for_traits(24)] + ["version = 1;" + ("#" * 99 + "\n") * 10000] * 6,
+        {"saves_each": 16, "controls": 11}, for_traits(24, "u", 11)),
     "3,840 saves on one format, from which 256 borrow": (
         [for_traits(3840, format="480p")], {"profiles": 3840}, for_traits(24, "u", 11)),
 }

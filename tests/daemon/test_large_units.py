@@ -45,6 +45,20 @@ def test_an_export_that_no_unit_would_take_is_refused(make_large):
         unit.client.call("Display.Export")
 
 
+def test_a_backup_of_megabytes_restores_and_a_larger_unit_is_refused(make_large, bus, tmp_path):
+    padded = "version = 1;" + ("#" * 99 + "\n") * 10000
+    unit = make_large(*[padded] * 7)
+    bus.rasterctl("backup", tmp_path / "unit.backup")
+    (unit.profile_dir / "0.conf").write_text(bundle(60))
+    bus.rasterctl("reload")
+    bus.rasterctl("restore", tmp_path / "unit.backup")
+    assert (unit.profile_dir / "0.conf").read_text() == padded
+    for name in ("a.conf", "b.conf"):
+        (unit.profile_dir / name).write_text(padded)
+    with refused("TooLarge", "8 MiB"):
+        unit.client.call("Service.Backup", "a{sv}", {})
+
+
 def test_a_bundle_that_memory_cannot_hold_is_refused_and_the_daemon_lives(make_large):
     if is_sanitized():
         pytest.skip("a sanitizer's own reservations do not fit under a cap")
