@@ -140,6 +140,18 @@ def test_a_new_card_is_restored_before_its_first_start(make_daemon, rasterctl, b
     assert_calibrated(unit.start())
 
 
+def test_a_new_card_gets_a_site_folder_even_with_no_site_files(make_daemon, rasterctl, tmp_path):
+    unit = make_daemon(board=BOARD)
+    rasterctl("backup", tmp_path / "unit.backup")
+    unit.stop()
+    for folder in (unit.profile_dir, unit.state_dir):
+        shutil.rmtree(folder)
+    unit.board_file.unlink()
+    rasterctl("restore", tmp_path / "unit.backup", "--config", unit.board_file, "--profiles",
+              unit.profile_dir, "--state-dir", unit.state_dir, "--stock", unit.stock_dir)
+    unit.start().client.call("Service.Reload")
+
+
 @pytest.mark.parametrize("spoil, cause", [
     (lambda text: text.replace("b_plus = 71", "b_plus = 91"), "checksum"),
     (lambda text: text[:len(text) // 2], "cut short"),

@@ -267,6 +267,12 @@ static int restore_blank(struct restore *restore) {
         return EXIT_SUCCESS;
     if (staging_prepare(ctl, &restore->files))
         return EXIT_FAILURE;
+
+    /* A backup may have no file for it, and the daemon takes a missing folder for a fault. */
+    AUTO_CLOSE int folder = folder_open(site);
+
+    if (folder < 0)
+        return fail(ctl, RASTERD_ERROR("Storage"), "Cannot make %s: %s.", site, strerror(-folder));
     if (pending_write(option_or(ctl, OPTION_STATE_DIR, RASTERD_STATE_DIR), PENDING_RESTORE,
                       &restore->archive, &error) < 0)
         return refuse(ctl, &error);
