@@ -1,5 +1,8 @@
 /* ListAdjustments: all that was set on this unit, by source, mode and title. */
+#include <errno.h>
+
 #include "dbus/call.h"
+#include "dbus/long-list.h"
 #include "settings/manage.h"
 
 /* Leaves the list in `data`, and its length in `number`. */
@@ -123,33 +126,37 @@ static void write_entry(struct writer *writer, const struct board *board,
     writer_close(writer);
 }
 
-static void write_entries(struct writer *writer, const struct board *board,
-                          const struct snapshot *snapshot) {
-    const struct entries *saved = snapshot_entries(snapshot, true),
-                         *unsaved = snapshot_entries(snapshot, false);
+/* The sources, then the saved entries, and then those that are only unsaved. */
+static bool write_row_at(struct writer *writer, const struct list_moment *moment, size_t index) {
+    const struct list_rows *rows = &moment->rows;
+    const struct entries *saved = snapshot_entries(rows->snapshot, true);
+    const struct entries *unsaved = snapshot_entries(rows->snapshot, false);
+    const struct listed_source *sources = rows->items;
+    size_t in_saved = index - rows->count, in_unsaved = in_saved - saved->count;
 
-    ARRAY_FOREACH(entry, saved)
-        write_entry(writer, board, *entry, entries_find(unsaved, &(*entry)->key));
-    ARRAY_FOREACH(entry, unsaved)
-        if (!entries_find(saved, &(*entry)->key))
-            write_entry(writer, board, NULL, *entry);
+    if (index < rows->count)
+        write_source(writer, moment->board, &sources[index]);
+    else if (in_saved < saved->count)
+        write_entry(writer, moment->board, saved->items[in_saved],
+                    entries_find(unsaved, &saved->items[in_saved]->key));
+    else if (in_unsaved >= unsaved->count)
+        return false;
+    else if (!entries_find(saved, &unsaved->items[in_unsaved]->key))
+        write_entry(writer, moment->board, NULL, unsaved->items[in_unsaved]);
+    return true;
 }
 
 static void listed(struct call *call) {
-    AUTO_FREE struct listed_source *list = call->job.data;
-    struct writer writer;
+    struct job *job = &call->job;
+    struct list_rows rows = {TAKE(job->snapshot), job->data, (size_t)job->number};
 
-    if (call->job.result < 0) {
+    if (job->result >= 0 &&
+        long_list_take_over(call->server, call->message, write_row_at, rows) < 0)
+        job->result = error_set_errno(&job->error, ERROR_FAILED, -ENOMEM, "out of memory");
+    if (job->result < 0)
         call_reply(call);
-        return;
-    }
-    writer = writer_for_reply(call->message);
-    writer_open(&writer, 'a', "a{sv}");
-    for (int i = 0; i < call->job.number; i++)
-        write_source(&writer, call->server->board, &list[i]);
-    write_entries(&writer, call->server->board, call->job.snapshot);
-    writer_close(&writer);
-    writer_send(&writer);
+    else
+        sd_bus_message_unref(TAKE(call->message)); /* the list replies, and closes the call */
 }
 
 int method_list_adjustments(sd_bus_message *message, void *userdata, sd_bus_error *unused) {

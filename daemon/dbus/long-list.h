@@ -9,12 +9,20 @@
 
 struct server;
 
+/* What the worker has prepared for a list. Both pointers are owned. */
+struct list_rows {
+    struct snapshot *snapshot; /* that they were made from; NULL if there are none */
+    void *items;
+    size_t count;
+};
+
 /* How things stood when the list's turn came. */
 struct list_moment {
     const struct board *board;
     struct snapshot *snapshot;
     struct source source;
     char profile[NAME_SIZE];
+    struct list_rows rows;
 };
 
 /* Writes one a{sv}. False past the last. */
@@ -23,6 +31,12 @@ typedef bool (*list_entry_writer)(struct writer *writer, const struct list_momen
 
 /* Returns what a method handler should. */
 int long_list_start(struct server *server, sd_bus_message *call, list_entry_writer write_entry);
+
+/* The same for a call that began as a job, and so is open in the order already. It takes the rows
+ * over, in place of those of each list that has not begun: many callers then cost no more memory
+ * than two. So only one method may use this. */
+int long_list_take_over(struct server *server, sd_bus_message *call, list_entry_writer write_entry,
+                        struct list_rows rows);
 
 /* Whether long_lists_write() has something to do now. */
 bool long_lists_due(const struct server *server);

@@ -7,6 +7,7 @@
 #include "core/health.h"
 #include "core/seam.h"
 #include "dbus/api.h"
+#include "dbus/long-list.h"
 #include "dbus/order.h"
 #include "system/hardware.h"
 #include "system/history.h"
@@ -60,6 +61,7 @@ struct server {
     sd_event_source *bus_io, *bus_timer;
     struct order order;
     struct long_list *long_lists; /* that wait to be written, oldest first */
+    struct list_rows list_rows;   /* the latest, for those that have not begun */
     sd_bus_track *bench_caller;
 
     struct properties properties;

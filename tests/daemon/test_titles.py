@@ -5,6 +5,7 @@ import signal
 import subprocess
 
 import pytest
+from extremes import write_games
 from harness import RASTERCTL, STOCK_PROFILES, refused
 from samples import DEFLECTION, SYNC, V_SIZE, board_file
 
@@ -92,6 +93,19 @@ def test_a_title_lasts_as_long_as_its_command(cabinet, bus):
         os.kill(player.pid, signal.SIGTERM)
         assert player.wait() == 128 + signal.SIGTERM
     assert cabinet.client.get("Title") == "menu"
+
+
+def test_many_callers_each_get_the_whole_list_and_their_later_calls_wait(make_daemon, bus):
+    daemon = make_daemon(start=False, board=BOARD)
+    write_games(daemon, modes=20, titles=300)
+    daemon.start()
+    clients = [bus.client(listen=False) for _ in range(4)]
+    methods = ("ListAdjustments", "ListFormats", "ListAdjustments")
+    serials = [[client.send(client.message(f"Display.{method}")) for method in methods]
+               for client in clients]
+    for client, sent in zip(clients, serials):
+        first, formats, last = map(client.reply, sent)
+        assert len(first) == 320 and formats and last == first
 
 
 def test_the_command_runs_with_no_daemon(bus):
