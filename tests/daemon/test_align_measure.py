@@ -114,6 +114,12 @@ def test_with_grid_it_counts_the_lines_behind_the_bezel(measure):
     assert (result["width"], result["h_centre"]) == pytest.approx((96, 4.8), abs=0.2)
 
 
+def test_a_grid_that_cannot_be_the_one_in_the_photo_is_refused(run, tmp_path):
+    (tmp_path / "photo").write_bytes(Camera(5, (480, 360), **PLAIN).photo(even(1.1)))
+    for cells in ("10x8", "40x30"):
+        assert "--grid" in run("--measure", tmp_path / "photo", "--grid", cells, status=1).stderr
+
+
 def test_a_close_up_gives_only_the_figures_that_need_no_bezel(measure):
     result = measure(Camera(5, (800, 600), **{**PLAIN, "share": 1.6}).photo(even()))
     assert result["corners"] is None and result["width"] is None and "--corners" in result["note"]

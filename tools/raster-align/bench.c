@@ -3,7 +3,6 @@
 #include "learn.h"
 
 #define TRIES 2               /* a hand may pass before the lens */
-#define SIZE_OFF_MAX 1.45     /* a grid that is so much too large or small is another grid */
 #define EDGE_ROOM_MIN 0.004   /* a line that is nearer the bezel cannot be measured */
 #define EDGE_ROOM_CLEAR 0.015 /* and one that is further cannot be missed */
 #define COMMON_MIN 12         /* crossings in two photos, to tell how they moved */
@@ -62,23 +61,6 @@ static int number_lines(struct bench *bench, const struct surface *expected,
     return 0;
 }
 
-static int check_size(const struct bench *bench, struct failure *failure) {
-    struct surface flat = surface_fit(&bench->now.sight.grid, bench->cells, SURFACE_FLAT);
-    point span = surface_at(&flat, bench->cells) - surface_at(&flat, 0),
-          half = bench->now.sight.face.half;
-    double wide = X(span) / X(half) / 2, tall = Y(span) / Y(half) / 2;
-
-    if (fabs(log(wide / bench->fill)) < log(SIZE_OFF_MAX) &&
-        fabs(log(tall / bench->fill)) < log(SIZE_OFF_MAX))
-        return 0;
-    return fail(
-        failure, -ENOENT,
-        "A grid of %.0fx%.0f such cells spans %.0f %% of the opening's width and %.0f %% of "
-        "its height, and should span %.0f %%. Check --grid, --fill and --corners, or set the "
-        "size roughly by hand.",
-        X(bench->cells), Y(bench->cells), 100 * wide, 100 * tall, 100 * bench->fill);
-}
-
 static int look_first(struct bench *bench, struct failure *failure) {
     struct sight *sight = &bench->now.sight;
     struct surface ideal;
@@ -91,7 +73,7 @@ static int look_first(struct bench *bench, struct failure *failure) {
     ideal = surface_even(bench->cells, sight->face.half * bench->fill);
     r = number_lines(bench, &ideal, failure);
     if (r >= 0)
-        r = check_size(bench, failure);
+        r = numbering_check_size(&sight->grid, &sight->face, bench->cells, bench->fill, failure);
     return r < 0 ? r : add_to_backdrop(bench, failure);
 }
 

@@ -128,11 +128,13 @@ static void measure_curves(const struct surface *picture, struct figure *ret) {
 static int number_lines(struct sight *sight, point *cells, double fill, struct failure *failure) {
     struct numbering numbering;
     struct surface ideal;
+    int r;
 
     *cells = numbering_turn(&sight->grid, &sight->face, *cells);
     ideal = surface_even(*cells, sight->face.half * fill);
     numbering_follow(&sight->grid, &ideal);
-    return numbering_anchor(&sight->grid, *cells, &numbering, failure);
+    r = numbering_anchor(&sight->grid, *cells, &numbering, failure);
+    return r < 0 ? r : numbering_check_size(&sight->grid, &sight->face, *cells, fill, failure);
 }
 
 /* With no --grid, the figures are of the lines that are mostly seen. They are numbered from 0. */

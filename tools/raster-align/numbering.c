@@ -1,5 +1,7 @@
 #include "numbering.h"
 
+#define SIZE_OFF_MAX 1.45 /* a grid that is so much too large or small is another grid */
+
 /* The way to the next column and to the next row, in the middle of a pattern. */
 static void cell_of(const struct surface *surface, point *right, point *down) {
     point middle = surface->cells / 2, at = surface_at(surface, middle);
@@ -61,4 +63,20 @@ point numbering_turn(const struct grid *grid, const struct face *face, point cel
     seen = X(face->half) / length(right) / (Y(face->half) / length(down));
     return fabs(log(seen * given)) + 0.15 < fabs(log(seen / given)) ? POINT(Y(cells), X(cells))
                                                                     : cells;
+}
+
+int numbering_check_size(const struct grid *grid, const struct face *face, point cells, double fill,
+                         struct failure *failure) {
+    struct surface flat = surface_fit(grid, cells, SURFACE_FLAT);
+    point span = surface_at(&flat, cells) - surface_at(&flat, 0), half = face->half;
+    double wide = X(span) / X(half) / 2, tall = Y(span) / Y(half) / 2;
+
+    if (fabs(log(wide / fill)) < log(SIZE_OFF_MAX) && fabs(log(tall / fill)) < log(SIZE_OFF_MAX))
+        return 0;
+    return fail(
+        failure, -ENOENT,
+        "A grid of %.0fx%.0f such cells spans %.0f %% of the opening's width and %.0f %% of "
+        "its height, and should span %.0f %%. Check --grid, --fill and --corners, or set the "
+        "size roughly by hand.",
+        X(cells), Y(cells), 100 * wide, 100 * tall, 100 * fill);
 }

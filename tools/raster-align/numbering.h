@@ -19,3 +19,8 @@ int numbering_anchor(struct grid *grid, point cells, struct numbering *ret,
 
 /* `cells`, or the same turned by a quarter if the photo shows that. */
 point numbering_turn(const struct grid *grid, const struct face *face, point cells);
+
+/* Fails if so many cells of the size that is seen would be far from filling that share of the face.
+ */
+int numbering_check_size(const struct grid *grid, const struct face *face, point cells, double fill,
+                         struct failure *failure);
