@@ -22,6 +22,7 @@ backends_dep = declare_dependency(
     dependencies: [osd_deps, protocols_dep],
   ),
   dependencies: osd_deps,
+  sources: files('leaks.c'),
 )
 
 raster_osd = executable(
