@@ -63,12 +63,13 @@ struct gate {
 
     /* What the writes have made of the chassis. */
     enum supply supply;
-    uint64_t settled_usec; /* when a rising supply is on */
-    bool feeds_chips;      /* by the board file, or as their silence has shown */
-    bool unmuted;          /* a plan for a picture has been written whole, and not taken back */
-    bool coil_on;          /* it may be, as no "off" has been acknowledged since */
-    uint64_t rail_usec;    /* from when B+ is at its safe level; USEC_NEVER while it is up */
-    struct values circuit; /* the codes of the controls that need the mute; unset if unknown */
+    uint64_t settled_usec;  /* when a rising supply is on */
+    bool feeds_chips;       /* by the board file, or as their silence has shown */
+    bool unmuted;           /* a plan for a picture has been written whole, and not taken back */
+    bool coil_on;           /* it may be, as no "off" has been acknowledged since */
+    bool b_plus_unanswered; /* the last write of the safe B+ failed */
+    uint64_t rail_usec;     /* from when B+ is at its safe level; USEC_NEVER while it is up */
+    struct values circuit;  /* the codes of the controls that need the mute; unset if unknown */
 
     struct {
         uint64_t deflection_usec, safety_usec, parts_usec;

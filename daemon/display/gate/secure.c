@@ -45,6 +45,10 @@ static int write_safe_b_plus(struct gate *gate, bool drive_failed) {
     struct failures before = device->writes;
     int r = gate_has_b_plus(gate) ? gate_write_control(gate, gate->board->b_plus) : 0;
 
+    /* A chip that was silent may have had its supply all along, and kept the rail up until now. */
+    if (gate->b_plus_unanswered && !device->writes.count && gate->supply != SUPPLY_OFF)
+        gate->rail_usec = USEC_NEVER;
+    gate->b_plus_unanswered = device->writes.count;
     /* A success here must not hide that the drive cannot be stopped. */
     if (drive_failed)
         device->writes = before;
