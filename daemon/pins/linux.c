@@ -67,7 +67,7 @@ static int let_go_if_gone(struct hold *hold, int result) {
     return result;
 }
 
-/* The same code again means that it is not known to be set, and then neither is the direction, or the period. */
+/* The same code again is a rewrite, and then the direction, or the period, is set again too. */
 static int set(struct pins *pins, size_t output, unsigned code) {
     struct hold *hold = &self_of(pins)->outputs[output];
     bool afresh = hold->code < 0 || hold->code == (int)code;
