@@ -304,7 +304,19 @@ def test_on_a_read_only_root_it_runs_and_says_that_it_cannot_save(display):
     display.run("rasterctl set v_size=61")
     assert display.register(V_SIZE) == 61
     assert "Read-only file system" in display.run("rasterctl save", status=1)
-    display.run("mount -o remount,rw /")
+
+
+def test_a_trip_that_cannot_be_stored_outlasts_a_crash_and_a_stop(display):
+    display.board("xray")
+    wait_for(lambda: display.get("Fault"), "x-ray")
+    display.board("reset s1d2512")  # the latch goes with the chip's supply
+    pid = display.unit("MainPID")
+    display.run(f"kill -KILL {pid}")
+    display.wait_restart(pid)
+    display.run("systemctl stop rasterd; systemctl start rasterd")
+    assert display.get("Fault") == "x-ray" and not display.drive()
+    display.run("mount -o remount,rw /; systemctl restart rasterd; rasterctl clear-fault")
+    display.wait_picture("480p")
 
 
 def test_removal_leaves_the_drive_off(display):
