@@ -47,7 +47,8 @@ int numbering_anchor(struct grid *grid, point cells, struct numbering *ret,
         !anchor_lines(grid, TOP, (int)Y(cells), &down, &ret->sure_down))
         return fail(failure, -ENOENT,
                     "The photo shows a grid of %.0fx%.0f cells, not %.0fx%.0f. Count the cells "
-                    "between the outer lines, and give them with --grid.",
+                    "between the outer lines, and give them with --grid. If the bezel hides the "
+                    "rest, give --corners.",
                     X(grid_cells(grid)), Y(grid_cells(grid)), X(cells), Y(cells));
     ret->shift = POINT(across, down);
     grid_renumber(grid, ret->shift);
