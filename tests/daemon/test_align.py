@@ -69,6 +69,20 @@ def test_it_straightens_a_tube_in_modest_steps_and_a_further_mode_in_few_photos(
     assert "Saved." in result.stdout and not client.get("Unsaved")
 
 
+def test_an_opening_that_is_confirmed_outlasts_a_shadow_that_looks_like_a_bezel(aligner):
+    def cast_shadow(number):
+        if number > 2 and all(aligner.tube.worst(codes) < 0.01 for codes in aligner.history[-2:]):
+            edge = aligner.camera.see(0.485 + 1j * np.linspace(-0.4, 0.4, 600))
+            for at in edge:
+                aligner.camera.room[int(at.imag), int(at.real):] = 0
+
+    aligner.tube = Tube(7, aligner.daemon.client.controls(), fill=0.88)
+    aligner.on_photo = cast_shadow
+    aligner.run()
+    assert not aligner.camera.room[240, -1].any(), "no shadow fell"
+    assert aligner.worst() < TARGET
+
+
 def test_what_it_learnt_on_another_tube_does_not_mislead_it(aligner, tmp_path):
     cache = tmp_path / "cache/raster-align/effects.json"
     cache.parent.mkdir(parents=True)

@@ -5,7 +5,9 @@
 #define TRIES 2               /* a hand may pass before the lens */
 #define EDGE_ROOM_MIN 0.004   /* a line that is nearer the bezel cannot be measured */
 #define EDGE_ROOM_CLEAR 0.015 /* and one that is further cannot be missed */
-#define COMMON_MIN 12         /* crossings in two photos, to tell how they moved */
+#define FACES_APART_MAX 0.0007
+#define FITS_OPENING 0.01
+#define COMMON_MIN 12 /* crossings in two photos, to tell how they moved */
 
 static int add_to_backdrop(struct bench *bench, struct failure *failure) {
     return backdrop_add(&bench->backdrop, &bench->now.sight) < 0 ? fail_memory(failure) : 0;
@@ -117,13 +119,28 @@ int bench_try(struct bench *bench, const struct codes *codes, const struct surfa
     return add_to_backdrop(bench, failure);
 }
 
+static bool faces_agree(const struct face *a, const struct face *b) {
+    for (int i = 0; i < CORNERS; i++) {
+        point corner = stretched(square_corner(i), a->half);
+
+        if (length(face_from_image(b, face_to_image(a, corner)) - corner) > FACES_APART_MAX)
+            return false;
+    }
+    return true;
+}
+
 int bench_survey(struct bench *bench, struct failure *failure) {
     struct sight *sight = &bench->now.sight;
     struct surface picture;
     struct face face;
 
-    if (sight_find_face(sight, &bench->backdrop, bench->corners, &face))
+    /* Once it is found twice alike around a picture that fits it, a further search can only err. */
+    if (!bench->opening_is_final &&
+        sight_find_face(sight, &bench->backdrop, bench->corners, &face)) {
+        bench->opening_is_final = bench->knows_opening && faces_agree(&sight->face, &face) &&
+                                  bench_error(bench, &bench->now) < FITS_OPENING;
         sight_change_face(sight, &face);
+    }
     if (!sight->has_bezel || !grid_trim(&sight->grid, 0))
         return fail(
             failure, -ENOENT,

@@ -26,6 +26,7 @@ struct bench {
     int photos;
     struct backdrop backdrop;
     bool knows_opening; /* it was given, or found in the backdrop */
+    bool opening_is_final;
     struct shot now;
     struct grid movement;       /* from the photo before it */
     struct numbering numbering; /* its `shift` is the latest photo's */
