@@ -10,8 +10,9 @@ from harness import BUILD, RASTER_OSD, RASTERCTL, ROOT, STOCK_PROFILES, need
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
 
 # These build or install, or need another machine or a camera. Other tests do the like.
-NOT_HERE = re.compile(r"(sudo )?(apt-get|dpkg-buildpackage|meson|systemctl|usermod|mkdir|install|ln) "
-                      r"|(sudo )?raster-align |sudoedit |tools/demo|tests/|~/rasterd/|.*\| ssh ")
+NOT_HERE = re.compile(
+    r"(sudo )?(apt-get|dpkg-buildpackage|meson|systemctl|usermod|mkdir|install|ln) "
+    r"|(sudo )?raster-align |sudoedit |tools/demo|tests/|~/rasterd/|.*\| ssh ")
 
 
 def blocks(page, *languages):

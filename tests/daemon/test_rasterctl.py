@@ -144,7 +144,7 @@ def test_save_revert_reset_and_clear_trim_cover_service_controls(shown, bus):
     for forget in ("reset", "clear-trim"):
         bus.rasterctl("set", "v_size=90", "h_duty=5")
         assert bus.rasterctl_json("save")["saved"] == [
-        {"source": "480p/hd3", "layer": "calibration"}]
+            {"source": "480p/hd3", "layer": "calibration"}]
         bus.rasterctl("set", "v_size=91", "h_duty=6")
         bus.rasterctl("revert")
         assert values() == ["90", "5"]
