@@ -120,6 +120,13 @@ def test_a_grid_that_cannot_be_the_one_in_the_photo_is_refused(run, tmp_path):
         assert "--grid" in run("--measure", tmp_path / "photo", "--grid", cells, status=1).stderr
 
 
+def test_a_step_as_faint_as_a_jpeg_block_is_not_the_bezel(measure):
+    camera = Camera(5, (800, 600), **{**PLAIN, "noise": 0, "yaw": 0, "pitch": 0, "roll": 0})
+    camera.room[int(camera.see(0.355j).imag):] += 3
+    result = measure(encoded(camera.image(even(FILL)), "PNG"))
+    assert abs(places(result["corners"]) - camera.corners()).max() < 1
+
+
 def test_a_close_up_gives_only_the_figures_that_need_no_bezel(measure):
     result = measure(Camera(5, (800, 600), **{**PLAIN, "share": 1.6}).photo(even()))
     assert result["corners"] is None and result["width"] is None and "--corners" in result["note"]

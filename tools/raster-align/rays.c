@@ -7,7 +7,8 @@
 #define STRIP 9        /* side by side, for each sample */
 #define STEP_REACH 2   /* samples to either side of a step */
 
-#define STEP_MIN 2.5 /* grey levels */
+/* In grey levels. In the dark, the blocks of a JPEG make straight steps of 2 or 3. */
+#define STEP_MIN 6
 #define SLOPE_MAX 0.12
 #define BOW_MAX 0.08
 #define AGREEMENT_MIN 0.6

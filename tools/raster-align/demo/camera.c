@@ -4,7 +4,6 @@
  */
 #include <err.h>
 #include <stdio.h>
-#include <unistd.h>
 
 #include <jpeglib.h>
 
@@ -48,7 +47,7 @@ int main(void) {
     struct jpeg_compress_struct jpeg;
     struct jpeg_error_mgr errors;
     struct failure failure;
-    unsigned seed = getpid();
+    unsigned seed = 1;
 
     if (decode_image(stdin, "The tube's picture", &tube, &failure) < 0)
         errx(EXIT_FAILURE, "%s", failure.text);
