@@ -241,9 +241,15 @@ static unsigned time_dark(const char *name, void (*change)(struct dark *), size_
 
         while (rig_status(rig)->state == STATE_PICTURE && rig_step(rig, end))
             continue;
+
+        /* An announced source at nearly the same line rate may keep the picture. */
+        bool kept = change == plug_announced && rig_status(rig)->state == STATE_PICTURE &&
+                    strcmp(rig_status(rig)->format, dark.last->format) == 0 &&
+                    sim_picture_in_sync(rig->sim);
+
         while (!state_info(rig_status(rig)->state)->b_plus && rig_step(rig, end))
             continue;
-        msec[i] = (rig_now(rig) - start) / 1e3;
+        msec[i] = kept ? 0 : (rig_now(rig) - start) / 1e3;
         rig_run(rig, SEC(1) + random_below(&dark.random, SEC(1)));
         run.missed += msec[i] > (PATIENCE_USEC - MSEC(100)) / 1e3;
     }
