@@ -84,5 +84,7 @@ def test_a_start_removes_the_bundles_that_a_killed_deployment_left(daemon):
                  ".bundle-1111111111111111.conf.tmp", ".bundle-2222222222222222.conf.copy.tmp"):
         (daemon.state_dir / name).write_text(bundle(62))
     daemon.start()
+    # The name is on the bus before the settings are read, but no call is answered until then.
+    assert daemon.client.get("Bundle") == kept[-1]
     assert {path.name for path in daemon.state_dir.glob("*bundle*")} == {
         f"bundle-{id}.conf{suffix}" for id in kept for suffix in ("", ".copy")}
