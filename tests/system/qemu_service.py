@@ -199,8 +199,10 @@ def test_it_finds_a_multiplexers_channel_again_under_another_number(display):
 def test_an_x_ray_lockout_survives_a_power_cut(display):
     # The name, unlike the symlink, needs no udev.
     display.run("""sed -i 's/^bus = .*/adapter = "i2c-tiny-usb";/' /etc/rasterd/rasterd.conf""")
-    # From here on, nothing but the daemon's own fsync puts anything on the disk.
-    display.run("systemctl disable dbus-broker; sync")
+    # From here on, nothing but the daemon's own fsync puts anything on the disk. Left alone, ext4
+    # commits every 5 s, and journald syncs after a critical message.
+    display.run("systemctl disable dbus-broker; journalctl --relinquish-var; "
+                "mount -o remount,commit=3600 /; sync")
     display.run(f"rasterctl set v_size={SAVED_V_SIZE}; rasterctl save")
     display.board("xray")
     wait_for(lambda: display.get("Fault"), "x-ray")
@@ -259,6 +261,7 @@ def test_a_reinstall_keeps_the_lockout(display):
 def test_a_purge_keeps_the_lockout_too(display):
     assert "Keeping /var/lib/rasterd" in display.run("dpkg --purge rasterd librasterd-client1")
     display.run("pgrep --exact rasterd", status=1)
+    display.run("rm -rf /run/rasterd")  # as a reboot would: the mark there also holds a lockout
     display.run(INSTALL)
     wait_for(lambda: display.get("Fault"), "x-ray")
     assert display.board("drive-on-writes") == ["0"]
