@@ -29,9 +29,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     require(board_has(&board, ROLE_SYNC) == (board.n_inputs > 0 && board.idle_input != INPUT_NONE));
     for (size_t i = 0; i < board.n_inputs; i++)
         require(board.inputs[i] != board.idle_input);
-    if (board_has(&board, ROLE_DEFLECTION)) {
+    if (board_has_control(&board, board.b_plus))
         require(board_check_value(&board, &board.limits, board.b_plus, board.b_plus_safe, NULL) ==
                 0);
+    if (board_has(&board, ROLE_DEFLECTION)) {
         require(board.h_min_hz > 0 && board.h_min_hz <= board.h_max_hz);
         require(board.v_min_hz > 0 && board.v_min_hz <= board.v_max_hz);
     }

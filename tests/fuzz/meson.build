@@ -1,6 +1,7 @@
 # tests/fuzz/run links these with libFuzzer. Here they replay their seeds, so that they keep building.
 fuzz_seeds = {
   'board': files(
+    '../../conf/boards/imac-g3.conf',
     '../../conf/boards/multisync-monitor.conf',
     '../../conf/boards/pip-television.conf',
     '../../conf/boards/set-top-box.conf',
