@@ -303,7 +303,8 @@ def test_on_a_read_only_root_it_runs_and_says_that_it_cannot_save(display):
     display.cut_power()
     display.power_on("ro", "systemd.mask=systemd-remount-fs.service")
     display.show("480p")
-    assert "Read-only file system" in display.run("rasterctl status")
+    status = display.run("rasterctl status")
+    assert "Nothing can be saved" in status and "Read-only file system" in status
     display.run("rasterctl set v_size=61")
     assert display.register(V_SIZE) == 61
     assert "Read-only file system" in display.run("rasterctl save", status=1)
